@@ -15,10 +15,10 @@ import instruments
 from benchmarks.calibration_displays import Meter, displays
 from benchmarks.calibration_peer import brightest_d65, dispcal_curves, errors, score_curves
 from calib.bench import Bench
-from calib.display.calibration.lut import load_lut
-from calib.display.calibration.run import Job, calibrate
-from calib.display.calibration.target import Target
-from calib.files.lab import parse_lab
+from calib.calibration.run import Job, calibrate
+from calib.calibration.target import Target
+from calib.display.lut.loading import load_lut
+from calib.lab.model import parse_lab
 from calib.simulation import DisplayModel, SimulatedLab
 from patterns import SignalFormat
 from patterns.ebu import TEST_COLOURS

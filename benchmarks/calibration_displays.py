@@ -85,7 +85,7 @@ def fitted_to(path):
 
     A monotone spline for each channel and a matrix are fitted first, then a smooth field to what they leave.
     """
-    from calib.files.readings import read_readings
+    from calib.readings import read_readings
 
     readings = read_readings(path)
     curves = np.array(readings.curves)

@@ -15,9 +15,9 @@ import numpy as np
 from benchmarks.campaign_labs import UNCERTAINTY, Case, FaultyLab, draw
 from calib.bench import Bench, UntrustedError
 from calib.display.colours import signal_transfer
-from calib.files.record import read_record
 from calib.qualification.assessment import assess
 from calib.qualification.session import Request, qualify
+from calib.runs.record import read_record
 from calib.standards.profile import profile_for
 from instruments import MeterError
 from instruments.emulators import emulate, open_emulated

@@ -7,8 +7,8 @@ import numpy as np
 
 from calib.display.colorimetry import D65, GAMUTS, rgb_to_xyz_matrix, uv_of, xyz_of
 from calib.display.figures import DisplayFigures
-from calib.files.lab import parse_lab
-from calib.files.readings import read_readings
+from calib.lab.model import parse_lab
+from calib.readings import read_readings
 from calib.simulation import DisplayModel, RoomModel, SimulatedLab
 from patterns import Scene
 from tests.support import SHARED

@@ -6,7 +6,7 @@ import time
 import tracemalloc
 from pathlib import Path
 
-from calib.files.readings import read_readings
+from calib.readings import read_readings
 from tests.support import SHARED
 
 FILES = ("msi_mag271qpx_qdoled_gloam.csv", "dahua_lm27_e331.ti3", "panasonic_tv_spectral.ti3")

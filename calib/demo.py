@@ -5,11 +5,11 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from calib.bench import open_bench, open_room_meter
-from calib.files.lab import Lab, parse_lab
-from calib.files.record import Record
+from calib.lab.model import Lab, parse_lab
 from calib.observers.panel import members
 from calib.observers.simulation import simulate_panel
 from calib.qualification.session import Request, qualify
+from calib.runs.record import Record
 from calib.standards.profile import Profile
 from calib.votes.simulated import write_simulated_votes
 

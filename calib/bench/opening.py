@@ -12,7 +12,7 @@ from calib.display.colorimetry import GAMUTS
 from calib.display.colours import signal_transfer
 from calib.display.levels import WHITE
 from calib.errors import InputError
-from calib.files.lab import Lab
+from calib.lab.model import Lab
 from calib.simulation import DISPLAYS, DisplayModel, RoomModel, SimulatedLab
 from calib.standards.verdict import Origin
 from instruments import Meter, Operator, open_meter

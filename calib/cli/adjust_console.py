@@ -7,12 +7,12 @@ from rich.live import Live
 from rich.text import Text
 
 from calib.bench.opening import is_simulated, origin_of
+from calib.calibration.adjust.aims import Aims
+from calib.calibration.adjust.readout import BAR_REACH, Bar, Readout
+from calib.calibration.adjust.steps import STEPS, adjust
 from calib.cli.dialogue import Dialogue
 from calib.cli.equipment import Equipment, attended_bench, nobody_answers, place_meter
 from calib.cli.terminal import console, print_json, print_table, say
-from calib.display.calibration.adjust.aims import Aims
-from calib.display.calibration.adjust.readout import BAR_REACH, Bar, Readout
-from calib.display.calibration.adjust.steps import STEPS, adjust
 
 _INDENT = " " * 14
 

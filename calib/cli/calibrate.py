@@ -41,14 +41,14 @@ def command(
     dialect: options.DialectOption = "calman",
 ) -> None:
     """Correct the display with curves, a 3D LUT and an ICC profile."""
+    from calib.calibration.run import Job, calibrate_imported
+    from calib.calibration.target import Target
     from calib.cli.calibrate_console import calibrate_live, conclude
     from calib.cli.equipment import Equipment
-    from calib.display.calibration.run import Job, calibrate_imported
-    from calib.display.calibration.target import Target
     from calib.errors import InputError
-    from calib.files.lab import load_lab
-    from calib.files.readings import read_readings
-    from calib.files.runs import run_folder
+    from calib.lab.model import load_lab
+    from calib.readings import read_readings
+    from calib.runs.folder import run_folder
     from calib.standards.profile import profile_for
 
     lab = load_lab(lab_file)

@@ -6,17 +6,17 @@ from typing import NoReturn
 
 import typer
 
+from calib.calibration import wording
+from calib.calibration.result import Json, result_of
+from calib.calibration.run import Job, calibrate, require_fit_bench
 from calib.cli.dialogue import Dialogue
 from calib.cli.equipment import INTERRUPTED, Equipment, attended_bench, nobody_answers, place_meter
 from calib.cli.terminal import print_json, print_table, say, tell
-from calib.display.calibration import wording
-from calib.display.calibration.result import Json, result_of
-from calib.display.calibration.run import Job, calibrate, require_fit_bench
 from calib.display.samples import Triple
-from calib.files.record import RECORD_NAME, Record
-from calib.files.runs import REPORT_NAME, RESULT_NAME, write_result
 from calib.reporting.publish import write_report
-from calib.reporting.wording import listed
+from calib.runs.folder import REPORT_NAME, RESULT_NAME, write_result
+from calib.runs.record import RECORD_NAME, Record
+from calib.standards.english import listed
 from calib.standards.verdict import EXIT_STATUS
 
 _STAGES = {

@@ -32,10 +32,10 @@ def command(
     from calib.cli.conclusion import conclude
     from calib.cli.terminal import tell
     from calib.errors import InputError
-    from calib.files.lab import load_lab
-    from calib.files.readings import read_readings
-    from calib.files.runs import run_folder
+    from calib.lab.model import load_lab
     from calib.qualification.importing import import_readings
+    from calib.readings import read_readings
+    from calib.runs.folder import run_folder
     from calib.standards.profile import profile_for
 
     if bad := [pair for pair in column or () if "=" not in pair]:

@@ -6,10 +6,10 @@ from typing import NoReturn
 import typer
 
 from calib.cli.terminal import print_json, print_table, say
-from calib.files.record import RECORD_NAME, Record
-from calib.files.runs import REPORT_NAME, RESULT_NAME, write_result
 from calib.qualification.assessment import Assessment, assess
 from calib.qualification.result import contrast_text
+from calib.runs.folder import REPORT_NAME, RESULT_NAME, write_result
+from calib.runs.record import RECORD_NAME, Record
 from calib.standards.check import Check, figure
 from calib.standards.verdict import EXIT_STATUS
 

@@ -16,7 +16,7 @@ from calib.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from calib.files.lab import Lab
+    from calib.lab.model import Lab
     from instruments.correction import Correction
     from instruments.meter import Xyz
 
@@ -68,7 +68,7 @@ def command(
     from calib import __version__
     from calib.bench.opening import is_simulated
     from calib.errors import InputError
-    from calib.files.lab import load_lab
+    from calib.lab.model import load_lab
     from calib.standards.verdict import EXIT_STATUS, Verdict
     from instruments.correction import Correction, four_colour_matrix
     from instruments.registry import check_spec

@@ -18,10 +18,10 @@ def command(
     from calib.cli.conclusion import print_assessment
     from calib.cli.terminal import print_json, say, tell
     from calib.demo import demo_lab, run_demo
-    from calib.files.runs import REPORT_NAME, run_folder, write_result
     from calib.qualification.assessment import assess
     from calib.reporting.publish import write_report
     from calib.reporting.sections import gather
+    from calib.runs.folder import REPORT_NAME, run_folder, write_result
     from calib.standards.profile import profile_for
     from calib.standards.verdict import EXIT_STATUS
 

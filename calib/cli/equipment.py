@@ -13,7 +13,7 @@ from calib.bench.reading import patch_scene
 from calib.cli.dialogue import Dialogue, MeterPrompts
 from calib.cli.terminal import tell
 from calib.display.levels import WHITE
-from calib.files.lab import Lab
+from calib.lab.model import Lab
 from instruments import Operator
 from patterns.resolve import parse_address
 

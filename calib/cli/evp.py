@@ -42,7 +42,7 @@ def command(
     """Plan expert viewing by BT.2095. This writes the order, cards, playlists, score sheets and key."""
     from calib.cli.terminal import print_json, print_table, say, tell
     from calib.errors import InputError
-    from calib.files.runs import run_folder
+    from calib.runs.folder import run_folder
     from calib.votes.evp.design import read_design
     from calib.votes.evp.footage import survey
     from calib.votes.evp.key import KEY_NAME, key_json, plan_id

@@ -49,11 +49,11 @@ def command(
     """
     from calib.cli.terminal import print_json, say, tell
     from calib.errors import InputError
-    from calib.files.runs import write_whole
     from calib.history.document import history_document
     from calib.history.summary import read_history
     from calib.history.tables import left_out_sentences
     from calib.reporting.publish import FONT_VARIABLE
+    from calib.runs.folder import write_whole
     from calib.standards.profile import load_profile
     from reports import render_pdf
 

@@ -21,10 +21,10 @@ def command(
     from calib.cli.conclusion import conclude, print_assessment, publish
     from calib.cli.terminal import print_json, say
     from calib.errors import InputError
-    from calib.files.record import read_record, refuse_if_taken
-    from calib.files.runs import run_folder
     from calib.qualification.assessment import assess
     from calib.qualification.importing import judged_again
+    from calib.runs.folder import run_folder
+    from calib.runs.record import read_record, refuse_if_taken
     from calib.standards.profile import profile_for
     from calib.standards.verdict import EXIT_STATUS, overall
 

@@ -9,14 +9,14 @@ from calib.bench.opening import is_simulated
 from calib.cli.dialogue import Dialogue
 from calib.cli.equipment import INTERRUPTED, Equipment, attended_bench, nobody_answers, operator_for
 from calib.cli.terminal import tell
-from calib.display.calibration.lut import load_lut
+from calib.display.lut.loading import load_lut
 from calib.errors import EquipmentError, InputError
-from calib.files.lab import load_lab
-from calib.files.record import RECORD_NAME, Record, read_record, refuse_if_busy
-from calib.files.runs import REPORT_NAME, RUNS_FOLDER, run_folder
+from calib.lab.model import load_lab
 from calib.qualification.baseline import load_baseline
 from calib.qualification.guide import AbsentGuide
 from calib.qualification.session import Request, has_begun, has_finished, qualify, refuse_changes
+from calib.runs.folder import REPORT_NAME, RUNS_FOLDER, run_folder
+from calib.runs.record import RECORD_NAME, Record, read_record, refuse_if_busy
 from calib.standards.profile import profile_for
 from instruments import MeterError
 from patterns import OutputError

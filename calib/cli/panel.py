@@ -38,11 +38,11 @@ def command(
     from dataclasses import replace
 
     from calib.cli.terminal import print_json, say
-    from calib.files.record import RecordWriter
-    from calib.files.runs import REPORT_NAME, RUNS_FOLDER, write_result
     from calib.observers.panel import find_screenings, members
     from calib.observers.plan import needs_of
     from calib.observers.summary import headline, panel_result, shortfall, summary_record
+    from calib.runs.folder import REPORT_NAME, RUNS_FOLDER, write_result
+    from calib.runs.record import RecordWriter
     from calib.standards.profile import load_profile
     from calib.standards.verdict import EXIT_STATUS
 

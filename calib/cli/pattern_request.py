@@ -14,7 +14,7 @@ from patterns.stereo import STEREO_MODES, frame_size
 from patterns.stereo.modes import is_packed_height
 
 if TYPE_CHECKING:
-    from calib.files.lab import Lab
+    from calib.lab.model import Lab
 
 _T = TypeVar("_T")
 _LEVELS: tuple[Levels, ...] = ("full", "limited")
@@ -97,7 +97,7 @@ def read_request(
 
 
 def _load(path: Path) -> "Lab":
-    from calib.files.lab import load_lab
+    from calib.lab.model import load_lab
 
     return load_lab(path)
 

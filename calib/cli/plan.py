@@ -24,7 +24,7 @@ def command(
 
     from calib.cli.terminal import print_json, say
     from calib.errors import InputError
-    from calib.files.lab import load_lab
+    from calib.lab.model import load_lab
     from calib.room.layout import lay_out
     from calib.standards.profile import profile_for
 

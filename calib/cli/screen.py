@@ -88,14 +88,14 @@ def command(
     """
     from calib.cli.terminal import tell
     from calib.errors import InputError
-    from calib.files.lab import load_lab
-    from calib.files.runs import run_folder
+    from calib.lab.model import load_lab
     from calib.observers import plan as planning
     from calib.observers import screen as recording
     from calib.observers.chart_file import read_chart_file
     from calib.observers.charts import parse_typed
     from calib.observers.display_model import photometry_for
     from calib.observers.person import DETAILS, Person, parse_detail, parse_id
+    from calib.runs.folder import run_folder
     from calib.standards.profile import profile_for
 
     lab = load_lab(lab_file)

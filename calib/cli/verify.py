@@ -67,7 +67,7 @@ def _print_verification(pdf: Path, found: "Verification") -> None:
 
 def _print_report(report: "CheckedReport") -> None:
     from calib.cli.terminal import say
-    from calib.reporting.wording import counted
+    from calib.standards.english import counted
 
     pages = " to ".join(dict.fromkeys(map(str, report.pages[:1] + report.pages[-1:])))
     say(f"\nReport {report.id}" + f", page{'s' * (len(report.pages) > 1)} {pages}" * bool(pages))

@@ -107,10 +107,10 @@ def command(
     """Screen observers by their votes, and give the scores."""
     from calib.cli.terminal import print_json, tell
     from calib.cli.votes_output import print_result
-    from calib.files.lab import load_lab
-    from calib.files.runs import REPORT_NAME, run_folder, write_result
+    from calib.lab.model import load_lab
     from calib.observers.panel import find_screenings
     from calib.reporting.publish import write_report
+    from calib.runs.folder import REPORT_NAME, run_folder, write_result
     from calib.standards.profile import load_profile, profile_for
     from calib.standards.verdict import EXIT_STATUS
     from calib.votes import read_votes

@@ -11,7 +11,7 @@ from calib.display.greys import Grey, grey_scale, mean_gamma
 from calib.display.levels import BLACK, WHITE, Floor, KeyT, Level, pool_by, signal_of
 from calib.display.samples import Role, Sample, Triple
 from calib.display.tone import BT1886_GAMMA, ToneTarget
-from calib.files.lab import Display
+from calib.lab.model import Display
 from patterns.ebu import BLACK_POINTS, POINTS
 
 DEFAULT_FLOOR_CD_M2 = 0.05

@@ -6,7 +6,7 @@ from calib import __version__
 from calib.history import tables
 from calib.history.rooms import Drift, Room
 from calib.history.summary import History
-from calib.reporting.wording import counted
+from calib.standards.english import counted
 from reports import (
     Axis,
     Band,

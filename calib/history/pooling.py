@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from calib.history.measures import MEASURES, Figure, Measure
 from calib.history.rooms import Room, signal_of
-from calib.reporting.wording import counted, listed
+from calib.standards.english import counted, listed
 
 Finding = Literal["alike", "differs", "unknown", "unmeasured"]
 

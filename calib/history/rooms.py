@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
-from calib.files.lab import Lab, parse_lab
 from calib.history.measures import MEASURES, Figure, Measure
 from calib.history.runs import Run
+from calib.lab.model import Lab, parse_lab
 from calib.standards.profile import Profile, profile_for
 
 

@@ -10,12 +10,12 @@ from functools import lru_cache
 from pathlib import Path
 
 from calib.errors import InputError
-from calib.files.lab import Lab
-from calib.files.record import MAX_RECORD_BYTES, RECORD_NAME, Record, parse_record
 from calib.files.text import read_bytes
 from calib.history.measures import MEASURES, Figure
+from calib.lab.model import Lab
 from calib.qualification.assessment import Assessment, assess
 from calib.qualification.header import KIND
+from calib.runs.record import MAX_RECORD_BYTES, RECORD_NAME, Record, parse_record
 from calib.standards.profile import Profile, parse_profile
 from calib.standards.verdict import Verdict
 

@@ -7,7 +7,7 @@ from calib.history.measures import MEASURES
 from calib.history.rooms import Room
 from calib.history.runs import Run
 from calib.history.summary import History
-from calib.reporting.wording import counted, listed
+from calib.standards.english import counted, listed
 
 POOLING_WORDS = {
     "alike": "No difference found that argues against pooling",

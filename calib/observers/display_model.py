@@ -8,7 +8,7 @@ import numpy as np
 from calib.display.colorimetry import GAMUT_NAMES, GAMUTS, xy_of
 from calib.display.samples import Sample
 from calib.display.tone import ToneTarget
-from calib.files.lab import Display
+from calib.lab.model import Display
 from patterns.vision import Photometry
 
 _FEWEST_GREYS = 4

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from calib.errors import InputError
-from calib.files.record import RECORD_NAME, parse_record
-from calib.files.runs import REPORT_NAME, RESULT_NAME
 from calib.observers.panel import files_under, record_files
 from calib.observers.person import fold
 from calib.observers.results import KIND
+from calib.runs.folder import REPORT_NAME, RESULT_NAME
+from calib.runs.record import RECORD_NAME, parse_record
 
 _LONGEST_HEADER = 2**20
 _LARGEST_SEARCHED = 64 * 2**20

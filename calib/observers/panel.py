@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
-from calib.files.record import RECORD_NAME, Record, read_record
 from calib.observers.person import Person, fold
 from calib.observers.results import (
     Finding,
@@ -20,6 +19,7 @@ from calib.observers.results import (
     not_run,
     verdict_of,
 )
+from calib.runs.record import RECORD_NAME, Record, read_record
 from calib.standards.verdict import Verdict
 
 __all__ = ["Member", "find_screenings", "members", "screening_verdicts"]

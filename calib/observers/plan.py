@@ -6,9 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from calib.errors import EquipmentError, InputError
-from calib.files.lab import Lab, Seat
-from calib.files.record import Entry, new_header
 from calib.files.text import quoted
+from calib.lab.model import Lab, Seat
 from calib.observers.acuity import PASS_LOGMAR
 from calib.observers.catalogue import STEREO_IDS, parse_tests
 from calib.observers.charts import STANDS_FOR, Chart
@@ -17,6 +16,7 @@ from calib.observers.person import Person, fold
 from calib.observers.procedure import Setting
 from calib.observers.results import KIND, Needs
 from calib.observers.stereo.base import MARKS
+from calib.runs.record import Entry, new_header
 from calib.standards.profile import Profile
 from patterns import SignalFormat
 from patterns.stereo import STEREO_MODES, frame_size

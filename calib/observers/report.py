@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
-from calib.files.record import Record
 from calib.observers.panel import distinct, members
 from calib.observers.person import DETAILS
 from calib.observers.results import DISCLAIMER, Finding, assess_screening
@@ -16,7 +15,8 @@ from calib.observers.summary import (
     shortfall,
     summary_record,
 )
-from calib.reporting.contribution import Contribution
+from calib.runs.contribution import Contribution
+from calib.runs.record import Record
 from reports import Axis, Bar, BarChart, Block, Cell, Column, Facts, Heading, Paragraph, Table
 
 _DETAIL_NAMES = dict(zip(DETAILS, ("Age", "Sex", "Occupation", "Expertise", "Correction worn"), strict=True))

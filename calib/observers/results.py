@@ -7,12 +7,12 @@ from datetime import datetime
 from typing import Any, Self
 
 from calib.errors import InputError
-from calib.files.record import Entry, Record
 from calib.observers.catalogue import DECIDING_IDS, TEST_IDS, label, vision_test
 from calib.observers.charts import STANDS_FOR, judge_chart
 from calib.observers.person import Person
 from calib.observers.procedure import Outcome, Response
 from calib.observers.session import load_setting
+from calib.runs.record import Entry, Record
 from calib.standards.verdict import Origin, Verdict, overall
 
 KIND = "screening"

@@ -7,9 +7,7 @@ from typing import Any
 
 from calib.display.samples import Sample
 from calib.errors import EquipmentError, InputError
-from calib.files.lab import Lab
-from calib.files.record import Entry, Record, RecordWriter, read_record
-from calib.files.runs import REPORT_NAME, write_result
+from calib.lab.model import Lab
 from calib.observers.chart_file import ChartFile
 from calib.observers.charts import Chart
 from calib.observers.plan import Plan, screening_header
@@ -18,6 +16,8 @@ from calib.observers.results import Screening, assess_screening
 from calib.observers.runner import WindowSitter
 from calib.observers.session import run_tests
 from calib.qualification.evidence import read_evidence
+from calib.runs.folder import REPORT_NAME, write_result
+from calib.runs.record import Entry, Record, RecordWriter, read_record
 from calib.standards.profile import Profile
 from calib.standards.verdict import Origin
 from patterns import OutputError, open_window

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from calib.files.lab import Lab
-from calib.files.record import Record, RecordWriter
+from calib.lab.model import Lab
 from calib.observers import simulated
 from calib.observers.display_model import photometry_for
 from calib.observers.person import Person
@@ -18,6 +17,7 @@ from calib.observers.procedure import Observer, Response, Setting, Trial, Vision
 from calib.observers.results import assess_screening
 from calib.observers.session import run_tests
 from calib.observers.stereo import normal_observer
+from calib.runs.record import Record, RecordWriter
 from calib.standards.profile import Profile
 from patterns import SignalFormat
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from calib.files.record import Record
 from calib.observers.panel import Member, distinct, members, strictest
 from calib.observers.person import DETAILS
 from calib.observers.results import Finding, Needs, in_order, refusing_damage
+from calib.runs.record import Record
 from calib.standards.verdict import Verdict
 
 Summary = Mapping[str, Any]

@@ -6,8 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from calib.display.figures import DisplayFigures
-from calib.files.lab import Lab
-from calib.files.record import Record
+from calib.lab.model import Lab
 from calib.qualification.caveats import caveats, uncertainty_text
 from calib.qualification.evidence import Evidence, read_evidence
 from calib.qualification.findings import FINDERS
@@ -15,6 +14,7 @@ from calib.qualification.findings.finding import Finding
 from calib.qualification.header import SetUp
 from calib.qualification.result import display_json
 from calib.room.light import RoomLight
+from calib.runs.record import Record
 from calib.standards.check import Check, Value, decide, decision_text, limit_text, rounded, value_text
 from calib.standards.limit import Limit
 from calib.standards.profile import Profile, parse_profile

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from calib.errors import InputError
-from calib.files.lab import Lab
-from calib.files.record import read_record
+from calib.lab.model import Lab
 from calib.qualification.evidence import read_evidence
 from calib.qualification.header import Baseline
+from calib.runs.record import read_record
 
 _SAME_DISPLAY = ("make", "model", "serial", "diagonal_in", "resolution", "levels", "transfer", "gamma")
 _MID_GREYS = (0.4, 0.6)

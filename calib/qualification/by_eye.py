@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from calib.display.colours import signal_transfer
-from calib.files.lab import Display
 from calib.files.text import NumberError, parse_number
+from calib.lab.model import Display
 from calib.qualification.guide import Guide
-from calib.qualification.taking import Taker
+from calib.qualification.step_reader import Taker
 from patterns import Frame, Scene, render
 from patterns.catalogue import find_pattern
 

@@ -12,10 +12,10 @@ from calib.display.figures import DisplayFigures
 from calib.display.levels import Level
 from calib.display.samples import Role, Sample, Triple
 from calib.errors import InputError
-from calib.files.lab import Lab, parse_lab
-from calib.files.record import Entry, Record
+from calib.lab.model import Lab, parse_lab
 from calib.qualification.header import KIND, MeterInfo, SetUp
 from calib.room.light import RoomLight
+from calib.runs.record import Entry, Record
 from calib.standards.check import Value
 from calib.standards.verdict import Origin
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from calib.display.samples import ImportedReadings, Sample
-from calib.files.lab import Lab
-from calib.files.record import Record, RecordWriter, new_header
+from calib.lab.model import Lab
 from calib.qualification.header import KIND, ImportFacts, SetUp
+from calib.runs.record import Record, RecordWriter, new_header
 from calib.standards.profile import Profile
 
 _STRAIGHT = 0.5 / 255

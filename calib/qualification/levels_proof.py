@@ -1,9 +1,9 @@
 """Whether the probes of the first stage show the right levels."""
 
 from calib.bench.levels import TOE_SIGNALS, levels_fault, shows_super_white, toe_fault
-from calib.files.lab import Lab
+from calib.lab.model import Lab
+from calib.qualification.step_reader import Taker
 from calib.qualification.steps import CORE, Step, grey
-from calib.qualification.taking import Taker
 from instruments import Reading
 
 _UNSEEN = (

@@ -8,7 +8,7 @@ from calib.bench.levels import probe_signals
 from calib.display.colours import PRIMARY_NAMES, ebu_signals, signal_transfer
 from calib.display.greys import JUDGED_SIGNALS
 from calib.display.levels import BLACK, WHITE
-from calib.files.lab import Lab
+from calib.lab.model import Lab
 from calib.qualification import guided_stages
 from calib.qualification.assessment import applies
 from calib.qualification.findings.declarations import CURES

@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 
 from calib.bench import UntrustedError
 from calib.bench.reading import light_text
-from calib.files.lab import Lab
-from calib.files.record import Entry, Record
-from calib.qualification import by_eye, moved
-from calib.qualification.centre import Centre, DriftError, Readings
+from calib.lab.model import Lab
+from calib.qualification import aimed_stages as moved
+from calib.qualification import by_eye
 from calib.qualification.evidence import stage_log
 from calib.qualification.guide import AbsentGuide, Guide
 from calib.qualification.plan import MAX_WARM_UP_READINGS
+from calib.qualification.resting_stages import Centre, DriftError, Readings
+from calib.qualification.step_reader import Taker, reading_of
 from calib.qualification.steps import CORE, Stage, Step
-from calib.qualification.taking import Taker, reading_of
+from calib.runs.record import Entry, Record
 from calib.standards.check import figure
 from instruments import Meter, Reading, ReadingSkipped
 from patterns import Scene

@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from calib.bench import Bench
-from calib.display.calibration.lut import Lut
+from calib.display.lut.loading import Lut
 from calib.errors import InputError
-from calib.files.lab import Lab
-from calib.files.record import RECORD_NAME, Record, RecordWriter, new_header
+from calib.lab.model import Lab
 from calib.qualification.guide import AbsentGuide, Guide
 from calib.qualification.header import KIND, Baseline, LutFacts, SetUp, meter_info, output_facts
 from calib.qualification.plan import Planning, digest, plan_stages
 from calib.qualification.run import UNATTENDED_WARM_UP_S, WARM_UP_S, Run
-from calib.qualification.taking import Taker
+from calib.qualification.step_reader import Taker
+from calib.runs.record import RECORD_NAME, Record, RecordWriter, new_header
 from calib.standards.profile import Profile
 from instruments import Meter
 

@@ -9,7 +9,7 @@ from calib.reporting.claims import under
 from calib.reporting.embedded import embed, footer_text
 from calib.reporting.methods import methods_paragraph
 from calib.reporting.sections import Report, Section
-from calib.reporting.wording import counted, day_text, in_print, joined, listed, moment_text
+from calib.standards.english import counted, day_text, in_print, joined, listed, moment_text
 from reports import (
     Banner,
     Blanks,

@@ -6,9 +6,9 @@ from itertools import count
 from pathlib import Path
 
 from calib.errors import InputError
-from calib.files.record import RECORD_NAME, Record, read_record
-from calib.files.runs import write_whole
 from calib.reporting.publish import Publication
+from calib.runs.folder import write_whole
+from calib.runs.record import RECORD_NAME, Record, read_record
 from reports import Paper
 
 _DEEPEST_FOLDER = 3

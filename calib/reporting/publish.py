@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from calib.cli.terminal import tell
-from calib.files.record import Record
-from calib.files.runs import write_whole
 from calib.reporting.composition import compose
 from calib.reporting.methods import as_latex, as_markdown, methods_paragraph
 from calib.reporting.sections import Report, gather
+from calib.runs.folder import write_whole
+from calib.runs.record import Record
 from reports import Paper, render_pdf
 
 FONT_VARIABLE = "CALIB_FONT"

@@ -6,16 +6,16 @@ from importlib import import_module
 from typing import Any
 
 from calib.errors import InputError
-from calib.files.record import Record
-from calib.reporting.contribution import Contribution
+from calib.runs.contribution import Contribution
+from calib.runs.record import Record
 from calib.standards.verdict import Verdict, overall
 
 KINDS = ("qualification", "calibration", "screening", "votes")
 MOST_QUALIFICATIONS = 20
 
 _CONTRIBUTORS = {
-    "qualification": "calib.reporting.qualification",
-    "calibration": "calib.display.calibration.report",
+    "qualification": "calib.qualification.report",
+    "calibration": "calib.calibration.report",
     "screening": "calib.observers.report",
     "votes": "calib.votes.report",
 }

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
-from calib.files.record import parse_record
 from calib.reporting import claims, embedded
 from calib.reporting.comparison import differences, shown
 from calib.reporting.composition import STAMP, body
 from calib.reporting.sections import KINDS, Report, assemble
+from calib.runs.record import parse_record
 from calib.standards.verdict import Verdict
 from reports.reading import Claim, Contents, Sheet, read_pdf
 from reports.signing import NEEDS_EXTRA, Signature, can_sign, check_signatures

@@ -1,6 +1,6 @@
 """The range of viewing distances that a profile allows a given lab."""
 
-from calib.files.lab import Lab
+from calib.lab.model import Lab
 from calib.room.geometry import design_distance_h, preferred_distance_h
 from calib.standards.check import rounded
 from calib.standards.limit import Limit

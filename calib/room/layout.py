@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from calib.files.lab import Lab
+from calib.lab.model import Lab
 from calib.room.distance import distance_limit
 from calib.room.geometry import design_distance_h, seat_position_m, seats_on_arc, subtended_deg, wall_size_m
 from calib.standards.check import aim_of

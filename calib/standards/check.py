@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from calib.files.lab import Decision
+from calib.lab.model import Decision
 from calib.standards.limit import Limit, Source, basis_text
 from calib.standards.verdict import CheckVerdict, Origin
 

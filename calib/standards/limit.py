@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from calib.files.lab import DistanceRule
 from calib.files.toml import Number, Table, Text
+from calib.lab.model import DistanceRule
 
 Source = Literal["standard", "second_hand", "default", "lab"]
 

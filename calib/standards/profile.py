@@ -9,9 +9,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from calib.errors import InputError
-from calib.files.lab import Lab, Tolerance
 from calib.files.text import quoted
 from calib.files.toml import AsWord, Table, Text, nearest, read_toml, refuse_newer, validated
+from calib.lab.model import Lab, Tolerance
 from calib.standards.limit import Limit, Source
 from calib.standards.quantities import QUANTITIES, is_yes_or_no
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from calib.errors import InputError
-from calib.files.lab import Lab
-from calib.files.runs import write_whole
+from calib.lab.model import Lab
+from calib.runs.folder import write_whole
 from calib.votes.data import Scale, Votes
 from calib.votes.reading.annex2 import NAMES_FORMAT
 from calib.votes.scores import differences, without_references

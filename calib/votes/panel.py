@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from calib.files.record import Record
 from calib.observers.panel import Member, members
 from calib.observers.person import fold
 from calib.observers.results import Needs
+from calib.runs.record import Record
 from calib.standards.check import Check
 from calib.standards.profile import Profile, load_profile, parse_profile
 from calib.standards.verdict import CheckVerdict, Verdict, overall

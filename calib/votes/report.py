@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from calib.files.record import Record
-from calib.reporting.contribution import Contribution
+from calib.runs.contribution import Contribution
+from calib.runs.record import Record
 from calib.standards.verdict import overall
 from calib.votes import wording
 from calib.votes.analysis import Analysis

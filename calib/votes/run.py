@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 from calib.errors import InputError
-from calib.files.lab import Lab
-from calib.files.record import Entry, Record, RecordWriter, new_header
+from calib.lab.model import Lab
+from calib.runs.record import Entry, Record, RecordWriter, new_header
 from calib.standards.profile import Panel, Profile
 from calib.votes.analysis import Analysis, analyse
 from calib.votes.data import LARGEST_VOTE, Scale, Stimulus, Votes

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from calib.files.lab import Lab
-from calib.files.record import Record
+from calib.lab.model import Lab
+from calib.runs.record import Record
 from calib.standards.profile import Profile
 from calib.votes.analysis import analyse
 from calib.votes.data import Flags, Stimulus, Votes

@@ -5,7 +5,7 @@ import tomllib
 
 from calib.bench import Bench
 from calib.bench.opening import simulated_lab
-from calib.files.lab import parse_lab
+from calib.lab.model import parse_lab
 from calib.qualification.assessment import assess
 from calib.qualification.session import Request, qualify
 from calib.simulation import DisplayModel

@@ -1,1 +1,1 @@
-"""Bringing a display to its target: first by its own controls, then by curves and a 3D LUT."""
+"""Holds a released import path. Calibration itself is in `calib.calibration`."""

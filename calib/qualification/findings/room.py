@@ -3,7 +3,7 @@
 import math
 
 from calib.display.colorimetry import D65, Xy, delta_uv
-from calib.files.lab import METRES_PER_INCH
+from calib.lab.model import METRES_PER_INCH
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap, is_high, peak
 from calib.standards.check import Value, aim_of, figure, limit_text

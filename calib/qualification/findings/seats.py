@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from calib.files.lab import Seat
+from calib.lab.model import Seat
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap, is_high
 from calib.room.distance import distance_limit, other_choices

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 from calib.errors import InputError
-from calib.files.runs import write_whole
 from calib.files.tables import csv_bytes
+from calib.runs.folder import write_whole
 from calib.votes.evp.key import KEY_NAME, key_json
 from calib.votes.evp.order import CELL_S, Plan
 from calib.votes.evp.playlist import (

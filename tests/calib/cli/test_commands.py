@@ -9,11 +9,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from calib.files.lab import load_lab
-from calib.files.readings import read_readings
-from calib.files.record import read_record
+from calib.lab.model import load_lab
 from calib.qualification.assessment import assess
 from calib.qualification.importing import import_readings
+from calib.readings import read_readings
+from calib.runs.record import read_record
 from calib.simulation import DISPLAYS
 from calib.standards.profile import profile_for
 from instruments.emulators import emulate, serve

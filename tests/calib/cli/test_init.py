@@ -1,7 +1,7 @@
 import pytest
 
 from calib.errors import InputError
-from calib.files.lab import Declarations, Room, load_lab
+from calib.lab.model import Declarations, Room, load_lab
 from tests.support import run_calib
 
 GIVEN = ("--display", 0, "--diagonal", "139,7 cm", "--resolution", "1920x1080", "--unattended")

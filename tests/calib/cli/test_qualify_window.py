@@ -10,7 +10,7 @@ import threading
 import pytest
 
 from calib.display.colorimetry import xy_of
-from calib.files.record import RECORD_NAME, read_record
+from calib.runs.record import RECORD_NAME, read_record
 from calib.simulation import DisplayModel
 from instruments.emulators import emulate, serve
 from patterns.ebu import POINTS

@@ -10,10 +10,10 @@ from typer.testing import CliRunner
 
 from calib.cli import app
 from calib.errors import InputError
-from calib.files.lab import load_lab
-from calib.files.record import read_record
+from calib.lab.model import load_lab
 from calib.observers.display_model import photometry_for
 from calib.observers.screen import measured_display
+from calib.runs.record import read_record
 from tests.calib.observers.screenings import LAB_TOML, charted, save
 from tests.support import ROOT, run_calib
 

@@ -9,14 +9,14 @@ import threading
 import numpy as np
 import pytest
 
-from calib.files.lab import load_lab
-from calib.files.record import read_record
+from calib.lab.model import load_lab
 from calib.observers.keys import choice_keys
 from calib.observers.plan import Plan
 from calib.observers.procedure import CAPTION_SHARE, Response, Stimulus
 from calib.observers.session import run_tests
 from calib.observers.simulated import plate_reader, ring_reader
 from calib.observers.stereo import normal_observer
+from calib.runs.record import read_record
 from patterns import Frame, SignalFormat
 from patterns.vision import Photometry
 from tests.patterns.xserver import eventually, press, screenshot

@@ -4,7 +4,7 @@ import tomllib
 from datetime import UTC, datetime, timedelta
 
 from calib.display.samples import ImportedReadings, Sample
-from calib.files.lab import parse_lab
+from calib.lab.model import parse_lab
 from calib.qualification.importing import import_readings
 from calib.standards.profile import profile_for
 from tests.support import ROOT

@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from calib.errors import InputError
-from calib.files.record import RecordWriter, new_header, read_record
 from calib.history.summary import read_history
 from calib.qualification.importing import judged_again
+from calib.runs.record import RecordWriter, new_header, read_record
 from calib.standards.profile import load_profile
 from tests.calib.history.records import write_run
 

@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from calib.files.lab import parse_lab
-from calib.files.record import Record, parse_record
+from calib.lab.model import parse_lab
 from calib.observers.charts import parse_typed
 from calib.observers.person import Person
 from calib.observers.plan import screening_header
 from calib.observers.procedure import Setting, simulate
+from calib.runs.record import Record, parse_record
 from calib.standards.profile import load_profile
 from patterns import SignalFormat
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 import pytest
 
 from calib.errors import InputError
-from calib.files.record import parse_record
 from calib.observers.panel import members, screening_verdicts
 from calib.observers.plan import needs_of
 from calib.observers.report import as_one_observer, contribute
 from calib.observers.results import assess_screening
+from calib.runs.record import parse_record
 from calib.standards.profile import load_profile
 from tests.calib.observers.screenings import charted, save
 

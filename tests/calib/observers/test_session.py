@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from calib.errors import InputError
-from calib.files.lab import Seat
-from calib.files.record import read_record
+from calib.lab.model import Seat
 from calib.observers.pages import Page, Views
 from calib.observers.panel import screening_verdicts
 from calib.observers.plan import Plan
@@ -15,6 +14,7 @@ from calib.observers.results import assess_screening
 from calib.observers.runner import Pace
 from calib.observers.session import run_tests
 from calib.observers.simulation import simulate_panel
+from calib.runs.record import read_record
 from calib.standards.profile import load_profile
 from patterns import SignalFormat
 from patterns.vision import Photometry

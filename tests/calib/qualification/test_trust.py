@@ -4,9 +4,9 @@ import pytest
 from benchmarks.campaign import campaign
 from calib.bench import UntrustedError
 from calib.errors import InputError
-from calib.files.record import RECORD_NAME, parse_record, read_record
 from calib.qualification.assessment import assess
 from calib.qualification.guide import AbsentGuide
+from calib.runs.record import RECORD_NAME, parse_record, read_record
 from calib.simulation import DISPLAYS, DisplayModel
 from tests.calib.labs import check, make_lab, not_passed, run_simulated
 

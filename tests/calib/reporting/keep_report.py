@@ -11,9 +11,9 @@ from pypdf import PdfWriter
 
 from calib import __version__
 from calib.bench import Bench
-from calib.display.calibration.run import Job, calibrate
-from calib.display.calibration.target import Target
-from calib.files.lab import parse_lab
+from calib.calibration.run import Job, calibrate
+from calib.calibration.target import Target
+from calib.lab.model import parse_lab
 from calib.reporting.publish import publish
 from calib.simulation import DisplayModel, SimulatedLab
 from calib.standards.profile import load_profile

@@ -10,7 +10,7 @@ from pypdf import PdfReader, PdfWriter
 from calib.display.colours import ebu_signals, signal_transfer
 from calib.display.samples import ImportedReadings, Sample
 from calib.display.tone import ToneTarget
-from calib.files.lab import parse_lab
+from calib.lab.model import parse_lab
 from calib.qualification.importing import import_readings
 from calib.standards.profile import profile_for
 from tests.calib.observers.screenings import charted

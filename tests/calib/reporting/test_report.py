@@ -7,8 +7,8 @@ import pytest
 from markdown_it import MarkdownIt
 
 from calib.errors import InputError
-from calib.files.readings import read_readings
 from calib.qualification.assessment import assess
+from calib.readings import read_readings
 from calib.reporting.methods import as_latex, as_markdown
 from calib.reporting.publish import publish, write_report
 from calib.reporting.sections import gather

@@ -74,7 +74,7 @@ def test_reports_from_earlier_releases_still_verify(kept):
 
 def test_reworded_and_rounded_pages_of_another_release_verify(failing, out, monkeypatch):
     with monkeypatch.context() as release:
-        release.setattr("calib.reporting.qualification.set_up.figure", lambda number: f"about {number:.1f}")
+        release.setattr("calib.qualification.report.set_up.figure", lambda number: f"about {number:.1f}")
         release.setattr("calib.reporting.embedded.__version__", "0.0.1")
         write_report([failing], out, paper="letter")
     assert problems(out) == ""

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calib.files.lab import Decision
+from calib.lab.model import Decision
 from calib.standards.check import Value, decide, figure, value_text
 from calib.standards.limit import Limit
 

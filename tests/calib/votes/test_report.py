@@ -8,12 +8,12 @@ import pytest
 from pypdf import PdfReader
 
 from calib.errors import InputError
-from calib.files.lab import parse_lab
-from calib.files.record import parse_record
+from calib.lab.model import parse_lab
 from calib.observers.panel import members
 from calib.observers.simulation import simulate_panel
 from calib.reporting.composition import body
 from calib.reporting.sections import gather
+from calib.runs.record import parse_record
 from calib.standards.profile import load_profile
 from calib.votes import Votes
 from calib.votes.panel import new_run

@@ -1,0 +1,138 @@
+"""The steps, in BT.500's order, each read again and again until the operator moves on."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from calib.bench import Bench
+from calib.bench.reading import patch_scene
+from calib.calibration.adjust import readout
+from calib.calibration.adjust.aims import Aims
+from calib.calibration.adjust.panel import with_readout
+from calib.calibration.adjust.readout import Readout
+from calib.display.levels import BLACK, WHITE
+from calib.errors import InputError
+from calib.files.text import quoted
+from calib.simulation import Aim
+from instruments import Reading
+from patterns import Frame, InteractiveOutput, rasterise, render
+from patterns.encoding import narrow
+from patterns.signal import Rgb
+
+STEPS = {
+    "backlight": "Peak luminance",
+    "gains": "White balance",
+    "black": "Black level (PLUGE)",
+    "lamp": "The lamp behind the display",
+}
+_LIGHTER, _DARKER = narrow(80), narrow(48)  # BT.814-4
+_CENTRE_WIDTH, _CENTRE_HEIGHT = 0.3, 0.316
+_BRIGHT, _DIM = 0.75, 0.42
+
+
+class Operator(Protocol):
+    def moves_on(self) -> bool:
+        """Asked after each readout."""
+
+    def confirm(self, instruction: str) -> bool:
+        """Whether the instruction was carried out."""
+
+
+def chosen_steps(names: Sequence[str]) -> list[str]:
+    """In their proper order, whatever the order of `names`. With none, all of them."""
+    wanted = {name.strip().lower() for each in names for name in each.split(",")}
+    if unknown := sorted(wanted - set(STEPS)):
+        raise InputError(f"--step: {quoted(unknown[0])} is unknown. Choose from {', '.join(STEPS)}.")
+    return [step for step in STEPS if step in wanted or not wanted]
+
+
+def adjust(
+    bench: Bench, aims: Aims, steps: Sequence[str], operator: Operator
+) -> Iterator[tuple[str, Readout]]:
+    """Every readout, with its step."""
+    bench.prove(lambda rgb, reading: None)
+    bench.careful = False  # from here on, the light is meant to change between readings
+    for step in steps:
+        screen = _Screen(bench, step)
+        read = _reader(step, screen, aims, operator)
+        if isinstance(read, str):
+            yield step, Readout((), read, None)
+            continue
+        while True:
+            screen.readout = read()
+            yield step, screen.readout
+            if operator.moves_on():
+                break
+
+
+class _Screen:
+    """Reads a patch, with the last readout drawn under it where the output can show that."""
+
+    def __init__(self, bench: Bench, step: str) -> None:
+        self.bench = bench
+        self.readout = Readout((), "Reading ...", None)
+        self._step = step
+        self._frames: dict[Rgb, Frame] = {}
+
+    def read(self, rgb: Rgb) -> Reading:
+        if not isinstance(self.bench.output, InteractiveOutput):
+            return self.bench.take(patch_scene(rgb), lambda reading: None)
+        if rgb not in self._frames:
+            self._frames[rgb] = self._frame(rgb)
+        heading = f"{STEPS[self._step]}.   Enter: next step.   Esc: stop."
+        frame = with_readout(self._frames[rgb], heading, self.readout, _BRIGHT if rgb == WHITE else _DIM)
+        return self.bench.take(frame, lambda reading: None)
+
+    def _frame(self, rgb: Rgb) -> Frame:
+        signal = self.bench.output.format
+        if self._step != "black" or rgb == WHITE:
+            return rasterise(patch_scene(rgb), signal)
+        # PLUGE's stripes stay at the sides for the eye, while its centre shows the meter each level in turn.
+        codes = render("pluge" if signal.levels == "limited" else "pluge-near-black", signal).codes.copy()
+        top, left = (
+            round(signal.height * (1 - _CENTRE_HEIGHT) / 2),
+            round(signal.width * (1 - _CENTRE_WIDTH) / 2),
+        )
+        codes[top:-top, left:-left] = signal.codes(rgb)
+        return Frame(codes, signal)
+
+
+def _reader(step: str, screen: _Screen, aims: Aims, operator: Operator) -> Callable[[], Readout] | str:
+    """What takes one readout of the step, or why the step is left out."""
+    if step == "backlight":
+        return lambda: readout.backlight(screen.read(WHITE), aims.peak)
+    if step == "gains":
+        if not screen.bench.meter.abilities.colour:
+            return "Left out: this meter reads no colour."
+        return lambda: readout.gains(screen.read(WHITE), aims.peak, aims.white_uv)
+    if step == "black":
+        most_cd_m2 = aims.most_black_cd_m2(screen.read(WHITE).value)
+        below_black = screen.bench.output.format.levels == "limited"
+        return lambda: readout.black(
+            screen.read(BLACK),
+            screen.read((_LIGHTER, _LIGHTER, _LIGHTER)),
+            screen.read((_DARKER, _DARKER, _DARKER)) if below_black else None,
+            most_cd_m2,
+        )
+    return _lamp_reader(screen, aims, operator)
+
+
+def _lamp_reader(screen: _Screen, aims: Aims, operator: Operator) -> Callable[[], Readout] | str:
+    bench = screen.bench
+    if aims.wall(1) is None and aims.wall_colour(None) is None:
+        return f"Left out: {aims.profile.name} asks nothing of the wall."
+    if bench.meter.abilities.contact:
+        return "Left out: a contact probe cannot read the wall."
+    white = screen.read(WHITE)
+    if bench.simulation:
+        bench.simulation.aim = Aim("background")
+    elif not operator.confirm("Aim the meter at the wall behind the display."):
+        return "Left out: the meter was not aimed at the wall."
+
+    def read() -> Readout:
+        wall = screen.read(BLACK)
+        if wall.raw_xyz:  # a correction is made for the display's spectrum, not for the lamp's
+            wall = replace(wall, value=wall.raw_xyz[1], xyz=wall.raw_xyz)
+        return readout.lamp(wall, aims.wall(white.value), aims.wall_colour(white.xy))
+
+    return read

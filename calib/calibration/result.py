@@ -1,0 +1,150 @@
+"""Before and after, and the verdict: a pure function of a calibration's record."""
+
+from statistics import fmean
+from typing import Any
+
+from calib.calibration.target import Target
+from calib.display.colorimetry import D65, delta_e_2000, xy_of
+from calib.display.tone import ToneTarget
+from calib.errors import InputError
+from calib.runs.record import Entry, Record
+from calib.standards.verdict import CheckVerdict, overall
+
+Json = dict[str, Any]
+
+FORMAT = 1
+GOALS: dict[str, tuple[str, float]] = {
+    "grey_mean": ("Greys, mean error", 1.0),
+    "grey_worst": ("Greys, worst error", 2.0),
+    "colour_mean": ("EBU test colours, mean error", 1.0),
+    "colour_worst": ("EBU test colours, worst error", 3.0),
+}
+"""In ΔE2000. They are calib's own: BT.500 sets none."""
+
+_FEWEST_GREYS = 5
+_CURES = {
+    "grey": "Let the display warm up, turn off dynamic contrast and other processing, and calibrate again.",
+    "colour": "Choose the display's widest colour mode, turn off its colour processing, and calibrate again.",
+}
+_UNVERIFIED = {
+    "predicted": "Nothing was verified. Measure through the result with `calib qualify --lut FILE`.",
+    "unfinished": "The run stopped before its end, so nothing is verified. Calibrate again.",
+    "verified": "The meter could not read the colour of enough patches. Use a more sensitive one.",
+}
+_BLACK_IN_DOUBT = (
+    "BT.1886 depends on black, which was not read. Use a meter that can read it, or a target that does not "
+    'need it (--tone 2.4). If the display is an OLED, put technology = "OLED" under [display].'
+)
+
+
+def result_of(record: Record) -> Json:
+    """What result.json holds."""
+    try:
+        return _result(record)
+    except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
+        raise InputError(
+            f"{record.name}: this calibration record is damaged ({error!r}). Restore it from a copy."
+        ) from None
+
+
+def _result(record: Record) -> Json:
+    header = record.header
+    target = Target(**header["target"])
+    fit = next(iter(record.of_type("fit")), None)
+    readings = record.of_type("reading")
+    trials = {entry["patch"]: entry for entry in readings if entry["stage"] == "verification"}
+    origin = "simulated" if record.simulated else "measured"
+    if fit and "imported" in header:
+        status, origin = "predicted", "derived"
+        shown = [{"xyz": patch["predicted_xyz"], "too_dark": False} for patch in fit["patches"]]
+    elif fit and len(trials) == len(fit["patches"]) and trials[0]["xyz"]:
+        status, shown = "verified", [trials[index] for index in range(len(trials))]
+    else:
+        status, shown = "unfinished", []
+    result: Json = {
+        "format": FORMAT,
+        "kind": "calibration",
+        "status": status,
+        "simulated": record.simulated,
+        "target": header["target"] | {"white_xy": list(D65)},
+        "grey_only": header["grey_only"],
+        "readings": len(readings),
+        "verification_readings": len(trials),
+        "files": fit["files"] if fit else {},
+        "warnings": [{"id": e["id"], "message": e["message"]} for e in record.of_type("warning")],
+        "model_error": fit["model_error"] if fit else None,
+        "before": None,
+        "after": None,
+        "patches": [],
+    }
+    if fit and shown:
+        result |= _before_and_after(
+            fit, shown, target, origin, header.get("imported", {}).get("absolute", True)
+        )
+    black_in_doubt = bool(fit and fit.get("black_in_doubt"))
+    result["checks"] = [
+        _check(name, result, black_in_doubt=black_in_doubt)
+        for name in GOALS
+        if name.startswith("grey") or not header["grey_only"]
+    ]
+    return result | {"verdict": overall(check["verdict"] for check in result["checks"])}
+
+
+def _before_and_after(fit: Entry, shown: list[Entry], target: Target, origin: str, absolute: bool) -> Json:
+    """Each state is held against the target as it lies between that state's own black and white."""
+    rows = [{key: patch[key] for key in ("name", "group", "signal", "drive")} for patch in fit["patches"]]
+    native = [{"xyz": patch["before_xyz"], "too_dark": False} for patch in fit["patches"]]
+    states = {}
+    for state, lights, source in (("before", native, "derived"), ("after", shown, origin)):
+        white = lights[0]["xyz"]
+        tone = target.tone(white[1], fit["black_cd_m2"])
+        for row, light in zip(rows, lights, strict=True):
+            row[state] = _error(light, row["signal"], tone, target.gamut)
+        states[state] = {
+            "origin": source,
+            "white_cd_m2": tone.white if absolute else None,
+            "black_cd_m2": tone.black if absolute else None,
+            "white_xy": list(xy_of(white) or ()),
+        }
+        for group, members in (("grey", ("white", "grey")), ("colour", ("colour",))):
+            errors = [row[state] for row in rows if row["group"] in members and row[state] is not None]
+            states[state][f"{group}_mean"] = fmean(errors) if errors else None
+            states[state][f"{group}_worst"] = max(errors, default=None)
+    return states | {"patches": rows}
+
+
+def _error(light: Entry, signal: list[float], tone: ToneTarget, gamut: str) -> float | None:
+    """None where the meter could not tell. A patch that was too dark and should not have been is an error."""
+    wanted = tone.xyz(signal, gamut)
+    if light["too_dark"] and light["luminance"] < wanted[1]:
+        return float(delta_e_2000(wanted * light["luminance"] / wanted[1], wanted, tone.white))
+    return float(delta_e_2000(light["xyz"], wanted, tone.white)) if light["xyz"] else None
+
+
+def _check(name: str, result: Json, *, black_in_doubt: bool) -> Json:
+    title, limit = GOALS[name]
+    group = name.partition("_")[0]
+    value = result["after"][name] if result["after"] else None
+    read = [patch["after"] is not None for patch in result["patches"] if patch["group"] == group]
+    enough = sum(read) >= _FEWEST_GREYS if group == "grey" else all(read)
+    verdict: CheckVerdict
+    if value is not None and value > limit:
+        verdict, advice = "fail", _CURES[group]
+    elif result["status"] == "verified" and black_in_doubt:
+        verdict, advice = "not_measured", _BLACK_IN_DOUBT
+    elif result["status"] == "verified" and enough:
+        verdict, advice = "pass", ""
+    else:
+        verdict, advice = "not_measured", _UNVERIFIED[result["status"]]
+    return {
+        "id": name,
+        "title": title,
+        "required": True,
+        "verdict": verdict,
+        "value": value,
+        "unit": "ΔE2000",
+        "limit": f"≤ {limit:.1f}",
+        "source": "default",
+        "origin": result["after"]["origin"] if value is not None else None,
+        "advice": advice,
+    }

@@ -1,0 +1,68 @@
+"""A calibration's result in words, for the terminal and the report alike."""
+
+from calib.calibration.result import Json
+from calib.calibration.target import Target
+from calib.standards.check import figure
+
+NOT_A_QUALIFICATION = (
+    "A calibration is not a BT.500 qualification, and says nothing of the room. It holds only while one of "
+    "its files is applied. To qualify the calibrated display, run `calib qualify --lut FILE`."
+)
+AFTER = {"verified": "After, verified", "predicted": "After, predicted", "unfinished": "After"}
+
+
+def aim_text(result: Json) -> str:
+    target = result["target"]
+    return Target(target["transfer"], target["gamma"], target["gamut"]).describe(
+        grey_only=result["grey_only"]
+    )
+
+
+def headline(result: Json) -> str:
+    if result["status"] == "unfinished":
+        return f"The calibration to {aim_text(result)} stopped before it was verified."
+    after = result["after"]
+    errors = f"mean error {after['grey_mean']:.2f} ΔE2000 on greys"
+    read = [patch for patch in result["patches"] if patch["group"] != "colour" and patch["after"] is not None]
+    errors += f" from {min(patch['signal'][0] for patch in read) * 100:.0f} % up"
+    if after["colour_mean"] is not None:
+        errors += f" and {after['colour_mean']:.2f} on colours"
+    if result["status"] == "predicted":
+        outcome = "is predicted, not verified" + ", to miss its goal" * (result["verdict"] == "fail")
+    else:
+        outcome = {
+            "pass": "is verified",
+            "fail": "misses its goal",
+            "incomplete": "is verified only in part",
+        }[result["verdict"]]
+    text = f"The calibration to {aim_text(result)} {outcome}: {errors}."
+    # The test colours are far from saturated, so a display can show them all and none of the primaries.
+    if not result["grey_only"] and any(each["id"] == "gamut_out_of_reach" for each in result["warnings"]):
+        text += " The most saturated colours are out of the display's reach."
+    return text
+
+
+def advice(result: Json) -> list[str]:
+    return list(dict.fromkeys(check["advice"] for check in result["checks"] if check["advice"]))
+
+
+def model_text(result: Json) -> str:
+    return f"predicts a reading that it has not seen within {result['model_error']:.2f} ΔE2000 (median)"
+
+
+def error_text(value: float | None) -> str:
+    return "not read" if value is None else f"{value:.2f}"
+
+
+def levels(result: Json) -> list[tuple[str, str, str]]:
+    """White and black: a name, before and after."""
+    before, after = result["before"], result["after"]
+    rows = [
+        (f"{name.title()}, cd/m²", figure(before[key], digits), figure(after[key], digits))
+        for name, digits in (("white", 4), ("black", 2))
+        if before[key := f"{name}_cd_m2"]
+    ]
+    xy_before, xy_after = (
+        ", ".join(f"{value:.4f}" for value in state["white_xy"]) for state in (before, after)
+    )
+    return [*rows, ("White x, y", xy_before, xy_after)]

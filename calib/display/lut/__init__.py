@@ -1,0 +1,1 @@
+"""Look-up tables: their files, and applying them as a player would."""

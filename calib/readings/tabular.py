@@ -1,0 +1,172 @@
+"""A table with a row for each patch: CSV, TSV or a sheet of a workbook."""
+
+import re
+from collections import Counter
+from itertools import zip_longest
+
+from calib.errors import InputError
+from calib.files.tables import Row, Table
+from calib.files.text import is_number, quoted
+from calib.readings.draft import Choices, Draft, Found, check_count
+from calib.readings.headings import (
+    Heading,
+    assign,
+    looks_like_headings,
+    parse_heading,
+)
+from calib.readings.rows import RowReader
+from calib.readings.stated_unit import has_units, stated_unit, without_units
+
+_ROWS_ABOVE_HEADINGS = 100
+_MAX_COLUMNS = 2000
+_NOISY_COLOUR_OF_PEAK = 0.005
+_SUMMARY = re.compile(
+    r"(?:(?:grand )?totals?|sum|summe|mean|average|avg|mittelwert|moyenne):?", re.IGNORECASE
+)
+
+
+def has_headings(table: Table) -> bool:
+    return any(map(looks_like_headings, table.rows[:_ROWS_ABOVE_HEADINGS]))
+
+
+def read(table: Table, choices: Choices) -> Draft:
+    texts, typed_rows, remarks = _split(table, choices)
+    rows = list(map(without_units, typed_rows)) if any(map(has_units, typed_rows[:2])) else typed_rows
+    check_count(len(rows), table.place())
+    if not rows:
+        raise InputError(f"{table.place()}: there are headings but no readings. Export the file again.")
+    headings = [parse_heading(index, text) for index, text in enumerate(texts)]
+    columns = assign(table, headings, rows, choices.columns)
+    light = [columns["luminance"]] if "luminance" in columns else [columns[k] for k in "YXZ" if k in columns]
+    unit = stated_unit(table, headings, light, typed_rows, remarks)
+    reader = RowReader(table, columns, texts, unit)
+    file_format = "xlsx" if table.sheet is not None else "TSV" if table.separator == "\t" else "CSV"
+    draft = Draft(table.place(), file_format)
+    skipped: Counter[str] = Counter()
+    kept = []
+    for row in rows:
+        _check_width(table, row, len(texts), max(heading.index for heading in columns.values()))
+        if reason := reader.reason_to_skip(row):
+            skipped[reason] += 1
+        else:
+            kept.append(row)
+    for reason, count in skipped.items():
+        draft.left_out(count, reason)
+    if kept and table.unterminated and kept[-1] is table.rows[-1]:
+        _check_last_cell(table, kept, columns, draft)
+    elif table.unterminated and rows[-1] is not table.rows[-1]:
+        draft.notes.append(_unterminated_note(table.rows[-1]))
+    if "Y" in columns and "luminance" in columns and "luminance" not in choices.columns:
+        _check_proportional(table, kept, columns["Y"], columns["luminance"])
+    dark = _NOISY_COLOUR_OF_PEAK * max(map(reader.luminance, kept), default=0.0)
+    draft.found = [Found(table.place(row), reader.sample(row, dark)) for row in kept]
+    _check_colour(draft, headings, columns)
+    # A workbook stores a cell that shows 100 % as 1.
+    fractions = table.sheet is not None and all(max(each.sample.rgb) <= 1 for each in draft.found)
+    draft.scale = None if fractions else reader.stated_scale(kept)
+    draft.absolute = None if unit is None else unit != "relative"
+    draft.measured = reader.time(kept[0]) if kept else None
+    draft.simulated = any(map(reader.is_simulated, kept))
+    return draft
+
+
+def _split(table: Table, choices: Choices) -> tuple[list[str], list[Row], list[Row]]:
+    """The headings, joined to any row of units beneath them; the rows of readings; titles and comments."""
+    rows = [row for row in table.titles[-1:] + table.rows if not row.blank]
+    named = {name.casefold() for name in choices.columns.values() if not is_number(name)}
+    for index, row in enumerate(rows[:_ROWS_ABOVE_HEADINGS]):
+        if looks_like_headings(row) or named & {cell.casefold() for cell in row.cells}:
+            header, rows, remarks = row.cells, rows[index + 1 :], table.titles[:-1] + rows[:index]
+            break
+    else:
+        header, rows, remarks = (
+            table.rows[0].cells,
+            [row for row in table.rows if not row.blank],
+            table.titles,
+        )
+        if sum(map(is_number, header)) > 1:
+            header = [""] * len(header)
+    if len(header) > _MAX_COLUMNS:
+        raise InputError(
+            f"{table.place()}: more than the limit of {_MAX_COLUMNS} columns. Put a patch in each row."
+        )
+    remarks = remarks + list(filter(_is_remark, rows))
+    # Files joined end to end repeat their headings.
+    rows = [row for row in rows if row.cells != header and not _is_remark(row)]
+    if rows and not any(is_number(cell.rstrip("% ")) for cell in without_units(rows[0]).cells):
+        pairs = zip_longest(header, rows.pop(0).cells, fillvalue="")
+        header = [f"{name} {unit}" if parse_heading(0, unit).unit else name for name, unit in pairs]
+    return header, rows, remarks
+
+
+def _is_remark(row: Row) -> bool:
+    first, *rest = (cell for cell in row.cells if cell)
+    words_alone = not rest and not first[0].isdigit()
+    return words_alone or first.startswith("# ") or bool(_SUMMARY.fullmatch(first))
+
+
+def _check_width(table: Table, row: Row, width: int, last_needed: int) -> None:
+    if table.sheet is not None:
+        return
+    cut = table.unterminated and row is table.rows[-1] and len(row.cells) < width
+    # Where spaces separate, an empty cell leaves no trace and the rest move left.
+    shifted = table.separator == " " and len(row.cells) < width
+    if any(row.cells[width:]):
+        cure = "If the numbers have decimal commas, save the file with semicolons or tabs between cells."
+    elif cut or shifted or len(row.cells) <= last_needed:
+        cure = "The row or the file is cut short: mend it, or export the file again."
+    else:
+        return
+    raise InputError(f"{table.place(row)}: {len(row.cells)} cells under {width} headings. {cure}")
+
+
+def _check_last_cell(table: Table, rows: list[Row], columns: dict[str, Heading], draft: Draft) -> None:
+    """A file cut inside its last number still parses, as a smaller or a rounder number."""
+    column = len(rows[-1].cells) - 1
+    if all(heading.index != column for heading in columns.values()):
+        return
+    *others, last = (len(row.cell(column).replace(",", ".").partition(".")[2]) for row in rows)
+    usual = min(others, default=0)
+    if len(others) >= 4 and usual >= 2 and last < usual and (last == 0 or usual == max(others)):
+        raise InputError(
+            f"{table.place(rows[-1], column)}: the file ends at {quoted(rows[-1].cells[-1])}, with "
+            "fewer digits than any other row, so it looks cut short. Export it again or, if it is whole, "
+            "end the line."
+        )
+    draft.notes.append(_unterminated_note(rows[-1]))
+
+
+def _unterminated_note(row: Row) -> str:
+    return f"The file stops at {quoted(row.cells[-1])} with no line end: check that it is whole."
+
+
+def _check_proportional(table: Table, rows: list[Row], first: Heading, second: Heading) -> None:
+    """Y may be a normalised copy of the luminance. If it is not, one of them is something else."""
+    pairs = [(table.number(row, first.index), table.number(row, second.index)) for row in rows]
+    top_y, top_luminance = max(pairs, default=(0.0, 0.0))
+    same_unit = abs(top_y - top_luminance) <= 0.01 * top_y
+    # A column of nominal luminances can be proportional too, but then neither is normalised.
+    normalised = any(abs(top_y / unity - 1) < 0.05 for unity in (1, 100))
+    strays = any(abs(y * top_luminance - each * top_y) > 0.002 * top_y * top_luminance for y, each in pairs)
+    if strays or not (same_unit or normalised or second.unit == "fL"):
+        raise InputError(
+            f"{table.place()}: luminance is ambiguous, since {quoted(first.text)} and {quoted(second.text)} "
+            f"disagree. Choose with --column Y={first.index + 1} or --column luminance={second.index + 1}."
+        )
+
+
+def _check_colour(draft: Draft, headings: list[Heading], columns: dict[str, Heading]) -> None:
+    sums = [sum(each.sample.xyz) for each in draft.found if each.sample.xyz and each.sample.luminance]
+    if "Z" in columns and sums and all(abs(total - 1) < 0.011 for total in sums):
+        raise InputError(
+            f"{draft.name}: X, Y and Z add up to 1 in every row, so they are chromaticities. "
+            "Add a column of luminance."
+        )
+    unread = [
+        quoted(heading.text) for heading in headings if heading.text and heading not in columns.values()
+    ]
+    if len(unread) > 1 and not {"X", "x", "u'"} & set(columns):
+        draft.notes.append(
+            f"No colour was found, and these columns were not read: {', '.join(unread[:10])}. "
+            "If two hold chromaticity, name them with --column x=NAME --column y=NAME."
+        )
