@@ -1,0 +1,31 @@
+"""The one rule for when two ids or names are the same: of observers, clips, sources, seats and labs."""
+
+import unicodedata
+from collections.abc import Iterable
+
+
+def name_key(name: str) -> str:
+    """The form in which names are compared. Letter case, spacing and Unicode's spellings do not count.
+
+    >>> name_key(" HARBOUR  at night") == name_key("harbour at night")
+    True
+    """
+    if not name.isascii():
+        visible = "".join(char for char in name if unicodedata.category(char) != "Cf")
+        # Folding can undo the normal form, so it is taken again (Unicode §3.13, D146).
+        name = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", visible).casefold())
+    return " ".join(name.lower().split())
+
+
+def same_name(first: str, second: str) -> bool:
+    return name_key(first) == name_key(second)
+
+
+def first_spellings(names: Iterable[str]) -> dict[str, str]:
+    """For each spelling in `names`, the first spelling of the same name.
+
+    >>> first_spellings(["P01", "p01", "P02"])
+    {'P01': 'P01', 'p01': 'P01', 'P02': 'P02'}
+    """
+    firsts: dict[str, str] = {}
+    return {name: firsts.setdefault(name_key(name), name) for name in dict.fromkeys(names)}
