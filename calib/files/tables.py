@@ -242,7 +242,17 @@ def _find_separator(text: str) -> str:
     # Names hold spaces too, so spaces separate only where they cut most lines into the same columns.
     widths = Counter(len(_split(line, _SPACES)) for line in sample)
     regular = max(widths.values(), default=0) > len(sample) / 2
-    return _SPACES if regular and score(_SPACES)[0] > scores[best][0] else best if scores[best][1] else ","
+    if regular and not _commas_separate(sample) and score(_SPACES)[0] > scores[best][0]:
+        return _SPACES
+    return best if scores[best][1] else ","
+
+
+def _commas_separate(lines: list[str]) -> bool:
+    """Whether most lines have a comma that is no decimal mark, and the first is not laid out by spaces."""
+    marked = [any("," in word and not is_number(word) for word in line.split()) for line in lines]
+    if "," not in lines[0] and len({len(line.split()) for line in lines}) == 1:
+        return False
+    return sum(marked) > len(lines) / 2
 
 
 def _split(line: str, separator: str) -> list[str]:

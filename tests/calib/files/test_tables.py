@@ -43,6 +43,27 @@ def test_a_table_is_the_same_however_it_was_saved(text):
 
 
 @pytest.mark.parametrize(
+    ("text", "last_row"),
+    [
+        ("observer,acuity,colour\nP01,20/20,14 of 14\nP02,20/20,14 of 14", ["P02", "20/20", "14 of 14"]),
+        (
+            "clip,condition,q\na,x264 at 2 Mbit/s QP 32,2\nb,x265 at 8 Mbit/s QP 38,",
+            ["b", "x265 at 8 Mbit/s QP 38", ""],
+        ),
+        (
+            "clip, condition, q\na, anchor at 2 Mbit/s, 2\nb, anchor at 8 Mbit/s, 8",
+            ["b", "anchor at 8 Mbit/s", "8"],
+        ),
+        ("Room 1\nclip,condition\na,QP 32 at 2\nb,QP 38 at 8\nc,QP 38 at 9", ["c", "QP 38 at 9"]),
+        ("0 0,20\n128 32,71\n255 170,2", ["255", "170,2"]),
+        ("clip A B\nlake,qp22 4 5\nlake,qp32 2 3", ["lake,qp32", "2", "3"]),
+    ],
+)
+def test_numbers_between_spaces_inside_cells_do_not_make_spaces_the_separator(text, last_row):
+    assert parse_tables(text.encode(), "f")[0].rows[-1].cells == last_row
+
+
+@pytest.mark.parametrize(
     ("data", "options", "cause"),
     [
         (b"\n \n", {}, "empty"),
