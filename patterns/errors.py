@@ -7,3 +7,7 @@ class PatternError(ValueError):
 
 class OutputError(RuntimeError):
     """The window, the connection or the encoder has failed."""
+
+
+class PlayerError(OutputError):
+    """mpv has died, hangs, or cannot do what it was asked."""

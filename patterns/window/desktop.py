@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 GammaTable = Literal["linear", "modified", "unknown"]
+Box = tuple[int, int, int, int]
+"""Left, top, width and height, in the desktop's own coordinates."""
 
 EDGE_SHARE = 0.03
 """Other windows may overlap this much of each edge, where the shadow of one on the next screen falls."""
@@ -30,6 +32,13 @@ class Screen:
 
     def __str__(self) -> str:
         return f"screen {self.number} ({self.name}, {self.width}x{self.height})"
+
+    @property
+    def box(self) -> Box:
+        return self.x, self.y, self.width, self.height
+
+    def holds(self, x: int, y: int) -> bool:
+        return 0 <= x - self.x < self.width and 0 <= y - self.y < self.height
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,9 @@ def judge_gamma(table: ArrayLike) -> GammaTable:
 class Desktop(ABC):
     """The parts that every platform shares, as far as pyglet gives them."""
 
+    finds_windows = False
+    """Whether another program's window can be found, and so `box_of` and `hides` be asked."""
+
     def __init__(self, pyglet: Any, display: Any) -> None:
         self.pyglet = pyglet
         self.display = display
@@ -73,6 +85,23 @@ class Desktop(ABC):
             (it.get_monitor_name(), it.x, it.y, it.width, it.height, (it.x, it.y) == (primary.x, primary.y))
             for it in self.display.get_screens()
         ]
+
+    def native_index(self, screen: Screen) -> int:
+        """The screen's place in the system's own list, by which other programs know it."""
+        return [monitor[1:5] for monitor in self._monitors()].index(screen.box)
+
+    def find_window(self, title: str) -> int | None:
+        return None
+
+    def box_of(self, handle: int) -> Box:
+        raise NotImplementedError
+
+    def hides(self, handle: int, screen: Screen) -> bool:
+        """As `covers`, for a window that `find_window` has found."""
+        raise NotImplementedError
+
+    def focus(self, handle: int) -> None:  # noqa: B027 - elsewhere a new window takes the keyboard itself
+        """Give the keyboard to a window that `find_window` has found."""
 
     def pyglet_screen(self, screen: Screen) -> Any:
         return next(it for it in self.display.get_screens() if (it.x, it.y) == (screen.x, screen.y))

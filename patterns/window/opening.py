@@ -24,7 +24,7 @@ _DESKTOPS: dict[str, type[Desktop]] = {"win32": WindowsDesktop, "darwin": MacDes
 
 def list_screens() -> list[Screen]:
     """The screens, numbered from left to right."""
-    with closing(_connect()) as desktop:
+    with closing(connect_desktop()) as desktop:
         return desktop.screens()
 
 
@@ -37,9 +37,9 @@ def open_window(
     """
     check_format(SignalFormat(1920, 1080, 10 if bits is None else bits, levels))
     with ExitStack() as on_failure:
-        desktop = on_failure.enter_context(closing(_connect()))
+        desktop = on_failure.enter_context(closing(connect_desktop()))
         screens = desktop.screens()
-        wanted = _choose(screens, screen)
+        wanted = choose_screen(screens, screen)
         window = on_failure.enter_context(closing(_create(desktop, wanted, bits or 10, quad_buffer)))
         _place(desktop, window, wanted)
         width, height = window.get_framebuffer_size()
@@ -54,7 +54,7 @@ def open_window(
     return output
 
 
-def _connect() -> Desktop:
+def connect_desktop() -> Desktop:
     if sys.platform not in _DESKTOPS:
         raise OutputError(f"A window cannot be opened on {sys.platform}. {EXPORT_INSTEAD}")
     name = os.environ.get("DISPLAY")
@@ -72,7 +72,7 @@ def _connect() -> Desktop:
     return _DESKTOPS[sys.platform](pyglet, display)
 
 
-def _choose(screens: list[Screen], number: int | None) -> Screen:
+def choose_screen(screens: list[Screen], number: int | None) -> Screen:
     if number is None:
         return next((screen for screen in screens if screen.primary), screens[0])
     if not 1 <= number <= len(screens):
@@ -154,7 +154,7 @@ def _fills(desktop: Desktop, window: Any, screen: Screen) -> bool:
 
 
 def _screen_at(screens: list[Screen], x: int, y: int) -> Screen | None:
-    return next((it for it in screens if 0 <= x - it.x < it.width and 0 <= y - it.y < it.height), None)
+    return next((it for it in screens if it.holds(x, y)), None)
 
 
 def _describe(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from patterns.ebu import POINTS
-from patterns.window.desktop import Desktop, GammaTable, Screen, SignalPath, judge_gamma
+from patterns.window.desktop import Box, Desktop, GammaTable, Screen, SignalPath, judge_gamma
 
 _CONTINUOUS = 0x80000000
 _DISPLAY_AND_SYSTEM_REQUIRED = 0x3
@@ -24,6 +24,8 @@ def _library(name: str) -> ctypes.CDLL:
 
 
 class WindowsDesktop(Desktop):
+    finds_windows = True
+
     def signal_path(self, screen: Screen) -> SignalPath:
         native = self.pyglet_screen(screen)
         mode = native.get_mode()
@@ -38,13 +40,28 @@ class WindowsDesktop(Desktop):
         return SignalPath("Windows", exact, _gamma_table(native.get_device_name()), refresh_hz, warnings)
 
     def covers(self, window: Any, screen: Screen) -> bool:
+        return self.hides(window._hwnd, screen)
+
+    def find_window(self, title: str) -> int | None:
+        user = _library("user32")
+        user.FindWindowW.restype = c_void_p
+        handle: int | None = user.FindWindowW(None, title)
+        return handle
+
+    def box_of(self, handle: int) -> Box:
+        user, inside, corner = _library("user32"), wintypes.RECT(), wintypes.POINT()
+        user.GetClientRect(c_void_p(handle), byref(inside))
+        user.ClientToScreen(c_void_p(handle), byref(corner))
+        return corner.x, corner.y, inside.right, inside.bottom
+
+    def hides(self, handle: int, screen: Screen) -> bool:
         user = _library("user32")
         saver_running = c_int()
         user.SystemParametersInfoW(_GET_SCREEN_SAVER_RUNNING, 0, byref(saver_running), 0)
         user.WindowFromPoint.restype = user.GetAncestor.restype = c_void_p
         for x, y in POINTS.values():
             point = wintypes.POINT(round(screen.x + x * screen.width), round(screen.y + y * screen.height))
-            if user.GetAncestor(c_void_p(user.WindowFromPoint(point)), _ROOT_ANCESTOR) != window._hwnd:
+            if user.GetAncestor(c_void_p(user.WindowFromPoint(point)), _ROOT_ANCESTOR) != handle:
                 return True
         return bool(saver_running.value)
 

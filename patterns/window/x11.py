@@ -8,10 +8,13 @@ from contextlib import contextmanager, suppress
 from ctypes import POINTER, byref, c_char_p, c_int, c_uint, c_ulong, c_ushort, c_void_p
 from typing import Any
 
-from patterns.window.desktop import EDGE_SHARE, Desktop, GammaTable, Screen, SignalPath, judge_gamma
+from patterns.window.desktop import EDGE_SHARE, Box, Desktop, GammaTable, Screen, SignalPath, judge_gamma
 
 _IDENTITY = [65536, 0, 0, 0, 65536, 0, 0, 0, 65536]
 _SAVER_ON = 1
+_REVERT_TO_POINTER_ROOT = 1
+_FRAME_DEPTH = 4
+"""A window manager wraps a window in no more frames than this."""
 _INTERLACED = 0x10
 _WAYLAND = (
     "The desktop is Wayland, whose compositor may scale the picture or change its colours unseen. "
@@ -54,6 +57,8 @@ def _optional_library(name: str) -> ctypes.CDLL | None:
 
 
 class X11Desktop(Desktop):
+    finds_windows = True
+
     def __init__(self, pyglet: Any, display: Any) -> None:
         super().__init__(pyglet, display)
         self._xlib, self._xrandr = pyglet.libs.x11.xlib, pyglet.libs.x11.xrandr
@@ -199,7 +204,33 @@ class X11Desktop(Desktop):
         return parent.value, stacked
 
     def covers(self, window: Any, screen: Screen) -> bool:
-        ours = window._window
+        return self.hides(window._window, screen)
+
+    def find_window(self, title: str) -> int | None:
+        generation = [self._root]
+        for _ in range(_FRAME_DEPTH):
+            generation = [child for window in generation for child in self._family(window)[1]]
+            for window in generation:
+                name = c_char_p()
+                self._xlib.XFetchName(self._connection, window, byref(name))
+                found = name.value == title.encode()
+                self._xlib.XFree(name)
+                if found and self._attributes(window).map_state == self._xlib.IsViewable:
+                    return int(window)
+        return None
+
+    def box_of(self, handle: int) -> Box:
+        x, y, attributes = c_int(), c_int(), self._attributes(handle)
+        place = byref(x), byref(y), byref(c_ulong())
+        self._xlib.XTranslateCoordinates(self._connection, handle, self._root, 0, 0, *place)
+        return x.value, y.value, attributes.width, attributes.height
+
+    def focus(self, handle: int) -> None:
+        self._xlib.XSetInputFocus(self._connection, handle, _REVERT_TO_POINTER_ROOT, 0)
+        self.flush()
+
+    def hides(self, handle: int, screen: Screen) -> bool:
+        ours = handle
         if self._saver_is_on() or self._attributes(ours).map_state != self._xlib.IsViewable:
             return True
         while (parent := self._family(ours)[0]) not in (self._root, 0):

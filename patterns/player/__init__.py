@@ -1,0 +1,17 @@
+"""mpv, started and driven through its JSON IPC: the player of clips, and an output for patterns."""
+
+from patterns.errors import PlayerError
+from patterns.player.events import PlayerEvent
+from patterns.player.opening import open_player
+from patterns.player.player import FrameCounts, Player, PlayerFacts
+from patterns.player.settings import PlayerSettings
+
+__all__ = [
+    "FrameCounts",
+    "Player",
+    "PlayerError",
+    "PlayerEvent",
+    "PlayerFacts",
+    "PlayerSettings",
+    "open_player",
+]

@@ -1,0 +1,100 @@
+"""Starting the player on a screen."""
+
+import re
+import tempfile
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from patterns.errors import PatternError, PlayerError
+from patterns.player.connection import MpvConnection
+from patterns.player.events import KEY_BINDINGS, OWN_OBSERVER, Inbox
+from patterns.player.placing import Placement
+from patterns.player.player import Player, PlayerFacts
+from patterns.player.process import find_mpv
+from patterns.player.settings import PlayerSettings, effective_settings, settings_hash
+from patterns.signal import SignalFormat
+from patterns.window.opening import choose_screen, connect_desktop
+
+PATIENCE_S = 15.0
+"""mpv is taken to hang when it is silent for this long."""
+
+_BAD_SETTING = re.compile(r"Error parsing|:\d+: |Unknown profile|Can't open|Too many errors")
+
+
+def open_player(
+    settings: PlayerSettings | None = None, screen: int | None = None, *, patience_s: float = PATIENCE_S
+) -> Player:
+    """Fill a screen, by default the primary one, with an idle mpv."""
+    settings = settings or PlayerSettings()
+    program = find_mpv()
+    settings.check_config()
+    with ExitStack() as resources:
+        desktop = resources.enter_context(closing(connect_desktop()))
+        placement = Placement(desktop, choose_screen(desktop.screens(), screen))
+        scratch = tempfile.TemporaryDirectory(prefix="calib-mpv-", ignore_cleanup_errors=True)
+        folder = Path(resources.enter_context(scratch))
+        bindings = folder / "input.conf"
+        bindings.write_text(KEY_BINDINGS, encoding="utf-8")
+        command = [program, *settings.arguments({"input-conf": str(bindings), **placement.options()})]
+        inbox = Inbox()
+        connection = resources.enter_context(closing(MpvConnection(command, folder, patience_s, inbox.take)))
+        try:
+            _await_window(connection)
+        finally:
+            _refuse_bad_settings(connection, settings)
+        connection.ask([["observe_property", OWN_OBSERVER, "eof-reached"]])
+        placement.settle()
+        facts = _facts(connection, placement)
+        desktop.keep_awake()
+        format = SignalFormat(*facts.size, 8, settings.levels)
+        return Player(connection, inbox, placement, format, facts, folder, resources.pop_all())
+
+
+def _get(connection: MpvConnection, name: str) -> Any:
+    return connection.ask([["get_property", name]])[0].get("data")
+
+
+def _await_window(connection: MpvConnection) -> None:
+    deadline = time.monotonic() + connection.patience_s
+    while not (_get(connection, "vo-configured") and _get(connection, "osd-width")):
+        if time.monotonic() > deadline or _get(connection, "force-window") is False:
+            raise PlayerError(
+                f"mpv opened no window.{connection.process.last_words()} "
+                "Check 'vo' and 'gpu-context' in the player's settings, and the video card's driver."
+            )
+        time.sleep(0.02)
+
+
+def _refuse_bad_settings(connection: MpvConnection, settings: PlayerSettings) -> None:
+    """mpv passes over a line that it cannot read, so the lab would not get what it believes it has set."""
+    lines = [line for line in connection.process.complaints() if _BAD_SETTING.search(line)]
+    if settings.config and lines:
+        said = " ".join(list(dict.fromkeys(lines))[:3]).rstrip(".")
+        raise PatternError(
+            f"{settings.config}: mpv cannot use this file. It said: {said}. Correct that line."
+        )
+
+
+def _facts(connection: MpvConnection, placement: Placement) -> PlayerFacts:
+    screen = placement.screen
+    # mpv learns of its new size a moment after the desktop has given it.
+    deadline = time.monotonic() + (connection.patience_s if placement.fills else 1.0)
+    while True:
+        size = int(_get(connection, "osd-width")), int(_get(connection, "osd-height"))
+        if size == (screen.width, screen.height) or time.monotonic() > deadline:
+            break
+        time.sleep(0.02)
+    settings = effective_settings(connection)
+    refresh_hz = _get(connection, "display-fps")
+    return PlayerFacts(
+        version=str(_get(connection, "mpv-version")).removeprefix("mpv ").removeprefix("v"),
+        driver=str(_get(connection, "current-vo")),
+        context=_get(connection, "current-gpu-context"),
+        screen=str(screen),
+        size=size,
+        refresh_hz=round(refresh_hz, 3) if isinstance(refresh_hz, float) and refresh_hz > 0 else None,
+        settings=settings,
+        settings_sha256=settings_hash(settings),
+    )

@@ -1,0 +1,174 @@
+"""mpv's settings: calib's exact defaults, then the lab's own, then the few by which calib drives it."""
+
+import hashlib
+import json
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from patterns.errors import PatternError
+from patterns.player.connection import MpvConnection
+from patterns.signal import Levels
+
+_MOST_CONFIG_BYTES = 1_000_000
+_INCLUDE = re.compile(r"""^\s*(?:--)?include\s*=\s*["']?([^%"'#\s][^"'#\r\n]*?)["']?\s*(?:#.*)?$""", re.M)
+CONDITIONAL = "profile "
+"""In the settings, the start of the name of a profile that mpv applies to some clips only."""
+
+_EXACT = {
+    "vo": "gpu",
+    "video-unscaled": "yes",
+    "dither-depth": "no",
+    "hwdec": "no",
+    "scale": "bilinear",
+    "osd-level": "0",
+    "osd-bar": "no",
+    "sid": "no",
+    "sub-auto": "no",
+    "audio-file-auto": "no",
+}
+_EXACT_ON_LINUX = {
+    # Left to choose, mpv would open a screen other than the one that calib has looked at.
+    "gpu-context": "x11egl",
+    "gpu-sw": "yes",
+}
+_DRIVING = {
+    "idle": "yes",
+    "force-window": "yes",
+    "keep-open": "always",
+    "keep-open-pause": "yes",
+    "loop-file": "no",
+    "loop-playlist": "no",
+    "fullscreen": "yes",
+    "border": "no",
+    "cursor-autohide": "always",
+    "stop-screensaver": "yes",
+    "window-dragging": "no",
+    "resume-playback": "no",
+    "save-position-on-quit": "no",
+    "input-default-bindings": "no",
+    "input-builtin-bindings": "no",
+    "input-vo-keyboard": "yes",
+    "input-cursor": "yes",
+    "input-terminal": "no",
+    "input-ipc-server": "",
+    "terminal": "yes",
+    "quiet": "yes",
+    "really-quiet": "no",
+    "msg-level": "all=warn",
+    "msg-color": "no",
+    "screenshot-png-compression": "0",
+    "screenshot-png-filter": "0",
+    "screenshot-high-bit-depth": "yes",
+    "screenshot-sw": "no",
+}
+_WITH_LUA = {"osc": "no", "ytdl": "no", "load-stats-overlay": "no"}
+_OF_THIS_RUN = {
+    *("config", "include", "input-conf", "input-ipc-client", "title", "geometry", "pause", "profile"),
+    *("screen", "fs-screen", "screen-name", "fs-screen-name", "native-fs", "window-scale", "log-file"),
+}
+_NAMING_FILES = ("glsl-shaders", "icc-profile", "lut", "image-lut", "target-lut", "scripts")
+
+
+@dataclass(frozen=True)
+class PlayerSettings:
+    levels: Levels = "full"
+    """The range of codes that the display expects."""
+    config: Path | None = None
+    """The lab's own mpv.conf, whose settings win over calib's. mpv's usual files are never read."""
+
+    def defaults(self) -> dict[str, str]:
+        on_linux = _EXACT_ON_LINUX if sys.platform == "linux" else {}
+        return _EXACT | on_linux | _WITH_LUA | {"video-output-levels": self.levels}
+
+    def arguments(self, of_this_run: Mapping[str, str]) -> list[str]:
+        """mpv takes its options in order, so a later one wins."""
+        lab = {"include": str(self.config.absolute())} if self.config else {}
+        groups = (self.defaults(), lab, _DRIVING, of_this_run)
+        return ["--no-config", *(f"--{name}={value}" for group in groups for name, value in group.items())]
+
+    def check_config(self) -> None:
+        """Refuse what mpv would pass over in silence: a file that it cannot open or read."""
+        waiting, seen = [self.config] if self.config else [], set()
+        while waiting:
+            path = waiting.pop()
+            if path not in seen:
+                seen.add(path)
+                for name in _INCLUDE.findall(_config_text(path)):
+                    waiting.append(Path.home() / name[2:] if name.startswith("~/") else Path(name))
+
+
+def _config_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MOST_CONFIG_BYTES + 1)
+    except OSError as error:
+        raise PatternError(
+            f"{path}: {error.strerror}. Give the path of the mpv.conf that the test will use, "
+            "and the whole path of each file that it includes."
+        ) from None
+    if len(data) > _MOST_CONFIG_BYTES:
+        raise PatternError(f"{path} is larger than 1 MB, so it is no mpv.conf. Check the path.")
+    if b"\0" in data:
+        raise PatternError(f"{path} is not UTF-8 text, which mpv needs. Save it as UTF-8.")
+    return data.decode("utf-8-sig", errors="surrogateescape")
+
+
+def effective_settings(connection: MpvConnection) -> dict[str, str]:
+    """Each option that differs from mpv's own default, however it came to be set.
+
+    A file that an option names is given by its name and the hash of its contents, not by its path.
+    """
+    every = connection.ask([["get_property", "options"]])[0].get("data", [])
+    names = sorted(set(every) - _DRIVING.keys() - _OF_THIS_RUN)
+    paths = ("options/{}", "option-info/{}/default-value")
+    replies = connection.ask([["get_property", path.format(name)] for name in names for path in paths])
+    found = {}
+    aliases = connection.process.old_names() | {"fs", "sub", "video", "audio"}
+    for name, value, default in zip(names, replies[::2], replies[1::2], strict=True):
+        if name in aliases or "data" not in value:
+            continue
+        if (value["data"] or None) != (default.get("data") or None):
+            files = name in _NAMING_FILES
+            found[name] = ", ".join(_files(connection, value["data"])) if files else _text(value["data"])
+    for profile in connection.ask([["get_property", "profile-list"]])[0].get("data", []):
+        if profile.get("profile-cond") or profile["name"].startswith(("extension.", "protocol.")):
+            options = (f"{it['key']}={it['value']}" for it in profile.get("options", []))
+            found[CONDITIONAL + profile["name"]] = " ".join(
+                [profile.get("profile-cond", ""), *options]
+            ).strip()
+    return found
+
+
+def settings_hash(settings: Mapping[str, str]) -> str:
+    return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
+
+
+def _files(connection: MpvConnection, named: str | list[str]) -> Iterator[str]:
+    for name in [named] if isinstance(named, str) else named:
+        path = connection.ask([["expand-path", name]])[0].get("data", name)
+        try:
+            with Path(path).open("rb") as file:
+                digest = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+        except OSError:
+            digest = "unread"
+        yield f"{Path(path).name} ({digest})"
+
+
+def _text(value: Any) -> str:
+    """Close to how mpv.conf writes it."""
+    match value:
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value:g}"
+        case list():
+            return ",".join(map(_text, value))
+        case {"name": name, "params": dict(parameters)}:
+            return f"{name}={_text(parameters)}" if parameters else str(name)
+        case dict():
+            return ":".join(f"{key}={_text(item)}" for key, item in value.items())
+    return str(value)
