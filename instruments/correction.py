@@ -18,6 +18,7 @@ MAX_CCMX_BYTES = 2**20
 _COLUMNS = ["XYZ_X", "XYZ_Y", "XYZ_Z"]
 _WORST_CONDITION = 100
 _NUMBER = re.compile(r"[+-]?(?:\d{1,6}(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,2})?", re.ASCII)
+_OBSERVER = re.compile(r'((?:REFERENCE_)?OBSERVER)\s+"?([^"#]*)', re.IGNORECASE)
 # The most X and Z that a dark patch is taken to hold for each unit of Y: a deep purple.
 _WORST_DARK_XYZ = (2.5, 1.0, 6.0)
 _DIM_CD_M2 = 1.0
@@ -142,9 +143,20 @@ def load_ccmx(path: Path) -> Correction:
     first, second, third = (_row(number, line, order, path) for number, line in rows)
     if not _is_plausible(np.array((first, second, third))):
         raise MeterChoiceError(f"{path}: this matrix cannot be a meter's correction. Make or get a new one.")
+    _refuse_other_observer(lines, path)
     pairs = (re.fullmatch(r'(\w+)\s+"(.*)"', line) for _, line in lines)
     keywords = {pair[1].upper(): pair[2] for pair in pairs if pair and pair[1].upper() != "KEYWORD"}
     return Correction((first, second, third), keywords)
+
+
+def _refuse_other_observer(lines: list[tuple[int, str]], path: Path) -> None:
+    """The matrix takes XYZ for OBSERVER to XYZ for REFERENCE_OBSERVER, and every limit is for CIE 1931."""
+    for number, line in lines:
+        if (stated := _OBSERVER.match(line)) and stated[2].strip() not in ("", "1931_2"):
+            raise MeterChoiceError(
+                f"{path}, line {number}: {stated[1]} is {stated[2][:40]!r}, but every limit is for the "
+                "CIE 1931 2° observer. Use a correction for that observer; `calib correct` makes one."
+            )
 
 
 def _read(path: Path) -> str:

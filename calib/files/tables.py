@@ -1,18 +1,21 @@
-"""Tables as people save them (CSV, TSV, semicolons, spaces, xlsx), and CSV that is safe to open."""
+"""Tables as people save them (text, workbooks, SQLite), and CSV that is safe to open."""
 
 import csv
 import math
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
+from calib.files.database import is_database, read_database
+from calib.files.foreign import refuse_foreign
+from calib.files.separators import SPACES, find_separator, split_line
 from calib.files.text import (
     DecimalMark,
+    Decoded,
     NumberError,
     decimal_mark,
     decode,
@@ -28,13 +31,10 @@ ENCODING_CURE = (
     "Save the file as UTF-8, or name its code page with --encoding (such as cp1251, gbk or cp932)."
 )
 
-_SEPARATORS = ("\t", ";", ",", "|")
-_SPACES = " "
+_SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _MAX_LINE_CHARACTERS = 1_000_000
 _SAMPLE_ROWS = 200
-_SAMPLE_CHARACTERS = 2**15
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
 _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -69,10 +69,24 @@ class Table:
     """The last line has no line end: harmless, unless the file was cut short."""
     notes: tuple[str, ...] = ()
     """What was assumed, to be shown to the user."""
+    entry: str | None = None
+    """What a row is called, where the table was made from a file that has no rows and columns."""
+
+    @property
+    def origin(self) -> str:
+        """Where the cells came from, for the account of how the file was read."""
+        if self.sheet is not None:
+            return f"the sheet {quoted(self.sheet)}"
+        mark = " and decimal commas" if self.decimal == "," else ""
+        between = _SEPARATOR_NAMES.get(self.separator or "", repr(self.separator))
+        return f"text with {between} between cells{mark}"
 
     def place(self, row: Row | None = None, column: int | None = None) -> str:
         """Where a row or a cell is, to begin a message."""
-        if self.sheet is None:
+        parts: list[object]
+        if self.entry:
+            parts = [self.name, row and f"{self.entry} {row.line}"]
+        elif self.sheet is None:
             parts = [self.name, row and f"line {row.line}", column is not None and f"column {column + 1}"]
         else:
             parts = [self.name, f"sheet {quoted(self.sheet)}", row and f"row {row.line}"]
@@ -95,11 +109,30 @@ def read_table(path: Path, *, max_bytes: int, sheet: str | None = None, encoding
 
 def only_table(tables: list[Table], wanted: Callable[[Table], bool] | None = None) -> Table:
     """The one sheet that is `wanted`, or failing that the one that holds numbers."""
-    likely = list(filter(wanted or _holds_numbers, tables)) or list(filter(_holds_numbers, tables)) or tables
+    likely = list(filter(wanted or holds_numbers, tables)) or list(filter(holds_numbers, tables)) or tables
     if len(likely) > 1:
         names = ", ".join(quoted(table.sheet or "") for table in likely)
-        raise InputError(f"{likely[0].name}: several sheets hold tables ({names}). Choose one with --sheet.")
+        raise InputError(
+            f"{likely[0].name}: several sheets hold tables ({names}). Choose one with --sheet.",
+            advice=sheet_choices(table.sheet for table in likely),
+        )
     return likely[0]
+
+
+def sheet_choices(titles: Iterable[str | None]) -> list[Advice]:
+    return [Advice.give("--sheet", title) for title in titles]
+
+
+def has_sheets(data: bytes) -> bool:
+    return is_workbook(data) or is_database(data)
+
+
+def decode_table(data: bytes, name: str, encoding: str | None, *, any_code_page: bool = False) -> Decoded:
+    """For a command that has --encoding."""
+    advice = [Advice.fill_in("--encoding", "NAME")]
+    return decode(
+        data, name, encoding=encoding, any_code_page=any_code_page, cure=ENCODING_CURE, advice=advice
+    )
 
 
 def parse_tables(
@@ -111,17 +144,21 @@ def parse_tables(
     any_code_page: bool = False,
     max_lines: int = MAX_LINES,
 ) -> list[Table]:
-    """The one table of a text file, or a workbook's sheets. There is at least one, and none is empty."""
-    if is_workbook(data):
-        sheets = _chosen(read_sheets(data, name), sheet, name)
+    """The one table of a text file, or the sheets of a workbook or a database. None is empty."""
+    refuse_foreign(data, name)
+    if has_sheets(data):
+        sheets = _chosen((read_sheets if is_workbook(data) else read_database)(data, name), sheet, name)
         tables = [
             _table(name, [Row(line, cells) for line, cells in enumerate(rows, 1)], sheet=title)
             for title, rows in sheets.items()
         ]
     elif sheet is not None:
-        raise InputError(f"{name}: this is not a workbook, so it has no sheets. Leave out --sheet.")
+        way = Advice.leave_out("--sheet")
+        raise InputError(
+            f"{name}: this is not a workbook, so it has no sheets. Leave out {way}.", advice=[way]
+        )
     else:
-        text, guessed = decode(data, name, encoding=encoding, any_code_page=any_code_page, cure=ENCODING_CURE)
+        text, guessed = decode_table(data, name, encoding, any_code_page=any_code_page)
         check_lines(text, name, max_lines)
         note = "The file is not UTF-8 and was read as Windows-1252. If names look wrong, give --encoding."
         tables = [parse_table(text, name, notes=(note,) if guessed and not any_code_page else ())]
@@ -148,14 +185,14 @@ def parse_table(text: str, name: str, *, notes: tuple[str, ...] = ()) -> Table:
     if declared := _SEPARATOR_LINE.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = _find_separator(text)
+        separator = find_separator(text)
     lines = text.split("\n")
     if "```" in text:  # pasted from a Markdown page, with its code fence
         lines = ["" if line.startswith("```") else line for line in lines]
-    if '"' in text and separator != _SPACES:
+    if '"' in text and separator != SPACES:
         rows = list(_quoted_rows(lines, separator, name))
     else:
-        rows = [Row(number, _split(line, separator)) for number, line in enumerate(lines, 1)]
+        rows = [Row(number, split_line(line, separator)) for number, line in enumerate(lines, 1)]
     return _table(name, rows, separator=separator, unterminated=bool(lines[-1].strip()), notes=notes)
 
 
@@ -184,7 +221,10 @@ def _chosen(sheets: dict[str, list[list[str]]], sheet: str | None, name: str) ->
     found = {title: rows for title, rows in sheets.items() if title.casefold() == sheet.casefold()}
     if not found:
         names = ", ".join(map(quoted, sheets))
-        raise InputError(f"{name}: there is no sheet {quoted(sheet)}. Give --sheet one of {names}.")
+        raise InputError(
+            f"{name}: there is no sheet {quoted(sheet)}. Give --sheet one of {names}.",
+            advice=sheet_choices(sheets),
+        )
     return found
 
 
@@ -199,7 +239,7 @@ def _table(
 ) -> Table:
     while rows and rows[-1].blank:
         rows.pop()
-    start = _first_table_row(rows)
+    start = _first_table_row(rows, spaced=separator == SPACES)
     # Spread over the file, since the first rows of a long one may all be whole numbers.
     sample = rows[start :: len(rows) // (10 * _SAMPLE_ROWS) + 1]
     decimal = decimal_mark(cell for row in sample for cell in row.cells[:50])
@@ -207,64 +247,24 @@ def _table(
     return Table(name, rows[start:], titles, decimal, sheet, separator, unterminated, notes)
 
 
-def _first_table_row(rows: list[Row]) -> int:
+def _first_table_row(rows: list[Row], *, spaced: bool) -> int:
     """Skip blank rows, comments, and rows of one cell of words above a wider table."""
-    filled = (row for row in rows if not row.blank)
-    width = max((sum(map(bool, row.cells)) for row in islice(filled, _SAMPLE_ROWS)), default=0)
+    filled = list(islice((row for row in rows if not row.blank), _SAMPLE_ROWS))
+    plain = [row for row in filled if row.cells[0] != "#"] or filled
+    width = max((sum(map(bool, row.cells)) for row in plain), default=0)
     for index, row in enumerate(rows):
         words = [cell for cell in row.cells if cell]
         comment = bool(words) and words[0].startswith("#") and (words[0][:2] == "# " or len(words) < width)
+        # Between spaces, a lone # heads a column of row numbers only if its line is like a heading.
+        comment |= spaced and words[:1] == ["#"] and (len(words) != width or "=" in "".join(words))
         title = len(words) == 1 and not is_number(words[0]) and width > (1 if row.cells[0] else 2)
         if words and not comment and not title:
             return index
     return 0
 
 
-def _holds_numbers(table: Table) -> bool:
+def holds_numbers(table: Table) -> bool:
     return sum(is_number(cell) for row in table.rows[:_SAMPLE_ROWS] for cell in row.cells[:50]) >= 4
-
-
-def _find_separator(text: str) -> str:
-    """The separator that yields the most numbers, so that decimal commas do not pass for separators."""
-    lines = (line for line in text[:_SAMPLE_CHARACTERS].split("\n") if line.strip() and line[:2] != "# ")
-    sample = list(islice(lines, _SAMPLE_ROWS))
-
-    def score(separator: str) -> tuple[int, int]:
-        split = [cells for line in sample if len(cells := _split_loosely(line, separator)) > 1]
-        return sum(is_number(cell) for cells in split for cell in cells), len(split)
-
-    scores = {separator: score(separator) for separator in _SEPARATORS}
-    best = max(
-        _SEPARATORS, key=lambda separator: (scores[separator][0], scores[separator][1] > len(sample) / 2)
-    )
-    if scores[best][1] > len(sample) / 2 and best != ",":
-        return best
-    # Names hold spaces too, so spaces separate only where they cut most lines into the same columns.
-    widths = Counter(len(_split(line, _SPACES)) for line in sample)
-    regular = max(widths.values(), default=0) > len(sample) / 2
-    if regular and not _commas_separate(sample) and score(_SPACES)[0] > scores[best][0]:
-        return _SPACES
-    return best if scores[best][1] else ","
-
-
-def _commas_separate(lines: list[str]) -> bool:
-    """Whether most lines have a comma that is no decimal mark, and the first is not laid out by spaces."""
-    marked = [any("," in word and not is_number(word) for word in line.split()) for line in lines]
-    if "," not in lines[0] and len({len(line.split()) for line in lines}) == 1:
-        return False
-    return sum(marked) > len(lines) / 2
-
-
-def _split(line: str, separator: str) -> list[str]:
-    if separator != _SPACES:
-        return list(map(str.strip, line.split(separator)))
-    return [inner or bare for inner, bare in _WORD.findall(line)] if '"' in line else line.split()
-
-
-def _split_loosely(line: str, separator: str) -> list[str]:
-    if separator == _SPACES:
-        return _split(line, separator)
-    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
 
 
 def _quoted_rows(lines: list[str], separator: str, name: str) -> Iterator[Row]:

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
+from calib.files.foreign import refuse_foreign
 
 DecimalMark = Literal[".", ","]
 
@@ -83,6 +84,7 @@ def decode(
     encoding: str | None = None,
     any_code_page: bool = False,
     cure: str = "Save the file as UTF-8.",
+    advice: Iterable[Advice] = (),
 ) -> Decoded:
     """Decode a file's bytes. A byte-order mark outranks `encoding`.
 
@@ -96,19 +98,20 @@ def decode(
     except UnicodeDecodeError as error:
         text, guessed = data.decode("cp1252", errors="replace"), True
         if not (encoding or _marked_encoding(data)):
-            _refuse_binary(text, name)
+            _refuse_binary(text, data, name)
         if named or (not any_code_page and _NOT_WESTERN.search(text)):
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{name}, line {line}: the text is not valid {(named or 'utf-8').upper()}, so its "
-                f"encoding is unknown. {cure}"
+                f"encoding is unknown. {cure}",
+                advice=advice,
             ) from None
     except (LookupError, ValueError):
         raise InputError(
             f"{encoding!r} is not a text encoding. Try utf-8, cp1252, cp1251, gbk or cp932."
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    _refuse_binary(text, name)
+    _refuse_binary(text, data, name)
     return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed)
 
 
@@ -125,8 +128,9 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _refuse_binary(text: str, name: str) -> None:
+def _refuse_binary(text: str, data: bytes, name: str) -> None:
     if _BINARY.search(text):
+        refuse_foreign(data, name)
         raise InputError(
             f"{name}: this is not a text file, or it is damaged. Check that it is the right file."
         )

@@ -146,6 +146,10 @@ def _explain(model: type[Table], problem: ErrorDetails) -> str:
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:60]}" for part in parts)[1:]
     if kind == "extra_forbidden":
         return f"unknown key {place}. {_suggest_key(model, location)}"
+    if kind in ("too_long", "string_too_long") and (isinstance(given, str) or location[-1] == "seats"):
+        most = problem.get("ctx", {}).get("max_length")
+        unit = "characters" if isinstance(given, str) else "entries"
+        return f"{place} is longer than {most} {unit}. Shorten it."
     if is_pair_item or kind in ("tuple_type", "too_long"):
         shape = "a pair, such as [4.5, 2.6], written with decimal points"
         if location[-1] == "seats":

@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from calib.errors import InputError
-from calib.files.tables import Row, Table, parse_tables
+from calib.errors import Advice, InputError
+from calib.files.tables import Row, Table, parse_tables, sheet_choices
 from calib.files.text import quoted, read_bytes
 from calib.observers.charts import Chart, parse_acuity, parse_colour, parse_stereo
 from calib.observers.person import DETAILS, Person, fold, parse_detail, parse_id
@@ -68,7 +68,8 @@ def read_chart_file(
     notes += [f"These columns were not read, and are not kept: {', '.join(unused)}."] * bool(unused)
     wanted = tuple(row for row in read if observer is None or fold(row[0].id) == fold(observer))
     if not wanted:
-        raise InputError(f"{path}: no row is for {observer}. Check the id, or leave out --observer.")
+        way = Advice.leave_out("--observer")
+        raise InputError(f"{path}: no row is for {observer}. Check the id, or leave out {way}.", advice=[way])
     return ChartFile(wanted, hashlib.sha256(data).hexdigest(), (*table.notes, *notes))
 
 
@@ -89,7 +90,8 @@ def _find_headings(tables: list[Table]) -> tuple[Table, Row]:
     if len(found) > 1:
         names = ", ".join(quoted(table.sheet or "") for table, _ in found)
         raise InputError(
-            f"{tables[0].name}: several sheets list observers ({names}). Choose one with --sheet."
+            f"{tables[0].name}: several sheets list observers ({names}). Choose one with --sheet.",
+            advice=sheet_choices(table.sheet for table, _ in found),
         )
     if not found:
         raise InputError(
