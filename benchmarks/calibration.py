@@ -14,11 +14,13 @@ import numpy as np
 import instruments
 from benchmarks.calibration_displays import Meter, displays
 from benchmarks.calibration_peer import brightest_d65, dispcal_curves, errors, score_curves
-from calib.bench import Bench
+from calib.bench.simulated import SimulatedBench
+from calib.calibration.kind import CALIBRATION
 from calib.calibration.run import Job, calibrate
 from calib.calibration.target import Target
 from calib.display.lut.loading import load_lut
 from calib.lab.model import parse_lab
+from calib.runs.folder import RunFolder
 from calib.simulation import DisplayModel, SimulatedLab
 from patterns import SignalFormat
 from patterns.ebu import TEST_COLOURS
@@ -51,8 +53,10 @@ def calib_lut(meter, *, grey_only):
     """The file from a whole run, proof and verification included."""
     screen = SimulatedLab(DisplayModel(), SignalFormat(1920, 1080))
     with tempfile.TemporaryDirectory() as folder:
-        job = Job(LAB, Path(folder), Target(), grey_only)
-        calibrate(job, Bench(screen, ScreenMeter(meter, screen), "simulated"))
+        job = Job(LAB, Target(), grey_only)
+        calibrate(
+            job, SimulatedBench(screen, ScreenMeter(meter, screen)), RunFolder(CALIBRATION, Path(folder))
+        )
         return load_lut(job.folder / ("calibration.cal" if grey_only else "calibration.cube"))
 
 

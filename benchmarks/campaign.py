@@ -1,6 +1,6 @@
 """Qualify random simulated labs, and count false passes and false refusals.
 
-python -m benchmarks.campaign [--labs 1000] [--seed 0]
+python -m benchmarks.campaign [--labs 1000] [--seed 0] [--displays DIR]
 """
 
 import argparse
@@ -13,16 +13,18 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.campaign_labs import UNCERTAINTY, Case, FaultyLab, draw
-from calib.bench import Bench, UntrustedError
+from calib.bench import UntrustedError
+from calib.bench.simulated import SimulatedBench
 from calib.display.colours import signal_transfer
 from calib.qualification.assessment import assess
+from calib.qualification.kind import QUALIFICATION
 from calib.qualification.session import Request, qualify
+from calib.runs.folder import RunFolder
 from calib.runs.record import read_record
 from calib.standards.profile import profile_for
 from instruments import MeterError
 from instruments.emulators import emulate, open_emulated
 from patterns import SignalFormat
-from tests.support import SHARED
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,9 @@ def _run(lab, request, folder, *, unplug):
         open_emulated("pr655,floor=0.001", emulator) as meter,
         open_emulated("cl200a,unit=lx", lab.light) as lux,
     ):
-        qualify(request, Bench(lab, meter, "simulated"), folder, room_meter=lux, resume=True)
+        folder.mkdir(exist_ok=True)
+        claimed = RunFolder.claim(QUALIFICATION, folder, resume=True)
+        qualify(request, SimulatedBench(lab, meter), claimed, room_meter=lux)
 
 
 def _misread(display, truth):
@@ -92,7 +96,7 @@ def _misread(display, truth):
     )
 
 
-def campaign(seeds, *, real_files):
+def campaign(seeds, *, real_files=None):
     with tempfile.TemporaryDirectory() as folder:
         return [qualify_one(seed, Path(folder, str(seed)), real_files=real_files) for seed in seeds]
 
@@ -101,9 +105,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--labs", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--displays", type=Path, help="A folder of real measurement files, to draw from too.")
     options = parser.parse_args()
-    real_files = (SHARED / "data").is_dir()
-    outcomes = campaign(range(options.seed, options.seed + options.labs), real_files=real_files)
+    outcomes = campaign(range(options.seed, options.seed + options.labs), real_files=options.displays)
     print(f"{len(outcomes)} labs: {dict(Counter(each.case.kind for each in outcomes))}")
     for (fault, state), _ in sorted(Counter((str(o.case.fault), o.case.state) for o in outcomes).items()):
         verdicts = Counter(o.verdict for o in outcomes if (str(o.case.fault), o.case.state) == (fault, state))

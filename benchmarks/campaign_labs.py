@@ -11,7 +11,6 @@ from calib.lab.model import parse_lab
 from calib.readings import read_readings
 from calib.simulation import DisplayModel, RoomModel, SimulatedLab
 from patterns import Scene
-from tests.support import SHARED
 
 UNCERTAINTY = 0.03
 XY_UNCERTAINTY = 0.002
@@ -93,7 +92,7 @@ def draw(seed, *, real_files):
     _complete(truth, rng, profile)
     fault = str(rng.choice(FAULTS)) if rng.random() < 0.35 else None
     levels = str(rng.choice(["full", "limited"]))
-    display = _display(rng, kind, truth, levels, fault)
+    display = _display(rng, kind, truth, levels, fault, real_files)
     unattended = kind == "projector" or bool(rng.random() < 0.5)
     turn = rng.uniform(0, 2 * np.pi)
     u, v = np.array(uv_of(D65)) + truth["wall_uv"] * np.array([np.cos(turn), np.sin(turn)])
@@ -139,7 +138,7 @@ def _state(profile, truth):
     return next(state for state in ("bad", "marginal", "good") if state in states)
 
 
-def _display(rng, kind, truth, levels, fault):
+def _display(rng, kind, truth, levels, fault, real_files):
     other = "limited" if levels == "full" else "full"
     model = DisplayModel(
         truth["peak"],
@@ -158,21 +157,23 @@ def _display(rng, kind, truth, levels, fault):
         cold_share=rng.uniform(0.99, 1.01),
     )
     if kind == "real":
-        model = replace(model, response=_fitted(str(rng.choice(REAL_FILES)), truth["peak"], truth["black"]))
+        model = replace(
+            model, response=_fitted(real_files / rng.choice(REAL_FILES), truth["peak"], truth["black"])
+        )
     return model
 
 
 @cache
-def _real_display(name):
-    samples = read_readings(SHARED / "data" / "displays" / name).samples
+def _real_display(path):
+    samples = read_readings(path).samples
     return DisplayFigures(
         samples, parse_lab({"display": {"diagonal_in": 27, "resolution": [64, 36]}}).display
     )
 
 
-def _fitted(name, peak, black):
+def _fitted(path, peak, black):
     """A real file's tone curve, primaries and white, at this lab's peak and black."""
-    real = _real_display(name)
+    real = _real_display(path)
     signals = np.array([grey.signal for grey in real.greys])
     light = np.array([0 if grey.too_dark else grey.luminance for grey in real.greys])
     roots = (np.maximum.accumulate(np.maximum(light - light[0], 0)) / (light[-1] - light[0])) ** (1 / 2.2)

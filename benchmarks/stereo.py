@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from calib.observers.stereo import normal_observer
-from calib.observers.stereo.base import Run
+from calib.observers.stereo.base import ChoiceSeries
 from calib.observers.stereo.stereopsis import deciding_run
 from patterns import SignalFormat
 from patterns.stereo import STEREO_MODES, frame_size, render_test, stereo_chart
@@ -105,7 +105,7 @@ def observers(runs):
         for name, (setting, observer) in cases.items():
             verdicts = Counter(each.verdict for each in outcomes(test_id, setting, observer, runs))
             row(test_id, name, runs, f"{100 * verdicts['pass'] / runs:.1f} %")
-    fine, dynamic = deciding_run(120), Run.beyond_luck(0.25)
+    fine, dynamic = deciding_run(120), ChoiceSeries.beyond_luck(0.25)
     for test_id, name, odds in (
         ("vt-04", "guesser", fine.pass_probability(0.25)),
         ("vt-04", "ideal single eye", fine.pass_probability(one_eyed_chance(120))),

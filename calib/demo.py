@@ -4,14 +4,14 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from calib.bench import open_bench, open_room_meter
+from calib.bench import open_bench
 from calib.lab.model import Lab, parse_lab
 from calib.observers.panel import members
 from calib.observers.simulation import simulate_panel
 from calib.qualification.session import Request, qualify
 from calib.runs.record import Record
 from calib.standards.profile import Profile
-from calib.votes.simulated import write_simulated_votes
+from calib.votes.simulated import simulated_votes
 
 _DECLARED = ("pluge_set", "processing_off", "sweep_inspected", "surfaces_dark", "white_by_backlight")
 
@@ -40,18 +40,17 @@ def demo_lab() -> Lab:
     )
 
 
-def run_demo(
-    lab: Lab, profile: Profile, display: str, folder: Path, tell: Callable[[str], None]
-) -> list[Record]:
-    """Write the records into `folder`, and return them with the qualification first."""
+def run_demo(lab: Lab, profile: Profile, display: str, tell: Callable[[str], None]) -> dict[Path, Record]:
+    """The records, each by its folder within the demo's. The qualification is first."""
     tell("Reading a simulated display and room with an emulated PR-655...")
-    with open_bench(lab, f"simulated:{display}") as bench, open_room_meter(bench, "simulated") as lux_meter:
-        records = [qualify(Request(lab, profile), bench, folder, room_meter=lux_meter)]
+    with open_bench(lab, f"simulated:{display}") as bench, bench.open_room_meter("simulated") as lux_meter:
+        records = {Path(): qualify(Request(lab, profile), bench, None, room_meter=lux_meter)}
     if not profile.panel.tests:
         return records
     tell("Screening simulated observers...")
-    records += simulate_panel(lab, profile, folder / "observers")
-    if fit := [member.person.id for member in members(records) if member.verdict == "pass"]:
+    panel = simulate_panel(lab, profile)
+    records |= {Path("observers", record.header["observer"]["id"]): record for record in panel}
+    if fit := [member.person.id for member in members(panel) if member.verdict == "pass"]:
         tell("Analysing their votes...")
-        records.append(write_simulated_votes(folder / "votes", fit, profile=profile, lab=lab))
+        records[Path("votes")] = simulated_votes(fit, profile=profile, lab=lab)
     return records

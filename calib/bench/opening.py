@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
 import patterns
-from calib.bench.reading import SETTLE_S, Bench, patch_scene
-from calib.display.colorimetry import GAMUTS
+from calib.bench.reading import SETTLE_S, Bench, is_simulated, patch_scene
+from calib.bench.simulated import SIMULATED_METER, SimulatedBench, simulated_display, simulated_lab
 from calib.display.colours import signal_transfer
 from calib.display.levels import WHITE
 from calib.errors import InputError
 from calib.lab.model import Lab
-from calib.simulation import DISPLAYS, DisplayModel, RoomModel, SimulatedLab
+from calib.simulation import SimulatedLab
 from calib.standards.verdict import Origin
 from instruments import Meter, Operator, open_meter
 from instruments.emulators import open_emulated
@@ -22,8 +22,6 @@ from instruments.request import parse_spec
 from patterns import Output, SignalFormat
 from patterns.resolve import Dialect
 
-_SIMULATED_METER = "pr655,floor=0.001"
-_SIMULATED_ROOM_METER = "cl200a,unit=lx"
 _RESOLVE_SETTLE_S = 1.0  # the protocol has no acknowledgement, and an SDI chain adds frames of delay
 
 
@@ -35,10 +33,6 @@ class ResolveOptions:
     port: int
     dialect: Dialect
     on_listening: Callable[[str, int], None]
-
-
-def is_simulated(spec: str) -> bool:
-    return parse_spec(spec).model == "simulated"
 
 
 def origin_of(spec: str) -> Origin:
@@ -61,9 +55,9 @@ def open_bench(
 ) -> Iterator[Bench]:
     """Open the meter, then the output, so that the meter's questions are not hidden by the window."""
     if is_simulated(spec):
-        simulation = simulated_lab(lab, _simulated_display(spec, lab))
-        with open_emulated(_SIMULATED_METER, simulation.light, trace=trace, correction=correction) as meter:
-            yield Bench(simulation, meter, "simulated", settle_s or SETTLE_S)
+        simulation = simulated_lab(lab, simulated_display(spec, lab))
+        with open_emulated(SIMULATED_METER, simulation.light, trace=trace, correction=correction) as meter:
+            yield SimulatedBench(simulation, meter, settle_s=settle_s or SETTLE_S)
         return
     if lab.display.hdr and resolve is None and not lab.declarations.hdr_mode_forced:
         raise InputError(
@@ -93,44 +87,9 @@ def open_named_meter(
     """A meter with no output. A simulated one looks at a simulated display that shows white."""
     if not is_simulated(spec):
         return open_meter(spec, operator=operator, timeout_s=timeout_s, trace=trace, correction=correction)
-    simulation = SimulatedLab(_simulated_display(spec, None), SignalFormat(1920, 1080))
+    simulation = SimulatedLab(simulated_display(spec, None), SignalFormat(1920, 1080))
     simulation.show_scene(patch_scene(WHITE))
-    return open_emulated(_SIMULATED_METER, simulation.light, trace=trace, correction=correction)
-
-
-def open_room_meter(
-    bench: Bench, spec: str, *, operator: Operator | None = None, timeout_s: float | None = None
-) -> Meter:
-    """A second meter, for room light."""
-    if is_simulated(spec) != (bench.simulation is not None):
-        raise InputError("--room-meter and --meter must be both simulated or both real.")
-    if bench.simulation is not None:
-        return open_emulated(_SIMULATED_ROOM_METER, bench.simulation.light)
-    return open_meter(spec, operator=operator, timeout_s=timeout_s)
-
-
-def simulated_lab(lab: Lab, display: DisplayModel) -> SimulatedLab:
-    """The display in a room that is as the lab file says, and otherwise suits it."""
-    stated = {name: value for name, value in lab.room if value is not None and hasattr(RoomModel, name)}
-    background_cd_m2 = 5.0 if lab.display.hdr else 0.15 * display.white_cd_m2
-    room = replace(RoomModel(background_cd_m2=background_cd_m2), **stated)
-    width, height = lab.display.resolution
-    transfer = signal_transfer(lab.display.transfer)
-    return SimulatedLab(
-        display, SignalFormat(width, height, lab.display.bits, lab.display.levels, transfer), room
-    )
-
-
-def _simulated_display(spec: str, lab: Lab | None) -> DisplayModel:
-    name = parse_spec(spec).port.lower()
-    if name and name not in DISPLAYS:
-        raise InputError(f"There is no simulated display {name!r}. Choose from {', '.join(DISPLAYS)}.")
-    if name or lab is None:
-        return DISPLAYS[name or "lcd"]
-    stated = lab.display
-    model = DISPLAYS["hdr" if stated.hdr else "lcd"]
-    primaries = GAMUTS[stated.gamut] if stated.gamut else model.primaries
-    return replace(model, transfer=stated.transfer, gamma=stated.gamma or model.gamma, primaries=primaries)
+    return open_emulated(SIMULATED_METER, simulation.light, trace=trace, correction=correction)
 
 
 def _open_output(lab: Lab, screen: int | None, resolve: ResolveOptions | None) -> Output:

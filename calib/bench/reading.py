@@ -3,19 +3,27 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
+from calib.display.colorimetry import delta_uv
 from calib.display.levels import BLACK, WHITE
-from calib.errors import EquipmentError
-from calib.simulation import SimulatedLab
+from calib.errors import EquipmentError, InputError
+from calib.room.aim import Aim
 from calib.standards.check import figure
 from calib.standards.verdict import Origin
-from instruments import Meter, Reading
+from instruments import Meter, Operator, Reading, open_meter
+from instruments.drivers.manual import ManualMeter
+from instruments.request import parse_spec
 from patterns import Frame, InteractiveOutput, Output, Patch, Scene
 from patterns.signal import Rgb
 
 PATCH_AREA = 0.10
 """Large enough for a probe on a small monitor, and small enough that an OLED does not limit its power."""
 SETTLE_S = 0.5
+DRIFT_SHARE = 0.02
+DRIFT_UV = 0.003
+BLACK_SHARE = 0.15
+MIXED_METERS = "--room-meter and --meter must be both simulated or both real."
 
 _SAME_SHARE = 0.01
 _SAME_CD_M2 = 0.02
@@ -38,6 +46,10 @@ class UnseenError(UntrustedError):
     """White and black look alike to the meter."""
 
 
+def is_simulated(spec: str) -> bool:
+    return parse_spec(spec).model == "simulated"
+
+
 def light_text(reading: Reading, digits: int = 3) -> str:
     return ("under " if reading.too_dark else "") + figure(reading.value, digits)
 
@@ -51,8 +63,15 @@ def agree(first: Reading, second: Reading, share: float = _SAME_SHARE) -> bool:
     return brighter.too_dark or brighter.value - darker.value <= share * brighter.value + _SAME_CD_M2
 
 
+def same_white(first: Reading, again: Reading, share: float = DRIFT_SHARE) -> bool:
+    shifted = first.xy and again.xy and delta_uv(first.xy, again.xy) > DRIFT_UV
+    return not again.too_dark and not shifted and agree(first, again, share)
+
+
 @dataclass
 class Bench:
+    """An output and a meter. A simulated bench replaces the clock and the operator's hands."""
+
     output: Output
     meter: Meter
     origin: Origin = "measured"
@@ -61,13 +80,36 @@ class Bench:
     careful: bool = False
     """Every picture is read until two readings agree: set once a first reading has proved wrong."""
 
-    @property
-    def simulation(self) -> SimulatedLab | None:
-        return self.output if isinstance(self.output, SimulatedLab) else None
+    usual_room_meter: ClassVar[str | None] = None
 
     @property
     def now_s(self) -> float:
-        return self.simulation.now_s if self.simulation else time.monotonic()
+        return time.monotonic()
+
+    def pass_time(self, seconds: float, watch: Callable[[float], bool]) -> bool:
+        """`watch` lets that time pass before the operator's eyes, and is False if it is cut short."""
+        return watch(seconds)
+
+    def aim(self, at: Aim, ask: Callable[[], bool] = lambda: True) -> bool:
+        """Whether the meter now points there. Only the operator can move it."""
+        return ask()
+
+    def show_by_eye(self, draw: Callable[[], Frame]) -> None:
+        self.output.show(draw())
+
+    def open_room_meter(
+        self, spec: str, *, operator: Operator | None = None, timeout_s: float | None = None
+    ) -> Meter:
+        """A second meter, for room light."""
+        if is_simulated(spec):
+            raise InputError(MIXED_METERS)
+        return open_meter(spec, operator=operator, timeout_s=timeout_s)
+
+    def hand_held_meter(self, operator: Operator) -> Meter | None:
+        return open_meter("manual", operator=operator)
+
+    def origin_of(self, meter: Meter) -> Origin:
+        return "typed" if isinstance(meter, ManualMeter) else "measured"
 
     def take(self, picture: Picture, keep: Keep, *, steady: bool = False) -> Reading:
         """Show a picture and read it. `keep` gets each reading before the next is taken; the last one counts.
@@ -137,4 +179,14 @@ def require_contrast(white: Reading, black: Reading) -> None:
             f"The meter does not see the patterns: white read {light_text(white)} and black "
             f"{light_text(black)} cd/m². Take the cap off, aim at the centre of the screen, and check that "
             "the patches are on that screen (--screen). If the picture lags, wait longer with --settle."
+        )
+
+
+def require_as_before(then: tuple[Reading, Reading], now: tuple[Reading, Reading]) -> None:
+    """White and black, when a run stopped and when it is to carry on."""
+    if not (same_white(then[0], now[0]) and agree(then[1], now[1], BLACK_SHARE)):
+        was, has_become = (" and ".join(map(light_text, pair)) for pair in (then, now))
+        raise UntrustedError(
+            f"The display has changed since the run stopped: white and black were {was} cd/m², and are "
+            f"now {has_become}. Let it warm up and put the meter back as it was, or start a new run."
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from calib.calibration import wording
 from calib.calibration.result import Json, result_of
-from calib.runs.contribution import Contribution
+from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
 from calib.standards.english import counted, in_print, joined, moment_text
 from calib.standards.verdict import overall
@@ -25,7 +25,7 @@ from reports import (
 )
 
 
-def contribute(records: Sequence[Record], *, observer_details: bool) -> Contribution:
+def contribute(records: Sequence[Record], context: Context) -> Contribution:
     """Every calibration given, each with its before and after. The worst of them speaks for the section."""
     results = [result_of(record) for record in records]
     verdict = overall(result["verdict"] for result in results)
@@ -95,7 +95,7 @@ def _grey_chart(result: Json) -> Chart:
 
 
 def _curves_chart(record: Record) -> Chart:
-    curves = record.of_type("fit")[0]["curves"]
+    curves = record.of_type("fit")[-1]["curves"]
     levels = [100 * step / (len(curves) - 1) for step in range(len(curves))]
     series = [
         Series(name, levels, [100 * row[channel] - level for row, level in zip(curves, levels, strict=True)])

@@ -1,18 +1,17 @@
 """Before and after, and the verdict: a pure function of a calibration's record."""
 
 from statistics import fmean
-from typing import Any
 
 from calib.calibration.target import Target
 from calib.display.colorimetry import D65, delta_e_2000, xy_of
 from calib.display.tone import ToneTarget
 from calib.errors import InputError
+from calib.runs.outcome import Json as Json
+from calib.runs.outcome import Outcome
 from calib.runs.record import Entry, Record
 from calib.standards.verdict import CheckVerdict, overall
 
-Json = dict[str, Any]
-
-FORMAT = 1
+KIND = "calibration"
 GOALS: dict[str, tuple[str, float]] = {
     "grey_mean": ("Greys, mean error", 1.0),
     "grey_worst": ("Greys, worst error", 2.0),
@@ -28,7 +27,7 @@ _CURES = {
 }
 _UNVERIFIED = {
     "predicted": "Nothing was verified. Measure through the result with `calib qualify --lut FILE`.",
-    "unfinished": "The run stopped before its end, so nothing is verified. Calibrate again.",
+    "unfinished": "The run stopped before its end, so nothing is verified. Carry on with --resume.",
     "verified": "The meter could not read the colour of enough patches. Use a more sensitive one.",
 }
 _BLACK_IN_DOUBT = (
@@ -40,19 +39,29 @@ _BLACK_IN_DOUBT = (
 def result_of(record: Record) -> Json:
     """What result.json holds."""
     try:
-        return _result(record)
+        return Outcome.of(KIND, _result(record)).to_json()
     except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
         raise InputError(
             f"{record.name}: this calibration record is damaged ({error!r}). Restore it from a copy."
         ) from None
 
 
+def latest_fit(record: Record) -> tuple[Entry | None, dict[int, Entry]]:
+    """The fit that the files were made from, and the last reading of each patch that has tried it."""
+    fit, trials = None, dict[int, Entry]()
+    for entry in record.entries:
+        if entry["type"] == "fit":
+            fit, trials = entry, {}
+        elif entry["type"] == "reading" and entry["stage"] == "verification":
+            trials[entry["patch"]] = entry
+    return fit, trials
+
+
 def _result(record: Record) -> Json:
     header = record.header
     target = Target(**header["target"])
-    fit = next(iter(record.of_type("fit")), None)
+    fit, trials = latest_fit(record)
     readings = record.of_type("reading")
-    trials = {entry["patch"]: entry for entry in readings if entry["stage"] == "verification"}
     origin = "simulated" if record.simulated else "measured"
     if fit and "imported" in header:
         status, origin = "predicted", "derived"
@@ -62,8 +71,7 @@ def _result(record: Record) -> Json:
     else:
         status, shown = "unfinished", []
     result: Json = {
-        "format": FORMAT,
-        "kind": "calibration",
+        "profile": header.get("profile", {}).get("name"),
         "status": status,
         "simulated": record.simulated,
         "target": header["target"] | {"white_xy": list(D65)},

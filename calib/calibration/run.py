@@ -1,7 +1,6 @@
 """A calibration from start to end: readings, fit, files and verification, each written to the record."""
 
 import hashlib
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -12,50 +11,38 @@ from calib.bench import Bench, UntrustedError
 from calib.bench.levels import levels_fault, probe_signals
 from calib.calibration.cautions import Caution, cautions, drift, outside_profile
 from calib.calibration.imported import as_driven, survey_of
+from calib.calibration.journal import Journal, Progress, fields_of, reading_of
 from calib.calibration.model import UnfitError, light_of
-from calib.calibration.output_files import CAL_NAME, CUBE_NAME, ICC_NAME, make_files
+from calib.calibration.output_files import CAL_NAME, CUBE_NAME, make_files
 from calib.calibration.patches import TrialPatch, trial_patches
+from calib.calibration.result import KIND, latest_fit
 from calib.calibration.survey import Survey, survey
 from calib.calibration.target import Target
 from calib.calibration.unread_black import with_inferred_black
 from calib.display.colorimetry import delta_e_2000
-from calib.display.levels import BLACK, WHITE
 from calib.display.lut.loading import parse_lut
-from calib.display.samples import ImportedReadings, Sample, Triple
+from calib.display.samples import ImportedReadings
 from calib.errors import EquipmentError, InputError
 from calib.lab.model import Lab
-from calib.runs.folder import write_whole
+from calib.runs.folder import RunFolder
 from calib.runs.record import Record, RecordWriter, new_header
 from calib.standards.profile import Profile
-from instruments import Reading
 from patterns import SignalFormat
 
-KIND = "calibration"
 _CHART_POINTS = 52
 _OTHER_TARGET = (
     "This target is not the lab file's, which `calib qualify` judges by. Set transfer, gamma and gamut under "
     "[display] to match."
 )
 
-Progress = Callable[[str, Triple], None]
-"""Told the stage and the drive before each patch is read."""
-
 
 @dataclass(frozen=True)
 class Job:
     lab: Lab
-    folder: Path
     target: Target
     grey_only: bool = False
     cube_size: int = 33
     profile: Profile | None = None
-
-    def __post_init__(self) -> None:
-        for name in (CAL_NAME, CUBE_NAME, ICC_NAME):
-            if (self.folder / name).exists():
-                raise InputError(
-                    f"{self.folder} already holds {name}, which is never overwritten. Give another --out."
-                )
 
 
 def require_fit_bench(bench: Bench) -> None:
@@ -72,37 +59,21 @@ def require_fit_bench(bench: Bench) -> None:
         )
 
 
-def calibrate(job: Job, bench: Bench, progress: Progress = lambda stage, drive: None) -> Record:
+def calibrate(
+    job: Job, bench: Bench, folder: RunFolder, progress: Progress = lambda stage, drive: None
+) -> Record:
     """Read the display, write its files, and verify them."""
     require_fit_bench(bench)
     signal = bench.output.format
     equipment = {"meter": asdict(bench.meter.identity), "output": asdict(bench.output.info)}
-    with RecordWriter.create(
-        job.folder, _header(job, signal, bench.origin == "simulated", equipment)
-    ) as writer:
+    with folder.begin(_header(job, signal, bench.origin == "simulated", equipment)) as writer:
         _warn(writer, [("output", warning) for warning in bench.output.info.warnings])
-        samples: list[Sample] = []
-
-        def keeper(**fields: Any) -> Callable[[Triple, Reading], None]:
-            def keep(rgb: Triple, reading: Reading) -> None:
-                samples.append(Sample(rgb, reading.value, reading.xyz, reading.too_dark))
-                raw = {"raw_xyz": reading.raw_xyz} if reading.raw_xyz else {}
-                writer.append("reading", **fields, origin=bench.origin, **_fields(samples[-1]), **raw)
-
-            return keep
-
-        def measure(drive: Triple, stage: str = "fit", **fields: Any) -> Sample:
-            progress(stage, drive)
-            bench.measure(drive, keeper(stage=stage, **fields))
-            return samples[-1]
-
-        progress("proof", WHITE)
-        white, black = bench.prove(keeper(stage="proof"))
+        journal = Journal(bench, writer, progress)
+        measure, settled = journal.measure, journal.prove()
+        white, black = reading_of(settled[1]), reading_of(settled[-1])
         if white.xyz is None:
             raise InputError("The reading of white has no colour. A calibration needs x and y as well.")
-        # The proof reads each until two readings agree, so its last two of each are settled ones.
-        settled = [s for rgb in (WHITE, BLACK) for s in [s for s in samples if s.rgb == rgb][-2:]]
-        low, high = (bench.measure((v, v, v), keeper(stage="levels")) for v in probe_signals(signal))
+        low, high = (reading_of(measure((v, v, v), "levels")) for v in probe_signals(signal))
         if fault := levels_fault(signal.levels, job.target.transfer, white, black, low, high):
             _warn(writer, [("levels", fault)])
         try:
@@ -114,7 +85,11 @@ def calibrate(job: Job, bench: Bench, progress: Progress = lambda stage, drive: 
                 f"The display cannot be calibrated: {error}. Check the meter's aim, the cable and the "
                 "display's colour mode."
             ) from None
-        patches = _deliver(job, writer, found, signal, absolute=True)
+        earlier_fit = latest_fit(writer.record)[0]
+        patches, files = _fit(job, writer, found, signal, absolute=True)
+        if latest_fit(writer.record)[0] is not earlier_fit:
+            journal.forget()
+        folder.write({folder.path / name: data for name, data in files.items()})
         trials = [measure(patch.drive, "verification", patch=index) for index, patch in enumerate(patches)]
         if trials[0].too_dark or trials[0].xyz is None or trials[0].luminance <= 0:
             raise UntrustedError(
@@ -124,8 +99,8 @@ def calibrate(job: Job, bench: Bench, progress: Progress = lambda stage, drive: 
         return writer.record
 
 
-def calibrate_imported(job: Job, readings: ImportedReadings) -> Record:
-    """Write the files from another program's readings. What they will do can only be predicted."""
+def calibrate_imported(job: Job, readings: ImportedReadings) -> tuple[Record, dict[str, bytes]]:
+    """Make the files from another program's readings. What they will do can only be predicted."""
     try:
         found = survey_of(as_driven(readings), job.target)
     except UnfitError as error:
@@ -139,17 +114,19 @@ def calibrate_imported(job: Job, readings: ImportedReadings) -> Record:
     header = _header(
         job, signal, readings.simulated, {"imported": source | {"instrument": readings.instrument}}
     )
-    with RecordWriter.create(job.folder, header) as writer:
-        writer.extend("reading", [{"stage": "fit", "origin": "imported"} | _fields(s) for s in found.samples])
+    with RecordWriter.in_memory(header) as writer:
+        writer.extend(
+            "reading", [{"stage": "fit", "origin": "imported"} | fields_of(s) for s in found.samples]
+        )
         _warn(writer, [("import", note) for note in readings.notes])
-        _deliver(job, writer, found, signal, absolute=readings.absolute)
-        return writer.record
+        _, files = _fit(job, writer, found, signal, absolute=readings.absolute)
+        return writer.record, files
 
 
-def _deliver(
+def _fit(
     job: Job, writer: RecordWriter, found: Survey, signal: SignalFormat, *, absolute: bool
-) -> list[TrialPatch]:
-    """Write the files and the fit. The patches to try go through the file itself, as a player's would."""
+) -> tuple[list[TrialPatch], dict[str, bytes]]:
+    """Record the fit, and make the files. The patches to try go through a file, as a player's would."""
     correction, model = found.correction, found.correction.model
     files = make_files(
         correction,
@@ -159,45 +136,46 @@ def _deliver(
         label=job.lab.display.label + " (SIMULATED)" * writer.record.simulated,
         created=writer.record.created,
     )
-    for name, data in files.items():
-        write_whole(job.folder / name, data)
     tried = CAL_NAME if job.grey_only else CUBE_NAME
-    lut = parse_lut(files[tried], job.folder / tried)
+    lut = parse_lut(files[tried], Path(tried))
     patches = trial_patches(lut.apply, signal, {s.rgb for s in found.samples}, grey_only=job.grey_only)
+    digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     before = model.xyz(np.array([patch.signal for patch in patches])).tolist()
     predicted = model.xyz(np.array([patch.drive for patch in patches])).tolist()
     misses = delta_e_2000(model.left_out(), [light_of(s) for s in found.samples], correction.white_cd_m2)
-    writer.append(
-        "fit",
-        files={name: hashlib.sha256(data).hexdigest() for name, data in files.items()},
-        black_cd_m2=model.black_cd_m2,
-        black_in_doubt=found.black_in_doubt,
-        model_error=float(np.median(misses)),
-        curves=correction.curves(_CHART_POINTS).round(5).tolist(),
-        patches=[
-            asdict(patch) | {"before_xyz": was, "predicted_xyz": will_be}
-            for patch, was, will_be in zip(patches, before, predicted, strict=True)
-        ],
-    )
+    if (latest_fit(writer.record)[0] or {}).get("files") != digests:
+        writer.append(
+            "fit",
+            files=digests,
+            black_cd_m2=model.black_cd_m2,
+            black_in_doubt=found.black_in_doubt,
+            model_error=float(np.median(misses)),
+            curves=correction.curves(_CHART_POINTS).round(5).tolist(),
+            patches=[
+                asdict(patch) | {"before_xyz": was, "predicted_xyz": will_be}
+                for patch, was, will_be in zip(patches, before, predicted, strict=True)
+            ],
+        )
     _warn(writer, cautions(found, signal, grey_only=job.grey_only))
     if job.target != Target.of(job.lab):
         _warn(writer, [("other_target", _OTHER_TARGET)])
     if absolute and job.profile:
         _warn(writer, outside_profile(correction.white_cd_m2, job.profile))
-    return patches
+    return patches, files
+
+
+def aim_of(job: Job) -> dict[str, Any]:
+    """The part of a record's header that is known before any equipment is opened."""
+    profile = {"profile": job.profile.dump()} if job.profile else {}
+    return {"lab": job.lab.dump(), **profile, "target": asdict(job.target), "grey_only": job.grey_only}
 
 
 def _header(job: Job, signal: SignalFormat, simulated: bool, source: dict[str, Any]) -> dict[str, Any]:
-    profile = {"profile": job.profile.dump()} if job.profile else {}
-    aim = {"target": asdict(job.target), "grey_only": job.grey_only}
     path = {"bits": signal.bits, "levels": signal.levels}
-    return new_header(KIND, simulated=simulated, lab=job.lab.dump(), **profile, **aim, signal=path, **source)
-
-
-def _fields(sample: Sample) -> dict[str, Any]:
-    return {name: getattr(sample, name) for name in ("rgb", "luminance", "xyz", "too_dark")}
+    return new_header(KIND, simulated=simulated, **aim_of(job), signal=path, **source)
 
 
 def _warn(writer: RecordWriter, found: list[Caution]) -> None:
-    if found:
-        writer.extend("warning", [{"id": name, "message": message} for name, message in found])
+    given = {(entry["id"], entry["message"]) for entry in writer.record.of_type("warning")}
+    if new := [{"id": name, "message": message} for name, message in found if (name, message) not in given]:
+        writer.extend("warning", new)

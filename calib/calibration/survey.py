@@ -34,7 +34,7 @@ _SURPRISE = 2.0  # ΔE2000
 
 
 @dataclass(frozen=True)
-class Stage:
+class SurveyRound:
     signals: Array
     """Where the result must be right."""
     goal: float
@@ -43,9 +43,9 @@ class Stage:
     most: int
 
 
-GREY_SKETCH = Stage(_GREYS, 0, 6, 6)
-COLOUR_STAGE = Stage(_COLOURS, 0.5, 10, 20)
-GREY_STAGE = Stage(_GREYS, 0.12, 14, 44)
+GREY_SKETCH = SurveyRound(_GREYS, 0, 6, 6)
+COLOUR_STAGE = SurveyRound(_COLOURS, 0.5, 10, 20)
+GREY_STAGE = SurveyRound(_GREYS, 0.12, 14, 44)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The `calib` command: one module per subcommand, each with a function named `command`.
+"""The `calib` command: one module per subcommand, each with a `command`: a function, or a group of them.
 
 A subcommand's module imports only Typer and the standard library at its top, so that help is instant.
 """
@@ -7,48 +7,72 @@ import atexit
 import gc
 import signal
 import sys
-from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from calib import __version__
+from calib.cli import (
+    adjust,
+    calibrate,
+    check,
+    correct,
+    demo,
+    evp,
+    history,
+    init,
+    judge,
+    meters,
+    panel,
+    pattern,
+    plan,
+    profiles,
+    qualify,
+    read,
+    report,
+    screen,
+    verify,
+    votes,
+)
 from calib.cli.failures import explain
 
 COMMANDS = (
-    "demo",
-    "init",
-    "profiles",
-    "plan",
-    "pattern",
-    "meters",
-    "read",
-    "correct",
-    "qualify",
-    "check",
-    "judge",
-    "adjust",
-    "calibrate",
-    "screen",
-    "panel",
-    "votes",
-    "evp",
-    "report",
-    "verify",
-    "history",
+    demo,
+    init,
+    profiles,
+    plan,
+    pattern,
+    meters,
+    read,
+    correct,
+    qualify,
+    check,
+    judge,
+    adjust,
+    calibrate,
+    screen,
+    panel,
+    votes,
+    evp,
+    report,
+    verify,
+    history,
 )
+_BY_NAME = {module.__name__.rpartition(".")[2]: module for module in COMMANDS}
 
 
 class _LazyGroup(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
-        return list(COMMANDS)
+        return list(_BY_NAME)
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        if cmd_name not in COMMANDS:
+        if cmd_name not in _BY_NAME:
             return None
-        single = typer.Typer(add_completion=False, rich_markup_mode=None)
-        single.command(cmd_name)(import_module(f"calib.cli.{cmd_name}").command)
+        single = _BY_NAME[cmd_name].command
+        if not isinstance(single, typer.Typer):
+            single = typer.Typer(add_completion=False, rich_markup_mode=None)
+            single.command(cmd_name)(_BY_NAME[cmd_name].command)
         return typer.main.get_command(single)
 
 

@@ -26,6 +26,7 @@ def command(
     settle: options.SettleOption = None,
     resolve: options.ResolveOption = None,
     dialect: options.DialectOption = "calman",
+    trace: options.TraceOption = None,
 ) -> None:
     """Set the display's controls and the lamp, with a live readout."""
     from calib.calibration.adjust.aims import Aims
@@ -37,6 +38,6 @@ def command(
 
     lab = load_lab(lab_file)
     aims = Aims(lab, profile_for(lab, profile), peak)
-    equipment = Equipment(meter, screen, timeout, correction, settle, resolve, dialect)
+    equipment = Equipment(meter, screen, timeout, correction, settle, resolve, dialect, trace)
     outcomes = adjust_live(aims, equipment, chosen_steps(step or ()), unattended=unattended)
     print_outcomes(outcomes, meter, as_json=as_json)

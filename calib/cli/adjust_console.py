@@ -6,7 +6,8 @@ from contextlib import contextmanager, suppress
 from rich.live import Live
 from rich.text import Text
 
-from calib.bench.opening import is_simulated, origin_of
+from calib.bench import is_simulated
+from calib.bench.opening import origin_of
 from calib.calibration.adjust.aims import Aims
 from calib.calibration.adjust.readout import BAR_REACH, Bar, Readout
 from calib.calibration.adjust.steps import STEPS, adjust

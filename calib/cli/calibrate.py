@@ -39,26 +39,36 @@ def command(
     settle: options.SettleOption = None,
     resolve: options.ResolveOption = None,
     dialect: options.DialectOption = "calman",
+    trace: options.TraceOption = None,
+    resume: options.ResumeOption = False,
 ) -> None:
     """Correct the display with curves, a 3D LUT and an ICC profile."""
-    from calib.calibration.run import Job, calibrate_imported
+    from calib.calibration.kind import CALIBRATION
+    from calib.calibration.run import Job, aim_of, calibrate_imported
     from calib.calibration.target import Target
-    from calib.cli.calibrate_console import calibrate_live, conclude
+    from calib.cli.calibrate_console import calibrate_live, print_result
+    from calib.cli.conclusion import conclude, resumable
     from calib.cli.equipment import Equipment
     from calib.errors import InputError
     from calib.lab.model import load_lab
     from calib.readings import read_readings
-    from calib.runs.folder import run_folder
+    from calib.reporting.finishing import finish
+    from calib.runs.folder import RunFolder
     from calib.standards.profile import profile_for
 
     lab = load_lab(lab_file)
     limits = profile_for(lab, profile) if profile or lab.profile else None
-    job = Job(lab, run_folder(out, "calibrate"), Target.of(lab, tone, gamut), grey_only, cube_size, limits)
+    job = Job(lab, Target.of(lab, tone, gamut), grey_only, cube_size, limits)
+    folder = RunFolder.claim(CALIBRATION, out, "calibrate", resume=resume and readings is None)
     if meter is not None and readings is None:
-        equipment = Equipment(meter, screen, timeout, correction, settle, resolve, dialect)
-        record = calibrate_live(job, equipment, unattended=unattended)
+        equipment = Equipment(meter, screen, timeout, correction, settle, resolve, dialect, trace)
+        folder.refuse_changes(aim_of(job))
+        with resumable(folder):
+            record = folder.finished or calibrate_live(job, equipment, folder, unattended=unattended)
+            ending = finish(folder, record)
     elif readings is not None and meter is None and correction is None:
-        record = calibrate_imported(job, read_readings(readings))
+        record, files = calibrate_imported(job, read_readings(readings))
+        ending = finish(folder, record, also={folder.path / name: data for name, data in files.items()})
     else:
         raise InputError("Give either --meter, with any --correction, or --readings FILE.")
-    conclude(record, job.folder, as_json=as_json)
+    conclude(ending, lambda: print_result(ending.outcome.to_json()), as_json=as_json)

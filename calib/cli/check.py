@@ -29,13 +29,17 @@ def command(
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The file's code page.")] = None,
 ) -> None:
     """Judge readings taken with other software."""
+    from calib.cli.assessment_output import print_assessment
     from calib.cli.conclusion import conclude
     from calib.cli.terminal import tell
     from calib.errors import InputError
     from calib.lab.model import load_lab
+    from calib.qualification.assessment import assess
     from calib.qualification.importing import import_readings
+    from calib.qualification.kind import QUALIFICATION
     from calib.readings import read_readings
-    from calib.runs.folder import run_folder
+    from calib.reporting.finishing import finish
+    from calib.runs.folder import RunFolder
     from calib.standards.profile import profile_for
 
     if bad := [pair for pair in column or () if "=" not in pair]:
@@ -43,7 +47,7 @@ def command(
     columns = {key.strip(): name.strip() for key, _, name in (pair.partition("=") for pair in column or ())}
     lab = load_lab(lab_file)
     limits = profile_for(lab, profile)
-    folder = run_folder(out, "check")
+    folder = RunFolder.claim(QUALIFICATION, out, "check")
     imported = read_readings(
         readings,
         rgb_scale=rgb_scale,
@@ -54,4 +58,6 @@ def command(
     )
     for note in imported.notes:
         tell(f"{readings.name}: {note}")
-    conclude(import_readings(folder, lab, limits, imported), folder, as_json=as_json)
+    assessment = assess(import_readings(lab, limits, imported))
+    ending = finish(folder, assessment.record, assessment.outcome())
+    conclude(ending, lambda: print_assessment(assessment), as_json=as_json)

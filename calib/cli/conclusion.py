@@ -1,84 +1,71 @@
-"""The end of every command that judges a qualification: files, terminal and exit status."""
+"""The end of every command that judges: files, terminal and exit status."""
 
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
 import typer
 
-from calib.cli.terminal import print_json, print_table, say
-from calib.qualification.assessment import Assessment, assess
-from calib.qualification.result import contrast_text
-from calib.runs.folder import REPORT_NAME, RESULT_NAME, write_result
-from calib.runs.record import RECORD_NAME, Record
-from calib.standards.check import Check, figure
-from calib.standards.verdict import EXIT_STATUS
+from calib.cli.failures import DISK_FULL
+from calib.cli.terminal import print_json, say, tell
+from calib.errors import EquipmentError
+from calib.reporting.finishing import Ending
+from calib.runs.folder import RunFolder
+from calib.runs.outcome import Outcome
+from calib.runs.record import has_begun
+from calib.standards.english import listed
+from instruments import MeterError
+from patterns import OutputError
+
+INTERRUPTED = 130
+_MOST_FOLDERS_LISTED = 3
 
 
-def publish(record: Record, folder: Path) -> Assessment:
-    from calib.reporting.publish import write_report
+def conclude(ending: Ending, show: Callable[[], None], *, as_json: bool) -> NoReturn:
+    """Once a run's files are written. `show` prints the outcome for people."""
 
-    assessment = assess(record)
-    write_result(folder, assessment.result())
-    write_report([record], folder / REPORT_NAME)
-    return assessment
+    def show_with_files() -> None:
+        show()
+        names: dict[Path, list[str]] = defaultdict(list)
+        for path in ending.files:
+            names[path.parent].append(path.name)
+        if len(names) <= _MOST_FOLDERS_LISTED:
+            say("".join(f"\nWrote {listed(own)} in {folder}" for folder, own in names.items()))
+
+    for warning in ending.warnings:
+        tell(f"Warning: {warning}")
+    announce(ending.outcome, show_with_files, as_json=as_json)
 
 
-def conclude(record: Record, folder: Path, *, as_json: bool) -> NoReturn:
-    assessment = publish(record, folder)
+def announce(outcome: Outcome, show: Callable[[], None], *, as_json: bool) -> NoReturn:
     if as_json:
-        print_json(assessment.result())
+        print_json(outcome.to_json())
     else:
-        print_assessment(assessment)
-        say(f"\nWrote {REPORT_NAME}, {RESULT_NAME} and {RECORD_NAME} in {folder}")
-    raise typer.Exit(EXIT_STATUS[assessment.verdict])
+        show()
+    raise typer.Exit(outcome.exit_status)
 
 
-def print_assessment(assessment: Assessment) -> None:
-    required = [check for check in assessment.checks if check.required]
-    advisory = [check for check in assessment.checks if not check.required]
-    _print_checks("Required", required)
-    if known := [check for check in advisory if check.verdict != "not_measured"]:
-        say()
-        _print_checks("Advisory", known)
-    if len(known) < len(advisory):
-        say(f"\n{len(advisory) - len(known)} advisory checks were not measured; the report lists them.")
-    if any(check.marginal for check in required + known):
-        say("* marginal: the limit lies within the measurement's uncertainty.")
-    say(f"\n{_display_line(assessment)}")
-    for warning in assessment.warnings:
-        say(f"Note: {warning}")
-    for clause in assessment.profile.unchecked:
-        say(f"Not checked: {clause}")
-    stamp = " (SIMULATED)" if assessment.simulated else ""
-    say(f"\n{assessment.verdict.upper()}{stamp}: {assessment.profile.title} ({assessment.profile.name})")
-    for verdict in ("fail", "not_measured"):
-        for advice in dict.fromkeys(check.advice for check in required if check.verdict == verdict):
-            say(f"  - {advice}")
-
-
-def _print_checks(heading: str, checks: list[Check]) -> None:
-    rows = [
-        (
-            check.label,
-            check.value_text if check.origin else "",
-            check.limit_with_unit,
-            check.verdict.replace("_", " ") + (" *" if check.marginal else ""),
-            check.origin or "",
-        )
-        for check in checks
-    ]
-    print_table((heading, "Value", "Limit", "Verdict", "Origin"), rows)
-
-
-def _display_line(assessment: Assessment) -> str:
-    display = assessment.display
-    parts = []
-    if display.white and display.absolute:
-        parts.append(f"white {figure(display.white.luminance)} cd/m²")
-    if display.white and display.white.xy:
-        kelvin = f" ({round(display.white_temperature[0], -1):.0f} K)" if display.white_temperature else ""
-        parts.append("x {:.4f}, y {:.4f}".format(*display.white.xy) + kelvin)
-    parts.append(f"contrast {contrast_text(display.contrast)}")
-    if display.gamma:
-        parts.append(f"effective gamma {display.gamma:.2f}")
-    return f"{assessment.lab.display.label}: {'; '.join(parts)}"
+@contextmanager
+def resumable(folder: RunFolder) -> Iterator[None]:
+    """Around a run that writes its record as it goes: whatever stops it, say how to carry on."""
+    if finished := folder.finished:
+        tell(f"This run finished at {finished.entries[-1]['time']}. Nothing is measured now.")
+    advice = (
+        "Nothing is judged. What was recorded is kept: unless you change the lab file, you can carry on "
+        f"by adding --resume --out {folder.path}"
+    )
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell(f"\nStopped. {advice}" if has_begun(folder.path) else "\nStopped.")
+        sys.exit(INTERRUPTED)
+    except (EquipmentError, MeterError, OutputError, OSError) as error:
+        full = isinstance(error, OSError) and error.errno in DISK_FULL
+        if not has_begun(folder.path) or (isinstance(error, OSError) and not full):
+            raise
+        raise EquipmentError(
+            f"{'The disk is full. Free some space.' if full else error}\n{advice}"
+        ) from error

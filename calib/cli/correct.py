@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -11,7 +11,9 @@ from calib.cli.options import (
     LabArgument,
     MeterOption,
     ScreenOption,
+    SettleOption,
     TimeoutOption,
+    TraceOption,
     UnattendedOption,
 )
 
@@ -30,6 +32,7 @@ _FITTED = {
 _CHECKED = {"grey": (0.6, 0.6, 0.6), "orange": (0.85, 0.6, 0.4)}
 _WORST_DELTA_UV = 0.004
 _WORST_LUMINANCE_PERCENT = 3.0
+_CURE = "Warm the display up, aim both at one spot, and try again."
 
 
 def command(
@@ -54,10 +57,8 @@ def command(
     ] = None,
     screen: ScreenOption = None,
     timeout_s: TimeoutOption = None,
-    settle_s: Annotated[
-        float | None,
-        typer.Option("--settle", metavar="S", min=0.01, max=60, help="Wait after each change of patch."),
-    ] = None,
+    settle_s: SettleOption = None,
+    trace: TraceOption = None,
     unattended: UnattendedOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -66,10 +67,14 @@ def command(
     Each meter reads six colours in turn. Exit status 1 if the matrix fails on the two kept for checking it.
     """
     from calib import __version__
-    from calib.bench.opening import is_simulated
+    from calib.bench import is_simulated
+    from calib.cli.conclusion import announce
+    from calib.cli.equipment import meter_log
     from calib.errors import InputError
+    from calib.files.writing import write_files
     from calib.lab.model import load_lab
-    from calib.standards.verdict import EXIT_STATUS, Verdict
+    from calib.runs.outcome import Outcome, plain_check
+    from calib.standards.verdict import overall
     from instruments.correction import Correction, four_colour_matrix
     from instruments.registry import check_spec
 
@@ -83,9 +88,10 @@ def command(
         )
     if not simulated:
         check_spec(reference_spec)
-    options = {"screen": screen, "timeout_s": timeout_s, "settle_s": settle_s}
-    name, measured = _read_colours(lab, spec, "colorimeter", unattended, options)
-    reference_name, reference = _read_colours(lab, reference_spec, "reference", unattended, options)
+    with meter_log(trace) as log:
+        options = {"screen": screen, "timeout_s": timeout_s, "settle_s": settle_s, "trace": log}
+        name, measured = _read_colours(lab, spec, "colorimeter", unattended, options)
+        reference_name, reference = _read_colours(lab, reference_spec, "reference", unattended, options)
     display = " ".join(filter(None, (lab.display.make, lab.display.model))) or "an unnamed display"
     keywords = {
         "DESCRIPTOR": f"{name} & {display} ({reference_name})",
@@ -99,26 +105,30 @@ def command(
     }
     matrix = four_colour_matrix([measured[c] for c in _FITTED], [reference[c] for c in _FITTED])
     correction = Correction(matrix, keywords)
-    with output.open("x", encoding="utf-8", newline="\n") as file:
-        file.write(correction.to_ccmx())
+    write_files({output: correction.to_ccmx().encode()}, "Give --output a new name.")
     colours = [_compare(colour, measured[colour], reference[colour], correction) for colour in measured]
-    passed = all(
-        colour["after"]["delta_uv"] <= _WORST_DELTA_UV
-        and abs(colour["after"]["luminance_percent"]) <= _WORST_LUMINANCE_PERCENT
-        for colour in colours
-        if not colour["fitted"]
+    checks = [
+        plain_check(each["colour"], f"Check colour: {each['colour']}", _verdict(each["after"]), _CURE)
+        for each in colours
+        if not each["fitted"]
+    ]
+    fields = {"file": str(output), "matrix": matrix, "colours": colours}
+    outcome = Outcome("correction", overall(c["verdict"] for c in checks), simulated, checks, fields=fields)
+    announce(outcome, lambda: _print(outcome.to_json()), as_json=as_json)
+
+
+def _verdict(error: dict[str, float]) -> Literal["pass", "fail"]:
+    near = (
+        error["delta_uv"] <= _WORST_DELTA_UV and abs(error["luminance_percent"]) <= _WORST_LUMINANCE_PERCENT
     )
-    verdict: Verdict = "pass" if passed else "fail"
-    result = {"format": 1, "verdict": verdict, "simulated": simulated}
-    _print({**result, "file": str(output), "matrix": matrix, "colours": colours}, as_json)
-    raise typer.Exit(EXIT_STATUS[verdict])
+    return "pass" if near else "fail"
 
 
 def _read_colours(
     lab: "Lab", spec: str, role: str, unattended: bool, options: dict[str, Any]
 ) -> tuple[str, dict[str, "Xyz"]]:
     """Each meter has its own turn, so that both can look at the same spot."""
-    from calib.bench.opening import is_simulated, open_bench
+    from calib.bench import is_simulated, open_bench
     from calib.cli.terminal import TerminalOperator, tell
     from calib.errors import EquipmentError, InputError
 
@@ -156,12 +166,9 @@ def _compare(colour: str, raw: "Xyz", reference: "Xyz", correction: "Correction"
     return readings | {"before": error(raw), "after": error(correction.apply(raw))}
 
 
-def _print(result: dict[str, Any], as_json: bool) -> None:
-    from calib.cli.terminal import print_json, print_table, say
+def _print(result: dict[str, Any]) -> None:
+    from calib.cli.terminal import print_table, say
 
-    if as_json:
-        print_json(result)
-        return
     print_table(
         ("Colour", "Used to", "Δu′v′ before", "after", "Luminance before", "after"),
         (
@@ -180,5 +187,5 @@ def _print(result: dict[str, Any], as_json: bool) -> None:
     else:
         say(
             f"It fails its check: a check colour is out by more than Δu′v′ {_WORST_DELTA_UV} or "
-            f"{_WORST_LUMINANCE_PERCENT:g} %. Warm the display up, aim both at one spot, and try again."
+            f"{_WORST_LUMINANCE_PERCENT:g} %. {_CURE}"
         )

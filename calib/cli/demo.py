@@ -15,31 +15,37 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Do the whole job in a simulated lab. Needs no screen and no meter."""
-    from calib.cli.conclusion import print_assessment
-    from calib.cli.terminal import print_json, say, tell
+    from dataclasses import replace
+
+    from calib.cli.assessment_output import print_assessment
+    from calib.cli.conclusion import announce
+    from calib.cli.terminal import say, tell
     from calib.demo import demo_lab, run_demo
     from calib.qualification.assessment import assess
-    from calib.reporting.publish import write_report
-    from calib.reporting.sections import gather
-    from calib.runs.folder import REPORT_NAME, run_folder, write_result
+    from calib.qualification.kind import QUALIFICATION
+    from calib.reporting.publish import publish
+    from calib.runs.folder import REPORT_NAME, RESULT_NAME, RunFolder
+    from calib.runs.record import RECORD_NAME
     from calib.standards.profile import profile_for
-    from calib.standards.verdict import EXIT_STATUS
 
     lab = demo_lab()
     limits = profile_for(lab, profile)
-    folder = run_folder(out, "demo")
-    records = run_demo(lab, limits, display, folder, tell)
-    assessment, report = assess(records[0]), gather(records, observer_details=False)
-    sections = {section.name: section.contribution.verdict for section in report.sections}
-    result = assessment.result() | {"verdict": report.verdict, "sections": sections}
-    write_result(folder, result)
-    write_report(records, folder / REPORT_NAME)
-    if as_json:
-        print_json(result)
-    else:
+    folder = RunFolder.claim(QUALIFICATION, out, "demo")
+    records = run_demo(lab, limits, display, tell)
+    publication = publish(list(records.values()))
+    report, pdf = publication.report, folder.path / REPORT_NAME
+    assessment = assess(report.records[0])
+    room, sections = assessment.outcome(), {part.name: part.contribution.verdict for part in report.sections}
+    outcome = replace(room, verdict=report.verdict, fields={**room.fields, "sections": sections})
+    files = {folder.path / place / RECORD_NAME: record.to_bytes() for place, record in records.items()}
+    files |= publication.companions(pdf) | {pdf: publication.pdf}
+    folder.write(files | {folder.path / RESULT_NAME: outcome.to_bytes()})
+
+    def show() -> None:
         say()
         print_assessment(assessment)
         for section in report.sections[1:]:
             say(f"{section.contribution.verdict.upper()} (SIMULATED): {section.contribution.headline}")
-        say(f"\nOpen {folder / REPORT_NAME}\nFor your own lab, begin with `calib init`.")
-    raise typer.Exit(EXIT_STATUS[report.verdict])
+        say(f"\nOpen {pdf}\nFor your own lab, begin with `calib init`.")
+
+    announce(outcome, show, as_json=as_json)

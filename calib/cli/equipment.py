@@ -2,13 +2,13 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
-from calib.bench import Bench, ResolveOptions, open_bench
-from calib.bench.opening import is_simulated, origin_of
+from calib.bench import Bench, ResolveOptions, is_simulated, open_bench
+from calib.bench.opening import origin_of
 from calib.bench.reading import patch_scene
 from calib.cli.dialogue import Dialogue, MeterPrompts
 from calib.cli.terminal import tell
@@ -16,8 +16,6 @@ from calib.display.levels import WHITE
 from calib.lab.model import Lab
 from instruments import Operator
 from patterns.resolve import parse_address
-
-INTERRUPTED = 130
 
 
 @dataclass(frozen=True)
@@ -29,8 +27,8 @@ class Equipment:
     settle_s: float | None
     resolve: str | None
     dialect: Any
-    room_meter: str | None = None
     trace: Path | None = None
+    room_meter: str | None = None
 
 
 def nobody_answers(meter: str, *, unattended: bool) -> bool:
@@ -41,9 +39,14 @@ def operator_for(meter: str, dialogue: Dialogue, *, nobody: bool) -> Operator | 
     return dialogue if origin_of(meter) == "typed" else None if nobody else MeterPrompts(dialogue)
 
 
+def meter_log(path: Path | None) -> AbstractContextManager[TextIO | None]:
+    """The file of `--trace`."""
+    return path.open("a", encoding="utf-8") if path else nullcontext()
+
+
 @contextmanager
 def attended_bench(lab: Lab, equipment: Equipment, dialogue: Dialogue, *, nobody: bool) -> Iterator[Bench]:
-    address, log = equipment.resolve, equipment.trace
+    address = equipment.resolve
     with ExitStack() as stack:
         opening = open_bench(
             lab,
@@ -56,7 +59,7 @@ def attended_bench(lab: Lab, equipment: Equipment, dialogue: Dialogue, *, nobody
             screen=equipment.screen,
             correction=equipment.correction,
             timeout_s=equipment.timeout_s,
-            trace=stack.enter_context(log.open("a", encoding="utf-8")) if log else None,
+            trace=stack.enter_context(meter_log(equipment.trace)),
         )
         bench = stack.enter_context(opening)
         dialogue.attach(bench.output)

@@ -6,6 +6,7 @@ import traceback
 
 BAD_INPUT = 2
 FAULT = 4
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def explain(error: Exception) -> int:
@@ -20,7 +21,7 @@ def explain(error: Exception) -> int:
         message, status = str(error), BAD_INPUT
     elif isinstance(error, EquipmentError | MeterError | OutputError):
         message, status = str(error), FAULT
-    elif isinstance(error, OSError) and error.errno == errno.ENOSPC:
+    elif isinstance(error, OSError) and error.errno in DISK_FULL:
         message, status = "The disk is full. Free some space and run the command again.", FAULT
     elif isinstance(error, OSError) and error.filename:
         message, status = (

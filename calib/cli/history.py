@@ -1,6 +1,5 @@
 """`calib history`: drift over many runs, and rooms side by side."""
 
-import os
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from calib.cli.options import JsonOption
+from calib.cli.options import FontOption, ForceOption, JsonOption, PaperOption
 
 if TYPE_CHECKING:
     from calib.history.summary import History
@@ -35,11 +34,9 @@ def command(
     profile: Annotated[
         str | None, typer.Option(metavar="NAME", help="Judge every run by this profile, not by its own.")
     ] = None,
-    paper: Annotated[str, typer.Option(metavar="a4|letter", help="The page size.")] = "a4",
-    font: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A TrueType font for names in other scripts.")
-    ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace files that are already there.")] = False,
+    paper: PaperOption = None,
+    font: FontOption = None,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Tabulate and chart drift, and set rooms or labs side by side.
@@ -47,18 +44,17 @@ def command(
     Differences that argue against pooling their votes are flagged. It is advice, not a verdict: the exit
     status is 0 whenever a history was written.
     """
+    from calib.cli.parsing import parse_paper
     from calib.cli.terminal import print_json, say, tell
     from calib.errors import InputError
+    from calib.files.writing import write_files
     from calib.history.document import history_document
     from calib.history.summary import read_history
     from calib.history.tables import left_out_sentences
-    from calib.reporting.publish import FONT_VARIABLE
-    from calib.runs.folder import write_whole
+    from calib.reporting.publish import draw
     from calib.standards.profile import load_profile
-    from reports import render_pdf
 
-    if paper.lower() not in ("a4", "letter"):
-        raise InputError(f"--paper {paper}: the sizes are a4 and letter.")
+    size = parse_paper(paper)
     names = (Path("history.pdf" if number == 1 else f"history-{number}.pdf") for number in count(1))
     output = output or next(name for name in names if not name.exists())
     for path, suffix in ((output, ".pdf"), (csv, ".csv")):
@@ -73,13 +69,9 @@ def command(
         since=since.date() if since else None,
         until=until.date() if until else None,
     )
-    named_font = font or os.environ.get(FONT_VARIABLE)
-    document = history_document(history, "a4" if paper.lower() == "a4" else "letter")
-    pdf, warnings = render_pdf(document, font=Path(named_font) if named_font else None)
+    pdf, warnings = draw(history_document(history, size), font)
     files = {output: pdf} | ({csv: history.to_csv()} if csv else {})
-    for path, data in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(path, data)
+    write_files(files, "Give another name, or replace it with --force.", replace=force)
 
     if as_json:
         print_json(history.to_json() | {"files": list(map(str, files))})

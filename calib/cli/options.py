@@ -45,7 +45,9 @@ UnattendedOption = Annotated[
 ]
 SettleOption = Annotated[
     float | None,
-    typer.Option("--settle", metavar="S", min=0.01, max=30, help="Wait before each reading. Default: 0.5."),
+    typer.Option(
+        "--settle", metavar="S", min=0.01, max=60, help="Seconds to wait before each reading. Default: 0.5."
+    ),
 ]
 ResolveOption = Annotated[
     str | None,
@@ -54,3 +56,20 @@ ResolveOption = Annotated[
 DialectOption = Annotated[
     str, typer.Option("--dialect", metavar="NAME", help="For --resolve: calman or lightspace.")
 ]
+TraceOption = Annotated[
+    Path | None, typer.Option("--trace", metavar="FILE", help="Append the meter's bytes to a log.")
+]
+ResumeOption = Annotated[
+    bool, typer.Option("--resume", help="Carry on with the run in --out, or with the last unfinished one.")
+]
+PaperOption = Annotated[
+    str | None, typer.Option("--paper", metavar="a4|letter", help="The page size. Default: a4.")
+]
+SeatOption = Annotated[
+    str | None, typer.Option("--seat", metavar="NAME", help="A seat of the lab file. Default: the first.")
+]
+FontOption = Annotated[
+    Path | None,
+    typer.Option("--font", metavar="FILE", help="A TrueType font for Chinese, Japanese, Korean and others."),
+]
+ForceOption = Annotated[bool, typer.Option("--force", help="Replace files that are already there.")]

@@ -37,39 +37,40 @@ def command(
     """List the observers, and check the panel's size."""
     from dataclasses import replace
 
-    from calib.cli.terminal import print_json, say
+    from calib.cli.conclusion import announce, conclude
+    from calib.cli.terminal import say
+    from calib.observers.kind import SCREENING
     from calib.observers.panel import find_screenings, members
     from calib.observers.plan import needs_of
-    from calib.observers.summary import headline, panel_result, shortfall, summary_record
-    from calib.runs.folder import REPORT_NAME, RUNS_FOLDER, write_result
-    from calib.runs.record import RecordWriter
+    from calib.observers.summary import headline, shortfall, summary_record
+    from calib.reporting.finishing import finish
+    from calib.runs.folder import RUNS_FOLDER, RunFolder
     from calib.standards.profile import load_profile
-    from calib.standards.verdict import EXIT_STATUS
 
     paths = folders or [RUNS_FOLDER]
     if erase is not None:
         raise typer.Exit(_erase(erase, paths, yes, as_json))
+    folder = RunFolder.claim(SCREENING, out) if out else None
     profile = load_profile(profile_name) if profile_name else None
-    needs = needs_of(profile) if profile else None
     records = find_screenings(paths)
-    roster, summary = members(records, needs), summary_record(records, needs)
-    result = panel_result(summary)
-    if out is not None:
-        from calib.reporting.publish import write_report
+    roster, summary = (
+        members(records, needs_of(profile) if profile else None),
+        summary_record(records, profile),
+    )
+    outcome = SCREENING.judge(summary)
+    result = outcome.to_json()
+    named = replace(outcome, fields={**outcome.fields, "observers": [member.to_json() for member in roster]})
 
-        if profile:
-            summary = replace(summary, header=summary.header | {"profile": profile.dump()})
-        with RecordWriter.create(out, summary.header) as writer:
-            writer.extend("summary", list(summary.entries))
-        write_result(out, result)
-        write_report([summary], out / REPORT_NAME)
-    if as_json:
-        print_json(result | {"observers": [member.to_json() for member in roster]})
-    else:
+    def show() -> None:
         _print_roster(roster)
-        under = ", ".join(result["profiles"]) + ", SIMULATED" * result["simulated"]
-        say("\n".join(["", f"{result['verdict'].upper()} ({under}): {headline(result)}", *shortfall(result)]))
-    raise typer.Exit(EXIT_STATUS[result["verdict"]])
+        under = ", ".join(result["profiles"]) + ", SIMULATED" * outcome.simulated
+        say("\n".join(["", f"{outcome.verdict.upper()} ({under}): {headline(result)}", *shortfall(result)]))
+        for warning in outcome.warnings:
+            say(f"Note: {warning}")
+
+    if folder:
+        conclude(replace(finish(folder, summary, outcome), outcome=named), show, as_json=as_json)
+    announce(named, show, as_json=as_json)
 
 
 def _print_roster(roster: Sequence["Member"]) -> None:

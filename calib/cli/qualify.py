@@ -11,9 +11,7 @@ def command(
     meter: options.MeterOption,
     quick: Annotated[bool, typer.Option("--quick", help="Read only what the profile requires.")] = False,
     unattended: options.UnattendedOption = False,
-    resume: Annotated[
-        bool, typer.Option("--resume", help="Carry on with the run in --out, or the last.")
-    ] = False,
+    resume: options.ResumeOption = False,
     profile: options.ProfileOption = None,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
@@ -37,17 +35,25 @@ def command(
     ] = None,
     resolve: options.ResolveOption = None,
     dialect: options.DialectOption = "calman",
-    trace: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Append the meter's bytes to a log.")
-    ] = None,
+    trace: options.TraceOption = None,
 ) -> None:
     """Measure the display and the room, and judge them."""
-    from calib.cli.conclusion import conclude
+    from calib.cli.assessment_output import print_assessment
+    from calib.cli.conclusion import conclude, resumable
     from calib.cli.equipment import Equipment
     from calib.cli.measuring import measure, prepare
+    from calib.qualification.assessment import assess
+    from calib.qualification.kind import QUALIFICATION
+    from calib.reporting.finishing import finish
+    from calib.runs.folder import RunFolder
 
     request = prepare(
         lab_file, meter, profile, baseline, lut, quick=quick, unattended=unattended, warm_up_s=warm_up
     )
-    equipment = Equipment(meter, screen, timeout, correction, settle, resolve, dialect, room_meter, trace)
-    conclude(*measure(request, equipment, out, resume=resume), as_json=as_json)
+    equipment = Equipment(meter, screen, timeout, correction, settle, resolve, dialect, trace, room_meter)
+    folder = RunFolder.claim(QUALIFICATION, out, "qualify", resume=resume)
+    folder.refuse_changes({"lab": request.lab.dump(), "profile": request.profile.dump()})
+    with resumable(folder):
+        assessment = assess(folder.finished or measure(request, equipment, folder))
+        ending = finish(folder, assessment.record, assessment.outcome())
+    conclude(ending, lambda: print_assessment(assessment), as_json=as_json)

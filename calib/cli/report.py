@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from calib.cli.options import JsonOption
+from calib.cli.options import FontOption, ForceOption, JsonOption, PaperOption
 
 PASSWORD_VARIABLE = "CALIB_SIGN_PASSWORD"
 
@@ -22,15 +22,8 @@ def command(
         Path | None,
         typer.Option("--attach-to", metavar="PDF", help="Put the report after a copy of this document."),
     ] = None,
-    paper: Annotated[
-        str | None, typer.Option("--paper", metavar="a4|letter", help="Default: A4, or that of --attach-to.")
-    ] = None,
-    font: Annotated[
-        Path | None,
-        typer.Option(
-            "--font", metavar="FILE", help="A TrueType font for Chinese, Japanese, Korean and others."
-        ),
-    ] = None,
+    paper: PaperOption = None,
+    font: FontOption = None,
     observer_details: Annotated[
         bool, typer.Option("--observer-details", help="Print and embed each observer's id and results.")
     ] = False,
@@ -42,45 +35,33 @@ def command(
             help=f"Sign with a PKCS #12 file. The password is asked for, or read from {PASSWORD_VARIABLE}.",
         ),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace files that are already there.")] = False,
+    force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Build one report from a qualification, screenings and votes.
 
     The methods paragraph and the readings are written beside it. The exit status is the report's verdict.
+    With --attach-to, the page size is that document's unless you give another.
     """
-    from calib.cli.terminal import print_json, say
-    from calib.reporting import delivery
-    from calib.reporting.publish import publish
-    from calib.standards.verdict import EXIT_STATUS
+    from calib.cli.conclusion import announce
+    from calib.cli.parsing import parse_paper
+    from calib.cli.terminal import say, tell
+    from calib.reporting.delivery import Signer, deliver
+    from calib.runs.finder import find_records
 
-    delivery.check_output(output, attach_to)
-    publication = publish(
-        delivery.find_records(folders),
+    publication, written = deliver(
+        find_records(folders),
+        output,
+        attach_to=attach_to,
         observer_details=observer_details,
-        paper=delivery.choose_paper(paper, attach_to),
+        paper=parse_paper(paper) if paper else None,
         font=font,
+        signer=Signer(sign, lambda: _password(sign)) if sign else None,
+        force=force,
     )
-    pdf = publication.pdf
-    if attach_to is not None:
-        from reports.joining import append_pdf
-
-        pdf = append_pdf(attach_to, pdf, publication.title)
-    if sign is not None:
-        from reports.signing import sign_pdf
-
-        pdf = sign_pdf(pdf, sign, _password(sign))
-    written = delivery.deliver(publication, pdf, output, attach_to, force=force)
-
     report = publication.report
-    if as_json:
-        sections = [
-            {"name": s.name, "verdict": s.contribution.verdict, "headline": s.contribution.headline}
-            for s in report.sections
-        ]
-        summary = {"id": publication.identifier, "verdict": report.verdict, "simulated": report.simulated}
-        print_json({"format": 1, **summary, "sections": sections, "files": [str(path) for path in written]})
-    else:
+
+    def show() -> None:
         say(f"Report {publication.identifier}: {report.verdict.upper()}" + " (SIMULATED)" * report.simulated)
         for section in report.sections:
             part = section.contribution
@@ -89,7 +70,10 @@ def command(
             say(f"  {gap}")
         for path in written:
             say(f"Wrote {path}")
-    raise typer.Exit(EXIT_STATUS[report.verdict])
+
+    for warning in publication.warnings:
+        tell(f"Warning: {warning}")
+    announce(report.outcome(id=publication.identifier, files=list(map(str, written))), show, as_json=as_json)
 
 
 def _password(certificate: Path) -> str | None:

@@ -1,17 +1,20 @@
 """`calib screen`: one observer's vision, on the test display or from physical charts."""
 
 import secrets
-import sys
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import Annotated, Any
 
 import typer
 
-from calib.cli.options import JsonOption, LabArgument, OutOption, ProfileOption, ScreenOption
-
-if TYPE_CHECKING:
-    from calib.observers.results import Screening
+from calib.cli.options import (
+    JsonOption,
+    LabArgument,
+    OutOption,
+    ProfileOption,
+    ResumeOption,
+    ScreenOption,
+    SeatOption,
+)
 
 
 def _option(*names: str, metavar: str | None = None, help: str, **limits: Any) -> Any:
@@ -32,7 +35,7 @@ def command(
             "A test that the profile needs and this leaves out makes the screening incomplete.",
         ),
     ] = None,
-    seat: Annotated[str | None, _option("--seat", metavar="NAME", help="Default: the first seat.")] = None,
+    seat: SeatOption = None,
     distance: Annotated[
         float | None, _option("--distance", metavar="M", help="Metres from the screen, in place of a seat.")
     ] = None,
@@ -81,11 +84,14 @@ def command(
     profile_name: ProfileOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
+    resume: ResumeOption = False,
 ) -> None:
     """Screen an observer's acuity, colour vision and stereopsis.
 
     This is a screening aid: it is not clinically validated, and gives no diagnosis.
     """
+    from calib.cli.conclusion import conclude, resumable
+    from calib.cli.screen_console import import_panel, print_screening, show_progress
     from calib.cli.terminal import tell
     from calib.errors import InputError
     from calib.lab.model import load_lab
@@ -94,8 +100,11 @@ def command(
     from calib.observers.chart_file import read_chart_file
     from calib.observers.charts import parse_typed
     from calib.observers.display_model import photometry_for
+    from calib.observers.kind import SCREENING
     from calib.observers.person import DETAILS, Person, parse_detail, parse_id
-    from calib.runs.folder import run_folder
+    from calib.qualification.baseline import measured_display
+    from calib.reporting.finishing import finish
+    from calib.runs.folder import RunFolder
     from calib.standards.profile import profile_for
 
     lab = load_lab(lab_file)
@@ -109,87 +118,43 @@ def command(
         table = read_chart_file(chart_file, sheet=sheet, encoding=encoding, observer=observer)
         for note in table.notes:
             tell(note)
+        records = recording.import_charts(table, lab, profile)
         if observer is None:
-            folder = run_folder(out, "screen")
-            folders = [run_folder(folder / person.id, "") for person, _ in table.rows]
-            _finish_all(recording.import_charts(table, folders, lab, profile), folder, as_json)
-        folder = run_folder(out, f"screen-{table.rows[0][0].id}")
-        _finish(recording.import_charts(table, [folder], lab, profile)[0], folder, as_json)
+            import_panel(records, RunFolder.claim(SCREENING, out, "screen"), as_json=as_json)
+        ending = finish(RunFolder.claim(SCREENING, out, f"screen-{table.rows[0][0].id}"), records[0])
+        conclude(ending, lambda: print_screening(ending.outcome), as_json=as_json)
     if observer is None:
         raise InputError("Name the observer with --observer ID, or import a panel with --import FILE.")
     person = Person(parse_id(observer), **{name: parse_detail(name, text) for name, text in details.items()})
     charts = parse_typed(acuity, colour, randot)
     on_screen = planning.tests_on_screen(profile, tests, charts)
-    folder = run_folder(out, f"screen-{person.id}")
+    folder = RunFolder.claim(SCREENING, out, f"screen-{person.id}", resume=resume and bool(on_screen))
     if not on_screen:
-        record = recording.record_charts(
-            folder, planning.screening_header(lab, profile, person), charts, "typed"
+        header = planning.screening_header(lab, profile, person)
+        ending = finish(folder, recording.record_charts(header, charts, "typed"))
+        conclude(ending, lambda: print_screening(ending.outcome), as_json=as_json)
+    if lab.display.hdr and not sdr:
+        raise InputError("The charts are SDR. Switch the display to its SDR mode, and say so with --sdr.")
+    samples, source = measured_display(qualification, lab) if qualification else ((), None)
+    photometry, note = photometry_for(lab.display, samples)
+    if seed is None:
+        seed = folder.earlier.header.get("seed", 0) if folder.earlier else secrets.randbits(32)
+    plan = planning.Plan(
+        lab,
+        on_screen,
+        planning.choose_seat(lab, seat, distance),
+        seed,
+        photometry,
+        planning.choose_stereo_mode(lab, stereo, on_screen),
+        swap_eyes or lab.screening.swap_eyes,
+        standard_order,
+    )
+    header = planning.screening_header(lab, profile, person, on_screen, notes=[note], qualification=source)
+    folder.refuse_changes(header)
+    with resumable(folder):
+        record = folder.finished or recording.record_at_window(
+            folder, header, charts, plan, screen, show_progress, tell
         )
-    else:
-        if lab.display.hdr and not sdr:
-            raise InputError("The charts are SDR. Switch the display to its SDR mode, and say so with --sdr.")
-        samples, source = recording.measured_display(qualification, lab) if qualification else ((), None)
-        photometry, note = photometry_for(lab.display, samples)
-        plan = planning.Plan(
-            lab,
-            on_screen,
-            planning.choose_seat(lab, seat, distance),
-            secrets.randbits(32) if seed is None else seed,
-            photometry,
-            planning.choose_stereo_mode(lab, stereo, on_screen),
-            swap_eyes or lab.screening.swap_eyes,
-            standard_order,
-        )
-        header = planning.screening_header(
-            lab, profile, person, on_screen, notes=[note], qualification=source
-        )
-        record = recording.record_at_window(folder, header, charts, plan, screen, _progress, tell)
-        _progress("")
-    _finish(recording.publish(record, folder), folder, as_json)
-
-
-def _finish_all(screenings: Sequence["Screening"], folder: Path, as_json: bool) -> NoReturn:
-    from calib.cli.terminal import print_json, print_table, say
-    from calib.standards.verdict import EXIT_STATUS, overall
-
-    verdict = overall(screening.verdict for screening in screenings)
-    if as_json:
-        print_json({"format": 1, "verdict": verdict, "observers": [each.to_json() for each in screenings]})
-    else:
-        print_table(("Observer", "Verdict", "Results"), map(_one_line, screenings))
-        say(f"\nSaved in {folder}, a folder for each observer. `calib panel` checks the panel's size.")
-    raise typer.Exit(EXIT_STATUS[verdict])
-
-
-def _one_line(screening: "Screening") -> Sequence[str]:
-    summaries = dict.fromkeys(finding.summary for finding in screening.findings)
-    return screening.person.id, screening.verdict, "\n".join(summaries)
-
-
-def _progress(text: str) -> None:
-    """On a terminal, one line that changes."""
-    from calib.cli.terminal import tell
-
-    if sys.stderr.isatty():
-        print(f"\r{text:<70.70}\r", end="", file=sys.stderr, flush=True)
-    elif text:
-        tell(text)
-
-
-def _finish(screening: "Screening", folder: Path, as_json: bool) -> NoReturn:
-    from calib.cli.terminal import print_json, print_table, say
-    from calib.standards.verdict import EXIT_STATUS
-
-    result = screening.to_json()
-    if as_json:
-        print_json(result)
-    else:
-        rows = [
-            (f.title + " (advisory)" * (not f.required), f.verdict, f.summary) for f in screening.findings
-        ]
-        if rows:
-            print_table(("Test", "Verdict", "Result"), rows)
-        stopped = " (stopped before the end)" * screening.aborted
-        say(f"\n{screening.person.id}: {screening.verdict.upper()}{stopped} under {result['profile']}.")
-        say("\n".join([*result["notes"], f"Saved in {folder}."]))
-    raise typer.Exit(EXIT_STATUS[screening.verdict])
+        show_progress("")
+        ending = finish(folder, record)
+    conclude(ending, lambda: print_screening(ending.outcome), as_json=as_json)

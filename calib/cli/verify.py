@@ -30,14 +30,12 @@ def command(
     This proves consistency, not authorship. Status 0 means consistent, whatever the report's verdict; 1 means
     inconsistent; 2 means that the PDF is damaged, encrypted or holds no report.
     """
-    from dataclasses import asdict
-
     from calib.cli.terminal import print_json
     from calib.reporting.verification import verify
 
     found = verify(pdf, trust or ())
     if as_json:
-        print_json({"format": 1, "consistent": found.consistent} | asdict(found))
+        print_json(found.outcome().to_json())
     else:
         _print_verification(pdf, found)
     raise typer.Exit(0 if found.consistent else 1)

@@ -105,21 +105,21 @@ def command(
     out: OutOption = None,
 ) -> None:
     """Screen observers by their votes, and give the scores."""
-    from calib.cli.terminal import print_json, tell
+    from calib.cli.conclusion import conclude
+    from calib.cli.terminal import tell
     from calib.cli.votes_output import print_result
     from calib.lab.model import load_lab
     from calib.observers.panel import find_screenings
-    from calib.reporting.publish import write_report
-    from calib.runs.folder import REPORT_NAME, run_folder, write_result
+    from calib.reporting.finishing import finish
+    from calib.runs.folder import RunFolder
     from calib.standards.profile import load_profile, profile_for
-    from calib.standards.verdict import EXIT_STATUS
     from calib.votes import read_votes
-    from calib.votes.exchange import exchange_files, write_files
+    from calib.votes.exchange import exchange_files
+    from calib.votes.kind import VOTES
     from calib.votes.panel import joined, new_run
-    from calib.votes.result import result_of, spreadsheets
-    from calib.votes.run import write_run
+    from calib.votes.run import record_of
 
-    folder = run_folder(out, "votes")
+    folder = RunFolder.claim(VOTES, out, "votes")
     lab = load_lab(lab_file) if lab_file else None
     chosen = profile_for(lab, profile) if lab else load_profile(profile) if profile else None
     votes = read_votes(
@@ -143,27 +143,11 @@ def command(
     )
     run = new_run(file.name, votes, chosen, rule=rule, threshold=threshold, exclude=tuple(exclude or ()))
     run = joined(run, find_screenings(screenings) if screenings else [])
-    result = result_of(run, run.analyse())
     files, warnings = exchange_files(votes, annex2, lab) if annex2 else ({}, [])
-    tables = {folder / name: content for name, content in spreadsheets(result).items()}
-    _refuse_existing(list(tables))
-
-    record = write_run(folder, run, chosen, lab)
-    write_result(folder, result)
-    write_files(tables | files)
-    write_report([record], folder / REPORT_NAME, observer_details=True)
-    (print_json if as_json else print_result)(result)
+    ending = finish(folder, record_of(run, chosen, lab), also=files)
     for warning in warnings:
         tell(warning)
-    tell(f"Wrote {', '.join(map(str, [folder / REPORT_NAME, *tables, *files]))}")
-    raise typer.Exit(EXIT_STATUS[result["verdict"]])
-
-
-def _refuse_existing(paths: list[Path]) -> None:
-    for path in filter(Path.exists, paths):
-        raise typer.BadParameter(
-            f"{path} exists, and is never overwritten. Give another folder.", param_hint="--out"
-        )
+    conclude(ending, lambda: print_result(ending.outcome.to_json()), as_json=as_json)
 
 
 def _scale(text: str | None) -> tuple[float, float] | None:

@@ -7,14 +7,14 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from calib.history.measures import MEASURES, Figure, Measure
-from calib.history.runs import Run
+from calib.history.runs import PastRun
 from calib.lab.model import Lab, parse_lab
 from calib.standards.profile import Profile, profile_for
 
 
 class Drift(NamedTuple):
     measure: Measure
-    runs: list[Run]
+    runs: list[PastRun]
     """Those that have the figure: at least two."""
     changes: list[float]
     """Each one's distance from the first. Where a figure is a bound, the least that it can be."""
@@ -25,22 +25,22 @@ class Drift(NamedTuple):
         return [run.figures[self.measure.id] for run in self.runs]
 
     @property
-    def beyond(self) -> list[Run]:
+    def beyond(self) -> list[PastRun]:
         return [run for run, change in zip(self.runs, self.changes, strict=True) if change > self.limit]
 
 
 @dataclass(frozen=True)
 class Room:
     name: str
-    runs: list[Run]
+    runs: list[PastRun]
     """From the first to the latest."""
 
     @property
-    def latest(self) -> Run:
+    def latest(self) -> PastRun:
         return self.runs[-1]
 
     @cached_property
-    def sources(self) -> dict[str, Run]:
+    def sources(self) -> dict[str, PastRun]:
         """For each figure, the latest run that has it, among those with the display set up as it is now."""
         alike = [run for run in self.runs if signal_of(run.lab) == signal_of(self.latest.lab)]
         return {key: run for run in alike for key in run.figures}
@@ -80,9 +80,9 @@ def signal_of(lab: Lab) -> dict[str, str]:
     }
 
 
-def rooms_of(runs: Sequence[Run]) -> list[Room]:
+def rooms_of(runs: Sequence[PastRun]) -> list[Room]:
     """Two labs may well use the same names, so runs from different named folders are never merged."""
-    grouped: defaultdict[tuple[Any, ...], list[Run]] = defaultdict(list)
+    grouped: defaultdict[tuple[Any, ...], list[PastRun]] = defaultdict(list)
     for run in runs:
         site, display = run.lab.lab, run.lab.display
         names = (site.organisation, site.name, display.label, display.serial)
@@ -98,7 +98,7 @@ def rooms_of(runs: Sequence[Run]) -> list[Room]:
     return sorted(rooms, key=lambda room: room.name.casefold())
 
 
-def _names(run: Run) -> list[str]:
+def _names(run: PastRun) -> list[str]:
     """Ever longer names, of which the first that no other room shares is used."""
     site, display = run.lab.lab, run.lab.display
     room = ", ".join(filter(None, (site.organisation, site.name))) or display.label

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -15,13 +14,14 @@ from calib.history.measures import MEASURES, Figure
 from calib.lab.model import Lab
 from calib.qualification.assessment import Assessment, assess
 from calib.qualification.header import KIND
-from calib.runs.record import MAX_RECORD_BYTES, RECORD_NAME, Record, parse_record
+from calib.runs.finder import record_files
+from calib.runs.record import MAX_RECORD_BYTES, RECORD_NAME, Record, parse_record, read_header
 from calib.standards.profile import Profile, parse_profile
 from calib.standards.verdict import Verdict
 
 
 @dataclass(frozen=True)
-class Run:
+class PastRun:
     path: Path
     collection: Path | None
     """The folder that was named, unless that was the run's own."""
@@ -39,7 +39,7 @@ class Run:
 
 @dataclass
 class Archive:
-    runs: list[Run] = field(default_factory=list)
+    runs: list[PastRun] = field(default_factory=list)
     """From the first to the latest."""
     unreadable: list[tuple[Path, str]] = field(default_factory=list)
     other_kinds: int = 0
@@ -50,14 +50,14 @@ def read_archive(paths: Sequence[Path], profile: Profile | None = None) -> Archi
     """Every verdict is computed again from its record: by the record's own profile, or by `profile`."""
     archive = Archive()
     seen: set[str] = set()
-    judged_again: list[tuple[str, Run]] = []
+    judged_again: list[tuple[str, PastRun]] = []
     profile = profile and _required_only(profile)
     for path, collection in _record_files(paths, archive):
         try:
             data = read_bytes(path, max_bytes=MAX_RECORD_BYTES)
             if (digest := hashlib.sha256(data).hexdigest()) in seen:
                 archive.copies += 1
-            elif _kind(data, path) != KIND:
+            elif read_header(path)["kind"] != KIND:
                 archive.other_kinds += 1
             else:
                 record = parse_record(data, str(path))
@@ -79,35 +79,10 @@ def read_archive(paths: Sequence[Path], profile: Profile | None = None) -> Archi
 
 
 def _record_files(paths: Sequence[Path], archive: Archive) -> Iterator[tuple[Path, Path | None]]:
-    def note(error: OSError) -> None:
-        archive.unreadable.append((Path(error.filename), f"{error.filename}: {error.strerror}."))
-
-    if absent := [path for path in paths if not path.exists()]:
-        raise InputError(
-            f"{absent[0]}: there is no such folder. Name one that holds runs, such as calib-runs."
-        )
     for top in paths:
-        if top.is_file():
-            yield top, None
-            continue
-        collection = None if (top / RECORD_NAME).exists() else top
-        visited = set()
-        for folder, below, names in os.walk(top, onerror=note, followlinks=True):
-            real = Path(folder).resolve()
-            if real in visited:  # a link that leads back
-                below.clear()
-                continue
-            visited.add(real)
-            below[:] = sorted(name for name in below if not name.startswith("."))
-            found = (
-                Path(folder, name) for name in sorted(names) if name.endswith(".jsonl") and name[0] != "."
-            )
-            yield from ((path, collection) for path in found if not path.is_fifo())
-
-
-def _kind(data: bytes, path: Path) -> str:
-    """From the header alone, since a record of votes can be large."""
-    return parse_record(data[: data.find(b"\n") + 1] or data, str(path)).kind
+        collection = None if top.is_file() or (top / RECORD_NAME).exists() else top
+        found = record_files([top], lambda *trouble: archive.unreadable.append(trouble), strays=True)
+        yield from ((path, collection) for path in found)
 
 
 def _own_profile(record: Record) -> Profile:
@@ -127,7 +102,7 @@ def _required_only(profile: Profile) -> Profile:
     return profile.model_copy(update={"checks": {k: v for k, v in profile.checks.items() if v.required}})
 
 
-def _run(assessment: Assessment, path: Path, collection: Path | None) -> Run:
+def _run(assessment: Assessment, path: Path, collection: Path | None) -> PastRun:
     imported, meter = assessment.set_up.imported, assessment.set_up.meter
     time = recorded = assessment.record.created
     if imported and imported.measured:
@@ -135,7 +110,7 @@ def _run(assessment: Assessment, path: Path, collection: Path | None) -> Run:
     instrument = (
         " ".join(filter(None, (meter.model, meter.serial))) if meter else imported and imported.instrument
     )
-    return Run(
+    return PastRun(
         path=path,
         collection=collection,
         # A time without a zone is shown as the file gives it.

@@ -11,7 +11,7 @@ from calib.files.tables import csv_bytes
 from calib.history.measures import MEASURES
 from calib.history.pooling import Comparison, compare
 from calib.history.rooms import Drift, Room, rooms_of
-from calib.history.runs import Archive, Run, read_archive
+from calib.history.runs import Archive, PastRun, read_archive
 from calib.standards.profile import Profile
 
 FORMAT = 1
@@ -32,7 +32,7 @@ class History:
     comparisons: list[Comparison]
 
     @property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[PastRun]:
         return [run for room in self.rooms for run in room.runs]
 
     @property
@@ -104,7 +104,7 @@ def read_history(
     return History(archive, rooms, compare(rooms))
 
 
-def _facts(run: Run) -> dict[str, Any]:
+def _facts(run: PastRun) -> dict[str, Any]:
     return {
         "time": run.time.isoformat(timespec="seconds"),
         "path": str(run.path),

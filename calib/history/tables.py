@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from calib.history.measures import MEASURES
 from calib.history.rooms import Room
-from calib.history.runs import Run
+from calib.history.runs import PastRun
 from calib.history.summary import History
 from calib.standards.english import counted, listed
 
@@ -33,7 +33,7 @@ class Grid(NamedTuple):
     rows: list[list[str]]
 
 
-def span_text(runs: Sequence[Run]) -> str:
+def span_text(runs: Sequence[PastRun]) -> str:
     first, last = (f"{pick(run.time for run in runs):%Y-%m-%d}" for pick in (min, max))
     return f"{counted(len(runs), 'run')} " + (f"on {first}" if first == last else f"from {first} to {last}")
 
@@ -90,7 +90,7 @@ def runs_grid(room: Room) -> Grid:
         ]
         for run in room.runs
     ]
-    return Grid(["Time, UTC", "Run", "Verdict", *(_RUN_COLUMNS[key] for key in shown)], rows)
+    return Grid(["Time, UTC", "PastRun", "Verdict", *(_RUN_COLUMNS[key] for key in shown)], rows)
 
 
 def comparison_grids(history: History) -> list[Grid]:

@@ -8,6 +8,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
+from calib.errors import InputError
+from calib.files.names import same_name
+from calib.files.text import quoted
 from calib.files.toml import AsNumber, AsWord, Table, Text, read_toml, refuse_newer, validated
 
 FORMAT = 1
@@ -95,6 +98,16 @@ class Display(Table):
     @property
     def label(self) -> str:
         return " ".join(filter(None, (self.make, self.model))) or f"{self.diagonal_in:g} in display"
+
+    def differs_from(self, other: "Display") -> tuple[str, Any, Any] | None:
+        """The first key that shows another display or mode, with both values. An empty name does not."""
+        for key in ("make", "model", "serial", "diagonal_in", "resolution", "levels", "transfer", "gamma"):
+            own, others = getattr(self, key), getattr(other, key)
+            if own != others and not (
+                isinstance(own, str) and (not own or not others or same_name(own, others))
+            ):
+                return key, own, others
+        return None
 
 
 class Picture(Table):
@@ -187,7 +200,7 @@ class Decision(Table):
     """The guard band, in expanded uncertainties."""
 
 
-class Screening(Table):
+class PassMarks(Table):
     """The lab's own pass marks. One that is left out takes calib's default."""
 
     acuity_logmar: Annotated[float, Field(ge=-0.3, le=1), AsNumber] | None = None
@@ -217,7 +230,7 @@ class Lab(Table):
     declarations: Declarations = Field(default_factory=Declarations)
     tolerances: dict[str, Tolerance] = Field(default_factory=dict)
     decision: Decision = Field(default_factory=Decision)
-    screening: Screening = Field(default_factory=Screening)
+    screening: PassMarks = Field(default_factory=PassMarks)
 
     _path: Path = PrivateAttr(default=Path("the lab file"))
 
@@ -257,13 +270,26 @@ class Lab(Table):
         (width_m, height_m), (columns, rows) = self.display.size_m, self.display.resolution
         return width_m * self.picture_resolution[0] / columns, height_m * self.picture_resolution[1] / rows
 
+    def seat_named(self, name: str) -> Seat:
+        """The seat that `--seat` names."""
+        for seat in sorted(self.seats, key=lambda seat: seat.name != name):
+            if same_name(seat.name, name):
+                return seat
+        names = ", ".join(seat.name for seat in self.seats) or "none"
+        raise InputError(f"{self.path}: there is no seat {quoted(name)}. Its seats are: {names}.")
+
     def dump(self) -> dict[str, Any]:
         """As JSON values, for a record's header. `parse_lab` reads it back."""
         return self.model_dump(mode="json", exclude_none=True)
 
 
 def load_lab(path: Path | str) -> Lab:
-    """Read and validate a lab file. Raises `InputError`."""
+    """Read and validate a lab file. Lengths are in metres, except the diagonal. Raises `InputError`.
+
+    >>> lab = load_lab("lab.toml")
+    >>> lab.display.diagonal_in, round(lab.picture_m[1], 3)
+    (55.0, 0.685)
+    """
     lab = parse_lab(read_toml(Path(path)), str(path))
     lab._path = Path(path)
     return lab

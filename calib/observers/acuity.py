@@ -10,12 +10,12 @@ from calib.observers.procedure import (
     CAPTION_SHARE,
     CannotDrawError,
     Choice,
-    Outcome,
     Response,
     Setting,
     Stimulus,
     Trial,
     Trials,
+    VisionScore,
     VisionTest,
 )
 from patterns.vision import DIRECTIONS, landolt_ring
@@ -77,7 +77,7 @@ class Acuity(VisionTest):
             size = max(found.logmar, responses[-1].facts["logmar"] - 0.15)
             responses.append((yield ring(size)))
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         mark = pass_mark(setting)
         found = estimate(responses)
         smallest, largest = _drawable(setting)
@@ -96,12 +96,12 @@ class Acuity(VisionTest):
         }
         result = _describe(figures)
         if found.logmar <= mark:
-            return Outcome("pass", f"{result}.", figures)
+            return VisionScore("pass", f"{result}.", figures)
         if _without_pixels(found.logmar, setting) <= mark:
             distance_m = _distance_for(setting, mark, _SHARP_GAP_PX)
             advice = f"The pixels may be the cause: repeat from {distance_m:.2f} m or further (--distance)."
-            return Outcome("incomplete", f"{result}, just short of {mark:g}. {advice}", figures)
-        return Outcome("fail", f"{result}; the pass mark is {mark:g}.", figures)
+            return VisionScore("incomplete", f"{result}, just short of {mark:g}. {advice}", figures)
+        return VisionScore("fail", f"{result}; the pass mark is {mark:g}.", figures)
 
 
 def pass_mark(setting: Setting) -> float:

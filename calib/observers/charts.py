@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from calib.errors import InputError
+from calib.files.names import name_key
 from calib.files.text import DecimalMark, is_number, parse_number, quoted
 from calib.observers.acuity import describe_scales, scales
-from calib.observers.person import fold
-from calib.observers.procedure import Outcome
+from calib.observers.procedure import VisionScore
 
 Chart = dict[str, Any]
 """`chart`, which is a key of `STANDS_FOR`, and the figures read from it."""
@@ -99,47 +99,49 @@ def parse_typed(acuity: str | None, colour: str | None, randot: str | None) -> l
     return charts
 
 
-def judge_chart(chart: Mapping[str, Any], marks: Mapping[str, float]) -> Outcome:
+def judge_chart(chart: Mapping[str, Any], marks: Mapping[str, float]) -> VisionScore:
     if chart["chart"] == "acuity":
         return _judge_acuity(chart["logmar"], marks["acuity_logmar"])
     if chart["chart"] == "stereo":
         return _judge_stereo(chart["arcsec"], marks["stereo_arcsec"])
     if "passed" in chart:
         verdict = "Passed" if chart["passed"] else "Failed"
-        return Outcome("pass" if chart["passed"] else "fail", f"{verdict} printed plates, by their own rule.")
+        return VisionScore(
+            "pass" if chart["passed"] else "fail", f"{verdict} printed plates, by their own rule."
+        )
     return _judge_plates(chart["right"], chart["shown"])
 
 
-def _judge_acuity(logmar: float, mark: float) -> Outcome:
+def _judge_acuity(logmar: float, mark: float) -> VisionScore:
     figures = scales(logmar) | {"pass_logmar": mark}
     # Charts are marked in round figures: 6/7.6 and 0.79 are the line of 0.1 logMAR.
     if figures["logmar"] <= mark:
-        return Outcome("pass", f"{describe_scales(figures)} on a chart.", figures)
-    return Outcome("fail", f"{describe_scales(figures)} on a chart; the pass mark is {mark:g}.", figures)
+        return VisionScore("pass", f"{describe_scales(figures)} on a chart.", figures)
+    return VisionScore("fail", f"{describe_scales(figures)} on a chart; the pass mark is {mark:g}.", figures)
 
 
-def _judge_stereo(arcsec: float | None, mark: float) -> Outcome:
+def _judge_stereo(arcsec: float | None, mark: float) -> VisionScore:
     figures = {"threshold_arcsec": arcsec, "pass_arcsec": mark}
     if arcsec is None:
-        return Outcome("fail", "No depth was seen on a printed stereo test.", figures)
+        return VisionScore("fail", "No depth was seen on a printed stereo test.", figures)
     if arcsec <= mark:
-        return Outcome("pass", f"{arcsec:g}″ on a printed stereo test.", figures)
-    return Outcome("fail", f"{arcsec:g}″ on a printed stereo test; the pass mark is {mark:g}″.", figures)
+        return VisionScore("pass", f"{arcsec:g}″ on a printed stereo test.", figures)
+    return VisionScore("fail", f"{arcsec:g}″ on a printed stereo test; the pass mark is {mark:g}″.", figures)
 
 
-def _judge_plates(right: int, shown: int) -> Outcome:
+def _judge_plates(right: int, shown: int) -> VisionScore:
     allowed = min(max(shown, _FEWEST_PLATES) // 6, 4)
     figures = {"plates_right": right, "plates_shown": shown, "misses_allowed": allowed}
     read = f"{right} of {shown} printed plates read"
     if shown - right > allowed:
-        return Outcome("fail", f"{read}; at most {allowed} may be missed.", figures)
+        return VisionScore("fail", f"{read}; at most {allowed} may be missed.", figures)
     if shown < _FEWEST_PLATES:
-        return Outcome("incomplete", f"{read}. Show at least {_FEWEST_PLATES}.", figures)
-    return Outcome("pass", f"{read}.", figures)
+        return VisionScore("incomplete", f"{read}. Show at least {_FEWEST_PLATES}.", figures)
+    return VisionScore("pass", f"{read}.", figures)
 
 
 def _plain(text: str) -> str:
-    plain = " ".join(fold(text).split())
+    plain = " ".join(name_key(text).split())
     if _DATE.fullmatch(plain):
         raise InputError(
             f"{quoted(text)} looks like a fraction that a spreadsheet has turned into a date. Format the "

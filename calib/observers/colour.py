@@ -7,12 +7,12 @@ from calib.observers.procedure import (
     CAPTION_SHARE,
     CannotDrawError,
     Choice,
-    Outcome,
     Response,
     Setting,
     Stimulus,
     Trial,
     Trials,
+    VisionScore,
     VisionTest,
 )
 from patterns import PatternError
@@ -57,7 +57,7 @@ class ColourVision(VisionTest):
         for index in rng.permutation(len(plates)):
             yield trial(*plates[index])
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         shown = dict.fromkeys(AXES, PLATES_PER_AXIS) | {"control": CONTROL_PLATES}
         right = {axis: sum(r.right for r in responses if r.facts["axis"] == axis) for axis in shown}
         missed = [axis for axis in shown if shown[axis] - right[axis] > MISSES_ALLOWED]
@@ -65,11 +65,11 @@ class ColourVision(VisionTest):
         counts = ", ".join(f"{axis} {right[axis]}/{shown[axis]}" for axis in shown)
         if "control" in missed:
             advice = "Everyone can see the control plates: explain the task again, and repeat."
-            return Outcome("incomplete", f"Plates read: {counts}. {advice}", figures)
+            return VisionScore("incomplete", f"Plates read: {counts}. {advice}", figures)
         if missed:
             limit = f"at most {MISSES_ALLOWED} of each kind may be missed"
-            return Outcome("fail", f"Plates read: {counts}; {limit}.", figures)
-        return Outcome("pass", f"Plates read: {counts}.", figures)
+            return VisionScore("fail", f"Plates read: {counts}; {limit}.", figures)
+        return VisionScore("pass", f"Plates read: {counts}.", figures)
 
 
 def plate_diameter_px(setting: Setting) -> tuple[float, float]:

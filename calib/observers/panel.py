@@ -1,15 +1,16 @@
 """The panel: each observer's standing over all their screenings, and its size against the profile."""
 
-import os
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
-from calib.observers.person import Person, fold
+from calib.files.names import name_key
+from calib.observers.person import Person
 from calib.observers.results import (
+    KIND,
     Finding,
     Needs,
     Screening,
@@ -19,12 +20,11 @@ from calib.observers.results import (
     not_run,
     verdict_of,
 )
-from calib.runs.record import RECORD_NAME, Record, read_record
+from calib.runs.finder import find_records
+from calib.runs.record import Record
 from calib.standards.verdict import Verdict
 
 __all__ = ["Member", "find_screenings", "members", "screening_verdicts"]
-
-_DEEPEST_FOLDER = 3
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def screening_verdicts(paths: Sequence[Path]) -> dict[str, Verdict]:
 
 def find_screenings(paths: Sequence[Path]) -> list[Record]:
     """The observers' records in or under `paths`. There is at least one."""
-    records = [record for record in map(read_record, record_files(paths)) if is_screening(record)]
+    records = [record for record in find_records(paths, KIND) if is_screening(record)]
     if not records:
         raise InputError(
             f"{', '.join(map(str, paths))}: no screening was found. Name the folders that `calib screen` "
@@ -75,7 +75,7 @@ def members(records: Sequence[Record], needs: Needs | None = None) -> list[Membe
     screenings = [assess_screening(record) for record in distinct(records)]
     by_id = defaultdict(list)
     for screening in screenings:
-        by_id[fold(screening.person.id)].append(screening)
+        by_id[name_key(screening.person.id)].append(screening)
     tests = needs.tests if needs else [test for screening in screenings for test in screening.needs.tests]
     return [_member(by_id[key], set(tests), as_asked=needs is None) for key in sorted(by_id)]
 
@@ -95,22 +95,6 @@ def strictest(needs: Sequence[Needs]) -> Needs:
         tests=tuple(in_order([test_id for need in needs for test_id in need.tests])),
         experts=any(need.experts for need in needs),
     )
-
-
-def record_files(paths: Sequence[Path]) -> list[Path]:
-    named = [path for path in paths if path.is_file()]
-    return named + [path for path in files_under(paths) if path.name == RECORD_NAME]
-
-
-def files_under(paths: Sequence[Path]) -> Iterator[Path]:
-    """The files in the folders named, and in folders up to three levels below them."""
-    for path in paths:
-        if not path.exists():
-            raise InputError(f"{path}: there is no such folder. Name one that holds screenings.")
-        for folder, below, names in os.walk(path) if path.is_dir() else ():
-            deepest = len(Path(folder).relative_to(path).parts) == _DEEPEST_FOLDER
-            below[:] = [] if deepest else sorted(name for name in below if not name.startswith("."))
-            yield from (Path(folder, name) for name in sorted(names))
 
 
 def _member(screenings: Sequence[Screening], needed: set[str], *, as_asked: bool) -> Member:

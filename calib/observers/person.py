@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from calib.errors import InputError
+from calib.files.names import name_key
 from calib.files.text import quoted
 
 DETAILS = ("age_range", "sex", "occupation", "expertise", "correction")
@@ -37,9 +38,7 @@ class Person:
     correction: str | None = None
 
 
-def fold(observer_id: str) -> str:
-    """The form in which ids are compared, so that P01 and p01 are one person."""
-    return unicodedata.normalize("NFKC", observer_id).strip().casefold()
+fold = name_key
 
 
 def parse_id(text: str) -> str:
@@ -79,6 +78,6 @@ def _age_range(text: str) -> str:
 
 def _one_of(text: str, words: Mapping[str, tuple[str, ...]]) -> str:
     for word, others in words.items():
-        if fold(text) in (word, word.replace("-", " "), *others):
+        if name_key(text) in (word, word.replace("-", " "), *others):
             return word
     raise InputError(f"{quoted(text)} is not known. Use one of: {', '.join(words)}.")

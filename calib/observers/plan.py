@@ -6,13 +6,14 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from calib.errors import EquipmentError, InputError
+from calib.files.names import name_key
 from calib.files.text import quoted
 from calib.lab.model import Lab, Seat
 from calib.observers.acuity import PASS_LOGMAR
 from calib.observers.catalogue import STEREO_IDS, parse_tests
 from calib.observers.charts import STANDS_FOR, Chart
 from calib.observers.colour import STEP_UV
-from calib.observers.person import Person, fold
+from calib.observers.person import Person
 from calib.observers.procedure import Setting
 from calib.observers.results import KIND, Needs
 from calib.observers.stereo.base import MARKS
@@ -113,15 +114,11 @@ def choose_seat(lab: Lab, name: str | None, distance_m: float | None) -> Seat:
         return Seat(distance_m=distance_m)
     if not lab.seats:
         raise InputError(f"{lab.path}: there are no [[seats]]. Add one, or give --distance in metres.")
-    for seat in lab.seats:
-        if name is None or fold(seat.name) == fold(name):
-            return seat
-    names = ", ".join(seat.name for seat in lab.seats)
-    raise InputError(f"{lab.path}: there is no seat {quoted(name or '')}. Choose from {names}.")
+    return lab.seats[0] if name is None else lab.seat_named(name)
 
 
 def choose_stereo_mode(lab: Lab, override: str | None, tests: Sequence[str]) -> str | None:
-    mode = fold(override) if override is not None else lab.screening.stereo_mode
+    mode = name_key(override) if override is not None else lab.screening.stereo_mode
     if mode in STEREO_MODES or (mode is None and not set(tests) & set(STEREO_IDS)):
         return mode
     fault = (

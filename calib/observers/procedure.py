@@ -125,7 +125,7 @@ class Response:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class VisionScore:
     verdict: Verdict
     summary: str
     """One sentence that gives the result."""
@@ -155,7 +155,7 @@ class VisionTest(ABC):
         """
 
     @abstractmethod
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         """Judge a test that ran to its end, from its responses less the practice. It draws nothing."""
 
     def views(self, setting: Setting) -> tuple[Box, ...]:
@@ -193,6 +193,6 @@ def observed(trial: Trial, observer: Observer) -> Response:
     return Response(trial.facts, trial.correct, observer(trial.stimulus, trial.question), trial.practice)
 
 
-def simulate(test: VisionTest, setting: Setting, observer: Observer) -> Outcome:
+def simulate(test: VisionTest, setting: Setting, observer: Observer) -> VisionScore:
     """Put a simulated observer through the real procedure."""
     return test.score(conduct(test, setting, lambda trial: observed(trial, observer)), setting)

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 
 from calib.observers.panel import distinct, members
 from calib.observers.person import DETAILS
-from calib.observers.results import DISCLAIMER, Finding, assess_screening
+from calib.observers.results import DISCLAIMER, Finding, assess_screening, is_screening
 from calib.observers.summary import (
     NOT_GIVEN,
     VERDICTS,
@@ -15,7 +15,7 @@ from calib.observers.summary import (
     shortfall,
     summary_record,
 )
-from calib.runs.contribution import Contribution
+from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
 from reports import Axis, Bar, BarChart, Block, Cell, Column, Facts, Heading, Paragraph, Table
 
@@ -34,9 +34,9 @@ _ON_SCREEN = {
 _ON_PAPER = {"acuity": "acuity", "colour": "colour vision", "vt-04": "stereopsis"}
 
 
-def contribute(records: Sequence[Record], *, observer_details: bool) -> Contribution:
+def contribute(records: Sequence[Record], context: Context) -> Contribution:
     """The panel. A summary written by `calib panel` is used only where no observer's own record is given."""
-    screenings = distinct(records)
+    screenings, observer_details = distinct(records), context.observer_details
     if observer_details and len(records) == 1 and records[0].header.get("scope") == "observer":
         return _one_observer(records[0])
     summary = summary_record(screenings) if screenings else max(records, key=lambda record: record.created)
@@ -71,7 +71,7 @@ def contribute(records: Sequence[Record], *, observer_details: bool) -> Contribu
 
 def as_one_observer(record: Record) -> Record:
     """A copy whose report judges this person, not a panel of one. The record on disk is never so marked."""
-    return replace(record, header=record.header | {"scope": "observer"})
+    return replace(record, header=record.header | {"scope": "observer"}) if is_screening(record) else record
 
 
 def _one_observer(record: Record) -> Contribution:

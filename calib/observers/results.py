@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any, Self
 
@@ -10,8 +10,9 @@ from calib.errors import InputError
 from calib.observers.catalogue import DECIDING_IDS, TEST_IDS, label, vision_test
 from calib.observers.charts import STANDS_FOR, judge_chart
 from calib.observers.person import Person
-from calib.observers.procedure import Outcome, Response
-from calib.observers.session import load_setting
+from calib.observers.procedure import VisionScore
+from calib.observers.session import load_response, load_setting
+from calib.runs.outcome import Outcome, plain_check
 from calib.runs.record import Entry, Record
 from calib.standards.verdict import Origin, Verdict, overall
 
@@ -65,17 +66,22 @@ class Screening:
     def verdict(self) -> Verdict:
         return verdict_of([finding.verdict for finding in self.findings if finding.required], self.aborted)
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "format": 1,
-            "profile": self.needs.profiles[0],
-            "verdict": self.verdict,
-            "simulated": self.simulated,
+    def outcome(self) -> Outcome:
+        checks = [
+            plain_check(f.id, f.title, f.verdict, f.summary, required=f.required) for f in self.findings
+        ]
+        ended: Verdict = "incomplete" if self.aborted else "pass"
+        checks.append(plain_check("finished", "Screening finished", ended, "Carry on with --resume."))
+        fields = {
             "aborted": self.aborted,
             "observer": asdict(self.person),
             "tests": [asdict(finding) for finding in self.findings],
             "notes": [*self.notes, DISCLAIMER],
         }
+        return Outcome(KIND, self.verdict, self.simulated, checks, self.needs.profiles[0], fields=fields)
+
+    def to_json(self) -> dict[str, Any]:
+        return self.outcome().to_json()
 
 
 def verdict_of(required: Sequence[Verdict], aborted: bool) -> Verdict:
@@ -141,24 +147,20 @@ def _finding(record: Record, test_id: str, required: bool) -> Finding:
         outcome, origin = judge_chart(charts[-1], record.header["marks"]), charts[-1]["origin"]
     elif not entries:
         return not_run(test_id, required)
-    elif entries[0]["type"] == "skipped":
-        outcome, origin = Outcome("incomplete", entries[0]["reason"]), None
+    elif not (taken := [entry for entry in entries if entry["type"] != "skipped"]):
+        outcome, origin = VisionScore("incomplete", entries[-1]["reason"]), None
     else:
-        outcome, origin = _score(test_id, entries), "simulated" if record.simulated else "measured"
+        outcome, origin = _score(test_id, taken), "simulated" if record.simulated else "measured"
     return Finding(test_id, test.title, required, outcome.verdict, origin, outcome.summary, outcome.figures)
 
 
-def _score(test_id: str, entries: Sequence[Entry]) -> Outcome:
+def _score(test_id: str, entries: Sequence[Entry]) -> VisionScore:
     if entries[-1]["type"] != "test_end":
         cure = (
             f"Repeat it with --tests {test_id}." if test_id in TEST_IDS else "It opens every screening in 3D."
         )
-        return Outcome("incomplete", f"Stopped before its end. {cure}")
-    responses = [
-        Response(**{field.name: entry[field.name] for field in fields(Response)})
-        for entry in entries
-        if entry["type"] == "response" and not entry["practice"]
-    ]
+        return VisionScore("incomplete", f"Stopped before its end. {cure}")
+    responses = [load_response(e) for e in entries if e["type"] == "response" and not e["practice"]]
     if len(responses) != entries[-1]["responses"]:
         raise ValueError(f"answers to {test_id} are missing")
     outcome = vision_test(test_id).score(responses, load_setting(entries[0]["setting"]))
@@ -167,7 +169,7 @@ def _score(test_id: str, entries: Sequence[Entry]) -> Outcome:
         "dropped_frames": sum(response.dropped_frames for response in responses),
     }
     return (
-        Outcome(outcome.verdict, outcome.summary, {**counts, **outcome.figures})
+        VisionScore(outcome.verdict, outcome.summary, {**counts, **outcome.figures})
         if counts["frames"]
         else outcome
     )

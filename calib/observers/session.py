@@ -1,18 +1,22 @@
 """One observer's screening: the order of the tests, and the entries that it leaves in the record."""
 
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from functools import partial
 from typing import Any, Protocol
 
+from calib.errors import InputError
 from calib.observers.catalogue import vision_test
 from calib.observers.procedure import CannotDrawError, Response, Setting, Trial, VisionTest, conduct
 from calib.observers.stereo import EYE_CHECK
+from calib.runs.record import Entry
 from patterns import SignalFormat
 from patterns.vision import Photometry
 
 Log = Callable[..., None]
 """Takes an entry's type and its fields, as `RecordWriter.append` does."""
+_RunTest = Callable[[VisionTest, Setting], list[Response] | None]
 
 
 class Sitter(Protocol):
@@ -29,15 +33,30 @@ class Sitter(Protocol):
         """Give the notice that 3D may cause discomfort, and ask whether to go on."""
 
 
-def run_tests(test_ids: Sequence[str], flat: Setting, stereo: Setting, sitter: Sitter, log: Log) -> None:
-    """Run the flat tests, then the stereo ones. The record gets its `end` only if nothing stops them."""
+def run_tests(
+    test_ids: Sequence[str],
+    flat: Setting,
+    stereo: Setting,
+    sitter: Sitter,
+    log: Log,
+    earlier: Sequence[Entry] = (),
+) -> None:
+    """Run the flat tests, then the stereo ones. The record gets its `end` only if nothing stops them.
+
+    The answers among the `earlier` entries stand, and are not asked for again.
+    """
     tests = [vision_test(test_id) for test_id in test_ids]
+    run = partial(_run, sitter=sitter, log=log, earlier=earlier)
     for test in tests:
         if not test.stereo:
-            _run(test, flat, sitter, log)
+            run(test, flat)
     if stereo_tests := [test for test in tests if test.stereo]:
-        _run_stereo(stereo_tests, stereo, sitter, log)
+        _run_stereo(stereo_tests, stereo, sitter, log, run)
     log("end")
+
+
+def load_response(entry: Entry) -> Response:
+    return Response(**{field.name: entry[field.name] for field in fields(Response)})
 
 
 def load_setting(dump: Mapping[str, Any]) -> Setting:
@@ -47,7 +66,9 @@ def load_setting(dump: Mapping[str, Any]) -> Setting:
     return replace(setting, format=SignalFormat(**dump["format"]), photometry=photometry)
 
 
-def _run_stereo(tests: Sequence[VisionTest], setting: Setting, sitter: Sitter, log: Log) -> None:
+def _run_stereo(
+    tests: Sequence[VisionTest], setting: Setting, sitter: Sitter, log: Log, run: _RunTest
+) -> None:
     def skip_all(reason: str) -> None:
         for test in tests:
             log("skipped", test=test.id, reason=reason)
@@ -56,25 +77,47 @@ def _run_stereo(tests: Sequence[VisionTest], setting: Setting, sitter: Sitter, l
     log("discomfort_notice", accepted=accepted)
     if not accepted:
         return skip_all("The observer chose not to view 3D.")
-    responses = _run(EYE_CHECK, setting, sitter, log)
+    responses = run(EYE_CHECK, setting)
     if responses is None or EYE_CHECK.score(responses, setting).verdict != "pass":
         return skip_all("Not run, since the check of which eye is which did not pass.")
     setting = EYE_CHECK.setting_after(responses, setting)
     for test in tests:
-        _run(test, setting, sitter, log)
+        run(test, setting)
     return None
 
 
-def _run(test: VisionTest, setting: Setting, sitter: Sitter, log: Log) -> list[Response] | None:
+def _run(
+    test: VisionTest, setting: Setting, *, sitter: Sitter, log: Log, earlier: Sequence[Entry]
+) -> list[Response] | None:
     try:
         next(test.trials(setting), None)
     except CannotDrawError as error:
         log("skipped", test=test.id, reason=str(error))
         return None
-    log("test", test=test.id, setting=asdict(setting))
+    own = [entry for entry in earlier if entry.get("test") == test.id and entry["type"] != "skipped"]
+    if not own:
+        log("test", test=test.id, setting=asdict(setting))
+    elif load_setting(own[0]["setting"]) != setting:
+        raise InputError(
+            f"{test.title} was begun with other settings, so it cannot be resumed. Give the same options as "
+            "then, or start a new screening with another --out."
+        )
+    # The trials are a function of the seed and the answers, so the same answers lead to the same place.
+    given = deque(load_response(entry) for entry in own if entry["type"] == "response")
+    unread: tuple[str, ...] = ()
+
+    def respond(trial: Trial) -> Response:
+        nonlocal unread
+        instructions, unread = trial.instructions or unread, ()
+        if given:
+            unread = instructions
+            return given.popleft()
+        return _logged_response(test, sitter, log, replace(trial, instructions=instructions))
+
     sitter.begin(test, setting)
-    responses = conduct(test, setting, partial(_logged_response, test, sitter, log))
-    log("test_end", test=test.id, responses=len(responses))
+    responses = conduct(test, setting, respond)
+    if not any(entry["type"] == "test_end" for entry in own):
+        log("test_end", test=test.id, responses=len(responses))
     return responses
 
 

@@ -2,9 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -55,9 +52,9 @@ class _SimulatedSitter:
 
 
 def simulate_panel(
-    lab: Lab, profile: Profile, folder: Path, *, seed: int = 0, observers: int | None = None
+    lab: Lab, profile: Profile, *, seed: int = 0, observers: int | None = None
 ) -> list[Record]:
-    """Screen `observers` candidates, each into a folder of their own in `folder`. Returns their records.
+    """Screen `observers` candidates, and return their records.
 
     By default there are three more than the profile needs, and more still if too few pass.
     Candidate 4 has an acuity of 0.4 logMAR and candidate 11 is a deuteranope. The rest see normally.
@@ -68,12 +65,12 @@ def simulate_panel(
     while len(records) < (observers or needs.least + 3) or (
         observers is None and 0 < passed < needs.least and len(records) < 2 * needs.least
     ):
-        records.append(_screen(lab, profile, folder, len(records) + 1, seed))
+        records.append(_screen(lab, profile, len(records) + 1, seed))
         passed += assess_screening(records[-1]).verdict == "pass"
     return records
 
 
-def _screen(lab: Lab, profile: Profile, folder: Path, number: int, seed: int) -> Record:
+def _screen(lab: Lab, profile: Profile, number: int, seed: int) -> Record:
     rng = np.random.default_rng([seed, number])
     needs = needs_of(profile)
     person = _person(number, needs.experts, rng)
@@ -86,12 +83,9 @@ def _screen(lab: Lab, profile: Profile, folder: Path, number: int, seed: int) ->
     flat, stereo = simulated.centre_of(flat), simulated.centre_of(stereo, _STEREO_FIELD_DEG)
     logmar = 0.4 if number == _BLURRED else min(float(rng.normal(-0.08, 0.05)), 0.0)
     sitter = _SimulatedSitter(logmar, simulated.deuteranope if number == _COLOUR_BLIND else None, rng)
-    entries: list[tuple[str, dict[str, Any]]] = []
-    run_tests(plan.tests, flat, stereo, sitter, lambda kind, **row: entries.append((kind, row)))
     header = screening_header(lab, profile, person, plan.tests, notes=[note], simulated=True, seed=plan.seed)
-    with RecordWriter.create(folder / person.id, header) as writer:
-        for kind, group in groupby(entries, key=lambda entry: entry[0]):
-            writer.extend(kind, [row for _, row in group])
+    with RecordWriter.in_memory(header) as writer:
+        run_tests(plan.tests, flat, stereo, sitter, writer.append)
         return writer.record
 
 

@@ -8,8 +8,11 @@ from typing import Any
 
 from calib.observers.panel import Member, distinct, members, strictest
 from calib.observers.person import DETAILS
-from calib.observers.results import Finding, Needs, in_order, refusing_damage
+from calib.observers.plan import needs_of
+from calib.observers.results import KIND, Finding, Needs, in_order, refusing_damage
+from calib.runs.outcome import Outcome, plain_check
 from calib.runs.record import Record
+from calib.standards.profile import Profile
 from calib.standards.verdict import Verdict
 
 Summary = Mapping[str, Any]
@@ -20,21 +23,23 @@ _FEWEST_FOR_A_HISTOGRAM = 5
 _SHARED_FIELDS = ("type", "format", "kind", "time", "software", "lab", "profile")
 
 
-def summary_record(records: Sequence[Record], needs: Needs | None = None) -> Record:
+def summary_record(records: Sequence[Record], profile: Profile | None = None) -> Record:
     """The panel of the observers' `records`, as a record that names nobody."""
     screenings = distinct(records)
+    needs = needs_of(profile) if profile else None
     panel = members(screenings, needs)
     needs = needs or strictest([screening.needs for member in panel for screening in member.screenings])
     latest = screenings[-1].header
     header = {name: latest[name] for name in _SHARED_FIELDS if name in latest}
     header["simulated"] = any(record.simulated for record in screenings)
+    header |= {"profile": profile.dump()} if profile else {}
     entry = {
         "type": "summary",
         "time": latest["time"],
         "sources_sha256": sorted(record.sha256 for record in screenings),
         **_counts(panel, needs),
     }
-    return Record(header, (entry,), "the panel's summary")
+    return Record(header, (entry,), "the panel's summary", screenings[-1].rules)
 
 
 def panel_result(record: Record) -> dict[str, Any]:
@@ -43,8 +48,7 @@ def panel_result(record: Record) -> dict[str, Any]:
         summary = record.of_type("summary")[-1]
         needs = Needs.load(summary["needs"])
         counts = {name: value for name, value in summary.items() if name not in ("type", "time", "needs")}
-        return {
-            "format": 1,
+        result = {
             "profiles": list(needs.profiles),
             "verdict": "pass" if summary["valid"] >= max(needs.least, 1) else "incomplete",
             "simulated": record.simulated,
@@ -53,6 +57,11 @@ def panel_result(record: Record) -> dict[str, Any]:
             "clause": needs.clause,
             **counts,
         }
+        size = plain_check(
+            "panel_size", "Observers who passed", result["verdict"], " ".join(shortfall(result))
+        )
+        checks = [size | {"value": summary["valid"], "low": needs.least, "clause": needs.clause}]
+        return Outcome.of(KIND, result | {"profile": needs.profiles[0], "checks": checks}).to_json()
 
 
 def headline(result: Summary) -> str:

@@ -11,9 +11,10 @@ from calib.qualification.caveats import caveats, uncertainty_text
 from calib.qualification.evidence import Evidence, read_evidence
 from calib.qualification.findings import FINDERS
 from calib.qualification.findings.finding import Finding
-from calib.qualification.header import SetUp
+from calib.qualification.header import KIND, SetUp
 from calib.qualification.result import display_json
 from calib.room.light import RoomLight
+from calib.runs.outcome import Outcome
 from calib.runs.record import Record
 from calib.standards.check import Check, Value, decide, decision_text, limit_text, rounded, value_text
 from calib.standards.limit import Limit
@@ -21,7 +22,6 @@ from calib.standards.profile import Profile, parse_profile
 from calib.standards.quantities import QUANTITIES, is_yes_or_no, unit_of
 from calib.standards.verdict import CheckVerdict, Verdict, overall
 
-RESULT_FORMAT = 1
 _GUARDED = "The value is inside the limit, but by less than the guard band."
 
 
@@ -76,25 +76,31 @@ class Assessment:
 
     def result(self) -> dict[str, Any]:
         """What `--json` prints and result.json holds."""
+        return self.outcome().to_json()
+
+    def outcome(self) -> Outcome:
         output, lut = self.set_up.output, self.set_up.lut
-        return {
-            "format": RESULT_FORMAT,
-            "profile": self.profile.name,
-            "verdict": self.verdict,
-            "simulated": self.simulated,
+        fields = {
             "second_hand": self.profile.second_hand,
             "decision_rule": self.lab.decision.rule,
             "gamma_table": output.gamma_table if output else "unknown",
             "lut": lut and lut.model_dump(),
             "display": display_json(self.display),
-            "checks": [check.to_json() for check in self.checks],
             "unchecked": list(self.profile.unchecked),
-            "warnings": list(self.warnings),
         }
+        checks = [check.to_json() for check in self.checks]
+        return Outcome(KIND, self.verdict, self.simulated, checks, self.profile.name, self.warnings, fields)
 
 
 def assess(record: Record, profile: Profile | None = None) -> Assessment:
-    """Judge a record by the profile that it holds, or by another."""
+    """Judge a qualification's record by the profile that it holds, or by another (BT.500-15 Part 1 §2.1).
+
+    Luminance is in cd/m², illuminance in lux, and viewing distance in picture heights.
+
+    >>> assessment = assess(read_record("room"), load_profile("bt500-lab"))
+    >>> assessment.verdict, round(assessment.result()["display"]["white_cd_m2"], -1)
+    ('pass', 200.0)
+    """
     evidence = read_evidence(record)
     profile = profile or parse_profile(record.header.get("profile"), f"{record.name}, line 1")
     checks = sorted(_checks(evidence, profile), key=lambda check: not check.required)

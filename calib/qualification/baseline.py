@@ -1,14 +1,16 @@
-"""Taking an earlier qualification as the baseline of a daily check."""
+"""Taking an earlier qualification as the baseline of a daily check, or as the display to draw charts for."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+from calib.display.samples import Sample
 from calib.errors import InputError
 from calib.lab.model import Lab
 from calib.qualification.evidence import read_evidence
 from calib.qualification.header import Baseline
 from calib.runs.record import read_record
 
-_SAME_DISPLAY = ("make", "model", "serial", "diagonal_in", "resolution", "levels", "transfer", "gamma")
 _MID_GREYS = (0.4, 0.6)
 
 
@@ -22,13 +24,11 @@ def load_baseline(folder: Path, lab: Lab, *, simulated: bool, lut_sha256: str | 
         raise InputError(
             f"{record.name}: this baseline has no white and black in cd/m². Give a finished run."
         )
-    for key in _SAME_DISPLAY:
-        was, now = getattr(then.lab.display, key), getattr(lab.display, key)
-        if was != now and was != "" and now != "":
-            raise InputError(
-                f"{record.name}: this baseline is of another display or mode ({key} was {was}, and is "
-                f"{now}). Give this display's own qualification."
-            )
+    if difference := then.lab.display.differs_from(lab.display):
+        raise InputError(
+            "{}: this baseline is of another display or mode ({} was {}, and is {}). Give this display's "
+            "own qualification.".format(record.name, *difference)
+        )
     if (then.set_up.lut and then.set_up.lut.sha256) != lut_sha256:
         raise InputError(
             f"{record.name}: the baseline and this run differ in their LUT. Give the same --lut."
@@ -50,3 +50,23 @@ def load_baseline(folder: Path, lab: Lab, *, simulated: bool, lut_sha256: str | 
         room={role: read.value for role, read in then.room_readings.items() if not read.too_dark},
         background_xy=room.background_xy if room.background_xy_origin != "typed" else None,
     )
+
+
+def measured_display(path: Path, lab: Lab) -> tuple[Sequence[Sample], dict[str, Any]]:
+    """The readings in a qualification of this lab's display, and what identifies that record."""
+    record = read_record(path)
+    evidence = read_evidence(record)
+    if record.simulated or evidence.set_up.lut:
+        how = "simulated" if record.simulated else "taken through a LUT that the screening does not apply"
+        raise InputError(f"{path}: these readings were {how}. Name a run on the display as it is.")
+    measured = evidence.lab.display
+    if lab.display.hdr or measured.hdr:
+        raise InputError(f"{path}: readings in HDR say nothing of the SDR mode. Leave out --qualification.")
+    if difference := measured.differs_from(lab.display):
+        name, then, now = difference
+        raise InputError(
+            f"{path}: this measured a display whose {name} is {then}, and {lab.path} says {now}. "
+            "Name this display's qualification."
+        )
+    source = {"time": record.header["time"], "sha256": record.sha256}
+    return evidence.display.samples, source

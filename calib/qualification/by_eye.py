@@ -7,7 +7,7 @@ from calib.display.colours import signal_transfer
 from calib.files.text import NumberError, parse_number
 from calib.lab.model import Display
 from calib.qualification.guide import Guide
-from calib.qualification.step_reader import Taker
+from calib.qualification.step_reader import StepReader
 from patterns import Frame, Scene, render
 from patterns.catalogue import find_pattern
 
@@ -27,25 +27,25 @@ _ANSWERS = {"y": "yes", "n": "no", "s": "skip"}
 _OWN_GENERATOR = "This output carries flat patches only, so play {} from a file (`calib pattern --export`)."
 
 
-def declare(taker: Taker, guide: Guide, names: Sequence[str]) -> bool:
+def declare(reader: StepReader, guide: Guide, names: Sequence[str]) -> bool:
     for name in names:
         key = guide.choose([_QUESTIONS[name]], _ANSWERS)
         if key != "s":
-            taker.writer.append("declaration", id=name, value=key == "y")
+            reader.writer.append("declaration", id=name, value=key == "y")
     return True
 
 
-def pluge(taker: Taker, guide: Guide, display: Display) -> bool:
-    name = "pluge" if taker.bench.output.format.levels == "limited" else "pluge-near-black"
+def pluge(reader: StepReader, guide: Guide, display: Display) -> bool:
+    name = "pluge" if reader.bench.output.format.levels == "limited" else "pluge-near-black"
     guide.choose([find_pattern(name).reading, "Press Enter again when you have done."], {"enter": "show it"})
-    _show(taker, guide, name, display)
+    _show(reader, guide, name, display)
     guide.choose([], {"enter": "done"})
-    taker.bench.output.show_scene(Scene(()))
-    return declare(taker, guide, ["pluge_set"])
+    reader.bench.output.show_scene(Scene(()))
+    return declare(reader, guide, ["pluge_set"])
 
 
-def sweep(taker: Taker, guide: Guide, display: Display) -> bool:
-    if taker.bench.output.info.pixel_exact is False:
+def sweep(reader: StepReader, guide: Guide, display: Display) -> bool:
+    if reader.bench.output.info.pixel_exact is False:
         guide.tell(
             "The sweep is left out: the desktop scales the window, so it would show the scaler's faults."
         )
@@ -56,16 +56,16 @@ def sweep(taker: Taker, guide: Guide, display: Display) -> bool:
     )
     guide.choose([find_pattern("sweep").reading, order], {"enter": "show it"})
     found = {}
-    _show(taker, guide, "sweep", display)
+    _show(reader, guide, "sweep", display)
     for place in SWEEP_PLACES:
         lines = _typed_lines(guide, place, most=max(display.resolution))
         if lines is None:
             return False
         found[place] = lines
-    taker.writer.append(
+    reader.writer.append(
         "sweep", places=found, lowest_tvl=min(found.values()), highest_tvl=max(found.values())
     )
-    taker.writer.append("declaration", id="sweep_inspected", value=True)
+    reader.writer.append("declaration", id="sweep_inspected", value=True)
     return True
 
 
@@ -82,11 +82,11 @@ def _typed_lines(guide: Guide, place: str, most: int) -> float | None:
     return None
 
 
-def _show(taker: Taker, guide: Guide, name: str, display: Display) -> None:
-    output = taker.bench.output
+def _show(reader: StepReader, guide: Guide, name: str, display: Display) -> None:
+    output = reader.bench.output
     if output.info.flat_only:
         guide.tell(_OWN_GENERATOR.format(name))
-    elif taker.bench.simulation is None:
+    else:
         # A window gets here in HDR only where the lab declares the display forced into it.
-        drawn = render(name, replace(output.format, transfer=signal_transfer(display.transfer)))
-        output.show(Frame(drawn.codes, output.format))
+        signal = replace(output.format, transfer=signal_transfer(display.transfer))
+        reader.bench.show_by_eye(lambda: Frame(render(name, signal).codes, output.format))

@@ -3,7 +3,7 @@
 from calib.display.levels import BLACK, WHITE
 from calib.qualification.evidence import RoomRole
 from calib.qualification.steps import CLOSING_WHITE, Stage, Step
-from calib.simulation import Aim
+from calib.room.aim import Aim
 from patterns import Scene, ebu
 from patterns.signal import Transfer
 

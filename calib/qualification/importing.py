@@ -1,7 +1,6 @@
 """A qualification record from readings that were taken with other software, or from another record."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from calib.display.samples import ImportedReadings, Sample
@@ -13,7 +12,7 @@ from calib.standards.profile import Profile
 _STRAIGHT = 0.5 / 255
 
 
-def import_readings(folder: Path, lab: Lab, profile: Profile, readings: ImportedReadings) -> Record:
+def import_readings(lab: Lab, profile: Profile, readings: ImportedReadings) -> Record:
     curves = readings.curves or ()
     bent = any(abs(v - i / max(len(curves) - 1, 1)) > _STRAIGHT for i, rgb in enumerate(curves) for v in rgb)
     facts = ImportFacts(
@@ -31,7 +30,7 @@ def import_readings(folder: Path, lab: Lab, profile: Profile, readings: Imported
         KIND, simulated=readings.simulated, lab=lab.dump(), profile=profile.dump(), set_up=set_up
     )
     common = {"stage": "import", "origin": "simulated" if readings.simulated else "imported"}
-    with RecordWriter.create(folder, header) as writer:
+    with RecordWriter.in_memory(header) as writer:
         writer.append("stage", stage="import", status="begun")
         writer.extend(
             "reading", [common | {"step": n} | _fields(s) for n, s in enumerate(readings.samples, 1)]
@@ -40,16 +39,17 @@ def import_readings(folder: Path, lab: Lab, profile: Profile, readings: Imported
         return writer.record
 
 
-def judged_again(folder: Path, record: Record, profile: Profile) -> Record:
+def judged_again(record: Record, profile: Profile) -> Record:
     """A copy of `record` under another profile. Its readings keep their times."""
     source = {
         "profile": record.header["profile"]["name"],
         "sha256": record.sha256,
     }
-    copy = replace(record, header=record.header | {"profile": profile.dump(), "copied_from": source})
-    with RecordWriter.create(folder, copy.header) as writer:
-        writer.extend("", list(copy.entries))
-        return writer.record
+    return replace(
+        record,
+        header=record.header | {"profile": profile.dump(), "copied_from": source},
+        name="the copied record",
+    )
 
 
 def _fields(sample: Sample) -> dict[str, Any]:

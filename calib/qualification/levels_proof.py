@@ -2,7 +2,7 @@
 
 from calib.bench.levels import TOE_SIGNALS, levels_fault, shows_super_white, toe_fault
 from calib.lab.model import Lab
-from calib.qualification.step_reader import Taker
+from calib.qualification.step_reader import StepReader
 from calib.qualification.steps import CORE, Step, grey
 from instruments import Reading
 
@@ -14,7 +14,7 @@ _VOUCHED = "The readings suggest that the display does not expect {} levels. The
 
 
 def levels_problem(
-    taker: Taker, lab: Lab, white: Reading, black: Reading, low: Reading, high: Reading
+    reader: StepReader, lab: Lab, white: Reading, black: Reading, low: Reading, high: Reading
 ) -> str | None:
     """The reason to stop, if there is one. A doubt that remains is noted in the record."""
     levels = lab.display.levels
@@ -25,12 +25,12 @@ def levels_problem(
             Step(f"toe probe {n}", grey(v), "reference", bypass_lut=True)
             for n, v in enumerate(TOE_SIGNALS, 1)
         ]
-        dark, middle = (taker.take(CORE, step) for step in steps)
+        dark, middle = (reader.take(CORE, step) for step in steps)
         unseen = dark.too_dark or middle.too_dark
         fault = None if unseen else toe_fault(white, dark, middle)
     vouched = lab.declarations.levels_confirmed
     if fault is not None and not vouched:
         return f"{fault} If you have made sure of them, put levels_confirmed = true under [declarations]."
     if fault is not None or (unseen and not vouched):
-        taker.writer.append("caveat", text=(_VOUCHED if fault else _UNSEEN).format(levels))
+        reader.writer.append("caveat", text=(_VOUCHED if fault else _UNSEEN).format(levels))
     return None

@@ -4,12 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from calib.bench import UntrustedError
-from calib.bench.reading import UnseenError, agree, light_text, require_contrast
+from calib.bench.reading import (
+    BLACK_SHARE,
+    UnseenError,
+    agree,
+    light_text,
+    require_as_before,
+    require_contrast,
+    same_white,
+)
 from calib.display.tone import BT1886_GAMMA, ToneTarget
 from calib.lab.model import Lab
 from calib.qualification import trust
 from calib.qualification.levels_proof import levels_problem
-from calib.qualification.step_reader import Taker
+from calib.qualification.step_reader import StepReader
 from calib.qualification.steps import (
     CLOSING_BLACK,
     CLOSING_WHITE,
@@ -35,8 +43,8 @@ class DriftError(UntrustedError):
 
 
 @dataclass
-class Centre:
-    taker: Taker
+class RestingStages:
+    reader: StepReader
     lab: Lab
     white: Reading | None = None
     """What every later white is compared with."""
@@ -48,10 +56,10 @@ class Centre:
             problem = self._problem(stage, self._taken(stage, done))
         except UnseenError as error:
             problem = str(error)
-            self.taker.bench.settle_s = max(self.taker.bench.settle_s, _LAGGING_SETTLE_S)
+            self.reader.bench.settle_s = max(self.reader.bench.settle_s, _LAGGING_SETTLE_S)
         if problem is not None:
-            self.taker.mark(stage.name, "begun", reason=problem)
-            self.taker.bench.careful = True
+            self.reader.mark(stage.name, "begun", reason=problem)
+            self.reader.bench.careful = True
             problem = self._problem(stage, self._taken(stage, {}))
         if problem is not None:
             raise UntrustedError(problem)
@@ -62,30 +70,24 @@ class Centre:
             return
         white_step, black_step = (replace(s, role="reference") for s in opening_steps(bypass_lut=False))
         name = "resuming"
-        self.taker.mark(name, "begun")
-        white = self.taker.take(name, replace(white_step, steady=False))
-        if not trust.same_white(self.white, white):
-            white = self.taker.take(name, white_step)
-        black = self.taker.take(name, black_step)
+        self.reader.mark(name, "begun")
+        white = self.reader.take(name, replace(white_step, steady=False))
+        if not same_white(self.white, white):
+            white = self.reader.take(name, white_step)
+        black = self.reader.take(name, black_step)
         require_contrast(white, black)
-        if not (trust.same_white(self.white, white) and agree(self.black, black, trust.BLACK_SHARE)):
-            raise UntrustedError(
-                "The display has changed since the run stopped: white and black were "
-                f"{light_text(self.white)} and {light_text(self.black)} cd/m², and are now "
-                f"{light_text(white)} and {light_text(black)}. Let it warm up and put the meter back as "
-                "it was, or start a new run."
-            )
-        self.taker.mark(name, "confirmed")
+        require_as_before((self.white, self.black), (white, black))
+        self.reader.mark(name, "confirmed")
 
     def _taken(self, stage: Stage, done: Readings) -> Readings:
         readings = dict(done)
         for index, step in enumerate(stage.steps):
             if step.name not in readings:
-                readings[step.name] = self.taker.take(stage.name, step)
+                readings[step.name] = self.reader.take(stage.name, step)
             if stage.name == CORE and index == 1:
                 white = readings[stage.steps[0].name]
                 if not step.steady and not trust.is_blanked(white, readings[step.name]):
-                    readings[step.name] = self.taker.take(stage.name, step, steady=True)
+                    readings[step.name] = self.reader.take(stage.name, step, steady=True)
                 require_contrast(white, readings[step.name])
         if stage.name == CORE:
             self.white, self.black = readings["white"], readings["black"]
@@ -97,7 +99,7 @@ class Centre:
         require_contrast(self.white, self.black)
         if problem := self._closing_problem(stage, self.white, readings[CLOSING_WHITE]):
             return problem
-        if CLOSING_BLACK in readings and not agree(self.black, readings[CLOSING_BLACK], trust.BLACK_SHARE):
+        if CLOSING_BLACK in readings and not agree(self.black, readings[CLOSING_BLACK], BLACK_SHARE):
             again = light_text(readings[CLOSING_BLACK])
             return _OUT_OF_STEP.format(f"black read {light_text(self.black)}, then {again} cd/m²")
         if stage.name == CORE:
@@ -106,7 +108,7 @@ class Centre:
             if trust.is_blanked(white, probes[1]) or not trust.is_blanked(white, probes[0]):
                 seen = " and ".join(map(light_text, probes))
                 return _OUT_OF_STEP.format(f"near-black and near-white read {seen} cd/m²")
-            if fault := levels_problem(self.taker, self.lab, white, black, *probes):
+            if fault := levels_problem(self.reader, self.lab, white, black, *probes):
                 return fault
         display = self.lab.display
         dark = 0.0 if self.black.too_dark else self.black.value
@@ -115,10 +117,10 @@ class Centre:
         return self._second_look(stage, odd, readings, self.white)
 
     def _closing_problem(self, stage: Stage, white: Reading, closing: Reading) -> str | None:
-        if trust.same_white(white, closing):
+        if same_white(white, closing):
             return None
-        again = self.taker.take(stage.name, stage.steps[-1], steady=True)
-        if trust.same_white(white, again):
+        again = self.reader.take(stage.name, stage.steps[-1], steady=True)
+        if same_white(white, again):
             # A first reading that is only a little out was noise. One far out taints those before it.
             far_out = not agree(closing, again, trust.REPEAT_SHARE)
             return (
@@ -132,9 +134,9 @@ class Centre:
     ) -> str | None:
         """An odd reading that comes again later is the display's own; one that does not was a disturbance."""
         for step in odd:
-            first, again = readings[step.name], self.taker.take(stage.name, step)
+            first, again = readings[step.name], self.reader.take(stage.name, step)
             if not agree(first, again, trust.REPEAT_SHARE):
                 return _OUT_OF_STEP.format(f"{step.name} read {light_text(first)}, then {light_text(again)}")
         if not odd:
             return None
-        return self._closing_problem(stage, white, self.taker.take(stage.name, stage.steps[-1]))
+        return self._closing_problem(stage, white, self.reader.take(stage.name, stage.steps[-1]))

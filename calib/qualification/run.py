@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from calib.bench import UntrustedError
 from calib.bench.reading import light_text
 from calib.lab.model import Lab
-from calib.qualification import aimed_stages as moved
-from calib.qualification import by_eye
+from calib.qualification import aimed_stages, by_eye
 from calib.qualification.evidence import stage_log
 from calib.qualification.guide import AbsentGuide, Guide
 from calib.qualification.plan import MAX_WARM_UP_READINGS
-from calib.qualification.resting_stages import Centre, DriftError, Readings
-from calib.qualification.step_reader import Taker, reading_of
+from calib.qualification.resting_stages import DriftError, Readings, RestingStages
+from calib.qualification.step_reader import StepReader, reading_of
 from calib.qualification.steps import CORE, Stage, Step
 from calib.runs.record import Entry, Record
 from calib.standards.check import figure
@@ -27,15 +27,15 @@ _OPERATOR_S = 10.0  # to move the meter or answer, for the estimate of the time 
 
 
 @dataclass
-class Run:
+class StageLeader:
     lab: Lab
     stages: Sequence[Stage]
-    taker: Taker
+    reader: StepReader
     guide: Guide
     room_meter: Meter | None = None
     warm_up_s: float = WARM_UP_S
     """The first wait of the warm-up; each later one is longer."""
-    _centre: Centre = field(init=False)
+    _resting: RestingStages = field(init=False)
     _place: int = 0
     _steps_left: list[str] = field(default_factory=list)
     _reading_s: float = 1.0
@@ -43,9 +43,9 @@ class Run:
 
     def carry_out(self) -> None:
         """Raises `UntrustedError` or a meter's error, leaving a record that can be resumed."""
-        self._centre = Centre(self.taker, self.lab)
-        self.taker.on_reading = self._report
-        done = self._find_place(self.taker.writer.record)
+        self._resting = RestingStages(self.reader, self.lab)
+        self.reader.on_reading = self._report
+        done = self._find_place(self.reader.writer.record)
         while self._place < len(self.stages) or self._goes_back_at_the_end():
             stage = self.stages[self._place]
             key = self._introduce(stage)
@@ -54,12 +54,12 @@ class Run:
             else:
                 self._try(stage, done, skip=key == "s")
             done = {}
-        self.taker.mark("run", "confirmed")
+        self.reader.mark("run", "confirmed")
 
     def _find_place(self, record: Record) -> Readings:
         """Go to the first stage that is not finished, and return the readings that it keeps."""
         status, entries = stage_log(record)
-        self.taker.mark("run", "begun")
+        self.reader.mark("run", "begun")
         finished = [status.get(stage.name) in ("confirmed", "skipped") for stage in self.stages]
         self._place = finished.index(False) if False in finished else len(self.stages)
         stage = self.stages[self._place] if self._place < len(self.stages) else None
@@ -70,11 +70,11 @@ class Run:
         core = _readings(entries[CORE]) if status.get(CORE) == "confirmed" else done
         if "white" not in core or "black" not in core:
             return {}
-        self._centre.white, self._centre.black = core["white"], core["black"]
+        self._resting.white, self._resting.black = core["white"], core["black"]
         if stage is not None:
-            self.taker.bench.output.show_scene(self.taker.scene(Step("white")))
+            self.reader.bench.output.show_scene(self.reader.scene(Step("white")))
             self.guide.choose(["Carrying on. Aim the meter at the patch, as it was."], {"enter": "read"})
-            self._centre.prove_unchanged()
+            self._resting.prove_unchanged()
         return done
 
     def _introduce(self, stage: Stage) -> str:
@@ -83,8 +83,8 @@ class Run:
         if isinstance(self.guide, AbsentGuide):
             self.guide.tell(heading)
         to_aim_at = stage.steps and stage.kind != "room"
-        self.taker.bench.output.show_scene(self.taker.scene(Step("white")) if to_aim_at else Scene(()))
-        typed = self.taker.bench.origin == "typed" and stage.steps
+        self.reader.bench.output.show_scene(self.reader.scene(Step("white")) if to_aim_at else Scene(()))
+        typed = self.reader.bench.origin == "typed" and stage.steps
         how = (
             ["Whenever the screen is clear of text, take a reading, type it and press Enter."]
             if typed
@@ -104,13 +104,13 @@ class Run:
 
     def _go_back(self) -> None:
         self._place -= 1
-        self.taker.mark(self.stages[self._place].name, "begun")
+        self.reader.mark(self.stages[self._place].name, "begun")
 
     def _try(self, stage: Stage, done: Readings, *, skip: bool) -> None:
         if not done:
-            self.taker.mark(stage.name, "begun")
+            self.reader.mark(stage.name, "begun")
         if stage.name == CORE and not done:
-            self._centre.white = self._centre.black = None
+            self._resting.white = self._resting.black = None
         self._last_s = None
         try:
             completed = not skip and self._do(stage, done)
@@ -120,8 +120,8 @@ class Run:
             self._reject(stage, error)
             return
         if stage.name == CORE and not completed:
-            self._centre.white = self._centre.black = None
-        self.taker.mark(stage.name, "confirmed" if completed else "skipped")
+            self._resting.white = self._resting.black = None
+        self.reader.mark(stage.name, "confirmed" if completed else "skipped")
         self._place += 1
 
     def _reject(self, stage: Stage, error: UntrustedError) -> None:
@@ -130,29 +130,29 @@ class Run:
         if isinstance(error, DriftError):
             first = next(index for index, each in enumerate(self.stages) if each.name == CORE)
         for void in self.stages[first : self._place + 1]:
-            self.taker.mark(void.name, "rejected", reason=str(error))
+            self.reader.mark(void.name, "rejected", reason=str(error))
         if self.guide.choose([str(error)], {"r": "try again", "s": "stop"}) != "r":
             raise error
         self._place = first
 
     def _do(self, stage: Stage, done: Readings) -> bool:
-        taker, guide, white = self.taker, self.guide, self._centre.white
+        reader, guide, white = self.reader, self.guide, self._resting.white
         match stage.kind:
             case "warm_up":
                 return self._warm_up(stage)
             case "declarations":
-                return by_eye.declare(taker, guide, stage.declarations)
+                return by_eye.declare(reader, guide, stage.declarations)
             case "pluge":
-                return by_eye.pluge(taker, guide, self.lab.display)
+                return by_eye.pluge(reader, guide, self.lab.display)
             case "sweep":
-                return by_eye.sweep(taker, guide, self.lab.display)
+                return by_eye.sweep(reader, guide, self.lab.display)
             case "room":
-                return moved.in_the_room(taker, guide, stage, self.room_meter)
+                return aimed_stages.in_the_room(reader, guide, stage, self.room_meter)
             case "centre" if white is not None or stage.name == CORE:
-                self._centre.read(stage, done)
+                self._resting.read(stage, done)
                 return True
             case "moved" if white is not None:
-                return moved.on_the_screen(taker, guide, stage, white, done)
+                return aimed_stages.on_the_screen(reader, guide, stage, white, done)
         guide.tell(f"{stage.name.capitalize()} is left out, because white and black were not read.")
         return False
 
@@ -160,20 +160,20 @@ class Run:
         if self.warm_up_s <= 0:
             return False
         step, wait_s = replace(stage.steps[0], steady=False), self.warm_up_s
-        last = self.taker.take(stage.name, replace(step, name="warm-up 1"))
+        last = self.reader.take(stage.name, replace(step, name="warm-up 1"))
         for number in range(2, MAX_WARM_UP_READINGS + 1):
             line = f"Warming up at {figure(last.value)} cd/m². Next reading in {_duration(wait_s)}."
-            guide = self.guide if self.taker.bench.simulation is None else AbsentGuide()
-            waited = guide.wait(wait_s, self.taker.bench.output.hold, line)
+            bench = self.reader.bench
+            waited = bench.pass_time(wait_s, partial(self.guide.wait, hold=bench.output.hold, line=line))
             self._last_s = None
-            before, last = last, self.taker.take(stage.name, replace(step, name=f"warm-up {number}"))
+            before, last = last, self.reader.take(stage.name, replace(step, name=f"warm-up {number}"))
             if not waited or abs(before.value - last.value) <= _STABLE_SHARE * last.value:
                 break
             wait_s = min(2.5 * wait_s, max(_LONGEST_WAIT_S, self.warm_up_s))
         return True
 
     def _report(self, step: Step, reading: Reading) -> None:
-        now_s = self.taker.bench.now_s
+        now_s = self.reader.bench.now_s
         if self._last_s is not None and not step.instruction:
             self._reading_s += (now_s - self._last_s - self._reading_s) / 3
         self._last_s = now_s

@@ -1,8 +1,6 @@
 """A whole qualification on an open bench: its header, its record and its run."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 from calib.bench import Bench
 from calib.display.lut.loading import Lut
@@ -11,9 +9,10 @@ from calib.lab.model import Lab
 from calib.qualification.guide import AbsentGuide, Guide
 from calib.qualification.header import KIND, Baseline, LutFacts, SetUp, meter_info, output_facts
 from calib.qualification.plan import Planning, digest, plan_stages
-from calib.qualification.run import UNATTENDED_WARM_UP_S, WARM_UP_S, Run
-from calib.qualification.step_reader import Taker
-from calib.runs.record import RECORD_NAME, Record, RecordWriter, new_header
+from calib.qualification.run import UNATTENDED_WARM_UP_S, WARM_UP_S, StageLeader
+from calib.qualification.step_reader import StepReader
+from calib.runs.folder import RunFolder
+from calib.runs.record import Record, RecordWriter, new_header
 from calib.standards.profile import Profile
 from instruments import Meter
 
@@ -32,11 +31,10 @@ class Request:
 def qualify(
     request: Request,
     bench: Bench,
-    folder: Path,
+    folder: RunFolder | None,
     guide: Guide | None = None,
     *,
     room_meter: Meter | None = None,
-    resume: bool = False,
 ) -> Record:
     """Measure, and return the finished record. What was read before any error stays in `folder`."""
     lab, lut, baseline = request.lab, request.lut, request.baseline
@@ -64,63 +62,15 @@ def qualify(
         lut=LutFacts(name=lut.name, sha256=lut.sha256) if lut else None,
         baseline=baseline,
     )
-    simulated = bench.simulation is not None
+    simulated = bench.origin == "simulated"
     header = new_header(
         KIND, simulated=simulated, lab=lab.dump(), profile=request.profile.dump(), set_up=set_up.dump()
     )
-    resuming = resume and has_begun(folder)
-    with RecordWriter.resume(folder) if resuming else RecordWriter.create(folder, header) as writer:
-        refuse_changes(writer.record, header)
-        usual_s = UNATTENDED_WARM_UP_S if request.unattended and not simulated else WARM_UP_S
+    with folder.begin(header) if folder else RecordWriter.in_memory(header) as writer:
+        usual_s = UNATTENDED_WARM_UP_S if request.unattended else WARM_UP_S
         warm_up_s = usual_s if request.warm_up_s is None else request.warm_up_s
-        taker = Taker(bench, writer, lut.apply if lut else None, lab.screening.stereo_mode)
-        Run(lab, stages, taker, guide or AbsentGuide(), room_meter, warm_up_s).carry_out()
+        reader = StepReader(bench, writer, lut.apply if lut else None, lab.screening.stereo_mode)
+        StageLeader(lab, stages, reader, guide or AbsentGuide(), room_meter, warm_up_s).carry_out()
         if (later := meter_info(bench.meter)) != set_up.meter:
             writer.append("meter", notes=later.notes)
         return writer.record
-
-
-def has_begun(folder: Path) -> bool:
-    """False also for a run that died before its first line was whole."""
-    path = folder / RECORD_NAME
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.readline(2**22).endswith(b"\n")
-
-
-def has_finished(record: Record) -> bool:
-    runs = [entry for entry in record.of_type("stage") if entry.get("stage") == "run"]
-    return bool(runs) and runs[-1].get("status") == "confirmed"
-
-
-def refuse_changes(record: Record, now: dict[str, Any]) -> None:
-    """Refuse to carry on a record whose header differs, in the parts that `now` holds."""
-    parts = {
-        "kind of run": ("kind",),
-        "display in the lab file": ("lab", "display"),
-        "lab file": ("lab",),
-        "profile": ("profile",),
-        "meter": ("set_up", "meter"),
-        "choice of a real or a simulated meter": ("simulated",),
-        "room meter": ("set_up", "room_meter"),
-        "screen, or its mode or gamma table,": ("set_up", "output"),
-        "LUT": ("set_up", "lut"),
-        "baseline": ("set_up", "baseline"),
-        "plan (--quick, --unattended)": ("set_up", "plan"),
-    }
-    for what, keys in parts.items():
-        if keys[0] in now and _part(record.header, keys) != _part(now, keys):
-            raise InputError(
-                f"{record.name}: the {what} has changed since this run began, so it cannot be resumed. "
-                "Put it back as it was, or start a new run with another --out."
-            )
-
-
-def _part(header: Any, keys: tuple[str, ...]) -> Any:
-    for key in keys:
-        header = header.get(key) if isinstance(header, dict) else None
-    if keys[-1] == "output" and isinstance(header, dict):
-        # An output's name holds a port or a display number, which says nothing of the picture.
-        return {key: header.get(key) for key in ("kind", "width", "height", "bits", "levels", "gamma_table")}
-    return header

@@ -18,7 +18,7 @@ from patterns.stereo import eye_format, pack
 
 
 @dataclass
-class Taker:
+class StepReader:
     bench: Bench
     writer: RecordWriter
     lut: Callable[[Triple], Triple] | None = None
@@ -33,14 +33,9 @@ class Taker:
         self.writer.append("stage", stage=stage, status=status, **fields)
 
     def take(self, stage: str, step: Step, *, steady: bool = False) -> Reading:
-        self.point_at(step)
+        self.bench.aim(step.aim)
         keep = partial(self.keep, stage, step, self.bench.origin)
         return self.bench.take(self.picture(step), keep, steady=steady or step.steady)
-
-    def point_at(self, step: Step) -> None:
-        """In a simulated lab, do what the instructions ask of the operator."""
-        if self.bench.simulation is not None:
-            self.bench.simulation.aim = step.aim
 
     def keep(self, stage: str, step: Step, origin: Origin, reading: Reading) -> None:
         fields = {
@@ -64,7 +59,7 @@ class Taker:
         self.on_reading(step, reading)
 
     def picture(self, step: Step) -> Picture:
-        if step.eye is None or self.stereo_mode is None or self.bench.simulation is not None:
+        if step.eye is None or self.stereo_mode is None:
             return self.scene(step)
         sent, mode = self.bench.output.format, self.stereo_mode
         views = (

@@ -7,7 +7,7 @@ from calib.bench.reading import PATCH_AREA
 from calib.display.levels import BLACK, WHITE
 from calib.display.samples import Role, Triple
 from calib.qualification.evidence import RoomRole
-from calib.simulation import Aim
+from calib.room.aim import Aim
 from patterns import Scene
 
 CORE = "white and black"

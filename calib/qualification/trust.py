@@ -2,26 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 
-from calib.bench.reading import agree, light_text
+from calib.bench.reading import DRIFT_SHARE, DRIFT_UV, agree, light_text
 from calib.display.colorimetry import delta_uv
 from calib.display.tone import ToneTarget
 from calib.qualification.steps import Step
 from instruments import Reading
 
-DRIFT_SHARE = 0.02
 AIMED_AGAIN_SHARE = 0.04
 """A meter that has been moved and put back does not see quite the same spot."""
-BLACK_SHARE = 0.15
 REPEAT_SHARE = 0.05
-_DRIFT_UV = 0.003
 _BLANKED_SHARE = 0.5
 _DISTINCT_RATIO = 1.08
 _DARK_SHARE = 0.005
-
-
-def same_white(first: Reading, again: Reading, share: float = DRIFT_SHARE) -> bool:
-    shifted = first.xy and again.xy and delta_uv(first.xy, again.xy) > _DRIFT_UV
-    return not again.too_dark and not shifted and agree(first, again, share)
 
 
 def is_blanked(first: Reading, again: Reading) -> bool:
@@ -71,5 +63,5 @@ def suspects(
 def _is_stale(reading: Reading, before: Reading, step: Step, step_before: Step) -> bool:
     if reading.too_dark or before.too_dark or step.rgb == step_before.rgb or step_before.role == "reference":
         return False
-    recoloured = reading.xy and before.xy and delta_uv(reading.xy, before.xy) > _DRIFT_UV
+    recoloured = reading.xy and before.xy and delta_uv(reading.xy, before.xy) > DRIFT_UV
     return agree(reading, before, DRIFT_SHARE) and not recoloured

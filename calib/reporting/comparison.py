@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from calib.reporting.claims import item_key
+from calib.runs.claims import item_key
 
 WORDING = frozenset(
     {

@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import Any
 
 from calib import __version__
-from calib.reporting.claims import under
 from calib.reporting.embedded import embed, footer_text
 from calib.reporting.methods import methods_paragraph
 from calib.reporting.sections import Report, Section
+from calib.runs.claims import under
 from calib.standards.english import counted, day_text, in_print, joined, listed, moment_text
 from reports import (
     Banner,

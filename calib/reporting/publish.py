@@ -1,17 +1,15 @@
-"""Writing the report on some records, and the files that go with it."""
+"""Making the report on some records, and the files that go with it."""
 
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from calib.cli.terminal import tell
 from calib.reporting.composition import compose
 from calib.reporting.methods import as_latex, as_markdown, methods_paragraph
 from calib.reporting.sections import Report, gather
-from calib.runs.folder import write_whole
 from calib.runs.record import Record
-from reports import Paper, render_pdf
+from reports import Document, Paper, render_pdf
 
 FONT_VARIABLE = "CALIB_FONT"
 
@@ -22,6 +20,7 @@ class Publication:
     identifier: str
     title: str
     pdf: bytes
+    warnings: list[str]
 
     def companions(self, pdf_path: Path) -> dict[Path, bytes]:
         """The methods paragraph and the readings, named after the PDF."""
@@ -40,31 +39,16 @@ def publish(
     paper: Paper = "a4",
     font: Path | None = None,
 ) -> Publication:
-    """Make the report in memory. Warnings about fonts go to standard error."""
+    """Make the report in memory."""
     report = gather(records, observer_details=observer_details)
     identifier, document = compose(report, paper)
+    return Publication(report, identifier, document.title, *draw(document, font))
+
+
+def draw(document: Document, font: Path | None) -> tuple[bytes, list[str]]:
+    """The PDF, and warnings with their cure."""
     if font is None and os.environ.get(FONT_VARIABLE):
         font = Path(os.environ[FONT_VARIABLE])
     pdf, warnings = render_pdf(document, font=font)
-    for warning in warnings:
-        cure = f" To name a font, set {FONT_VARIABLE}, or run `calib report --font FILE`." * (
-            "font" in warning
-        )
-        tell(f"Warning: {warning}{cure}")
-    return Publication(report, identifier, document.title, pdf)
-
-
-def write_report(
-    records: Sequence[Record],
-    path: Path,
-    *,
-    observer_details: bool = False,
-    paper: Paper = "a4",
-    font: Path | None = None,
-) -> None:
-    """Write the PDF. A qualification's methods paragraph and readings are written beside it."""
-    publication = publish(records, observer_details=observer_details, paper=paper, font=font)
-    write_whole(path, publication.pdf)
-    if publication.report.of_kind("qualification"):
-        for companion, data in publication.companions(path).items():
-            write_whole(companion, data)
+    cure = f" To name a font, set {FONT_VARIABLE}, or run `calib report --font FILE`."
+    return pdf, [warning + cure * ("font" in warning) for warning in warnings]

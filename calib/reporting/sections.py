@@ -2,23 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 from calib.errors import InputError
-from calib.runs.contribution import Contribution
+from calib.reporting.registry import KINDS, kind_of
+from calib.runs.contribution import Context, Contribution
+from calib.runs.outcome import Outcome, plain_check
 from calib.runs.record import Record
 from calib.standards.verdict import Verdict, overall
 
-KINDS = ("qualification", "calibration", "screening", "votes")
 MOST_QUALIFICATIONS = 20
-
-_CONTRIBUTORS = {
-    "qualification": "calib.qualification.report",
-    "calibration": "calib.calibration.report",
-    "screening": "calib.observers.report",
-    "votes": "calib.votes.report",
-}
 
 
 @dataclass(frozen=True)
@@ -64,16 +57,21 @@ class Report:
         verdict = overall(section.contribution.verdict for section in self.sections)
         return "incomplete" if verdict == "pass" and self.gaps else verdict
 
+    def outcome(self, **fields: Any) -> Outcome:
+        """With a check for each section, and one for each gap between them."""
+        parts = [(section.name, section.contribution) for section in self.sections]
+        checks = [plain_check(name, part.title, part.verdict, " ".join(part.advice)) for name, part in parts]
+        checks += [plain_check("gap", "Profile", "incomplete", gap) for gap in self.gaps]
+        sections = [{"name": name, "verdict": p.verdict, "headline": p.headline} for name, p in parts]
+        return Outcome("report", self.verdict, self.simulated, checks, fields=fields | {"sections": sections})
+
 
 def gather(records: Sequence[Record], *, observer_details: bool) -> Report:
     """The order of `records` does not matter, and a copy counts once."""
     if not records:
         raise InputError("there is no record to report on. Name the folder of a run.")
     for record in records:
-        if record.kind not in KINDS:
-            raise InputError(
-                f"{record.name}: a {record.kind} record has no report in this calib. Leave it out."
-            )
+        kind_of(record)
     if len(records) > 1:
         distinct = {record.to_bytes(): record for record in records}
         records = [
@@ -94,16 +92,15 @@ def assemble(groups: Sequence[tuple[str, Sequence[Record]]], *, observer_details
     sections: dict[int, Section] = {}
     # The qualification's Table 2-3 counts the valid observers, so it is made last.
     for index, (kind, records) in sorted(enumerate(groups), key=lambda item: item[1][0] == "qualification"):
-        extra: dict[str, Any] = {}
-        if kind == "votes":
-            extra["beside"] = [record for other, found in groups if other != "votes" for record in found]
-        elif kind == "qualification":
-            counts = [section.contribution.valid_observers for section in sections.values()]
-            extra["valid_observers"] = next((count for count in reversed(counts) if count is not None), None)
-        contribute = import_module(_CONTRIBUTORS[kind]).contribute
+        counts = [section.contribution.valid_observers for section in sections.values()]
+        context = Context(
+            observer_details,
+            beside=[record for other, found in groups if other != kind for record in found],
+            valid_observers=next((count for count in reversed(counts) if count is not None), None),
+        )
         number = sum(earlier == kind for earlier, _ in groups[: index + 1])
         name = kind if number == 1 else f"{kind}-{number}"
-        sections[index] = Section(name, kind, contribute(records, observer_details=observer_details, **extra))
+        sections[index] = Section(name, kind, kind_of(records[0]).contribute(records, context))
     return Report(tuple(sections[index] for index in sorted(sections)), observer_details)
 
 

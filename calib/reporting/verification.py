@@ -6,17 +6,20 @@ Nothing is drawn again, so a later release may lay reports out differently and s
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
-from calib.reporting import claims, embedded
+from calib.reporting import embedded
 from calib.reporting.comparison import differences, shown
 from calib.reporting.composition import STAMP, body
-from calib.reporting.sections import KINDS, Report, assemble
+from calib.reporting.registry import KINDS
+from calib.reporting.sections import Report, assemble
+from calib.runs import claims
+from calib.runs.outcome import Outcome, plain_check
 from calib.runs.record import parse_record
-from calib.standards.verdict import Verdict
+from calib.standards.verdict import Verdict, overall
 from reports.reading import Claim, Contents, Sheet, read_pdf
 from reports.signing import NEEDS_EXTRA, Signature, can_sign, check_signatures
 
@@ -47,6 +50,15 @@ class Verification:
     @property
     def consistent(self) -> bool:
         return not self.problems and not any(report.problems for report in self.reports)
+
+    def outcome(self) -> Outcome:
+        """Its verdict is a pass only where the file is consistent and every report in it is a pass."""
+        problems = [*self.problems, *(problem for report in self.reports for problem in report.problems)]
+        checks = [plain_check("consistent", "Consistent", "fail" if problems else "pass", " ".join(problems))]
+        checks += [plain_check(r.id, f"Report {r.id}", r.verdict or "incomplete") for r in self.reports]
+        verdict, simulated = overall(c["verdict"] for c in checks), any(r.simulated for r in self.reports)
+        fields = {"consistent": self.consistent} | asdict(self)
+        return Outcome("verification", verdict, simulated, checks, fields=fields)
 
 
 def verify(path: Path, trusted: Sequence[Path] = ()) -> Verification:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 from calib.runs.record import Record
 from calib.standards.verdict import Verdict
@@ -33,6 +33,13 @@ class Contribution:
     """The readings for other programs, by file suffix."""
 
 
-class Contributor(Protocol):
-    def __call__(self, records: Sequence[Record], *, observer_details: bool) -> Contribution:
-        """A pure function. Given its own `Contribution.records`, it makes the same contribution."""
+@dataclass(frozen=True)
+class Context:
+    """What a section may know of the rest of its report."""
+
+    observer_details: bool = False
+    """Whether observers' ids and own results may be printed and embedded."""
+    beside: Sequence[Record] = ()
+    """The records of the other kinds. When a report is verified, they are as it embeds them."""
+    valid_observers: int | None = None
+    """Known only to the qualification, which is made last."""

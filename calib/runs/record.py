@@ -15,13 +15,16 @@ from typing import Any, NoReturn, Self
 
 from calib import __version__
 from calib.errors import EquipmentError, InputError
+from calib.standards.rules import TODAY, Rules
 
 FORMAT = 1
 RECORD_NAME = "record.jsonl"
 MAX_RECORD_BYTES = 256 * 2**20
+HEADER_OPENING = b'{"type": "header"'
 
 Entry = dict[str, Any]
 
+_LONGEST_HEADER_BYTES = 2**24
 _LIBRARIES = ("numpy", "colour-science", "pyglet", "pyserial", "reportlab")
 
 
@@ -33,10 +36,11 @@ class Record:
     entries: tuple[Entry, ...]
     name: str = RECORD_NAME
     """Where it came from, for messages."""
+    rules: Rules = TODAY
+    """What it is judged by. Only `calib verify` asks for the rules of an earlier release."""
 
     @property
     def kind(self) -> str:
-        """`qualification`, `screening`, `calibration` or `votes`."""
         return str(self.header["kind"])
 
     @property
@@ -66,8 +70,14 @@ def new_header(kind: str, *, simulated: bool, **fields: Any) -> Entry:
     return stamp | {"simulated": simulated, "software": software} | fields
 
 
-def read_record(path: Path) -> Record:
-    """Read a record file, or the one in a run's folder."""
+def read_record(path: Path | str) -> Record:
+    """Read a record file, or the one in a run's folder.
+
+    >>> record = read_record("room")
+    >>> record.kind, record.simulated
+    ('qualification', True)
+    """
+    path = Path(path)
     if path.is_dir():
         path /= RECORD_NAME
     if not path.is_file():
@@ -77,6 +87,12 @@ def read_record(path: Path) -> Record:
             f"{path}: over {MAX_RECORD_BYTES // 2**20} MiB, which is more than any record holds."
         )
     return parse_record(path.read_bytes(), str(path))
+
+
+def read_header(path: Path) -> Entry:
+    """The first line alone, since the rest can be large, or damaged."""
+    with path.open("rb") as file:
+        return parse_record(file.readline(_LONGEST_HEADER_BYTES), str(path)).header
 
 
 def parse_record(data: bytes, name: str) -> Record:
@@ -100,22 +116,28 @@ def parse_record(data: bytes, name: str) -> Record:
 class RecordWriter:
     """The one writer of a record. An entry is on disk when `append` returns."""
 
-    def __init__(self, path: Path, file: FileIO, entries: list[Entry]) -> None:
+    def __init__(self, path: Path, file: FileIO | None, entries: list[Entry]) -> None:
         self.path = path
         self._file = file
         self._entries = entries
+
+    @classmethod
+    def in_memory(cls, header: Entry) -> Self:
+        """For a record that can be made again, and is written whole when its run ends."""
+        writer = cls(Path("the new record"), None, [])
+        writer._write([header])
+        return writer
 
     @classmethod
     def create(cls, folder: Path, header: Entry) -> Self:
         """Start a record in `folder`, which must not hold one."""
         folder.mkdir(parents=True, exist_ok=True)
         path = folder / RECORD_NAME
-        writer = cls(path, _open_locked(path), [])
+        file = _open_locked(path)
+        writer = cls(path, file, [])
         try:
-            # A run that died before its header was whole left nothing to keep.
-            if not _is_torn_header(writer._file.read(2**20)):
-                raise InputError(_taken_message(folder))
-            writer._file.truncate(0)
+            refuse_if_taken(folder)
+            file.truncate(0)
             writer._write([header])
         except BaseException:
             writer.close()
@@ -151,7 +173,8 @@ class RecordWriter:
         self._write([stamp | row for row in rows])
 
     def close(self) -> None:
-        self._file.close()
+        if self._file:
+            self._file.close()
 
     def __enter__(self) -> Self:
         return self
@@ -161,40 +184,42 @@ class RecordWriter:
 
     def _write(self, entries: list[Entry]) -> None:
         lines = [_encode(entry) for entry in entries]
-        pending = memoryview(b"".join(lines))
+        if self._file:
+            self._put_on_disk(self._file, memoryview(b"".join(lines)))
+        self._entries.extend(json.loads(line) for line in lines)
+
+    def _put_on_disk(self, file: FileIO, pending: memoryview) -> None:
         try:
             while pending:
-                pending = pending[self._file.write(pending) or 0 :]
-            os.fsync(self._file.fileno())
+                pending = pending[file.write(pending) or 0 :]
+            os.fsync(file.fileno())
         except OSError as error:
             raise EquipmentError(
                 f"{self.path}: cannot write ({error.strerror}). Everything before this is safe. "
-                "Free some space or reconnect the disk, then carry on."
+                "Free some space or reconnect the disk, then run the command again."
             ) from error
-        self._entries.extend(json.loads(line) for line in lines)
+
+
+def has_begun(folder: Path) -> bool:
+    """Whether it holds a record. A run that died before its header was whole left nothing to keep."""
+    path = folder / RECORD_NAME
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.readline(_LONGEST_HEADER_BYTES)
+    return not HEADER_OPENING.startswith(start[: len(HEADER_OPENING)]) or bool(_whole_lines(start))
 
 
 def refuse_if_taken(folder: Path) -> None:
-    """Refuse a folder that holds a record, before any slow work is done."""
-    path = folder / RECORD_NAME
-    if path.is_file():
-        with path.open("rb") as file:
-            if not _is_torn_header(file.read(2**20)):
-                raise InputError(_taken_message(folder))
+    if has_begun(folder):
+        raise InputError(
+            f"{folder} already holds a record, which is never overwritten. Give another folder with --out."
+        )
 
 
 def refuse_if_busy(folder: Path) -> None:
     """Refuse a record that another run is writing, before that run's meter or screen is disturbed."""
     _open_locked(folder / RECORD_NAME).close()
-
-
-def _taken_message(folder: Path) -> str:
-    return f"{folder} already holds a record, which is never overwritten. Give another folder with --out."
-
-
-def _is_torn_header(data: bytes) -> bool:
-    opening = b'{"type": "header"'
-    return opening.startswith(data[: len(opening)]) and not _whole_lines(data)
 
 
 def _now() -> str:

@@ -1,6 +1,6 @@
 """A simulated lab: a display, a room and a clock, read by an emulated meter through its real driver."""
 
 from calib.simulation.display import DISPLAYS, DisplayModel
-from calib.simulation.lab import Aim, RoomModel, SimulatedLab
+from calib.simulation.lab import RoomModel, SimulatedLab
 
-__all__ = ["DISPLAYS", "Aim", "DisplayModel", "RoomModel", "SimulatedLab"]
+__all__ = ["DISPLAYS", "DisplayModel", "RoomModel", "SimulatedLab"]

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from calib.display.colorimetry import D65, Floats, Xy, xyz_of
+from calib.room.aim import Aim
 from calib.room.light import reflected_cd_m2
 from calib.simulation.display import DisplayModel
 from patterns.output import Output, OutputInfo
@@ -23,17 +23,6 @@ class RoomModel:
     background_cd_m2: float = 30.0
     background_xy: Xy = D65
     periphery_cd_m2: float = 2.0
-
-
-@dataclass(frozen=True)
-class Aim:
-    """Where the meter points."""
-
-    at: Literal["screen", "inactive_screen", "background", "periphery", "illuminance"] = "screen"
-    place: tuple[float, float] = (0.5, 0.5)
-    angle_deg: float = 0.0
-    leak: tuple[float, float] | None = None
-    """Through 3D glasses: the signal of the view that the filter passes, and of the other."""
 
 
 class SimulatedLab(Output):

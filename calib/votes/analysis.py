@@ -42,7 +42,7 @@ class Analysis:
     """What was scored: under DSCQS, the differences."""
     kept: Votes
     """Those of the observers who were not rejected."""
-    screening: screening.Screening
+    screening: screening.PostScreening
     reasons: dict[str, str]
     """Why, for the id of each observer who is rejected."""
     rejected: Flags
@@ -157,7 +157,7 @@ def _not_excluded(votes: Votes, exclude: Collection[str]) -> Flags:
     return np.array([observer not in exclude for observer in votes.observers])
 
 
-def _screen(votes: Votes, rule: Rule, threshold: float | None) -> screening.Screening:
+def _screen(votes: Votes, rule: Rule, threshold: float | None) -> screening.PostScreening:
     if threshold is not None and (rule not in ("correlation", "pearson") or not 0 < threshold < 1):
         raise InputError("--threshold is a correlation between 0 and 1, for --rule correlation or pearson.")
     if rule == "kurtosis":
@@ -167,7 +167,7 @@ def _screen(votes: Votes, rule: Rule, threshold: float | None) -> screening.Scre
     if rule == "pearson":
         return screening.by_pearson(votes, threshold or EVP_LEAST_CORRELATION)
     if rule == "none":
-        return screening.Screening(rule, {}, {})
+        return screening.PostScreening(rule, {}, {})
     ceiling = threshold or (METHODS[votes.method].correlation_ceiling if votes.method else None)
     if ceiling is None:
         raise InputError(
@@ -177,7 +177,7 @@ def _screen(votes: Votes, rule: Rule, threshold: float | None) -> screening.Scre
     return screening.by_correlation(votes, ceiling)
 
 
-def _reasons(votes: Votes, screened: screening.Screening, exclude: Collection[str]) -> dict[str, str]:
+def _reasons(votes: Votes, screened: screening.PostScreening, exclude: Collection[str]) -> dict[str, str]:
     reasons = {}
     for index, observer in enumerate(votes.observers):
         if observer in exclude:
@@ -189,7 +189,7 @@ def _reasons(votes: Votes, screened: screening.Screening, exclude: Collection[st
     return reasons
 
 
-def _screening_notes(votes: Votes, screened: screening.Screening) -> list[str]:
+def _screening_notes(votes: Votes, screened: screening.PostScreening) -> list[str]:
     notes = []
     observers = np.count_nonzero(votes.per_observer)
     if screened.rule == "kurtosis" and observers > _LARGEST_KURTOSIS_PANEL:

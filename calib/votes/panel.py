@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from calib.files.names import name_key
 from calib.observers.panel import Member, members
-from calib.observers.person import fold
 from calib.observers.results import Needs
 from calib.runs.record import Record
 from calib.standards.check import Check
@@ -16,7 +16,7 @@ from calib.standards.verdict import CheckVerdict, Verdict, overall
 from calib.votes.analysis import Analysis
 from calib.votes.data import Votes
 from calib.votes.reading.headings import listed
-from calib.votes.run import KIND, Run, Standing
+from calib.votes.run import KIND, Standing, VotesRun
 
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 
@@ -32,13 +32,15 @@ class Judgement:
         return overall(check.verdict for check in self.checks if check.required)
 
 
-def new_run(file: str, votes: Votes, profile: Profile | None, **settings: Any) -> Run:
+def new_run(file: str, votes: Votes, profile: Profile | None, **settings: Any) -> VotesRun:
     """With no profile, the panel is held to BT.500's general rule, or to BT.2095's for expert viewing."""
     used = profile or load_profile("bt2095-evp" if votes.method == "evp" else "bt500-lab")
-    return Run(file, votes, used.name, used.panel, profile is not None or votes.method == "evp", **settings)
+    return VotesRun(
+        file, votes, used.name, used.panel, profile is not None or votes.method == "evp", **settings
+    )
 
 
-def joined(run: Run, others: Sequence[Record]) -> Run:
+def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
     """The run, with the screenings among `others`, and their strictest profile if it has none."""
     if run.anonymous:
         return run
@@ -65,7 +67,7 @@ def joined(run: Run, others: Sequence[Record]) -> Run:
     )
 
 
-def anonymised(run: Run, analysis: Analysis) -> Run:
+def anonymised(run: VotesRun, analysis: Analysis) -> VotesRun:
     """With observers numbered, and their vision only counted."""
     numbers = {observer: str(number) for number, observer in enumerate(run.votes.observers, 1)}
     return replace(
@@ -78,7 +80,7 @@ def anonymised(run: Run, analysis: Analysis) -> Run:
     )
 
 
-def judge(run: Run, analysis: Analysis) -> Judgement:
+def judge(run: VotesRun, analysis: Analysis) -> Judgement:
     counts = _vision_counts(run, analysis)
     kept = len(analysis.votes.observers) - len(analysis.reasons)
     valid = kept if counts is None else counts.get("pass", 0)
@@ -87,7 +89,7 @@ def judge(run: Run, analysis: Analysis) -> Judgement:
     return Judgement(valid, (*checks, *([_vision_check(run, analysis, counts)] if run.needs.tests else [])))
 
 
-def _carried(run: Run, profile: Profile) -> Mapping[str, Standing] | None:
+def _carried(run: VotesRun, profile: Profile) -> Mapping[str, Standing] | None:
     """An earlier pass does not cover tests that only the new profile asks for."""
     if run.vision is None or set(profile.panel.tests) <= set(run.needs.tests):
         return run.vision
@@ -98,18 +100,20 @@ def _match(observers: Sequence[str], screened: Sequence[Member]) -> dict[str, Me
     """By id. A spreadsheet turns 007 into 7 or 7.0, so numbers match by value where that leaves no doubt."""
 
     def loose(observer: str) -> str:
-        return match[1] if (match := _WHOLE_NUMBER.fullmatch(fold(observer))) else fold(observer)
+        return match[1] if (match := _WHOLE_NUMBER.fullmatch(name_key(observer))) else name_key(observer)
 
-    exact = {fold(member.person.id): member for member in screened}
+    exact = {name_key(member.person.id): member for member in screened}
     voters, people = Counter(map(loose, observers)), Counter(map(loose, exact))
     by_value = {
         loose(key): member for key, member in exact.items() if voters[loose(key)] == people[loose(key)] == 1
     }
-    found = {observer: exact.get(fold(observer)) or by_value.get(loose(observer)) for observer in observers}
+    found = {
+        observer: exact.get(name_key(observer)) or by_value.get(loose(observer)) for observer in observers
+    }
     return {observer: member for observer, member in found.items() if member}
 
 
-def _vision_counts(run: Run, analysis: Analysis) -> Mapping[Standing, int] | None:
+def _vision_counts(run: VotesRun, analysis: Analysis) -> Mapping[Standing, int] | None:
     """Among the observers whose votes remain in the scores."""
     if run.vision is None:
         return run.vision_counts
@@ -121,7 +125,7 @@ def _vision_counts(run: Run, analysis: Analysis) -> Mapping[Standing, int] | Non
 
 
 def _check(
-    run: Run, check_id: str, title: str, verdict: CheckVerdict, count: int | None, advice: str
+    run: VotesRun, check_id: str, title: str, verdict: CheckVerdict, count: int | None, advice: str
 ) -> Check:
     return Check(
         id=check_id,
@@ -141,7 +145,7 @@ def _check(
     )
 
 
-def _number_check(run: Run, valid: int, possible: int) -> Check:
+def _number_check(run: VotesRun, valid: int, possible: int) -> Check:
     least = run.needs.min_observers
     verdict: CheckVerdict = "pass" if valid >= least else "not_measured" if possible >= least else "fail"
     advice = (
@@ -152,7 +156,7 @@ def _number_check(run: Run, valid: int, possible: int) -> Check:
     return _check(run, "valid_observers", "Valid observers", verdict, valid, advice)
 
 
-def _coverage_check(run: Run, analysis: Analysis) -> Check:
+def _coverage_check(run: VotesRun, analysis: Analysis) -> Check:
     """A large panel proves nothing if each member saw only a part. Using the median is our own choice."""
     usual, least = analysis.kept.usual_panel, run.needs.min_observers
     short = int((analysis.kept.observers_per_stimulus < least).sum())
@@ -170,7 +174,7 @@ def _coverage_check(run: Run, analysis: Analysis) -> Check:
     return replace(check, tolerance="default", note=shortage if short and usual >= least else "")
 
 
-def _vision_check(run: Run, analysis: Analysis, counts: Mapping[Standing, int] | None) -> Check:
+def _vision_check(run: VotesRun, analysis: Analysis, counts: Mapping[Standing, int] | None) -> Check:
     def who(*standings: Standing) -> str:
         ids = [
             name

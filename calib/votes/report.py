@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from calib.runs.contribution import Contribution
+from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
 from calib.standards.verdict import overall
 from calib.votes import wording
@@ -20,9 +20,7 @@ __all__ = ["contribute"]
 MOST_ROWS = 500
 
 
-def contribute(
-    records: Sequence[Record], *, observer_details: bool, beside: Sequence[Record] = ()
-) -> Contribution:
+def contribute(records: Sequence[Record], context: Context) -> Contribution:
     """The screenings among the records `beside` are joined to the votes by observer id.
 
     Without `observer_details`, observers are numbered and their vision is only counted.
@@ -31,8 +29,8 @@ def contribute(
     blocks: list[Block] = []
     embedded = []
     for number, record in enumerate(records):
-        run = joined(read_run(record), beside)
-        if not (observer_details or run.anonymous):
+        run = joined(read_run(record), context.beside)
+        if not (context.observer_details or run.anonymous):
             run = anonymised(run, run.analyse())
         analysis = run.analyse()
         results.append(result_of(run, analysis))

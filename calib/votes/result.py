@@ -9,22 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.files.tables import csv_bytes
+from calib.runs.outcome import Outcome
 from calib.votes.analysis import Analysis
 from calib.votes.data import Votes
 from calib.votes.methods import CLAUSES
 from calib.votes.panel import judge
-from calib.votes.run import Run
+from calib.votes.run import KIND, VotesRun
 from calib.votes.scores import Means, group_means, ranks
 
 Result = dict[str, Any]
 
+SPREADSHEETS = {"scores.csv": "stimuli", "observers.csv": "observers"}
 _MOST_REPETITIONS_LISTED = 20
 
 
-def result_of(run: Run, analysis: Analysis) -> Result:
+def result_of(run: VotesRun, analysis: Analysis) -> Result:
     votes, judgement = analysis.votes, judge(run, analysis)
-    return {
-        "format": 1,
+    result = {
         "profile": run.profile,
         "verdict": judgement.verdict,
         "simulated": run.simulated,
@@ -56,12 +57,13 @@ def result_of(run: Run, analysis: Analysis) -> Result:
         ],
         "notes": list(analysis.notes),
     }
+    return Outcome.of(KIND, result).to_json()
 
 
 def spreadsheets(result: Result) -> dict[str, bytes]:
     """The stimuli and the observers, each as a CSV file without its empty columns."""
     files = {}
-    for name, key in (("scores.csv", "stimuli"), ("observers.csv", "observers")):
+    for name, key in SPREADSHEETS.items():
         rows = [_flat(entry) for entry in result[key]]
         filled = {heading for row in rows for heading, value in row.items() if value is not None}
         headings = [heading for heading in max(rows, key=len) if heading in filled]
@@ -93,7 +95,7 @@ def _before_and_after(before: Means, after: Means, preliminary: bool) -> list[di
     return [{"before": first, "after": second} for first, second in zip(*both, strict=True)]
 
 
-def _observers(run: Run, analysis: Analysis) -> list[dict[str, Any]]:
+def _observers(run: VotesRun, analysis: Analysis) -> list[dict[str, Any]]:
     estimate, votes = analysis.estimate, analysis.votes
     figures = _rows(
         {"votes": votes.per_observer, "bias": estimate.bias, "inconsistency": estimate.inconsistency}

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -21,7 +20,7 @@ Standing = Literal["pass", "fail", "incomplete", "not_screened"]
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class VotesRun:
     file: str
     votes: Votes
     profile: str
@@ -42,15 +41,15 @@ class Run:
         return analyse(self.votes, rule=self.rule, threshold=self.threshold, exclude=self.exclude)
 
 
-def write_run(folder: Path, run: Run, profile: Profile | None = None, lab: Lab | None = None) -> Record:
+def record_of(run: VotesRun, profile: Profile | None = None, lab: Lab | None = None) -> Record:
     context = {name: given.dump() for name, given in (("profile", profile), ("lab", lab)) if given}
-    with RecordWriter.create(folder, new_header(KIND, simulated=run.simulated, **context)) as writer:
+    with RecordWriter.in_memory(new_header(KIND, simulated=run.simulated, **context)) as writer:
         for entry_type, rows in _entries(run).items():
             writer.extend(entry_type, rows)
         return writer.record
 
 
-def restated(record: Record, run: Run) -> Record:
+def restated(record: Record, run: VotesRun) -> Record:
     """`record` with `run` in place of its entries, for embedding in a report."""
     entries = tuple(
         {"type": entry_type, "time": record.header["time"]} | row
@@ -60,10 +59,10 @@ def restated(record: Record, run: Run) -> Record:
     return replace(record, header=record.header | {"simulated": run.simulated}, entries=entries)
 
 
-def read_run(record: Record) -> Run:
+def read_run(record: Record) -> VotesRun:
     try:
         (test,), (panel,) = record.of_type("test"), record.of_type("panel")
-        return Run(
+        return VotesRun(
             file=str(test["file"]),
             votes=_votes(test, record.of_type("observer")),
             profile=str(panel["profile"]),
@@ -83,7 +82,7 @@ def read_run(record: Record) -> Run:
         ) from None
 
 
-def _entries(run: Run) -> dict[str, list[dict[str, Any]]]:
+def _entries(run: VotesRun) -> dict[str, list[dict[str, Any]]]:
     votes = run.votes
     test = {
         "file": run.file,

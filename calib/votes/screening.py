@@ -1,4 +1,4 @@
-"""Screening observers by their votes: BT.500-15 Part 1 §A1-2.3."""
+"""PostScreening observers by their votes: BT.500-15 Part 1 §A1-2.3."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ _TIE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Screening:
+class PostScreening:
     rule: Rule
     reasons: dict[int, str]
     """Why, for the index of each observer who is rejected."""
@@ -29,7 +29,7 @@ class Screening:
     """The correlation asked of an observer."""
 
 
-def by_kurtosis(votes: Votes) -> Screening:
+def by_kurtosis(votes: Votes) -> PostScreening:
     """§A1-2.3.1: reject those who are often far from the panel, and to both sides."""
     above, below = _outlying(votes, votes.value)
     reasons = {
@@ -37,10 +37,10 @@ def by_kurtosis(votes: Votes) -> Screening:
         f"over {100 * OUTLYING_SHARE:g} %, and to both sides."
         for index in np.flatnonzero(_erratic(above, below, votes.per_observer, OUTLYING_SHARE)).tolist()
     }
-    return Screening("kurtosis", reasons, {"above": above, "below": below})
+    return PostScreening("kurtosis", reasons, {"above": above, "below": below})
 
 
-def by_two_steps(votes: Votes) -> Screening:
+def by_two_steps(votes: Votes) -> PostScreening:
     """§A1-2.3.2, where each stimulus is a time window: first shifted observers, then local inversions."""
     windows = votes.per_observer
     above, below = _outlying(votes, votes.value)
@@ -57,14 +57,14 @@ def by_two_steps(votes: Votes) -> Screening:
         f"over {100 * ONE_SIDED_SHARE:g} % to one side."
         for index in np.flatnonzero(shifted).tolist()
     }
-    return Screening(
+    return PostScreening(
         "continuous",
         reasons,
         {"above": above, "below": below, "centred_above": centred_above, "centred_below": centred_below},
     )
 
 
-def by_correlation(votes: Votes, ceiling: float) -> Screening:
+def by_correlation(votes: Votes, ceiling: float) -> PostScreening:
     """§A1-2.3.3: keep those whose lesser correlation with the panel is above the threshold."""
     panel = _panel_means(votes)
     pearson = _correlations(votes, votes.value, panel)
@@ -78,17 +78,17 @@ def by_correlation(votes: Votes, ceiling: float) -> Screening:
         for index in np.flatnonzero(lesser <= threshold + _TIE).tolist()
     }
     figures = {"pearson": pearson, "spearman": spearman, "correlation": lesser}
-    return Screening("correlation", reasons, dict(figures), threshold)
+    return PostScreening("correlation", reasons, dict(figures), threshold)
 
 
-def by_pearson(votes: Votes, threshold: float) -> Screening:
+def by_pearson(votes: Votes, threshold: float) -> PostScreening:
     """The rule of the expert viewing protocol: Pearson's correlation alone, against a fixed threshold."""
     pearson = _correlations(votes, votes.value, _panel_means(votes))
     reasons = _uncorrelated(votes, pearson) | {
         index: f"Their Pearson correlation with the panel, {pearson[index]:.3f}, is below {threshold:g}."
         for index in np.flatnonzero(pearson < threshold - _TIE).tolist()
     }
-    return Screening("pearson", reasons, {"pearson": pearson, "correlation": pearson}, threshold)
+    return PostScreening("pearson", reasons, {"pearson": pearson, "correlation": pearson}, threshold)
 
 
 def _outlying(votes: Votes, values: Floats) -> tuple[Indices, Indices]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 
@@ -12,15 +11,15 @@ from calib.standards.profile import Profile
 from calib.votes.analysis import analyse
 from calib.votes.data import Flags, Stimulus, Votes
 from calib.votes.panel import new_run
-from calib.votes.run import write_run
+from calib.votes.run import record_of
 
 _SOURCES = {"harbour": -0.35, "meadow": 0.25, "market": 0.0, "dancers": 0.1}
 _QUANTISERS = (22, 27, 32, 37, 42, 47)
 _DRAWS = 20
 
 
-def write_simulated_votes(
-    folder: Path, observer_ids: Sequence[str], *, profile: Profile, lab: Lab | None = None, seed: int = 0
+def simulated_votes(
+    observer_ids: Sequence[str], *, profile: Profile, lab: Lab | None = None, seed: int = 0
 ) -> Record:
     """Record a five-grade test of four sources at six quantisers, shown twice.
 
@@ -34,9 +33,7 @@ def write_simulated_votes(
     ]
     # Chance alone can reject an attentive observer, or spare the careless one: take the clearest session.
     clearest = min(sessions, key=lambda each: (each.rejected[~careless].sum(), -each.rejected.sum()))
-    return write_run(
-        folder, new_run("simulated votes", clearest.votes, profile, simulated=True), profile, lab
-    )
+    return record_of(new_run("simulated votes", clearest.votes, profile, simulated=True), profile, lab)
 
 
 def _session(observer_ids: Sequence[str], careless: Flags, rng: np.random.Generator) -> Votes:

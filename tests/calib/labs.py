@@ -3,11 +3,12 @@
 import json
 import tomllib
 
-from calib.bench import Bench
-from calib.bench.opening import simulated_lab
+from calib.bench.simulated import SimulatedBench, simulated_lab
 from calib.lab.model import parse_lab
 from calib.qualification.assessment import assess
+from calib.qualification.kind import QUALIFICATION
 from calib.qualification.session import Request, qualify
+from calib.runs.folder import RunFolder
 from calib.simulation import DisplayModel
 from calib.standards.profile import profile_for
 from instruments.emulators import open_emulated
@@ -63,8 +64,9 @@ def run_simulated(
     profile = profile_for(lab, baseline="baseline" in options)
     request = Request(lab, profile, **{"quick": True, "unattended": True} | options)
     with open_emulated(meter, light) as opened, open_emulated("cl200a,unit=lx", simulation.light) as lux:
-        bench = Bench(simulation, opened, "simulated")
-        return assess(qualify(request, bench, folder, guide, room_meter=lux, resume=resume))
+        bench = SimulatedBench(simulation, opened)
+        claimed = RunFolder.claim(QUALIFICATION, folder, resume=resume)
+        return assess(qualify(request, bench, claimed, guide, room_meter=lux))
 
 
 def check(assessment, check_id):

@@ -13,7 +13,7 @@ from calib.calibration.adjust.readout import Readout
 from calib.display.levels import BLACK, WHITE
 from calib.errors import InputError
 from calib.files.text import quoted
-from calib.simulation import Aim
+from calib.room.aim import Aim
 from instruments import Reading
 from patterns import Frame, InteractiveOutput, rasterise, render
 from patterns.encoding import narrow
@@ -124,9 +124,9 @@ def _lamp_reader(screen: _Screen, aims: Aims, operator: Operator) -> Callable[[]
     if bench.meter.abilities.contact:
         return "Left out: a contact probe cannot read the wall."
     white = screen.read(WHITE)
-    if bench.simulation:
-        bench.simulation.aim = Aim("background")
-    elif not operator.confirm("Aim the meter at the wall behind the display."):
+    if not bench.aim(
+        Aim("background"), lambda: operator.confirm("Aim the meter at the wall behind the display.")
+    ):
         return "Left out: the meter was not aimed at the wall."
 
     def read() -> Readout:

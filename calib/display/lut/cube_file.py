@@ -19,7 +19,7 @@ _Keywords = dict[str, tuple[int, list[str]]]
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class LutStep:
     """Curves of shape (n, 3) or a cube of shape (n, n, n, 3), and the inputs at its two ends."""
 
     table: Array
@@ -38,7 +38,7 @@ def format_cube(cube: Array, title: str) -> str:
     return "\n".join([*header, *(f"{r:.6f} {g:.6f} {b:.6f}" for r, g, b in rows), ""])
 
 
-def parse_cube(text: str, name: str) -> tuple[Stage, ...]:
+def parse_cube(text: str, name: str) -> tuple[LutStep, ...]:
     keywords, rows = _split(text, name)
     for keyword in _VIDEO_RANGE:
         if keyword in keywords:
@@ -57,10 +57,10 @@ def parse_cube(text: str, name: str) -> tuple[Stage, ...]:
     values = _numbers(rows, name)
     stages = []
     if length:
-        stages.append(Stage(values[:length], *_domain(keywords, "LUT_1D_INPUT_RANGE", name)))
+        stages.append(LutStep(values[:length], *_domain(keywords, "LUT_1D_INPUT_RANGE", name)))
     if side:
         cube = np.ascontiguousarray(values[length:].reshape(side, side, side, 3).transpose(2, 1, 0, 3))
-        stages.append(Stage(cube, *_domain(keywords, "LUT_3D_INPUT_RANGE", name)))
+        stages.append(LutStep(cube, *_domain(keywords, "LUT_3D_INPUT_RANGE", name)))
     if np.abs(stages[-1].table).max() > _LARGEST_SIGNAL:
         raise InputError(f"{name}: its values go far beyond 1. Export it with signals from 0 to 1.")
     return tuple(stages)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from calib.display.lut.cal_file import parse_cal
-from calib.display.lut.cube_file import Stage, parse_cube
+from calib.display.lut.cube_file import LutStep, parse_cube
 from calib.display.lut.tables import Array
 from calib.display.samples import Triple
 from calib.errors import InputError
@@ -26,7 +26,7 @@ class Lut:
     """The file's name, without its folder."""
     sha256: str
     """Of the file's bytes."""
-    _stages: tuple[Stage, ...] = field(repr=False)
+    _stages: tuple[LutStep, ...] = field(repr=False)
 
     def apply(self, rgb: Sequence[float]) -> Triple:
         """The signal to send for `rgb`. Both are clipped to run from 0, black, to 1, nominal peak."""
@@ -49,5 +49,5 @@ def parse_lut(data: bytes, path: Path) -> Lut:
     if data[36:40] == b"acsp":
         raise InputError(f"{path}: this is an ICC profile. Name the .cube or .cal file that came with it.")
     text = decode(data, str(path), any_code_page=True).text
-    stages = (Stage(parse_cal(text, str(path))),) if is_cgats(text) else parse_cube(text, str(path))
+    stages = (LutStep(parse_cal(text, str(path))),) if is_cgats(text) else parse_cube(text, str(path))
     return Lut(path.name, hashlib.sha256(data).hexdigest(), stages)

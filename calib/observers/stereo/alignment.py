@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 
-from calib.observers.procedure import Choice, Number, Outcome, Response, Setting, Trial, Trials
+from calib.observers.procedure import Choice, Number, Response, Setting, Trial, Trials, VisionScore
 from calib.observers.stereo.base import StereoVisionTest, menu, menu_prompt, pass_mark, those
 from patterns.chart import Chart
 from patterns.stereo import alignment
@@ -41,18 +41,18 @@ class Deviation(StereoVisionTest):
             instructions=page,
         )
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         (response,) = responses
         mark = pass_mark(setting, self.mark_name)
         figures = {"deviation_prism_dioptres": None, "direction": None, "pass_prism_dioptres": mark}
         if response.answer is None:
-            return Outcome("fail", "Did not see the line cross the scale.", figures)
+            return VisionScore("fail", "Did not see the line cross the scale.", figures)
         deviation = round(float(response.answer) - response.facts["centre_label"], 1) + 0.0
         # The line is the right eye's, and an image is displaced against the turn of its eye.
         negative, positive = ("right hyper", "left hyper") if self.vertical else ("exo", "eso")
         direction = None if deviation == 0 else positive if deviation > 0 else negative
         found = f"Deviation of {abs(deviation):g} Δ ({direction})" if direction else "No deviation"
-        return Outcome(
+        return VisionScore(
             "pass" if abs(deviation) <= mark else "fail",
             f"{found}; up to {mark:g} prism dioptres pass.",
             {**figures, "deviation_prism_dioptres": deviation, "direction": direction},
@@ -72,11 +72,11 @@ class Aniseikonia(StereoVisionTest):
             chart = alignment.bracket_chart(stage)
             yield Trial(chart, LEVEL, f"The brackets' middles are    {menu_prompt(LEVEL)}", {"part": "level"})
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         mark, offset = pass_mark(setting, self.mark_name), _nulling_offset(responses)
         if offset is None:
             figures = {"size_difference_percent": None, "level": None, "pass_percent": mark}
-            return Outcome("fail", "Did not see both brackets at once.", figures)
+            return VisionScore("fail", "Did not see both brackets at once.", figures)
         percent = round(100 / (1 + offset / 100) - 100, 1) + 0.0
         level = responses[-1].answer == LEVEL.options[0]
         found = "The brackets look the same size"
@@ -85,7 +85,7 @@ class Aniseikonia(StereoVisionTest):
             found = (
                 f"The right eye's image is {size} {'larger' if percent > 0 else 'smaller'} than the left's"
             )
-        return Outcome(
+        return VisionScore(
             "pass" if level and abs(percent) <= mark else "fail",
             f"{found}{'' if level else f', and {responses[-1].answer}'}; up to {mark:g} % passes, if level.",
             {"size_difference_percent": percent, "level": level, "pass_percent": mark},
@@ -103,17 +103,17 @@ class Cyclophoria(StereoVisionTest):
         prompt = "Is the long hand left or right of the 12?    [Space] on it    [N] a part is missing"
         yield from _null(lambda degrees: alignment.clock_chart(stage, degrees), prompt, page)
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         mark, offset = pass_mark(setting, self.mark_name), _nulling_offset(responses)
         if offset is None:
-            return Outcome(
+            return VisionScore(
                 "fail", "Did not see the hands and the face at once.", {"tilt_deg": None, "pass_deg": mark}
             )
         found = "The clock reads exactly six"
         if offset:
             size = f"{'at least ' * (abs(offset) >= _NULLING_RANGE)}{abs(offset):g}°"
             found = f"The hands look turned {size} {'anticlockwise' if offset > 0 else 'clockwise'}"
-        return Outcome(
+        return VisionScore(
             "pass" if abs(offset) <= mark else "fail",
             f"{found}; up to {mark:g}° passes.",
             {"tilt_deg": 0.0 - offset, "pass_deg": mark},

@@ -108,14 +108,14 @@ class StereoVisionTest(VisionTest):
 
 
 @dataclass(frozen=True)
-class Run:
+class ChoiceSeries:
     """Forced choices that go on until `needed` are right, or more than `misses_allowed` are wrong."""
 
     needed: int
     misses_allowed: int = 1
 
     @classmethod
-    def beyond_luck(cls, chance: float) -> "Run":
+    def beyond_luck(cls, chance: float) -> "ChoiceSeries":
         """The shortest run that is passed under 0.02 % of the time, by one who is right with this chance."""
         needed = 1
         while cls(needed, _MISSES_ALLOWED).pass_probability(chance) >= _LUCK_LIMIT:

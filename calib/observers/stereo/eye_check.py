@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib.observers.procedure import Choice, Outcome, Response, Setting, Trial, Trials
+from calib.observers.procedure import Choice, Response, Setting, Trial, Trials, VisionScore
 from calib.observers.stereo.base import StereoVisionTest, menu, menu_prompt, stage_for, those
 from patterns.stereo.alignment import arrow_chart
 from patterns.stereo.canvas import EYES
@@ -56,15 +56,15 @@ class EyeCheck(StereoVisionTest):
                     stage = stage_for(replace(setting, swap_eyes=not stage.swap_eyes))
                 opening = "Now the same check once more."
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         last = _last_round(responses)
         swapped, fault = last[0].facts["swap_eyes"], _fault(last)
         blind = [each.facts["eye"] for each in last if each.answer == "none"] if fault is None else []
         figures = {"swap_eyes": swapped, "fault": fault, "eye_without_sight": blind[0] if blind else None}
         if fault:
-            return Outcome("incomplete", _FAULTS[fault], figures)
+            return VisionScore("incomplete", _FAULTS[fault], figures)
         found = f"The {blind[0]} eye does not see; the other gets" if blind else "Each eye gets"
-        return Outcome(
+        return VisionScore(
             "pass", f"{found} its own view{', with the eyes swapped' if swapped else ''}.", figures
         )
 

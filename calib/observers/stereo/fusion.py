@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from calib.observers.procedure import Choice, Outcome, Press, Response, Setting, Stimulus, Trial, Trials
+from calib.observers.procedure import Choice, Press, Response, Setting, Stimulus, Trial, Trials, VisionScore
 from calib.observers.stereo.base import StereoVisionTest, menu, menu_prompt, pass_mark, those
 from patterns.stereo import fusion, lion
 from patterns.stereo.alignment import PRISM_DIOPTRE_DEG
@@ -41,16 +41,18 @@ class SimultaneousPerception(StereoVisionTest):
         )
         yield Trial(walk, ANIMALS, f"You see    {menu_prompt(ANIMALS)}")
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         inside_s, seen = (each.answer for each in responses)
         together = seen == ANIMALS.options[0]
         offset = round(lion.lion_arcmin(float(inside_s))) if together and inside_s is not None else None
         figures = {"seen": seen, "suppressed_eye": _SUPPRESSED.get(str(seen)), "lion_offset_arcmin": offset}
         if not together:
-            return Outcome("fail", f"Did not see the lion and the cage together, but {seen}.", figures)
+            return VisionScore("fail", f"Did not see the lion and the cage together, but {seen}.", figures)
         if offset is None:
-            return Outcome("fail", "Saw the lion and the cage, but never the one inside the other.", figures)
-        return Outcome("pass", "Saw the lion inside the cage.", figures)
+            return VisionScore(
+                "fail", "Saw the lion and the cage, but never the one inside the other.", figures
+            )
+        return VisionScore("pass", "Saw the lion inside the cage.", figures)
 
 
 class WorthDots(StereoVisionTest):
@@ -59,7 +61,7 @@ class WorthDots(StereoVisionTest):
         prompt = "How many dots: 2, 3, 4 or 5?    [Space] the number keeps changing"
         yield Trial(fusion.worth_chart(stage), DOTS, prompt, correct="4", instructions=page)
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         (response,) = responses
         count = str(response.answer)
         summary = {
@@ -70,7 +72,7 @@ class WorthDots(StereoVisionTest):
             "changing": "Saw a changing number of dots: the eyes take turns.",
         }[count]
         figures = {"dots": int(count) if count.isdigit() else None, "suppressed_eye": _SUPPRESSED.get(count)}
-        return Outcome("pass" if response.right else "fail", summary, figures)
+        return VisionScore("pass" if response.right else "fail", summary, figures)
 
 
 class FusionLimit(StereoVisionTest):
@@ -117,7 +119,7 @@ class FusionLimit(StereoVisionTest):
             ),
         )
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         mark, rate = pass_mark(setting, self.mark_name), self.sweep.arcmin_per_s
         suppressed = _SUPPRESSED.get(str(those(responses, part="dots")[-1].answer))
         answered = {each.facts["part"]: each for each in responses if each.answer is not None}
@@ -136,16 +138,16 @@ class FusionLimit(StereoVisionTest):
             "pass_arcmin": mark,
         }
         if suppressed:
-            return Outcome(
+            return VisionScore(
                 "fail", f"Lost the {suppressed} eye's dot: that eye's view is suppressed.", figures
             )
         if split is None:
-            return Outcome(
+            return VisionScore(
                 "pass", f"Kept the bar single up to {fusion.LIMIT_ARCMIN:g}′, the largest shown.", figures
             )
         if recovery is None:
-            return Outcome("fail", f"The bar split at {split:.0f}′ and did not fuse again.", figures)
+            return VisionScore("fail", f"The bar split at {split:.0f}′ and did not fuse again.", figures)
         summary = (
             f"The bar split at {split:.0f}′ and fused again at {recovery:.0f}′; the pass mark is {mark:g}′."
         )
-        return Outcome("pass" if split >= mark else "fail", summary, figures)
+        return VisionScore("pass" if split >= mark else "fail", summary, figures)

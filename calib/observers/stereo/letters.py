@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from calib.observers.procedure import Choice, Outcome, Response, Setting, Trial, Trials
-from calib.observers.stereo.base import Run, StereoVisionTest, pass_mark, those
+from calib.observers.procedure import Choice, Response, Setting, Trial, Trials, VisionScore
+from calib.observers.stereo.base import ChoiceSeries, StereoVisionTest, pass_mark, those
 from patterns.stereo import letters
 from patterns.stereo.stage import Stage
 
 ARMS = Choice((*letters.DIRECTIONS, "none"), {"n": "none"})
 
 _GROUPS = {"left": "left eye", "both": "both eyes", "right": "right eye"}
-_ROW = Run(needed=2)
+_ROW = ChoiceSeries(needed=2)
 
 
 class BinocularAcuity(StereoVisionTest):
@@ -48,7 +48,7 @@ class BinocularAcuity(StereoVisionTest):
                 if not (yield from _ROW.ask(partial(trial, row, group))):
                     reading.remove(group)
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         needed = _row_to_pass(pass_mark(setting, self.mark_name))
         best = {
             group: max(
@@ -60,7 +60,7 @@ class BinocularAcuity(StereoVisionTest):
         finest = max(each.facts["acuity"] for each in responses)
         figures = {f"{group}_decimal": acuity for group, acuity in best.items()}
         read = ", ".join(f"{name} {best[group] or 'no row'}" for group, name in _GROUPS.items())
-        return Outcome(
+        return VisionScore(
             "pass" if all(acuity is not None and acuity >= needed for acuity in best.values()) else "fail",
             f"Decimal acuity: {read}; the pass mark is {needed:g}, and the finest row asked was {finest:g}.",
             figures | {"finest_row_decimal": finest, "pass_decimal": needed},

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from calib.observers.procedure import Choice, Outcome, Response, Setting, Trial, Trials
+from calib.observers.procedure import Choice, Response, Setting, Trial, Trials, VisionScore
 from calib.observers.stereo.base import (
-    Run,
+    ChoiceSeries,
     StereoVisionTest,
     count_right,
     menu,
@@ -22,9 +22,9 @@ PLACE_OR_NONE = Choice((*diamonds.PLACES, "none"), {"n": "none"})
 WINGS = menu("in front", "behind", "flat")
 
 _LADDER_ARCSEC = (30.0, 60.0, 120.0, 240.0, 480.0)
-_RUNG = Run(needed=5)
-_WINGS_RUN = Run(needed=7)
-_DOTS_RUN = Run.beyond_luck(1 / len(diamonds.PLACES))
+_RUNG = ChoiceSeries(needed=5)
+_WINGS_RUN = ChoiceSeries(needed=7)
+_DOTS_RUN = ChoiceSeries.beyond_luck(1 / len(diamonds.PLACES))
 _NOTABLE_DROPPED_SHARE = 0.1
 
 
@@ -45,9 +45,9 @@ class CoarseStereopsis(StereoVisionTest):
         yield replace(trial(0), practice=True, instructions=page)
         yield from _WINGS_RUN.ask(lambda: trial(int(random.integers(2))))
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         right = count_right(responses)
-        return Outcome(
+        return VisionScore(
             "pass" if _WINGS_RUN.passed(responses) else "fail",
             f"Saw the wings' depth in {right} of {len(responses)} trials; {_WINGS_RUN.needed} are needed.",
             {"disparity_arcsec": dragonfly.WING_TIP_ARCSEC, "right": right, "trials": len(responses)},
@@ -92,7 +92,7 @@ class FineStereopsis(StereoVisionTest):
             if (yield from _RUNG.ask(partial(single, arcsec, "ladder"))) != passed:
                 break
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         mark = pass_mark(setting, self.mark_name)
         run, deciding = deciding_run(mark), those(responses, part="deciding", disparity_arcsec=mark)
         passed, right = run.passed(deciding), count_right(deciding)
@@ -118,11 +118,11 @@ class FineStereopsis(StereoVisionTest):
             else f"Stereo threshold {threshold:g}″ {bound or ''}".rstrip()
         )
         summary = f"{found}; {right} of {len(deciding)} right at the pass mark of {mark:g}″."
-        return Outcome("pass" if passed else "fail", summary, figures)
+        return VisionScore("pass" if passed else "fail", summary, figures)
 
 
-def deciding_run(mark_arcsec: float) -> Run:
-    return Run.beyond_luck(diamonds.one_eyed_chance(mark_arcsec))
+def deciding_run(mark_arcsec: float) -> ChoiceSeries:
+    return ChoiceSeries.beyond_luck(diamonds.one_eyed_chance(mark_arcsec))
 
 
 def _chart_trial(stage: Stage, nine: Sequence[diamonds.Diamond], index: int) -> Trial:
@@ -153,7 +153,7 @@ class DynamicStereopsis(StereoVisionTest):
         yield replace(trial(), practice=True, instructions=page)
         yield from _DOTS_RUN.ask(trial)
 
-    def score(self, responses: Sequence[Response], setting: Setting) -> Outcome:
+    def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
         right = count_right(responses)
         frames, dropped = (
             sum(each.frames for each in responses),
@@ -171,4 +171,4 @@ class DynamicStereopsis(StereoVisionTest):
             "frames": frames,
             "dropped_frames": dropped,
         }
-        return Outcome("pass" if _DOTS_RUN.passed(responses) else "fail", f"{summary}.", figures)
+        return VisionScore("pass" if _DOTS_RUN.passed(responses) else "fail", f"{summary}.", figures)

@@ -10,16 +10,14 @@ from calib.qualification.report.checks import check_blocks
 from calib.qualification.report.methods import methods_text
 from calib.qualification.report.seating import seating_plan
 from calib.readings.exports import samples_csv, samples_ti3
-from calib.runs.contribution import Contribution
+from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
 from reports import Block, Heading, SideBySide
 
 _PLOTTED_ONLY = ("greys", "test_colours", "uniformity", "windows", "warm_up")
 
 
-def contribute(
-    records: Sequence[Record], *, observer_details: bool, valid_observers: int | None = None
-) -> Contribution:
+def contribute(records: Sequence[Record], context: Context) -> Contribution:
     """The pages on one record. It holds nothing about observers, so it is embedded whole."""
     (record,) = records
     assessment = assess(record)
@@ -32,14 +30,14 @@ def contribute(
         blocks=(
             *check_blocks(assessment),
             *_charts(assessment),
-            *set_up.reporting_table(assessment, valid_observers),
+            *set_up.reporting_table(assessment, context.valid_observers),
             *set_up.equipment(assessment),
         ),
         methods=methods_text(assessment),
         results=_stated_results(assessment),
         records=(record,),
         findings=findings,
-        overview=tuple(overview.key_figures(assessment, valid_observers)),
+        overview=tuple(overview.key_figures(assessment, context.valid_observers)),
         readings=_readings(assessment),
     )
 

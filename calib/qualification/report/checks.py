@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from calib.qualification.assessment import Assessment
-from calib.reporting.claims import item_key
+from calib.runs.claims import item_key
 from calib.standards.check import Check, figure
 from calib.standards.english import in_print, joined
 from calib.standards.quantities import is_yes_or_no

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from calib.bench import Bench
+from calib.bench.simulated import SimulatedBench
 from calib.calibration.adjust import readout
 from calib.calibration.adjust.aims import Aims
 from calib.calibration.adjust.steps import STEPS, adjust, chosen_steps
@@ -67,7 +67,7 @@ class Hands:
 def test_doing_as_it_says_brings_display_and_lamp_to_the_profile(start):
     television, hands, seen = Television(*start), Hands(), []
     with open_emulated("pr655,floor=0.001", television.light) as meter:
-        for step, found in adjust(Bench(television, meter), HDTV, chosen_steps([]), hands):
+        for step, found in adjust(SimulatedBench(television, meter), HDTV, chosen_steps([]), hands):
             seen.append(step)
             assert len(seen) < 200
             hands.done = found.on_target
@@ -86,7 +86,7 @@ def test_steps_that_the_meter_or_the_profile_has_no_part_in_are_left_out():
     television = Television(200, D65, 0, 30, D65)
     with open_emulated("ls100", television.light) as meter:
         home = Aims(LAB, load_profile("bt500-home"))
-        found = dict(adjust(Bench(television, meter), home, chosen_steps(["Lamp,gains"]), Hands()))
+        found = dict(adjust(SimulatedBench(television, meter), home, chosen_steps(["Lamp,gains"]), Hands()))
     assert [(step, each.on_target, each.advice) for step, each in found.items()] == [
         ("gains", None, "Left out: this meter reads no colour."),
         ("lamp", None, "Left out: bt500-home asks nothing of the wall."),

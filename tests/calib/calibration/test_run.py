@@ -4,7 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from calib.bench import Bench, UntrustedError
+from calib.bench import UntrustedError
+from calib.bench.simulated import SimulatedBench
+from calib.calibration.kind import CALIBRATION
 from calib.calibration.report import contribute
 from calib.calibration.result import result_of
 from calib.calibration.run import Job, calibrate, calibrate_imported
@@ -13,6 +15,8 @@ from calib.display.lut.loading import load_lut
 from calib.errors import EquipmentError, InputError
 from calib.lab.model import parse_lab
 from calib.readings import read_readings
+from calib.runs.contribution import Context
+from calib.runs.folder import RunFolder
 from calib.runs.record import read_record
 from calib.simulation import DisplayModel, SimulatedLab
 from calib.standards.profile import load_profile
@@ -24,11 +28,25 @@ DISPLAY = {"diagonal_in": 27, "resolution": [1920, 1080]}
 LAB = parse_lab({"display": DISPLAY})
 
 
-def run(folder, screen=None, *, meter="pr655,floor=0.001", light=None, progress=lambda *_: None, **job):
+def run(
+    folder,
+    screen=None,
+    *,
+    meter="pr655,floor=0.001",
+    light=None,
+    progress=lambda *_: None,
+    resume=False,
+    **job,
+):
     screen = screen or screen_of(bluish)
     with open_emulated(meter, light or screen.light) as opened:
-        bench = Bench(screen, opened, "simulated")
-        return calibrate(Job(LAB, folder, Target(), **{"grey_only": True} | job), bench, progress)
+        bench = SimulatedBench(screen, opened)
+        return calibrate(
+            Job(LAB, Target(), **{"grey_only": True} | job),
+            bench,
+            RunFolder.claim(CALIBRATION, folder, resume=resume),
+            progress,
+        )
 
 
 def screen_of(display, path=PATH, **traits):
@@ -86,17 +104,17 @@ def test_the_fit_used_no_verification_patch_but_white(finished):
 
 
 def test_the_report_is_no_qualification_and_is_made_again_from_its_records(finished):
-    made = contribute([finished[1]], observer_details=False)
+    made = contribute([finished[1]], Context(False))
     assert "is verified" in made.headline
     assert "not a BT.500 qualification" in made.headline
-    assert contribute(made.records, observer_details=False) == made
+    assert contribute(made.records, Context(False)) == made
 
 
 def test_a_record_cut_short_anywhere_is_no_pass(finished):
     record = finished[1]
     for length in range(len(record.entries)):
         cut = replace(record, entries=record.entries[:length])
-        assert contribute([cut], observer_details=False).verdict == "incomplete"
+        assert contribute([cut], Context(False)).verdict == "incomplete"
 
 
 def test_a_damaged_record_is_named(finished):
@@ -130,7 +148,9 @@ def run_with_unread_black(folder, display, lab=LAB):
     emulator = emulate("pr655", screen.light)
     emulator.darkest = 0.68
     with open_emulated("pr655", emulator) as meter:
-        return calibrate(Job(lab, folder, Target(), True), Bench(screen, meter, "simulated"))
+        return calibrate(
+            Job(lab, Target(), True), SimulatedBench(screen, meter), RunFolder(CALIBRATION, folder)
+        )
 
 
 def test_an_lcd_whose_black_is_unread_gets_the_right_curves_and_no_pass(tmp_path):
@@ -151,7 +171,7 @@ def test_an_oled_whose_black_is_unread_passes_and_needs_three_readings_fewer_if_
 def test_the_headline_claims_no_primaries_that_are_out_of_reach(tmp_path):
     pale = screen_of(lambda drive: 0.9 * bluish(drive) + 0.1 * bluish(drive)[..., 1:2] * [0.95, 1, 1.09])
     record = run(tmp_path, pale, grey_only=False, cube_size=17)
-    assert "out of the display's reach" in contribute([record], observer_details=False).headline
+    assert "out of the display's reach" in contribute([record], Context(False)).headline
 
 
 def test_limited_levels_are_calibrated_and_flagged_for_dispwin(tmp_path):
@@ -217,9 +237,9 @@ def test_curves_loaded_during_an_imported_measurement_are_taken_into_account(tmp
     text = table("CTI3", 'NORMALIZED_TO_Y_100 "NO"', "RGB_R RGB_G RGB_B XYZ_X XYZ_Y XYZ_Z", rows)
     text += table("CAL", "", "RGB_I RGB_R RGB_G RGB_B", np.hstack([loaded[:, 1:2], loaded]))
     (tmp_path / "a.ti3").write_text(text)
-    result = result_of(
-        calibrate_imported(Job(LAB, tmp_path, Target(), True), read_readings(tmp_path / "a.ti3"))
-    )
+    record, files = calibrate_imported(Job(LAB, Target(), True), read_readings(tmp_path / "a.ti3"))
+    (tmp_path / "calibration.cal").write_bytes(files["calibration.cal"])
+    result = result_of(record)
     assert errors(wide, load_lut(tmp_path / "calibration.cal").apply_all, GREYS).mean() < 0.1
     assert (result["verdict"], result["status"]) == ("incomplete", "predicted")
 
@@ -234,7 +254,8 @@ def test_curves_loaded_during_an_imported_measurement_are_taken_into_account(tmp
 )
 def test_real_files_are_modelled_closely(tmp_path, real_data, name, warning):
     readings = read_readings(real_data / "displays" / name)
-    record = calibrate_imported(Job(LAB, tmp_path, Target(), True), readings)
+    record, files = calibrate_imported(Job(LAB, Target(), True), readings)
+    (tmp_path / "calibration.cal").write_bytes(files["calibration.cal"])
     assert result_of(record)["model_error"] < 0.6
     assert warning in warnings_of(record)
     assert load_lut(tmp_path / "calibration.cal").apply((0, 0, 0)) == (0, 0, 0)
@@ -243,5 +264,5 @@ def test_real_files_are_modelled_closely(tmp_path, real_data, name, warning):
 @pytest.mark.parametrize("name", ["three_patches_spyder.ti3", "colord_colormunki_absolute.ti3"])
 def test_real_files_with_too_few_greys_are_refused(tmp_path, real_data, name):
     with pytest.raises(InputError, match=f"{name}: there is no ramp of greys"):
-        calibrate_imported(Job(LAB, tmp_path, Target()), read_readings(real_data / "displays" / name))
+        calibrate_imported(Job(LAB, Target()), read_readings(real_data / "displays" / name))
     assert not list(tmp_path.iterdir())

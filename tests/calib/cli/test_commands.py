@@ -61,9 +61,7 @@ def test_results_of_the_real_files_match_their_expected_values(real_data, tmp_pa
     assert rows
     for row in rows:
         readings = read_readings(real_data / "displays" / row["file"])
-        display = assess(import_readings(tmp_path / row["file"], lab, profile_for(lab), readings)).result()[
-            "display"
-        ]
+        display = assess(import_readings(lab, profile_for(lab), readings)).result()["display"]
         found = {"white_cdm2": display["white_cd_m2"], "black_cdm2": display["black_cd_m2"]}
         for name, (x, y) in ({"white": display["white_xy"]} | (display["primaries_xy"] or {})).items():
             found |= {f"{name}_x": x, f"{name}_y": y}

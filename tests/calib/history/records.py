@@ -7,6 +7,7 @@ from calib.display.samples import ImportedReadings, Sample
 from calib.lab.model import parse_lab
 from calib.qualification.importing import import_readings
 from calib.standards.profile import profile_for
+from tests.calib.observers.screenings import save
 from tests.support import ROOT
 
 FIRST_DAY = datetime(2025, 3, 1, 9, tzinfo=UTC)
@@ -26,5 +27,5 @@ def write_run(
     readings = ImportedReadings(
         tuple(samples), file_name="r.csv", sha256="0" * 64, file_format="CSV", **facts
     )
-    import_readings(folder / f"{room.encode().hex()}-{day}", parsed, profile_for(parsed), readings)
-    return folder / f"{room.encode().hex()}-{day}" / "record.jsonl"
+    record = import_readings(parsed, profile_for(parsed), readings)
+    return save(record, folder / f"{room.encode().hex()}-{day}") / "record.jsonl"

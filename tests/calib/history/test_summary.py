@@ -10,6 +10,7 @@ from calib.qualification.importing import judged_again
 from calib.runs.record import RecordWriter, new_header, read_record
 from calib.standards.profile import load_profile
 from tests.calib.history.records import write_run
+from tests.calib.observers.screenings import save
 
 
 def drifted(folder, **options):
@@ -140,7 +141,7 @@ def test_what_cannot_be_used_is_listed_and_the_rest_goes_on(tmp_path):
 
 
 def test_a_record_judged_again_counts_only_without_its_source(tmp_path):
-    judged_again(tmp_path / "0", read_record(write_run(tmp_path)), load_profile("bt500-home"))
+    save(judged_again(read_record(write_run(tmp_path)), load_profile("bt500-home")), tmp_path / "0")
     assert [run.profile for run in read_history([tmp_path]).runs] == ["bt500-hdtv"]
     assert [run.profile for run in read_history([tmp_path / "0"]).runs] == ["bt500-home"]
 

@@ -8,6 +8,7 @@ from calib.observers.panel import members, screening_verdicts
 from calib.observers.plan import needs_of
 from calib.observers.report import as_one_observer, contribute
 from calib.observers.results import assess_screening
+from calib.runs.contribution import Context
 from calib.runs.record import parse_record
 from calib.standards.profile import load_profile
 from tests.calib.observers.screenings import charted, save
@@ -78,30 +79,28 @@ def test_a_deciding_test_counts_once_it_is_asked_for_unless_a_profile_is_named()
 )
 def test_the_panel_must_reach_the_profiles_size(profile, least, extras):
     records = panel_of(least, profile=profile, **extras)
-    assert contribute(records, observer_details=False).verdict == "pass"
+    assert contribute(records, Context(False)).verdict == "pass"
     again = charted("p01", profile=profile, day=1, **extras)
     short = contribute(
-        [*records[1:], records[1], again, charted("X", "20/60", profile=profile)], observer_details=False
+        [*records[1:], records[1], again, charted("X", "20/60", profile=profile)], Context(False)
     )
     assert (short.verdict, short.valid_observers) == ("incomplete", least - 1)
     assert "short of 1 " in short.advice[0]
 
 
 def test_only_experts_make_an_expert_panel():
-    found = contribute(panel_of(9, profile="bt2095-evp"), observer_details=False)
+    found = contribute(panel_of(9, profile="bt2095-evp"), Context(False))
     assert (found.verdict, found.valid_observers) == ("incomplete", 0)
 
 
 def test_a_mixed_panel_must_meet_the_stricter_profile():
-    found = contribute(
-        [*panel_of(30), charted("X", randot="40", profile="bt500-3dtv")], observer_details=False
-    )
+    found = contribute([*panel_of(30), charted("X", randot="40", profile="bt500-3dtv")], Context(False))
     assert (found.verdict, found.valid_observers, found.results["needed"]) == ("incomplete", 1, 30)
 
 
 def test_a_report_names_nobody_unless_asked():
     records = [*panel_of(5), charted("Kestrel", "0.37 logMAR")]
-    private, open_ = (contribute(records, observer_details=wanted) for wanted in (False, True))
+    private, open_ = (contribute(records, Context(wanted)) for wanted in (False, True))
     for secret in ("Kestrel", "0.37"):
         assert secret not in repr(private)
         assert secret in repr(open_.blocks)
@@ -111,17 +110,17 @@ def test_a_report_names_nobody_unless_asked():
 
 @pytest.mark.parametrize("details", [False, True])
 def test_the_embedded_records_give_the_same_report(details):
-    first = contribute([*panel_of(5), charted("X", "20/40")], observer_details=details)
+    first = contribute([*panel_of(5), charted("X", "20/40")], Context(details))
     embedded = [parse_record(record.to_bytes(), record.name) for record in first.records]
-    second = contribute(embedded, observer_details=details)
+    second = contribute(embedded, Context(details))
     assert (second.blocks, second.methods) == (first.blocks, first.methods)
     assert json.dumps(second.results) == json.dumps(first.results)
 
 
 def test_one_persons_pass_is_not_a_panels():
     record = charted("P1")
-    assert contribute([as_one_observer(record)], observer_details=True).verdict == "pass"
-    assert contribute([record], observer_details=True).verdict == "incomplete"
+    assert contribute([as_one_observer(record)], Context(True)).verdict == "pass"
+    assert contribute([record], Context(True)).verdict == "incomplete"
 
 
 def test_verdicts_are_found_under_a_folder_among_other_records(tmp_path):

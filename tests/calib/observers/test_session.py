@@ -14,11 +14,12 @@ from calib.observers.results import assess_screening
 from calib.observers.runner import Pace
 from calib.observers.session import run_tests
 from calib.observers.simulation import simulate_panel
+from calib.runs.contribution import Context
 from calib.runs.record import read_record
 from calib.standards.profile import load_profile
 from patterns import SignalFormat
 from patterns.vision import Photometry
-from tests.calib.observers.screenings import charted, lab
+from tests.calib.observers.screenings import charted, lab, save
 
 
 class Scripted:
@@ -112,16 +113,18 @@ def test_a_long_page_fits_each_squeezed_view():
 
 
 def test_a_simulated_panel_passes_without_its_two_weak_members(tmp_path):
-    records = simulate_panel(lab(), load_profile("bt500-hdtv"), tmp_path)
+    records = simulate_panel(lab(), load_profile("bt500-hdtv"))
+    for record in records:
+        save(record, tmp_path / record.header["observer"]["id"])
     verdicts = screening_verdicts([tmp_path])
     assert (verdicts["S04"], verdicts["S11"]) == ("fail", "fail")
     assert read_record(tmp_path / "S01").simulated
-    found = contribute(records, observer_details=False)
+    found = contribute(records, Context(False))
     assert (found.verdict, found.results["simulated"]) == ("pass", True)
     assert "Landolt rings" in found.methods
 
 
 def test_a_simulated_observer_takes_the_stereo_tests_too(tmp_path):
     small = lab(resolution=[960, 720], diagonal_in=24)
-    (record,) = simulate_panel(small, load_profile("bt500-3dtv"), tmp_path, observers=1)
+    (record,) = simulate_panel(small, load_profile("bt500-3dtv"), observers=1)
     assert verdicts_in(record) == dict.fromkeys(("acuity", "colour", "eye-check", "vt-04", "vt-07"), "pass")

@@ -184,8 +184,10 @@ def test_a_skipped_step_is_not_measured_and_a_repeated_one_counts_once(tmp_path)
     )
 
 
-def test_a_slice_of_the_campaign_has_no_false_pass(real_data):
-    outcomes = campaign(range(100), real_files=True)
+@pytest.mark.parametrize("with_real_displays", [False, True])
+def test_a_slice_of_the_campaign_has_no_false_pass(request, with_real_displays):
+    real_files = request.getfixturevalue("real_data") / "displays" if with_real_displays else None
+    outcomes = campaign(range(50, 100) if with_real_displays else range(50), real_files=real_files)
     assert [each.seed for each in outcomes if each.false_pass or each.misread] == []
     assert [each.seed for each in outcomes if each.sound and each.verdict != "pass"] == []
     assert {each.verdict for each in outcomes} >= {"pass", "fail", "stopped"}

@@ -10,14 +10,16 @@ from pathlib import Path
 from pypdf import PdfWriter
 
 from calib import __version__
-from calib.bench import Bench
+from calib.bench.simulated import SimulatedBench
+from calib.calibration.kind import CALIBRATION
 from calib.calibration.run import Job, calibrate
 from calib.calibration.target import Target
 from calib.lab.model import parse_lab
 from calib.reporting.publish import publish
+from calib.runs.folder import RunFolder
 from calib.simulation import DisplayModel, SimulatedLab
 from calib.standards.profile import load_profile
-from calib.votes.simulated import write_simulated_votes
+from calib.votes.simulated import simulated_votes
 from instruments.emulators import open_emulated
 from patterns import SignalFormat
 from tests.calib.reporting.records import panel, qualification
@@ -27,13 +29,13 @@ def calibration(folder):
     lab = parse_lab({"display": {"diagonal_in": 55, "resolution": [1920, 1080]}})
     screen = SimulatedLab(DisplayModel(), SignalFormat(1920, 1080), noise=0)
     with open_emulated("pr655,floor=0.001", screen.light) as meter:
-        job = Job(lab, folder, Target(), grey_only=True)
-        return calibrate(job, Bench(screen, meter, "simulated"), lambda *_: None)
+        job = Job(lab, Target(), grey_only=True)
+        return calibrate(job, SimulatedBench(screen, meter), RunFolder(CALIBRATION, folder))
 
 
 def every_kind(folder):
     observers = [f"Person{number:03}" for number in range(17)]
-    votes = write_simulated_votes(folder / "votes", observers, profile=load_profile("bt500-hdtv"))
+    votes = simulated_votes(observers, profile=load_profile("bt500-hdtv"))
     return [qualification(260), calibration(folder / "calibration"), *panel(len(observers)), votes]
 
 

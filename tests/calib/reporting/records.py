@@ -1,9 +1,7 @@
 """Qualification records of made-up displays, and ways to alter the reports on them."""
 
 import math
-import tempfile
 import tomllib
-from pathlib import Path
 
 from pypdf import PdfReader, PdfWriter
 
@@ -12,6 +10,7 @@ from calib.display.samples import ImportedReadings, Sample
 from calib.display.tone import ToneTarget
 from calib.lab.model import parse_lab
 from calib.qualification.importing import import_readings
+from calib.reporting.delivery import deliver
 from calib.standards.profile import profile_for
 from tests.calib.observers.screenings import charted
 
@@ -71,8 +70,7 @@ def qualification(white=200.0, black=0.2, *, full=True, simulated=False, absolut
     readings = ImportedReadings(
         tuple(samples), absolute, "made-up.csv", "0" * 64, "CSV", "PR-655", simulated=simulated
     )
-    with tempfile.TemporaryDirectory() as folder:
-        return import_readings(Path(folder), lab, profile_for(lab), readings)
+    return import_readings(lab, profile_for(lab), readings)
 
 
 def hdr_qualification():
@@ -83,6 +81,10 @@ def hdr_qualification():
 
 def panel(size=15, **options):
     return [charted(f"Person{number:03}", **options) for number in range(size)]
+
+
+def write_report(records, path, **options):
+    deliver(records, path, force=True, **options)
 
 
 def edit_files(pdf, edited, suffix, change):

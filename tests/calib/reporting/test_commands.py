@@ -9,12 +9,14 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import pkcs12
-from pypdf import PdfWriter
+from pypdf import PdfReader, PdfWriter
 
+from calib.cli.parsing import parse_paper
 from calib.errors import InputError
 from calib.reporting import delivery
 from calib.reporting.publish import publish
 from calib.reporting.verification import verify
+from calib.runs.finder import find_records
 from reports import ReportError
 from reports.joining import append_pdf
 from reports.signing import sign_pdf
@@ -98,9 +100,8 @@ def test_a_damaged_pdf_is_refused_in_one_line(tmp_path, publication):
     assert refused.stderr.count("\n") == 1
 
 
-def test_a_character_with_no_font_gets_a_warning_that_names_the_cure(capsys):
-    publish([qualification(full=False, lab={"name": "Room \U00030edd"})])
-    warning = capsys.readouterr().err
+def test_a_character_with_no_font_gets_a_warning_that_names_the_cure():
+    (warning,) = publish([qualification(full=False, lab={"name": "Room \U00030edd"})]).warnings
     assert "U+30EDD" in warning
     assert "--font" in warning
 
@@ -110,31 +111,34 @@ def test_nothing_is_overwritten_unasked(tmp_path, publication, monkeypatch):
     own = tmp_path / "report-methods.tex"
     own.write_text("edited by the lab")
     for _ in range(2):
-        assert (
-            delivery.deliver(publication, publication.pdf, None, None, force=False)[0].name == "report-2.pdf"
-        )
+        assert delivery.deliver(publication.report.records, None)[1][0].name == "report-2.pdf"
     with pytest.raises(InputError, match=r"report-methods\.tex is already there.*--force"):
-        delivery.deliver(publication, publication.pdf, tmp_path / "report.pdf", None, force=False)
+        delivery.deliver(publication.report.records, tmp_path / "report.pdf", force=False)
     assert own.read_text() == "edited by the lab"
     assert not (tmp_path / "report.pdf").exists()
-    delivery.deliver(publication, publication.pdf, tmp_path / "report.pdf", None, force=True)
+    delivery.deliver(publication.report.records, tmp_path / "report.pdf", force=True)
     assert "55-inch" in own.read_text("utf-8")
 
 
 def test_the_labs_document_is_never_the_output(tmp_path):
     host = plain_pdf(tmp_path / "results.pdf")
     with pytest.raises(InputError, match="never changed"):
-        delivery.check_output(tmp_path / ".." / tmp_path.name / "results.pdf", host)
+        delivery.deliver([], tmp_path / ".." / tmp_path.name / "results.pdf", attach_to=host, force=True)
     with pytest.raises(InputError, match=r"ends in \.pdf"):
-        delivery.check_output(tmp_path / "record.jsonl", None)
+        delivery.deliver([], tmp_path / "record.jsonl")
 
 
-def test_the_paper_follows_the_labs_document_unless_it_is_named(tmp_path):
+def test_the_paper_follows_the_labs_document_unless_it_is_named(tmp_path, publication):
     host = plain_pdf(tmp_path / "results.pdf", pagesize=(612, 792))
-    chosen = [delivery.choose_paper(*given) for given in ((None, None), (None, host), ("A4", host))]
+    chosen = []
+    for options in ({}, {"attach_to": host}, {"attach_to": host, "paper": parse_paper(" A4")}):
+        delivery.deliver(publication.report.records, tmp_path / "out.pdf", force=True, **options)
+        chosen.append(
+            {595: "a4", 612: "letter"}[round(PdfReader(tmp_path / "out.pdf").pages[-1].mediabox.width)]
+        )
     assert chosen == ["a4", "letter", "a4"]
     with pytest.raises(InputError, match="a4 and letter"):
-        delivery.choose_paper("a3", None)
+        parse_paper("a3")
 
 
 def test_a_folder_with_no_record_is_not_passed_over(tmp_path):
@@ -142,7 +146,7 @@ def test_a_folder_with_no_record_is_not_passed_over(tmp_path):
     (tmp_path / "empty").mkdir()
     for name in ("empty", "absent"):
         with pytest.raises(InputError, match=f"{name}: there is no"):
-            delivery.find_records([room, tmp_path / name])
+            find_records([room, tmp_path / name])
 
 
 class TestSignatures:

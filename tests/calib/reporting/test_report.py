@@ -10,10 +10,10 @@ from calib.errors import InputError
 from calib.qualification.assessment import assess
 from calib.readings import read_readings
 from calib.reporting.methods import as_latex, as_markdown
-from calib.reporting.publish import publish, write_report
+from calib.reporting.publish import publish
 from calib.reporting.sections import gather
 from calib.standards.profile import profile_names
-from tests.calib.reporting.records import hdr_qualification, panel, qualification
+from tests.calib.reporting.records import hdr_qualification, panel, qualification, write_report
 from tests.reports.pdf_tools import assert_well_formed, embedded_files, page_texts, text_of
 
 CHARTS = (

@@ -8,16 +8,16 @@ from pypdf import PdfWriter
 from pypdf.annotations import FreeText
 
 from calib.errors import InputError
-from calib.reporting import claims, composition, embedded
+from calib.reporting import composition, embedded
 from calib.reporting.comparison import differences
-from calib.reporting.publish import write_report
 from calib.reporting.sections import gather
 from calib.reporting.verification import verify
+from calib.runs import claims
 from reports import render_pdf, write_pdf
 from reports.joining import append_pdf
 from reports.reading import read_pdf
 from tests.calib.reporting.keep_report import every_kind
-from tests.calib.reporting.records import edit_files, qualification
+from tests.calib.reporting.records import edit_files, qualification, write_report
 from tests.reports.pdf_tools import edit_pages, plain_pdf, run
 
 KEPT_REPORTS = sorted(Path(__file__).with_name("kept").glob("*.pdf"))

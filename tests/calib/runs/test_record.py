@@ -1,7 +1,8 @@
 import pytest
 
 from calib.errors import InputError
-from calib.runs.folder import run_folder
+from calib.qualification.kind import QUALIFICATION
+from calib.runs.folder import RunFolder
 from calib.runs.record import RECORD_NAME, RecordWriter, new_header, parse_record, read_record
 
 
@@ -43,7 +44,7 @@ def test_a_record_is_never_overwritten(folder):
 def test_a_labs_own_report_is_never_overwritten(tmp_path):
     (tmp_path / "report.pdf").write_text("ours")
     with pytest.raises(InputError, match="would be lost"):
-        run_folder(tmp_path, "check")
+        RunFolder.claim(QUALIFICATION, tmp_path)
 
 
 def test_two_runs_cannot_write_one_record(folder):

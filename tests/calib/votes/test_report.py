@@ -13,13 +13,14 @@ from calib.observers.panel import members
 from calib.observers.simulation import simulate_panel
 from calib.reporting.composition import body
 from calib.reporting.sections import gather
+from calib.runs.contribution import Context
 from calib.runs.record import parse_record
 from calib.standards.profile import load_profile
-from calib.votes import Votes
+from calib.votes import Votes, run
 from calib.votes.panel import new_run
 from calib.votes.report import contribute
-from calib.votes.run import write_run
-from calib.votes.simulated import write_simulated_votes
+from calib.votes.simulated import simulated_votes
+from tests.calib.observers.screenings import save
 from tests.calib.reporting.records import qualification
 from tests.calib.votes.tables import lines, named, panel
 from tests.support import ROOT, run_calib
@@ -30,7 +31,9 @@ LAB = parse_lab({"display": {"diagonal_in": 55, "resolution": [1920, 1080]}, "se
 
 class Screened:
     def __init__(self, folder):
-        self.folder, self.records = folder, simulate_panel(LAB, HDTV, folder)
+        self.folder, self.records = folder, simulate_panel(LAB, HDTV)
+        for record in self.records:
+            save(record, folder / record.header["observer"]["id"])
         verdicts = {member.person.id: member.verdict for member in members(self.records)}
         self.passed = [observer for observer, verdict in verdicts.items() if verdict == "pass"]
         self.failed = next(observer for observer, verdict in verdicts.items() if verdict == "fail")
@@ -41,9 +44,9 @@ def screened(tmp_path_factory):
     return Screened(tmp_path_factory.mktemp("screenings"))
 
 
-def record_of(folder, ids, profile=None, table=None, **settings):
+def record_of(ids, profile=None, table=None, **settings):
     votes = Votes.from_array(panel(12, len(ids)) if table is None else table, observers=ids)
-    return write_run(folder, new_run("votes.csv", votes, profile, rule="none", **settings), profile)
+    return run.record_of(new_run("votes.csv", votes, profile, rule="none", **settings), profile)
 
 
 def verdicts(contribution):
@@ -61,8 +64,8 @@ def verdicts(contribution):
     ],
 )
 def test_the_number_of_observers_is_held_to_the_profile(tmp_path, observers, profile, verdict):
-    record = record_of(tmp_path, [f"P{n}" for n in range(observers)], profile and load_profile(profile))
-    found = contribute([record], observer_details=True)
+    record = record_of([f"P{n}" for n in range(observers)], profile and load_profile(profile))
+    found = contribute([record], Context(True))
     assert (found.verdict, found.valid_observers) == (verdict, observers)
     assert ("vision was not checked" in found.headline) == (profile != "bt2095-evp")
 
@@ -70,9 +73,7 @@ def test_the_number_of_observers_is_held_to_the_profile(tmp_path, observers, pro
 def test_two_half_panels_are_not_a_whole_one(tmp_path):
     table = panel(12, 16)
     table[:6, :8] = table[6:, 8:] = np.nan
-    found = contribute(
-        [record_of(tmp_path, [f"P{n}" for n in range(16)], table=table)], observer_details=True
-    )
+    found = contribute([record_of([f"P{n}" for n in range(16)], table=table)], Context(True))
     assert (found.verdict, verdicts(found)["valid_observers"]) == ("fail", "pass")
 
 
@@ -93,8 +94,8 @@ def test_votes_join_the_screenings_and_the_embedded_record_gives_the_same_again(
 ):
     extra = {None: [], "failed": [screened.failed], "stranger": ["Zebedee"]}[other]
     ids = [*map(str.lower, screened.passed[:passed]), *extra]
-    record = record_of(tmp_path, ids, exclude=tuple(extra) * excluded)
-    found = contribute([record], observer_details=details, beside=screened.records)
+    record = record_of(ids, exclude=tuple(extra) * excluded)
+    found = contribute([record], Context(details, beside=screened.records))
     assert (found.verdict, found.valid_observers, verdicts(found)["valid_observers"]) == (
         verdict,
         passed,
@@ -103,7 +104,7 @@ def test_votes_join_the_screenings_and_the_embedded_record_gives_the_same_again(
     assert found.records[0].simulated
 
     embedded = found.records[0].to_bytes()
-    assert contribute([parse_record(embedded, "embedded")], observer_details=details).results == found.results
+    assert contribute([parse_record(embedded, "embedded")], Context(details)).results == found.results
     shown = embedded.decode() + repr((found.blocks, found.advice, found.results))
     assert (f"'{ids[-1]}'" in shown) == details
 
@@ -112,30 +113,27 @@ def test_votes_join_the_screenings_and_the_embedded_record_gives_the_same_again(
 def test_a_numeric_id_matches_by_value_unless_two_voters_share_it(tmp_path, screened, ids, valid):
     passed = next(each for each in screened.records if each.header["observer"]["id"] == screened.passed[0])
     renamed = replace(passed, header=passed.header | {"observer": passed.header["observer"] | {"id": "007"}})
-    assert (
-        contribute([record_of(tmp_path, ids)], observer_details=True, beside=[renamed]).valid_observers
-        == valid
-    )
+    assert contribute([record_of(ids)], Context(True, beside=[renamed])).valid_observers == valid
 
 
 def test_a_pass_without_stereo_tests_is_no_pass_for_3dtv(tmp_path, screened):
-    record = record_of(tmp_path, screened.passed, load_profile("bt500-3dtv"))
-    found = contribute([record], observer_details=True, beside=screened.records)
+    record = record_of(screened.passed, load_profile("bt500-3dtv"))
+    found = contribute([record], Context(True, beside=screened.records))
     assert (found.valid_observers, verdicts(found)["observers_screened"]) == (0, "not_measured")
 
 
 def test_votes_with_no_profile_take_that_of_the_room(tmp_path):
-    record = record_of(tmp_path, [f"P{n}" for n in range(20)])
+    record = record_of([f"P{n}" for n in range(20)])
     room = replace(
         record, header=record.header | {"kind": "qualification", "profile": load_profile("bt500-3dtv").dump()}
     )
-    assert contribute([record], observer_details=False, beside=[room]).verdict == "fail"
+    assert contribute([record], Context(False, beside=[room])).verdict == "fail"
 
 
 def test_votes_judged_by_a_laxer_profile_than_the_rooms_do_not_pass(tmp_path):
     room = qualification(full=False)
     stricter = room.header["profile"] | {"panel": HDTV.dump()["panel"] | {"min_observers": 30}}
-    votes = record_of(tmp_path, [f"P{n}" for n in range(20)], HDTV)
+    votes = record_of([f"P{n}" for n in range(20)], HDTV)
     report = gather(
         [replace(room, header=room.header | {"profile": stricter}), votes], observer_details=False
     )
@@ -145,16 +143,16 @@ def test_votes_judged_by_a_laxer_profile_than_the_rooms_do_not_pass(tmp_path):
 
 
 def test_a_record_that_was_cut_short_is_refused(tmp_path):
-    record = record_of(tmp_path, ["a", "b"])
+    record = record_of(["a", "b"])
     for entries in (record.entries[:-1], record.entries[:1] + record.entries[2:]):
         with pytest.raises(InputError, match="unfinished or damaged"):
-            contribute([replace(record, entries=entries)], observer_details=True)
+            contribute([replace(record, entries=entries)], Context(True))
 
 
 @pytest.mark.parametrize("observers", [15, 16])
 def test_simulated_votes_pass_and_say_what_they_are(tmp_path, observers):
-    record = write_simulated_votes(tmp_path, [f"S{n}" for n in range(observers)], profile=HDTV, lab=LAB)
-    found = contribute([record], observer_details=True)
+    record = simulated_votes([f"S{n}" for n in range(observers)], profile=HDTV, lab=LAB)
+    found = contribute([record], Context(True))
     assert (record.simulated, found.verdict, found.valid_observers) == (True, "pass", 15)
 
 

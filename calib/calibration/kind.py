@@ -1,0 +1,22 @@
+"""Calibration as a kind of run."""
+
+from calib.calibration.output_files import CAL_NAME, CUBE_NAME, ICC_NAME
+from calib.calibration.report import contribute
+from calib.calibration.result import KIND, result_of
+from calib.runs.kind import Kind
+from calib.runs.outcome import Outcome
+
+CALIBRATION = Kind(
+    KIND,
+    judge=lambda record: Outcome.of(KIND, result_of(record)),
+    contribute=contribute,
+    own_files=(CAL_NAME, CUBE_NAME, ICC_NAME),
+    has_finished=lambda record: result_of(record)["status"] != "unfinished",
+    unchanging={
+        "lab file": ("lab",),
+        "profile": ("profile",),
+        "target (--tone, --gamut, --grey-only)": ("target", "grey_only"),
+        "meter": ("meter", "simulated"),
+        "screen, or its mode,": ("signal", "output.kind"),
+    },
+)

@@ -1,0 +1,57 @@
+"""A qualification's assessment, on the terminal."""
+
+from calib.cli.terminal import print_table, say
+from calib.qualification.assessment import Assessment
+from calib.qualification.result import contrast_text
+from calib.standards.check import Check, figure
+
+
+def print_assessment(assessment: Assessment) -> None:
+    required = [check for check in assessment.checks if check.required]
+    advisory = [check for check in assessment.checks if not check.required]
+    _print_checks("Required", required)
+    if known := [check for check in advisory if check.verdict != "not_measured"]:
+        say()
+        _print_checks("Advisory", known)
+    if len(known) < len(advisory):
+        say(f"\n{len(advisory) - len(known)} advisory checks were not measured; the report lists them.")
+    if any(check.marginal for check in required + known):
+        say("* marginal: the limit lies within the measurement's uncertainty.")
+    say(f"\n{_display_line(assessment)}")
+    for warning in assessment.warnings:
+        say(f"Note: {warning}")
+    for clause in assessment.profile.unchecked:
+        say(f"Not checked: {clause}")
+    stamp = " (SIMULATED)" if assessment.simulated else ""
+    say(f"\n{assessment.verdict.upper()}{stamp}: {assessment.profile.title} ({assessment.profile.name})")
+    for verdict in ("fail", "not_measured"):
+        for advice in dict.fromkeys(check.advice for check in required if check.verdict == verdict):
+            say(f"  - {advice}")
+
+
+def _print_checks(heading: str, checks: list[Check]) -> None:
+    rows = [
+        (
+            check.label,
+            check.value_text if check.origin else "",
+            check.limit_with_unit,
+            check.verdict.replace("_", " ") + (" *" if check.marginal else ""),
+            check.origin or "",
+        )
+        for check in checks
+    ]
+    print_table((heading, "Value", "Limit", "Verdict", "Origin"), rows)
+
+
+def _display_line(assessment: Assessment) -> str:
+    display = assessment.display
+    parts = []
+    if display.white and display.absolute:
+        parts.append(f"white {figure(display.white.luminance)} cd/m²")
+    if display.white and display.white.xy:
+        kelvin = f" ({round(display.white_temperature[0], -1):.0f} K)" if display.white_temperature else ""
+        parts.append("x {:.4f}, y {:.4f}".format(*display.white.xy) + kelvin)
+    parts.append(f"contrast {contrast_text(display.contrast)}")
+    if display.gamma:
+        parts.append(f"effective gamma {display.gamma:.2f}")
+    return f"{assessment.lab.display.label}: {'; '.join(parts)}"

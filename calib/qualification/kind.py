@@ -1,0 +1,36 @@
+"""Qualification as a kind of run."""
+
+from calib.qualification.assessment import assess
+from calib.qualification.header import KIND
+from calib.qualification.report import contribute
+from calib.runs.kind import Kind
+from calib.runs.record import Record
+
+# An output's name holds a port or a display number, which says nothing of the picture.
+_PICTURE = ("kind", "width", "height", "bits", "levels", "gamma_table")
+
+
+def _has_finished(record: Record) -> bool:
+    runs = [entry for entry in record.of_type("stage") if entry.get("stage") == "run"]
+    return bool(runs) and runs[-1].get("status") == "confirmed"
+
+
+QUALIFICATION = Kind(
+    KIND,
+    judge=lambda record: assess(record).outcome(),
+    contribute=contribute,
+    own_files=("report-methods.md", "report-methods.tex", "report-readings.csv", "report-readings.ti3"),
+    has_finished=_has_finished,
+    unchanging={
+        "display in the lab file": ("lab.display",),
+        "lab file": ("lab",),
+        "profile": ("profile",),
+        "meter": ("set_up.meter",),
+        "choice of a real or a simulated meter": ("simulated",),
+        "room meter": ("set_up.room_meter",),
+        "screen, or its mode or gamma table,": tuple(f"set_up.output.{name}" for name in _PICTURE),
+        "LUT": ("set_up.lut",),
+        "baseline": ("set_up.baseline",),
+        "plan (--quick, --unattended)": ("set_up.plan",),
+    },
+)
