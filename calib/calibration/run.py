@@ -90,12 +90,12 @@ def calibrate(
         if latest_fit(writer.record)[0] is not earlier_fit:
             journal.forget()
         folder.write({folder.path / name: data for name, data in files.items()})
-        trials = [measure(patch.drive, "verification", patch=index) for index, patch in enumerate(patches)]
-        if trials[0].too_dark or trials[0].xyz is None or trials[0].luminance <= 0:
-            raise UntrustedError(
-                "White could no longer be read. Keep the meter in place, and calibrate again."
-            )
-        _warn(writer, drift(found.correction.model.xyz(np.array([patches[0].drive]))[0], trials[0]))
+        closing_white = measure(patches[0].drive, "verification", patch=0)
+        if closing_white.too_dark or closing_white.xyz is None or closing_white.luminance <= 0:
+            raise UntrustedError("White could no longer be read. Put the meter back in place.")
+        _warn(writer, drift(found.correction.model.xyz(np.array([patches[0].drive]))[0], closing_white))
+        for index, patch in enumerate(patches[1:], 1):
+            measure(patch.drive, "verification", patch=index)
         return writer.record
 
 

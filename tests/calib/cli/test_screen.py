@@ -88,7 +88,7 @@ def test_exit_status(options, status):
         ("--observer P01 --tests vt-13", "not a vision test"),
         ("--observer P01 --tests vt4", "need a stereo mode"),
         ("--observer P01 --stereo red", "no stereo mode 'red'"),
-        ("--observer P01 --seat 9", "Choose from centre"),
+        ("--observer P01 --seat 9", "Its seats are: centre"),
         ("--observer P01 --distance 205", "in metres"),
         ("--observer P01 --distance nan", "in metres"),
         ("--observer P01 --sex yes", "female, male"),
