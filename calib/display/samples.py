@@ -51,3 +51,5 @@ class ImportedReadings:
     """What was assumed or left out, for the terminal and the report."""
     simulated: bool = False
     """The file says that no real display was measured."""
+    how_read: tuple[str, ...] = ()
+    """An account of the file: the columns that were read, the codes of black and white, and the unit."""

@@ -8,7 +8,6 @@ from calib.errors import InputError
 
 _START_BYTES = 4096
 _AS_CSV = "Save the table as CSV from the program that wrote it."
-_FROM_PICKLE = "Give the CSV file that PsychoPy saves beside it, or save the table as CSV from Python."
 
 
 class _Format(NamedTuple):
@@ -35,7 +34,7 @@ _FORMATS = (
     ),
     _Format("a Calman session or workflow", "Export the data grid from Calman as CSV.", None, ".cpfx .cwfx"),
     _Format(
-        "a CxF file, as i1Profiler writes", "Export the readings as CGATS text.", rb"\s*<.{0,300}<(cc:)?CxF"
+        "a CxF file (as i1Profiler writes)", "Export the readings as CGATS text.", rb"\s*<.{0,300}<(cc:)?CxF"
     ),
     _Format("a colour-specio measurement file", _AS_CSV, None, ".csmf"),
     _Format(
@@ -45,13 +44,14 @@ _FORMATS = (
     ),
     _Format("a PsychoPy experiment", "Give the CSV file in its data folder.", rb"\s*<.{0,200}<PsychoPy2exp"),
     _Format(
-        "a Python pickle, as PsychoPy's .psydat and .calib files are. Opening one can run any code",
-        _FROM_PICKLE,
+        "a Python pickle (as PsychoPy's .psydat and .calib files are)",
+        "Opening one can run any code. Give the CSV file that PsychoPy saves beside it, or save the table as "
+        "CSV from Python.",
         rb"\x80[\x02-\x05]|\([dl]p\d\r?\n|ccopy_reg\r?\n",
         ".psydat .pkl .pickle",
     ),
     _Format(
-        "a MATLAB file, as Psychtoolbox writes",
+        "a MATLAB file (as Psychtoolbox writes)",
         "Load it in MATLAB or Octave, and save the table as CSV with writematrix or csvwrite.",
         rb"MATLAB \d\.\d MAT-file|Octave-1-[LB]|# Created by Octave",
         ".mat",
@@ -87,6 +87,4 @@ def refuse_foreign(data: bytes, name: str) -> None:
     ending = None if plain else PurePath(name).suffix.lower()
     for known in _FORMATS:
         if ending in known.endings.split() or (known.start and re.match(known.start, start, re.DOTALL)):
-            what, _, reason = known.what.partition(". ")
-            sentences = [f"{name}: this is {what}, which calib does not read", reason, known.way_out]
-            raise InputError(". ".join(filter(None, sentences)))
+            raise InputError(f"{name}: this is {known.what}, which calib does not read. {known.way_out}")

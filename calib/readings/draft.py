@@ -40,10 +40,16 @@ class Choices:
     scale: Scale | None
     columns: dict[str, str]
     absolute: bool | None
+    levels: str | None = None
+    """What the lab file says that the display expects: `full` or `limited`."""
 
     @classmethod
     def parse(
-        cls, rgb_scale: str | float | None, columns: Mapping[str, str] | None, luminance: str | None
+        cls,
+        rgb_scale: str | float | None,
+        columns: Mapping[str, str] | None,
+        luminance: str | None,
+        levels: str | None,
     ) -> Self:
         scale = None if rgb_scale is None else parse_scale(str(rgb_scale))
         if rgb_scale is not None and scale is None:
@@ -54,7 +60,7 @@ class Choices:
         if luminance is not None and luminance.lower() not in ("absolute", "relative"):
             raise InputError(f"--luminance {quoted(luminance)} is not known. Give absolute or relative.")
         named = {_column_key(key): heading.strip() for key, heading in (columns or {}).items()}
-        return cls(scale, named, None if luminance is None else luminance.lower() == "absolute")
+        return cls(scale, named, None if luminance is None else luminance.lower() == "absolute", levels)
 
 
 def _column_key(text: str) -> str:
@@ -91,6 +97,9 @@ class Draft:
     curves: tuple[Triple, ...] | None = None
     simulated: bool = False
     notes: list[str] = field(default_factory=list)
+    how_read: list[str] = field(default_factory=list)
+    unit: str | None = None
+    """That the file gives luminance in, if it names one."""
 
     def left_out(self, count: int, reason: str) -> None:
         if count:

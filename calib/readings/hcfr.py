@@ -6,7 +6,7 @@ from pathlib import Path
 
 from calib.display.samples import Sample, Triple
 from calib.errors import InputError
-from calib.files.tables import Row, Table, parse_tables
+from calib.files.tables import Row, Table, parse_tables, sheet_choices
 from calib.files.text import is_number, read_bytes
 from calib.readings.draft import MAX_BYTES, MAX_LINES, Draft, Found, Scale, check_count
 
@@ -34,7 +34,10 @@ def read(tables: list[Table], path: Path) -> Draft:
     """The grey scale, with the primaries from the same workbook or from the file exported beside it."""
     greys = [table for table in tables if _is_grey_scale(table)]
     if len(greys) > 1:
-        raise InputError(f"{path}: several sheets hold a grey scale. Choose one with --sheet.")
+        raise InputError(
+            f"{path}: several sheets hold a grey scale. Choose one with --sheet.",
+            advice=sheet_choices(table.sheet for table in greys),
+        )
     if not greys:
         raise InputError(
             f"{path}: this HCFR sheet does not say which signals were shown. Give the GrayScaleSheet that "
@@ -43,6 +46,9 @@ def read(tables: list[Table], path: Path) -> Draft:
     table = greys[0]
     draft = Draft(table.place(), "HCFR sheet", scale=Scale(0, 100))
     levels, *xyz_rows = _only_run(table)
+    draft.how_read.append(
+        f"Read as HCFR's grey scale: the level from {_label(levels)!r}, and the rows X, Y and Z."
+    )
     columns = _value_columns(levels)
     check_count(len(columns), draft.name)
     signals = {column: (level := table.number(levels, column), level, level) for column in columns}

@@ -5,12 +5,16 @@ import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError, either
+from calib.files.selection import column_word
 from calib.files.tables import Row, Table
 from calib.files.text import NumberError, parse_number, quoted
 from calib.readings.draft import Scale, parse_scale
+from calib.readings.suggestions import likely_columns
+from calib.readings.units import ANY_UNIT, is_luminance, unit_in
 
-CD_M2_PER_FOOT_LAMBERT = 3.4262591
+HEX_HEADINGS = ("R (0-255) #", "G (0-255) #", "B (0-255) #")
+"""Of the columns that are made from one of #rrggbb."""
 
 _NAMES = {
     "R": "r red rouge rot rojo",
@@ -36,12 +40,6 @@ _LIGHT_WORDS = {
     *("xyy", "yxy", "chromaticity", "tristimulus", "value", "mean", "avg", "average", "luminance"),
     *("out", "output", "raw", "chroma", "coord", "coordinate", "31"),
 }
-_UNITS = {
-    "cd/m²": r"cd[ _/·.*-]*(?:per[ _]*)?m[ _^*â-]*[2?\ufffd]|\bcd\b(?! *[/·.*-]| +[a-z])"
-    r"|\bnits?\b|\babs(?:olute)?\b",
-    "fL": r"\bf(?:oo)?t?[ .-]*l(?:amberts?)?\b",
-    "relative": r"%|\brel(?:ative)?\b|\bnorm(?:ali[sz]ed)?\b",
-}
 _RANGE = re.compile(r"\d+\s*(?:-|–|\.\.)\s*\d+")
 _CAMEL = re.compile(r"(?<=[a-z]{3})(?=[A-Z])")
 _JOINED = re.compile(r"\A(?:(cie)([xyz])|([xyz])(meas|out)|([rgb])(in))\b")
@@ -65,15 +63,15 @@ def parse_heading(index: int, text: str) -> Heading:
     plain = unicodedata.normalize("NFKC", text[:100]).replace("′", "'").replace("’", "'").replace("−", "-")
     plain = _CAMEL.sub(" ", plain).replace("_", " ").casefold().replace(" prime", "'")
     plain = _JOINED.sub(lambda found: " ".join(filter(None, found.groups())), plain)
-    unit = next((name for name, pattern in _UNITS.items() if re.search(pattern, plain)), None)
+    unit = unit_in(plain)
     stated = _RANGE.search(plain)
     scale = parse_scale(stated[0]) if stated else Scale(0, 100) if re.search(r"%|\bire\b", plain) else None
-    words = _WORD.findall(re.sub("|".join(_UNITS.values()), " ", _RANGE.sub(" ", plain)))
+    words = _WORD.findall(ANY_UNIT.sub(" ", _RANGE.sub(" ", plain)))
     return Heading(index, text, _key(words, unit), unit, scale)
 
 
 def _key(words: list[str], unit: str | None) -> str | None:
-    in_light_units = unit in ("cd/m²", "fL")
+    in_light_units = is_luminance(unit)
     words = [word if word in _KEY_OF_WORD else word.rstrip("'") for word in words]
     if in_light_units and set(words) <= _LIGHT_WORDS - {"xyz"}:
         return "luminance"
@@ -116,7 +114,9 @@ def assign(
     if colour == ("X", "Z") and "Y" not in brightness and (candidates.get("Y") or not brightness):
         brightness.insert(0, "Y")
     keys = (*signal, *(brightness or ["Y"]), *colour)
-    return {key: _only(table, headings, key, candidates.get(key, [])) for key in keys}
+    if lacking := [key for key in keys if not candidates.get(key)]:
+        raise _not_found(table, headings, rows, lacking, {k: c[0].index for k, c in candidates.items() if c})
+    return {key: _only(table, headings, key, candidates[key]) for key in keys}
 
 
 def _without_lightness(headings: list[Heading]) -> list[Heading]:
@@ -170,12 +170,14 @@ def _named(table: Table, headings: list[Heading], key: str, name: str) -> Headin
     matches = (
         [h for h in headings if h.text == name]
         or [h for h in headings if h.text.casefold() == name.casefold()]
-        or [h for h in headings if str(h.index + 1) == name]
+        or [h for h in headings if str(h.index + 1) == name.removeprefix("#")]
     )
     if len(matches) != 1:
         raise InputError(
             f"{table.place()}: {'several columns are' if matches else 'no column is'} headed {quoted(name)}. "
-            f"Give --column {key}=NAME with a heading, or a column's number. {_listing(headings)}"
+            f"Give --column {key}=NAME with a heading, or a column's number. {_listing(headings)}",
+            advice=[_choice(headings, key, each) for each in matches]
+            or [Advice.fill_in("--column", f"{key}=NAME")],
         )
     return matches[0]
 
@@ -185,19 +187,48 @@ def _only(table: Table, headings: list[Heading], key: str, candidates: list[Head
         names = " or ".join(f"{quoted(h.text)} (column {h.index + 1})" for h in candidates[:5])
         raise InputError(
             f"{table.place()}: {key} is ambiguous: it could be {names}. Choose with --column {key}=NAME, "
-            "giving a heading or a column's number."
-        )
-    if not candidates:
-        raise InputError(
-            f"{table.place()}: found no column for {key}. Readings need R, G, B (or a grey level) and "
-            f"X, Y, Z (or x, y, Y). Name it with --column {key}=NAME, giving a heading or a column's "
-            f"number. {_listing(headings)}"
+            "giving a heading or a column's number.",
+            advice=[_choice(headings, key, each) for each in candidates],
         )
     return candidates[0]
 
 
+def _choice(headings: list[Heading], key: str, heading: Heading) -> Advice:
+    return Advice.give(
+        "--column", f"{key}={column_word(Row(0, [each.text for each in headings]), heading.index)}"
+    )
+
+
+def _not_found(
+    table: Table, headings: list[Heading], rows: list[Row], lacking: list[str], known: dict[str, int]
+) -> InputError:
+    """The advice names every column that is lacking, so that one step settles it."""
+    no_signal = {"R", "G", "B"} <= set(lacking)
+    ways = [
+        Advice.give(
+            *(word for key, n in columns.items() for word in _choice(headings, key, headings[n]).words)
+        )
+        for columns in likely_columns(table, rows, len(headings), lacking, known)
+    ]
+    if ways:
+        cure = f"The values suggest {either(ways)}: give that if it is what the columns hold."
+    else:
+        keys = (
+            ["level" if key == "R" else key for key in lacking if key not in "GB"] if no_signal else lacking
+        )
+        ways = [Advice.fill_in(*(word for key in keys for word in ("--column", f"{key}=NAME")))]
+        colours = " For colours, name R, G and B in place of level." if no_signal else ""
+        cure = f"Give {ways[0]}, where NAME is a heading or a column's number.{colours}"
+    return InputError(
+        f"{table.place()}: found no column for {'the signal' if no_signal else lacking[0]}. Readings need "
+        f"R, G, B (or a grey level) and Y (with X and Z, or x and y, for colour). {_listing(headings)} "
+        f"{cure}",
+        advice=ways,
+    )
+
+
 def _listing(headings: list[Heading]) -> str:
-    names = [quoted(heading.text) for heading in headings if heading.text]
+    names = [quoted(heading.text) for heading in headings if heading.text not in ("", *HEX_HEADINGS)]
     if not names:
         return "The table has no headings."
     return f"The headings are {', '.join(names[:30])}{' and more' if len(names) > 30 else ''}."

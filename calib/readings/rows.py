@@ -6,15 +6,13 @@ from functools import lru_cache
 from typing import cast, get_args
 
 from calib.display.samples import Role, Sample, Triple
-from calib.errors import InputError
+from calib.errors import Advice, InputError
 from calib.files.tables import Row, Table
 from calib.files.text import quoted
 from calib.readings.draft import Scale
 from calib.readings.exports import DETAIL_COLUMNS
-from calib.readings.headings import (
-    CD_M2_PER_FOOT_LAMBERT,
-    Heading,
-)
+from calib.readings.headings import Heading
+from calib.readings.units import in_cd_m2
 
 _EMPTY = {"", "-", "--", "---", "–", "—", "nan", "na", "n/a", "#n/a", "null", "none", "#div/0!"}
 _TRUE = {"true", "yes", "1", "wahr", "vrai"}
@@ -34,7 +32,7 @@ class RowReader:
             heading for key, heading in columns.items() if key in ("X", "Z", "x", "y", "u'", "v'")
         ]
         self._is_own_export = all(_squeezed(heading) in self._extras for heading in DETAIL_COLUMNS)
-        self._to_cd_m2 = CD_M2_PER_FOOT_LAMBERT if unit == "fL" else 1.0
+        self._to_cd_m2 = in_cd_m2(unit) or 1.0
 
     def extra(self, row: Row, heading: str) -> str:
         column = self._extras.get(_squeezed(heading))
@@ -101,7 +99,8 @@ class RowReader:
                 return None
             raise InputError(
                 f"{self._table.place(row)}: no light has the chromaticity {first:g}, {second:g}. "
-                "Mend the row, or name the right columns with --column."
+                "Mend the row, or name the right columns with --column.",
+                advice=[Advice.fill_in("--column", "KEY=NAME")],
             )
         return luminance * weights[0] / weights[1], luminance, luminance * weights[2] / weights[1]
 

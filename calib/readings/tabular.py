@@ -4,11 +4,13 @@ import re
 from collections import Counter
 from itertools import zip_longest
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError, either
+from calib.files.selection import column_word
 from calib.files.tables import Row, Table
 from calib.files.text import is_number, quoted
 from calib.readings.draft import Choices, Draft, Found, check_count
 from calib.readings.headings import (
+    HEX_HEADINGS,
     Heading,
     assign,
     looks_like_headings,
@@ -16,10 +18,13 @@ from calib.readings.headings import (
 )
 from calib.readings.rows import RowReader
 from calib.readings.stated_unit import has_units, stated_unit, without_units
+from calib.readings.units import CANDELAS, RELATIVE, is_luminance
 
 _ROWS_ABOVE_HEADINGS = 100
 _MAX_COLUMNS = 2000
 _NOISY_COLOUR_OF_PEAK = 0.005
+_LISTED = 10
+_HEX_COLOUR = re.compile(r"#[0-9a-fA-F]{6}")
 _SUMMARY = re.compile(
     r"(?:(?:grand )?totals?|sum|summe|mean|average|avg|mittelwert|moyenne):?", re.IGNORECASE
 )
@@ -31,6 +36,7 @@ def has_headings(table: Table) -> bool:
 
 def read(table: Table, choices: Choices) -> Draft:
     texts, typed_rows, remarks = _split(table, choices)
+    texts, typed_rows = _with_hex_signals(texts, typed_rows, choices)
     rows = list(map(without_units, typed_rows)) if any(map(has_units, typed_rows[:2])) else typed_rows
     check_count(len(rows), table.place())
     if not rows:
@@ -41,7 +47,7 @@ def read(table: Table, choices: Choices) -> Draft:
     unit = stated_unit(table, headings, light, typed_rows, remarks)
     reader = RowReader(table, columns, texts, unit)
     file_format = "xlsx" if table.sheet is not None else "TSV" if table.separator == "\t" else "CSV"
-    draft = Draft(table.place(), file_format)
+    draft = Draft(table.place(), file_format, unit=unit, how_read=_account(table, headings, columns))
     skipped: Counter[str] = Counter()
     kept = []
     for row in rows:
@@ -57,14 +63,14 @@ def read(table: Table, choices: Choices) -> Draft:
     elif table.unterminated and rows[-1] is not table.rows[-1]:
         draft.notes.append(_unterminated_note(table.rows[-1]))
     if "Y" in columns and "luminance" in columns and "luminance" not in choices.columns:
-        _check_proportional(table, kept, columns["Y"], columns["luminance"])
+        _check_proportional(table, Row(0, texts), kept, columns["Y"], columns["luminance"])
     dark = _NOISY_COLOUR_OF_PEAK * max(map(reader.luminance, kept), default=0.0)
     draft.found = [Found(table.place(row), reader.sample(row, dark)) for row in kept]
     _check_colour(draft, headings, columns)
     # A workbook stores a cell that shows 100 % as 1.
     fractions = table.sheet is not None and all(max(each.sample.rgb) <= 1 for each in draft.found)
     draft.scale = None if fractions else reader.stated_scale(kept)
-    draft.absolute = None if unit is None else unit != "relative"
+    draft.absolute = None if unit is None else unit != RELATIVE
     draft.measured = reader.time(kept[0]) if kept else None
     draft.simulated = any(map(reader.is_simulated, kept))
     return draft
@@ -72,7 +78,7 @@ def read(table: Table, choices: Choices) -> Draft:
 
 def _split(table: Table, choices: Choices) -> tuple[list[str], list[Row], list[Row]]:
     """The headings, joined to any row of units beneath them; the rows of readings; titles and comments."""
-    rows = [row for row in table.titles[-1:] + table.rows if not row.blank]
+    rows = [*map(_uncommented, table.titles[-1:]), *(row for row in table.rows if not row.blank)]
     named = {name.casefold() for name in choices.columns.values() if not is_number(name)}
     for index, row in enumerate(rows[:_ROWS_ABOVE_HEADINGS]):
         if looks_like_headings(row) or named & {cell.casefold() for cell in row.cells}:
@@ -95,14 +101,52 @@ def _split(table: Table, choices: Choices) -> tuple[list[str], list[Row], list[R
     rows = [row for row in rows if row.cells != header and not _is_remark(row)]
     if rows and not any(is_number(cell.rstrip("% ")) for cell in without_units(rows[0]).cells):
         pairs = zip_longest(header, rows.pop(0).cells, fillvalue="")
-        header = [f"{name} {unit}" if parse_heading(0, unit).unit else name for name, unit in pairs]
+        header = [_with_unit(name, unit) for name, unit in pairs]
     return header, rows, remarks
+
+
+def _uncommented(row: Row) -> Row:
+    """NumPy and gnuplot write the headings as a comment."""
+    return Row(row.line, row.cells[1:]) if row.cells[0] == "#" else row
+
+
+def _with_unit(name: str, unit: str) -> str:
+    if parse_heading(0, unit).unit:
+        return f"{name} {unit}"
+    return f"{name} ({unit})" if "/" in unit and unit.casefold() != "n/a" else name
+
+
+def _with_hex_signals(texts: list[str], rows: list[Row], choices: Choices) -> tuple[list[str], list[Row]]:
+    """Where the only signal is a column of #rrggbb, three columns are made from it."""
+    keys = {parse_heading(0, text).key for text in texts} | set(choices.columns)
+    if not rows or keys & {"R", "level"} or any(len(row.cells) != len(texts) for row in rows):
+        return texts, rows
+    coded = [n for n in range(len(texts)) if all(_HEX_COLOUR.fullmatch(row.cells[n]) for row in rows)]
+    if len(coded) != 1:
+        return texts, rows
+    rows = [Row(row.line, [*row.cells, *map(str, bytes.fromhex(row.cells[coded[0]][1:]))]) for row in rows]
+    return [*texts, *HEX_HEADINGS], rows
+
+
+def _account(table: Table, headings: list[Heading], columns: dict[str, Heading]) -> list[str]:
+    def name(heading: Heading) -> str:
+        if heading.text in HEX_HEADINGS:
+            return "the #rrggbb codes"
+        return quoted(heading.text) if heading.text else f"column {heading.index + 1}"
+
+    unread = [name(heading) for heading in headings if heading.text and heading not in columns.values()]
+    more = f" and {len(unread) - _LISTED} more" if len(unread) > _LISTED else ""
+    read = ", ".join(f"{key} from {name(each)}" for key, each in columns.items())
+    return [
+        f"Read from {table.origin}: {read}.",
+        *([f"Columns that gave no signal or light: {', '.join(unread[:_LISTED])}{more}."] if unread else []),
+    ]
 
 
 def _is_remark(row: Row) -> bool:
     first, *rest = (cell for cell in row.cells if cell)
     words_alone = not rest and not first[0].isdigit()
-    return words_alone or first.startswith("# ") or bool(_SUMMARY.fullmatch(first))
+    return words_alone or first.startswith("# ") or first == "#" or bool(_SUMMARY.fullmatch(first))
 
 
 def _check_width(table: Table, row: Row, width: int, last_needed: int) -> None:
@@ -140,7 +184,7 @@ def _unterminated_note(row: Row) -> str:
     return f"The file stops at {quoted(row.cells[-1])} with no line end: check that it is whole."
 
 
-def _check_proportional(table: Table, rows: list[Row], first: Heading, second: Heading) -> None:
+def _check_proportional(table: Table, header: Row, rows: list[Row], first: Heading, second: Heading) -> None:
     """Y may be a normalised copy of the luminance. If it is not, one of them is something else."""
     pairs = [(table.number(row, first.index), table.number(row, second.index)) for row in rows]
     top_y, top_luminance = max(pairs, default=(0.0, 0.0))
@@ -148,10 +192,15 @@ def _check_proportional(table: Table, rows: list[Row], first: Heading, second: H
     # A column of nominal luminances can be proportional too, but then neither is normalised.
     normalised = any(abs(top_y / unity - 1) < 0.05 for unity in (1, 100))
     strays = any(abs(y * top_luminance - each * top_y) > 0.002 * top_y * top_luminance for y, each in pairs)
-    if strays or not (same_unit or normalised or second.unit == "fL"):
+    if strays or not (same_unit or normalised or (is_luminance(second.unit) and second.unit != CANDELAS)):
+        ways = [
+            Advice.give("--column", f"{key}={column_word(header, heading.index)}")
+            for key, heading in (("Y", first), ("luminance", second))
+        ]
         raise InputError(
             f"{table.place()}: luminance is ambiguous, since {quoted(first.text)} and {quoted(second.text)} "
-            f"disagree. Choose with --column Y={first.index + 1} or --column luminance={second.index + 1}."
+            f"disagree. Choose with {either(ways)}.",
+            advice=ways,
         )
 
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from statistics import fmean
 
 from calib.display.samples import Sample, Triple
-from calib.errors import InputError
+from calib.errors import Advice, InputError
 from calib.files.cgats import CgatsTable
 from calib.files.text import NumberError, parse_number, quoted
 from calib.readings.draft import Choices, Draft, Found, Scale, check_count
@@ -47,6 +47,8 @@ def read(tables: list[CgatsTable], choices: Choices, file_format: str) -> Draft:
     top = (choices.scale or draft.scale or Scale(0, 255)).white
     whites = [y for codes, y in zip(rgb, luminances, strict=True) if codes == (top, top, top)]
     gain, draft.absolute = _gain(table, fmean(whites) if whites else None)
+    scaled = f", scaled by {gain:.6g} as LUMINANCE_XYZ_CDM2 says" if gain != 1 else ""
+    draft.how_read.append(f"Read from the first table of the {file_format}{scaled}.")
     bounds = table.numbers(TOO_DARK_FIELD) if TOO_DARK_FIELD in table.fields else [0.0] * len(rgb)
     for index, row in enumerate(table.rows):
         xyz = None
@@ -71,7 +73,8 @@ def _refuse_other_files(tables: list[CgatsTable], choices: Choices) -> None:
     if not device and not emissive and choices.absolute is None:
         raise InputError(
             f"{table.name}: there is no DEVICE_CLASS, so these may be readings of a print. If they are of a "
-            "display, give --luminance absolute (Y is in cd/m²) or --luminance relative."
+            "display, give --luminance absolute (Y is in cd/m²) or --luminance relative.",
+            advice=[Advice.give("--luminance", word) for word in ("absolute", "relative")],
         )
     if any(other.kind == table.kind for other in tables[1:]):
         raise InputError(f"{table.name}: the file holds several tables of readings. Keep one run to a file.")

@@ -4,17 +4,12 @@ from dataclasses import replace
 from statistics import fmean
 
 from calib.display.samples import Sample
-from calib.errors import InputError
+from calib.errors import Advice, InputError
 from calib.readings.draft import Choices, Draft, Found, Scale
+from calib.readings.signal_scale import HIGHEST_SIGNAL, LOWEST_SIGNAL, scales_that_fit, signal_scale
+from calib.readings.units import CANDELAS, in_cd_m2
 
 _WHITE, _BLACK = (1.0, 1.0, 1.0), (0.0, 0.0, 0.0)
-_FULL_RANGES = (100, 255, 1023, 4095, 65535)
-_LIMITED_RANGES = (Scale(16, 235), Scale(64, 940), Scale(256, 3760))
-# Limited-range video reaches from -7.3 % to 109.6 %.
-_LOWEST_SIGNAL, _HIGHEST_SIGNAL = -0.08, 1.1
-
-_AS_DARK = 1.02
-
 _LOOKS_NORMALISED = 0.005
 _BRIGHTEST_CD_M2 = 100_000
 _NOISE_OF_PEAK, _NOISE_CD_M2 = 5e-4, 0.05
@@ -26,7 +21,8 @@ def vet(draft: Draft, choices: Choices) -> tuple[tuple[Sample, ...], bool]:
     """The samples, and whether they are in cd/m². What was assumed is added to the draft's notes."""
     if not draft.found:
         raise InputError(" ".join([f"{draft.name}: there are no readings in the file.", *draft.notes]))
-    found = _as_signals(draft, choices.scale or draft.scale or _infer_scale(draft))
+    scale = signal_scale(draft, choices)
+    found = _as_signals(draft, scale)
     peak = max((each.sample.luminance for each in found), default=0.0)
     if peak <= 0:
         raise InputError(f"{draft.name}: no reading shows any light. Uncover the meter and measure again.")
@@ -46,39 +42,18 @@ def vet(draft: Draft, choices: Choices) -> tuple[tuple[Sample, ...], bool]:
     if not blacks:
         draft.notes.append("The file has no reading of black, so contrast is not measured.")
     absolute = _is_absolute(draft, choices, [each.sample.luminance for each in whites], peak)
-    return tuple(each.sample for each in found), absolute
+    samples = tuple(each.sample for each in found)
+    draft.how_read.append(_totals(samples, scale, draft.unit if absolute else None, absolute=absolute))
+    return samples, absolute
 
 
-def _infer_scale(draft: Draft) -> Scale:
-    codes = {code for each in draft.found for code in each.sample.rgb}
-    greys = {each.sample.rgb[0] for each in draft.found if len(set(each.sample.rgb)) == 1}
-    low, high = min(codes), max(codes)
-    if high <= 1:
-        return Scale(0, 1)
-    limited = next((scale for scale in _LIMITED_RANGES if set(scale) <= greys and 0 not in greys), None)
-    if limited and (low, high) == limited:
-        scale = limited
-    # A file of 8-bit codes can stop at 100 by chance; it is less likely to stop at a grey of 100.
-    elif not limited and high in _FULL_RANGES and (high != 100 or high in greys) and not _clips(draft):
-        scale = Scale(0, int(high))
-    else:
-        raise InputError(
-            f"{draft.name}: RGB runs from {low:g} to {high:g}, so its scale is ambiguous. Give --rgb-scale "
-            "with the code of white (1, 100, 255, 1023), or of black and white (16-235, 64-940)."
-        )
-    draft.notes.append(f"RGB was taken to run from {scale.black} to {scale.white}; --rgb-scale changes that.")
-    return scale
-
-
-def _clips(draft: Draft) -> bool:
-    """Whether limited-range black and white were read, and the black is as dark as code 0."""
-    greys = {
-        each.sample.rgb[0]: each.sample.luminance for each in draft.found if len(set(each.sample.rgb)) == 1
-    }
-    # A ramp through every code holds those two by chance.
-    return any(
-        {0, black, white} <= set(greys) and white - 1 not in greys and greys[black] <= _AS_DARK * greys[0]
-        for black, white in _LIMITED_RANGES
+def _totals(samples: tuple[Sample, ...], scale: Scale, unit: str | None, *, absolute: bool) -> str:
+    luminances = [sample.luminance for sample in samples]
+    converted = f", converted from {unit}" if in_cd_m2(unit) != 1 else ""
+    return (
+        f"Readings: {len(samples)}. Black is the code {scale.black}, and white {scale.white}. Luminance runs "
+        f"from {min(luminances):.4g} to {max(luminances):.4g} "
+        f"{CANDELAS if absolute else '(relative)'}{converted}."
     )
 
 
@@ -88,10 +63,11 @@ def _as_signals(draft: Draft, scale: Scale) -> list[Found]:
         red, green, blue = signal = [
             (code - scale.black) / (scale.white - scale.black) for code in sample.rgb
         ]
-        if min(signal) < _LOWEST_SIGNAL or max(signal) > _HIGHEST_SIGNAL:
+        if min(signal) < LOWEST_SIGNAL or max(signal) > HIGHEST_SIGNAL:
             codes = " ".join(f"{code:g}" for code in sample.rgb)
             raise InputError(
-                f"{place}: RGB {codes} is outside the scale {scale}. Mend it, or give the right --rgb-scale."
+                f"{place}: RGB {codes} is outside the scale {scale}. Mend it, or give the right --rgb-scale.",
+                advice=scales_that_fit(draft),
             )
         if min(signal) >= 0 and max(signal) <= 1:
             kept.append(Found(place, replace(sample, rgb=(red, green, blue))))
@@ -130,7 +106,8 @@ def _check_white(whites: list[Found], patches: list[Found], draft: Draft) -> Non
         raise InputError(
             f"{top.place}: this patch reads {_luminance(top):g}, yet full white reads "
             f"{_luminance(brightest):g}. The readings are out of step with the patches, or the columns are "
-            "mistaken. Measure again, or check --column and --rgb-scale."
+            "mistaken. Measure again, or check --column and --rgb-scale.",
+            advice=[Advice.fill_in("--column", "KEY=NAME"), Advice.fill_in("--rgb-scale", "SCALE")],
         )
     spread = 1 - _luminance(dimmest) / _luminance(brightest)
     if spread > _WHITE_SPREAD_REFUSED:
@@ -145,7 +122,8 @@ def _check_white(whites: list[Found], patches: list[Found], draft: Draft) -> Non
             if not (0.18 < x < 0.5 and 0.18 < y < 0.45):
                 raise InputError(
                     f"{place}: white has x {x:.3f}, y {y:.3f}, which is no white. Check that the row is "
-                    "whole and that the columns are what their headings say; --column names them."
+                    "whole and that the columns are what their headings say; --column names them.",
+                    advice=[Advice.fill_in("--column", "KEY=NAME")],
                 )
 
 
@@ -159,7 +137,9 @@ def _check_black(blacks: list[Found], white: float) -> None:
 def _disagreement(what: str, low: Found, high: Found) -> InputError:
     return InputError(
         f"{low.place}: {what} reads {_luminance(low):g} here, but {_luminance(high):g} at {high.place}. "
-        "The file mixes several runs or settings, or the display was not steady. Keep the rows of one run."
+        "The file mixes several runs or settings, or the display was not steady. Keep the rows of one run; "
+        "in a table, --where COLUMN=VALUE does that.",
+        advice=[Advice.fill_in("--where", "COLUMN=VALUE")],
     )
 
 
@@ -167,7 +147,8 @@ def _is_absolute(draft: Draft, choices: Choices, whites: list[float], peak: floa
     if choices.absolute and draft.absolute is False:
         raise InputError(
             f"{draft.name}: the file says that its luminance is relative, so --luminance absolute cannot be "
-            "right. Leave it out, or measure again in cd/m²."
+            "right. Leave it out, or measure again in cd/m².",
+            advice=[Advice.leave_out("--luminance")],
         )
     if choices.absolute is not None:
         draft.notes.append(

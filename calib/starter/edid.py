@@ -1,4 +1,4 @@
-"""What a display says of itself: the base block of VESA E-EDID 1.4."""
+"""What a display says of itself: VESA E-EDID 1.4, with its CTA-861 and DisplayID extensions."""
 
 import math
 import re
@@ -7,9 +7,16 @@ from pathlib import Path
 
 from calib.errors import InputError
 from calib.files.text import decode, read_bytes
+from calib.starter.extensions import (
+    BLOCK_BYTES,
+    TIMING_BYTES,
+    Extensions,
+    Pixels,
+    read_extensions,
+    timing_pixels,
+)
 
 MAX_EDID_BYTES = 2**20
-BLOCK_BYTES = 128
 
 _HEADER = bytes.fromhex("00ffffffffffff00")
 _DESCRIPTORS = range(54, 126, 18)
@@ -48,9 +55,11 @@ class Edid:
     name: str
     serial: str
     resolution: tuple[int, int] | None
-    """Of the preferred timing."""
+    """That the display prefers. An extension block outranks the base block, which ends at 4095 pixels."""
     header_size_cm: tuple[int, int] | None
     timing_size_mm: tuple[int, int] | None
+    resolution_doubt: str | None = None
+    """Why the panel may have other pixels than `resolution`."""
 
     @property
     def make(self) -> str:
@@ -108,10 +117,13 @@ def read_edid(path: Path) -> Edid:
 
 
 def blocks_in_dump(text: str) -> list[bytes]:
-    """Each different base block in a hex dump."""
+    """Each different EDID in a hex dump, with as many of its extension blocks as follow it."""
     digits = "".join(map(_hex_digits, text.lower().split("\n")))
-    found = re.findall(f"{_HEADER.hex()}(?:[0-9a-f]{{2}}){{0,{BLOCK_BYTES - len(_HEADER)}}}", digits)
-    return [bytes.fromhex(block) for block in dict.fromkeys(found)]
+    found: dict[bytes, bytes] = {}
+    for run in re.findall(f"{_HEADER.hex()}(?:(?!{_HEADER.hex()})[0-9a-f]{{2}})*", digits):
+        data = bytes.fromhex(run)
+        found[data[:BLOCK_BYTES]] = max(data, found.get(data[:BLOCK_BYTES], b""), key=len)
+    return [data[: len(data) // BLOCK_BYTES * BLOCK_BYTES] or data for data in found.values()]
 
 
 def _hex_digits(line: str) -> str:
@@ -127,17 +139,20 @@ def parse_edid(data: bytes, name: str) -> Edid:
     if len(block) < BLOCK_BYTES or sum(block) % 256:
         raise InputError(f"{name}: the EDID is cut short, or its checksum is wrong. {cure}")
     maker = int.from_bytes(block[8:10])
-    descriptors = [block[start : start + 18] for start in _DESCRIPTORS]
+    descriptors = [block[start : start + TIMING_BYTES] for start in _DESCRIPTORS]
     timing = next((each for each in descriptors if any(each[:2])), None)
     texts = {each[3]: _text(each[5:]) for each in descriptors if not any(each[:2])}
+    timings = list(filter(None, map(timing_pixels, descriptors)))
+    resolution, doubt = _resolution(timings[0] if timings else None, read_extensions(data, timings))
     return Edid(
         maker_id="".join(chr(64 + (maker >> shift & 31)) for shift in (10, 5, 0)),
         name=texts.get(_NAME_TAG, ""),
         serial=texts.get(_SERIAL_TAG, ""),
-        resolution=_resolution(timing) if timing else None,
+        resolution=resolution,
         # With one of the two bytes zero, the other is an aspect ratio (§3.6.2).
         header_size_cm=_pair(block[21], block[22]),
         timing_size_mm=_size_mm(timing) if timing else None,
+        resolution_doubt=doubt,
     )
 
 
@@ -145,9 +160,18 @@ def _text(data: bytes) -> str:
     return re.sub(r"[^ -~]", "", data.partition(b"\n")[0].decode("latin-1")).strip()
 
 
-def _resolution(timing: bytes) -> tuple[int, int] | None:
-    fields = 2 if timing[17] & 0x80 else 1  # an interlaced timing gives the lines of one field
-    return _pair(timing[2] | timing[4] >> 4 << 8, (timing[5] | timing[7] >> 4 << 8) * fields)
+def _resolution(base: Pixels | None, extensions: Extensions) -> tuple[Pixels | None, str | None]:
+    # A display that is driven as tiles, or that prefers two sizes, has the pixels of the largest.
+    chosen = max(
+        [*extensions.tiled, *extensions.preferred, *([base] if base else [])], key=math.prod, default=None
+    )
+    largest = max(extensions.accepted, key=math.prod, default=None)
+    if chosen and base and chosen != base:
+        return chosen, "its base block prefers {}x{}".format(*base)
+    # Most televisions of 3840 pixels also take cinema's 4096.
+    if chosen and largest and math.prod(largest) > 1.1 * math.prod(chosen):
+        return chosen, "it also takes {}x{}".format(*largest)
+    return chosen, "a block of the EDID is missing or damaged" if extensions.unread else None
 
 
 def _size_mm(timing: bytes) -> tuple[int, int] | None:

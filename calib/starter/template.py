@@ -23,7 +23,7 @@ def lab_text(tables: Mapping[str, Any], edid: Edid | None) -> str:
     lines = {key: _line(key, tables["display"]) for key in _DISPLAY_KEYS}
     lines |= {"profile": _line("profile", tables), "name": _line("name", tables["lab"])}
     lines["from_edid"] = (
-        "# " + describe(edid).replace(". Measure", ".\n# Measure")
+        "# " + describe(edid).replace(". Measure", ".\n# Measure").replace(". Check", ".\n# Check")
         if edid
         else "# Make, model and serial appear in the report."
     )
@@ -40,8 +40,10 @@ def describe(edid: Edid) -> str:
         facts.append("{}x{}".format(*edid.resolution))
     if edid.diagonal_in:
         facts.append(f"{edid.diagonal_in:g} in")
-    return f"The EDID says: {', '.join(facts)}." + (
-        f" Measure the diagonal: {edid.doubt}." if edid.doubt else ""
+    return (
+        f"The EDID says: {', '.join(facts)}."
+        + (f" Check the resolution: {edid.resolution_doubt}." if edid.resolution_doubt else "")
+        + (f" Measure the diagonal: {edid.doubt}." if edid.doubt else "")
     )
 
 

@@ -1,8 +1,8 @@
 """Votes as a list of who gave what to which, so that memory follows the votes cast, not the table's area."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple, Self
@@ -44,6 +44,21 @@ class Stimulus:
     """In a continuous test, the sequence of which this is a time window."""
 
 
+@dataclass(frozen=True)
+class Circumstances:
+    """What Annex 2 tells of a test beside its votes. It is passed on to an export, and never recorded."""
+
+    method: str = ""
+    """With its variant, as `DSIS II`."""
+    monitor: str = ""
+    monitor_size: str = ""
+    laboratory: str = ""
+    sessions: Mapping[tuple[str, int], int] = field(default_factory=dict)
+    """For each stimulus's id and repetition, the session in which it was shown, from 1."""
+    observers: Mapping[tuple[str, int], Mapping[str, str]] = field(default_factory=dict)
+    """For each observer's id and session, what is known under Annex 2's labels, such as `Distance`."""
+
+
 @dataclass(frozen=True, eq=False)
 class Votes:
     """The four arrays are equally long: one element for each vote cast."""
@@ -58,6 +73,9 @@ class Votes:
     method: str | None = None
     notes: tuple[str, ...] = ()
     """What was assumed or left out in reading them."""
+    how_read: tuple[str, ...] = ()
+    """An account of the file: its layout, the columns that were read, and the range of the votes."""
+    circumstances: Circumstances = field(default_factory=Circumstances)
 
     @classmethod
     def from_array(
@@ -102,6 +120,9 @@ class Votes:
 
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=(*self.notes, *notes))
+
+    def telling(self, *lines: str) -> Self:
+        return replace(self, how_read=(*self.how_read, *lines))
 
     @property
     def repetitions(self) -> int:

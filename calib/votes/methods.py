@@ -40,7 +40,16 @@ METHODS = {
     "sdsce": Method("simultaneous double stimulus for continuous evaluation (SDSCE)", "continuous"),
     "evp": Method("expert viewing protocol (EVP)", "pearson"),
 }
-_OTHER_NAMES = {"acr": "ss", "acrhr": "ss", "dcr": "dsis", "dsisi": "dsis", "dsisii": "dsis", "ccr": "sc"}
+_OTHER_NAMES = {
+    "acr": "ss",
+    "acrhr": "ss",
+    "dcr": "dsis",
+    "dsisi": "dsis",
+    "dsisii": "dsis",
+    "dscqsi": "dscqs",
+    "dscqsii": "dscqs",
+    "ccr": "sc",
+}
 
 
 def known_method(text: str) -> str | None:

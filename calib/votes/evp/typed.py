@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
 from calib.files.tables import Row, Table, csv_bytes
 from calib.files.text import is_number, parse_number, quoted
 from calib.votes.data import Stimulus, Votes, occurrence
@@ -38,7 +38,8 @@ def refuse_sheets_without_key(table: Table) -> None:
     if "sitting" in words and ({"1a", "1b"} <= words or {"vote", "a", "b"} <= words):
         raise InputError(
             f"{table.place()}: these are the numbers from expert viewing sheets. Give --key the key.json "
-            "that calib evp wrote with them."
+            "that calib evp wrote with them.",
+            advice=[Advice.fill_in("--key", "FILE")],
         )
 
 

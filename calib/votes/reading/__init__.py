@@ -4,19 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from calib.errors import InputError
-from calib.files.tables import Table, read_table
-from calib.files.text import decode, read_bytes
-from calib.files.workbook import is_workbook
+from calib.errors import Advice, InputError
+from calib.files.database import is_database
+from calib.files.selection import Where, rows_where
+from calib.files.tables import Table, decode_table, has_sheets, holds_numbers, only_table, parse_tables
+from calib.files.text import read_bytes
 from calib.votes.analysis import checked_scale
 from calib.votes.data import Votes
 from calib.votes.evp.key import read_key
 from calib.votes.evp.typed import read_typed_sheets, refuse_sheets_without_key
 from calib.votes.methods import method_named, rule_for
-from calib.votes.reading.annex2 import DEFINITION, read_definition
+from calib.votes.reading import banner
+from calib.votes.reading.account import totals, with_one_spelling
+from calib.votes.reading.annex2 import DEFINITION, read_definition, type_label
+from calib.votes.reading.datasets import DataSet, read_data_set
 from calib.votes.reading.descriptions import describe_from, link_references
 from calib.votes.reading.long import find_long, read_long
-from calib.votes.reading.options import MAX_BYTES, OBSERVERS_IN_ROWS, Hints
+from calib.votes.reading.options import LONG, MAX_BYTES, OBSERVERS_IN_ROWS, Hints
+from calib.votes.reading.summaries import holds_only_means
 from calib.votes.reading.wide import read_wide
 
 
@@ -39,9 +44,11 @@ def read_votes(
     key: Path | str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    where: Where | None = None,
 ) -> Votes:
     """Read a file of votes. Each keyword is the option of `calib votes` with the same name."""
     path = Path(path)
+    variant = method
     method = method_named(method) or ("evp" if key else None)
     hints = Hints(
         layout=layout,
@@ -52,38 +59,77 @@ def read_votes(
         repetitions=repetitions,
         training=training,
         missing=missing,
+        where=where or {},
         scale=checked_scale(scale, method),
         method=method,
         continuous="continuous" in (rule_for(method, None), rule_for(method, rule)),
     )
-    if definition := _definition_text(path, encoding):
-        votes = read_definition(path, definition, hints, encoding)
-    else:
-        table = read_table(path, max_bytes=MAX_BYTES, sheet=sheet, encoding=encoding)
-        votes = (
-            read_typed_sheets(table, read_key(Path(key)), hints) if key else _read_table(path, table, hints)
-        )
-        votes = replace(votes, scale=hints.scale, method=method or votes.method).noting(*table.notes)
+    votes = _read_file(path, hints, None if key is None else Path(key), sheet, encoding)
     if not len(votes.value):
         raise InputError(f"{path}: there are no votes in it. Check that it is the right file.")
     if stimuli is not None:
         votes = describe_from(votes, Path(stimuli), encoding)
-    return link_references(votes, reference)
+    if variant and (label := type_label(variant)) not in votes.circumstances.method.split():
+        votes = replace(votes, circumstances=replace(votes.circumstances, method=label))
+    return link_references(with_one_spelling(votes), reference).telling(*totals(votes, hints))
 
 
-def _definition_text(path: Path, encoding: str | None) -> str | None:
-    if not path.is_file():  # a pipe can be read only once
-        return None
-    data = read_bytes(path, max_bytes=MAX_BYTES)
-    if is_workbook(data) or not DEFINITION.search(data[:8192].replace(b"\0", b"").decode("ascii", "ignore")):
-        return None
-    return decode(data, str(path), encoding=encoding).text
+def _read_file(path: Path, hints: Hints, key: Path | None, sheet: str | None, encoding: str | None) -> Votes:
+    data, name = read_bytes(path, max_bytes=MAX_BYTES), str(path)
+    if not has_sheets(data):
+        if DEFINITION.search(data[:8192].replace(b"\0", b"").decode("ascii", "ignore")):
+            if hints.where:
+                way = Advice.leave_out("--where")
+                raise InputError(f"{path}: Annex 2's files have no columns. Leave out {way}.", advice=[way])
+            return read_definition(path, decode_table(data, name, encoding).text, hints, encoding)
+        if sheet is None and (data_set := read_data_set(data, name, encoding)):
+            return _read_data_set(path, data_set, hints)
+    tables = parse_tables(data, name, sheet=sheet, encoding=encoding)
+    # AVRateNG keeps its questionnaire, its playlists and its training in further tables.
+    ratings = [table for table in tables if table.sheet == "ratings" and is_database(data)]
+    table = tables[0] if len(tables) == 1 else only_table(ratings or tables, _may_hold_votes)
+    votes = _read_table(path, table, hints, key)
+    origin = f"the SQLite table {table.sheet!r}" if is_database(data) else table.origin
+    return replace(votes, how_read=(f"Read from {origin}.", *votes.how_read))
 
 
-def _read_table(path: Path, table: Table, hints: Hints) -> Votes:
-    refuse_sheets_without_key(table)
-    if len(hints.training) > 1:
-        raise InputError(f"{path}: this table has no sessions, so give --training one number.")
+def _may_hold_votes(table: Table) -> bool:
+    if mark := banner.find_mark(table):
+        ids, first = mark
+        below = [row._replace(cells=row.cells[first:]) for row in table.rows[:50] if row.line > ids.line]
+        return holds_numbers(replace(table, rows=below))
+    return holds_numbers(table) and not holds_only_means(table.rows[0], table.rows[1:])
+
+
+def _read_data_set(path: Path, data_set: DataSet, hints: Hints) -> Votes:
+    table, lines = rows_where(data_set.table, hints.where)
+    if data_set.scales and hints.scale is None:
+        column = table.rows[0].cells.index("question")
+        scales = {data_set.scales.get(row.cell(column)) for row in table.rows[1:]}
+        hints = replace(hints, scale=checked_scale(scales.pop(), hints.method) if len(scales) == 1 else None)
+    votes = _read_table(path, table, replace(hints, where={}), None)
+    return replace(votes, how_read=(f"Read as {data_set.what}.", *votes.how_read, *lines))
+
+
+def _read_table(path: Path, table: Table, hints: Hints, key: Path | None) -> Votes:
+    mark = None if key or hints.header is False or hints.labels is not None else banner.find_mark(table)
+    where = {name: each for name, each in hints.where.items() if not (mark and banner.is_heading_row(name))}
+    table, lines = rows_where(table, where)
+    if key:
+        votes = read_typed_sheets(table, read_key(key), hints)
+    else:
+        refuse_sheets_without_key(table)
+        if len(hints.training) > 1:
+            raise InputError(f"{path}: this table has no sessions, so give --training one number.")
+        if mark and hints.layout != LONG:
+            table, hints, left_out = banner.plain_table(table, *mark, hints)
+            lines += left_out
+        votes = _read_layout(path, table, hints)
+    stated = replace(votes, scale=hints.scale, method=hints.method or votes.method)
+    return stated.noting(*table.notes).telling(*lines)
+
+
+def _read_layout(path: Path, table: Table, hints: Hints) -> Votes:
     if long := find_long(table, hints):
         return read_long(table, *long, hints)
     if path.suffix.casefold() == ".dat" and hints.layout is None and table.separator in (" ", "\t"):

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
 from calib.files.tables import Row, Table
 from calib.files.text import NumberError, is_number, parse_number
 from calib.votes.data import LARGEST_VOTE, Floats, Scale
+from calib.votes.reading.codes import scale_around, suspect_code
 from calib.votes.reading.headings import is_no_vote
 from calib.votes.reading.options import Hints
 
 _REMEMBERED = 10_000
 _USUAL_SCALES = (Scale(1, 5), Scale(0, 10), Scale(0, 100))
 _STRAY_SHARE = 0.01
-_CODES = (99, 999, 9999, -99, -999, -9999)
-"""What statistics packages and VQEG's sheets write for no vote."""
+_LONGEST_MARK = 12
 
 
 class VoteCells:
@@ -24,6 +24,7 @@ class VoteCells:
     def __init__(self, table: Table, hints: Hints) -> None:
         self._table = table
         self._scale = hints.scale
+        self._method = hints.method
         self._missing_words = {mark.casefold() for mark in hints.missing}
         self._missing_codes = {parse_number(mark) for mark in hints.missing if is_number(mark)}
         self._known: dict[str, float] = {}
@@ -58,13 +59,19 @@ class VoteCells:
         return []
 
     def _refuse_code(self, values: Floats) -> None:
-        for code in filter(self._first_seen.__contains__, _CODES):
-            others = values[(values != code) & ~np.isnan(values)]
-            if len(others) > len(values) / 2 and np.abs(others).max() < abs(code) / 5:
-                raise InputError(
-                    f"{self._table.place(*self._first_seen[code])}: {code} is far from every other vote. "
-                    f"Give --missing={code} if it means no vote, or else --scale."
-                )
+        if (suspect := suspect_code(values, self._method)) is None:
+            return
+        code, reason = suspect
+        scale = scale_around(values)
+        missing = (
+            Advice.give("--missing", f"{code:g}") if abs(code) < 99 else Advice.give(f"--missing={code:g}")
+        )
+        real = Advice.give(f"--scale={scale.low:g}:{scale.high:g}")
+        raise InputError(
+            f"{self._table.place(*self._first_seen.get(code, ()))}: {code:g} {reason}. Give {missing} if it "
+            f"means no vote. If it is a vote, state the test's scale, as {real}.",
+            advice=[missing, real],
+        )
 
     def _parse(self, row: Row, column: int) -> float:
         text = row.cell(column)
@@ -73,22 +80,25 @@ class VoteCells:
         try:
             value = parse_number(text, self._table.decimal)
         except NumberError as error:
+            # A date, a sentence or a number that is merely ambiguous is no mark for a missing vote.
+            mark = len(text) <= _LONGEST_MARK and not any(map(str.isdigit, text))
+            ways = [Advice.give(f"--missing={text}")] if mark else []
+            cure = f", or if it means no vote, give {ways[0]}" if ways else ""
             raise InputError(
-                f"{self._table.place(row, column)}: {error} Mend the cell, or if it means no vote, name it "
-                "with --missing."
+                f"{self._table.place(row, column)}: {error} Mend the cell{cure}.", advice=ways
             ) from None
         if value in self._missing_codes:
             return math.nan
         scale = self._scale or Scale(-LARGEST_VOTE, LARGEST_VOTE)
         if not scale.low <= value <= scale.high:
             span = scale.high - scale.low
-            hint = (
-                f" Difference scores need --scale={-span:g}:{span:g}."
-                if -span <= value < 0 <= scale.low
-                else ""
-            )
+            ways = [Advice.give(f"--missing={value:g}")]
+            if -span <= value < 0 <= scale.low:
+                ways.append(Advice.give(f"--scale={-span:g}:{span:g}"))
+            hint = f" Difference scores need {ways[1]}." if ways[1:] else ""
             raise InputError(
                 f"{self._table.place(row, column)}: the vote {text} in this row and column is off the scale "
-                f"of {scale}. Mend it, or if it means no vote, name it with --missing.{hint}"
+                f"of {scale}. Mend it, or if it means no vote, give {ways[0]}.{hint}",
+                advice=ways,
             )
         return value

@@ -6,10 +6,10 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
+from calib.files.names import name_key
 from calib.files.tables import read_table
 from calib.files.text import quoted
-from calib.observers.person import fold
 from calib.votes.data import Stimulus, Votes
 from calib.votes.reading.headings import listed
 from calib.votes.reading.labels import described, refined
@@ -32,11 +32,11 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
     if not rows:
         raise InputError(f"{table.place(header)}: there are no stimuli under these headings.")
     stimuli = list(votes.stimuli)
-    index = {fold(stimulus.id): number for number, stimulus in enumerate(stimuli)}
+    index = {name_key(stimulus.id): number for number, stimulus in enumerate(stimuli)}
     seen: set[int] = set()
     for row in rows:
         name = row.cell(column := roles["stimulus"][0])
-        number = index.get(fold(name))
+        number = index.get(name_key(name))
         if number is None or number in seen:
             problem = (
                 "is listed twice"
@@ -46,7 +46,7 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
             raise InputError(f"{table.place(row, column)}: {quoted(name)} {problem}. Mend or delete the row.")
         seen.add(number)
         stimuli[number] = described(stimuli[number], table, row, roles)
-        if (reference := stimuli[number].reference) and fold(reference) not in index:
+        if (reference := stimuli[number].reference) and name_key(reference) not in index:
             raise InputError(
                 f"{table.place(row)}: the reference {quoted(reference)} is not among the stimuli voted on. "
                 "Check its spelling."
@@ -62,7 +62,7 @@ def link_references(votes: Votes, pattern: str | None) -> Votes:
     stimuli = votes.stimuli
     if pattern is None and not any(each.reference for each in stimuli):
         return votes
-    by_id = {fold(each.id): each.id for each in stimuli}
+    by_id = {name_key(each.id): each.id for each in stimuli}
     references = [
         each for each in stimuli if each.reference == each.id or (pattern and _matches(each, pattern))
     ]
@@ -76,7 +76,7 @@ def link_references(votes: Votes, pattern: str | None) -> Votes:
     def reference_of(stimulus: Stimulus) -> str | None:
         if stimulus.id in own:
             return None
-        named = by_id.get(fold(stimulus.reference or ""))
+        named = by_id.get(name_key(stimulus.reference or ""))
         return named or (finder.find(stimulus) if references else None)
 
     linked = tuple(replace(each, reference=reference_of(each)) for each in stimuli)
@@ -90,8 +90,8 @@ def link_references(votes: Votes, pattern: str | None) -> Votes:
 
 
 def _matches(stimulus: Stimulus, pattern: str) -> bool:
-    wanted = fold(pattern)
-    names = (fold(name) for name in (stimulus.id, stimulus.condition) if name)
+    wanted = name_key(pattern)
+    names = (name_key(name) for name in (stimulus.id, stimulus.condition) if name)
     return any(name == wanted or fnmatchcase(name, wanted) for name in names)
 
 
@@ -115,13 +115,14 @@ class _ReferenceFinder:
             )
             raise InputError(
                 f"The stimulus {quoted(stimulus.id)} {problem}. Give --stimuli a table with the columns "
-                "`stimulus` and `reference`."
+                "`stimulus` and `reference`.",
+                advice=[Advice.fill_in("--stimuli", "FILE")],
             )
         return found[0]
 
     @staticmethod
     def _keys(stimulus: Stimulus) -> list[tuple[str, ...]]:
         if stimulus.source:
-            return [(fold(stimulus.source),)]
-        words = re.findall(r"[^\W_]+", fold(stimulus.id))
+            return [(name_key(stimulus.source),)]
+        words = re.findall(r"[^\W_]+", name_key(stimulus.id))
         return [tuple(words[:length]) for length in range(len(words), 0, -1)]

@@ -8,7 +8,8 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
+from calib.files.selection import column_word
 from calib.files.tables import Row, Table
 from calib.files.text import quoted
 from calib.votes.reading.headings import (
@@ -22,9 +23,10 @@ from calib.votes.reading.headings import (
     role_of,
 )
 from calib.votes.reading.labels import names_stimuli
-from calib.votes.reading.long import COLUMNS_CURE
+from calib.votes.reading.long import COLUMNS_ADVICE, COLUMNS_CURE
 from calib.votes.reading.options import Hints
 from calib.votes.reading.roles import find_roles
+from calib.votes.reading.summaries import holds_only_means, only_means
 
 _SAMPLE = 500
 _HEADER_WITHIN = 10
@@ -62,11 +64,17 @@ def find_grid(table: Table, hints: Hints) -> Grid:
             raise InputError(f"{table.place(header)}: there are no votes under these headings.")
         header = _with_corner(header, filled, table)
     _check_widths(table, header, filled)
+    if header and hints.layout is None and hints.labels is None and holds_only_means(header, filled):
+        raise only_means(table)
 
     roles = find_roles(table, header, hints)
     taken = {column for columns in roles.values() for column in columns}
     free = [column for column in (used if header else range(used[0], used[-1] + 1)) if column not in taken]
     sample = filled[:_SAMPLE]
+    if header and (empty := _empty_before_votes(header, filled, free)):
+        free = [column for column in free if column not in empty]
+        roles["other"] = roles.get("other", []) + empty
+        taken |= set(empty)
     if hints.layout is None and not hints.continuous and not (header and _numbered_alike(header, free)):
         worded = [column for column in free[:8] if mostly_words(row.cell(column) for row in sample)]
         _refuse_long(
@@ -79,11 +87,25 @@ def find_grid(table: Table, hints: Hints) -> Grid:
     )
     labels, votes = free[:count], free[count:]
     if not votes:
-        raise InputError(f"{table.place()}: no column holds votes. If it is a long table, {COLUMNS_CURE}.")
+        raise InputError(
+            f"{table.place()}: no column holds votes. If it is a long table, {COLUMNS_CURE}.",
+            advice=[COLUMNS_ADVICE],
+        )
     notes = _check_headings(table, header, sample, votes, hints) if header else []
     if header and (skipped := sorted(roles.get("summary", []) + roles.get("other", []))):
         notes.append(f"Columns left out: {listed(map(header.cell, skipped))}.")
+    if header and any(header.cell(column) in hints.ignore for column in votes):
+        notes.append(
+            "A number given with --ignore was taken as a column's place. --exclude leaves out an observer."
+        )
     return Grid(header, rows, roles, labels, votes, notes)
+
+
+def _empty_before_votes(header: Row, rows: list[Row], free: list[int]) -> list[int]:
+    """Columns with a heading and nothing beneath it, before numbered observers and unlike them."""
+    patterns = [name_pattern(header.cell(column)) for column in free]
+    first = next((n for n, each in enumerate(patterns) if "0" in each and patterns.count(each) > 2), 0)
+    return [column for column in free[:first] if not any(row.cell(column) for row in rows)]
 
 
 def _below_preamble(rows: list[Row]) -> list[Row]:
@@ -120,7 +142,8 @@ def _has_header(table: Table, rows: list[Row], used: list[int], hints: Hints) ->
     if verdict is None:
         raise InputError(
             f"{table.place(first)}: the layout is ambiguous, as this row may hold ids or votes. Give "
-            "--header or --no-header."
+            "--header or --no-header.",
+            advice=[Advice.give("--header"), Advice.give("--no-header")],
         )
     return verdict
 
@@ -173,7 +196,8 @@ def _count_labels(table: Table, header: Row | None, rows: list[Row], free: list[
     if verdict is None:
         raise InputError(
             f"{table.place(None, free[0])}: the layout is ambiguous, as this column may hold ids or votes. "
-            "Give --labels 1 or --labels 0."
+            "Give --labels 1 or --labels 0.",
+            advice=[Advice.give("--labels", count) for count in (1, 0)],
         )
     return int(verdict)
 
@@ -183,9 +207,11 @@ def _check_headings(
 ) -> list[str]:
     for column in columns:
         if not header.cell(column):
+            way = Advice.give("--ignore", column_word(header, column))
             raise InputError(
                 f"{table.place(header, column)}: this column has no heading. Give it one, or leave it out "
-                f"with --ignore {column + 1}."
+                f"with {way}.",
+                advice=[way],
             )
     patterns = {column: name_pattern(header.cell(column)) for column in columns}
     usual, times = Counter(patterns.values()).most_common(1)[0]
@@ -197,10 +223,12 @@ def _check_headings(
         # A plain word at the left, such as `level`, is more likely a label, whatever it holds.
         label = column < numbered[0] and re.fullmatch(r"[a-z][a-z _()-]*", patterns[column])
         if label or not _varies_like_votes(rows, column, numbered):
+            ways = [Advice.give("--ignore", column_word(header, column)), Advice.give("--labels", columns[0])]
             raise InputError(
                 f"{table.place(header, column)}: the layout is ambiguous, as "
-                f"{quoted(header.cell(column))} is unlike the other headings. Give --ignore "
-                f"{column + 1} if it holds no votes, or --labels {columns[0]} if it does."
+                f"{quoted(header.cell(column))} is unlike the other headings. Give {ways[0]} if it holds no "
+                f"votes, or {ways[1]} if it does.",
+                advice=ways,
             )
     # By number, since notes reach reports that leave out the observers' ids.
     names = ", ".join(str(column + 1) for column in odd)
@@ -246,7 +274,8 @@ def _refuse_long(table: Table, rows: list[Row], labels: list[int], votes: list[i
         ):
             raise InputError(
                 f"{table.place()}: the layout is ambiguous. It looks like a long table, with a row for each "
-                f"vote. If so, {COLUMNS_CURE}; if not, give --layout stimuli-in-rows."
+                f"vote. If so, {COLUMNS_CURE}; if not, give --layout stimuli-in-rows.",
+                advice=[COLUMNS_ADVICE, Advice.give("--layout", "stimuli-in-rows")],
             )
 
 

@@ -20,14 +20,16 @@ _WORDS = {
     "reference": "reference ref isreference isref hiddenreference",
     "repetition": "repetition rep repeat replication replicate",
     "training": "training istraining practice ispractice dummy isdummy phase stabilising stabilizing",
-    "time": "time times seconds t",
+    "time": "time times seconds t timems timemsec timemin timesec",
     "window": "window timewindow",
     "distortion": "distortion",
     "curve": "curve series",
     "summary": "mean average avg mos dmos median total sum sd std stdev stddev standarddeviation variance "
-    "ci ci95 95ci confidenceinterval count votes sem stderr standarderror mittelwert moyenne promedio",
+    "ci ci95 95ci confidenceinterval count votes sem stderr standarderror mittelwert moyenne promedio "
+    "sos var dstd zmos mosz numsubj numsubjects numvotes numratings nsubjects nvotes nratings",
     "other": "session sitting seat order trial playlist date timestamp duration responsetime age sex gender "
-    "occupation comment comments note notes remarks psnr ssim vmaf width height",
+    "occupation comment comments note notes remarks psnr ssim vmaf width height description "
+    "srcdescription hrcdescription pvsdescription position",
 }
 _ROLE_OF = {word: role for role, words in _WORDS.items() for word in words.split()}
 _PLURALS = {f"{word}s": role for word, role in _ROLE_OF.items() if role in ("observer", "stimulus")}
@@ -37,8 +39,10 @@ _SUMMARY_FILLER = re.compile(
     r"(score|rating|grade|value|observer|subject)s?|vote|opinion|of|all|per|number|grand|overall|panel|95"
 )
 
+_NAMED_SUMMARY = re.compile(r"[a-z]D?(MOS|STD)$|[_ ](?i:d?mos)$")
 _UNIT = re.compile(r"[(\[].*")
 _SUFFIX = re.compile(r"(id|name|no|nr|num|number|index|idx|code|path|file|kbps|mbps)$")
+_COUNTER = re.compile(r"(id|no|nr|number|index|idx)$")
 _NO_VOTE = frozenset(
     {"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "–", "—", "?", "."}
 )
@@ -59,12 +63,16 @@ def letters(text: str) -> str:
 def role_of(heading: str) -> str | None:
     # A corner such as "video/subject" names the rows first.
     word = letters(re.split(r"[\\/]", _UNIT.sub("", heading))[0])
-    role = _ROLE_OF.get(word) or _PLURALS.get(word) or _ROLE_OF.get(_SUFFIX.sub("", word))
+    role = _ROLE_OF.get(word) or _PLURALS.get(word)
+    if role is None and (role := _ROLE_OF.get(_SUFFIX.sub("", word))) == "vote" and _COUNTER.search(word):
+        return "other"  # vote_id counts the rows
     return role or ("summary" if _names_summary(heading) else None)
 
 
 def _names_summary(heading: str) -> bool:
     """As `Mean opinion score` and `CI 95 low` do, and `mean_streets` and `sd_low` do not."""
+    if _NAMED_SUMMARY.search(heading):
+        return True
     every = re.findall(r"[^\W_]+", _UNIT.sub("", heading).casefold())
     words = {word for word in every if not _SUMMARY_FILLER.fullmatch(word)}
     if words & {"ci", "ci95"}:

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
+from calib.files.names import name_key
+from calib.files.selection import column_word
 from calib.files.tables import Row, Table
 from calib.files.text import quoted
-from calib.observers.person import fold
 from calib.votes.data import Indices, Stimulus, Votes
 from calib.votes.reading.headings import Roles, is_no_vote, letters, mostly_words, names_training
+from calib.votes.reading.kinds import unlisted
 
 YES = frozenset({"true", "yes", "y", "1", "10", "x", "t", "wahr", "vrai", "ja", "oui"})
 NO = frozenset({"false", "no", "n", "0", "00", "f", "", "falsch", "faux", "nein", "non", "nan"})
@@ -42,7 +44,7 @@ class Names:
                     f"{self._table.place(row, self._columns[0])}: the {self._what} is not named. Fill in the "
                     "cell, or delete the row."
                 )
-            folded = tuple(_NEEDLESS_DECIMAL.sub(r"\1", fold(cell)) for cell in cells)
+            folded = tuple(_NEEDLESS_DECIMAL.sub(r"\1", name_key(cell)) for cell in cells)
             number = self._folded.setdefault(folded, len(self._folded))
             self._as_written[cells] = number
             if number == len(self.first_rows):
@@ -69,7 +71,7 @@ class StimulusNames(Names):
     def stimuli(self) -> list[Stimulus]:
         ids = self.ids(1 if "stimulus" in self._roles else len(self._columns))
         return [
-            described(Stimulus(name), self._table, row, self._roles)
+            described(Stimulus(unlisted(name)), self._table, row, self._roles)
             for name, row in zip(ids, self.first_rows, strict=True)
         ]
 
@@ -85,7 +87,7 @@ def described(stimulus: Stimulus, table: Table, row: Row, roles: Roles) -> Stimu
     )
     if "reference_is_flag" in roles:
         reference = stimulus.id if letters(reference) in YES else ""
-    elif fold(reference) == fold(stimulus.id):
+    elif name_key(reference) == name_key(stimulus.id):
         reference = ""
     given = [column for column in roles.get("distortion", ()) if not is_no_vote(row.cell(column))]
     return replace(
@@ -117,7 +119,7 @@ class TrainingRows:
     """Tells the rows that a column flags, or whose stimulus or session is named, as training."""
 
     def __init__(self, table: Table, header: Row | None, roles: Roles) -> None:
-        self._table = table
+        self._table, self._header = table, header
         self._flags = roles.get("training", [])
         headings = enumerate(header.cells if header else ())
         parts = [column for column, cell in headings if letters(cell) in _PART_HEADINGS]
@@ -141,9 +143,11 @@ class TrainingRows:
             return True
         if word in NO or word.startswith(_TEST_PHASES):
             return False
+        way = Advice.give("--ignore", column_word(self._header, column))
         raise InputError(
             f"{self._table.place(row, column)}: {quoted(row.cell(column))} does not say whether this is "
-            f"training. Write yes or no, or give --ignore {column + 1}."
+            f"training. Write yes or no, or give {way}.",
+            advice=[way],
         )
 
 

@@ -1,24 +1,30 @@
 """Long tables: a row for each vote."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError, either
+from calib.files.selection import choices_of_rows, column_word
 from calib.files.tables import Row, Table
 from calib.files.text import is_number, quoted
-from calib.votes.data import Indices, Stimulus, Votes, occurrence, renumber
+from calib.votes.data import Circumstances, Indices, Stimulus, Votes, occurrence, renumber
+from calib.votes.reading.account import columns_read
 from calib.votes.reading.cells import VoteCells
-from calib.votes.reading.headings import Roles, is_comment, letters, listed, role_of
+from calib.votes.reading.headings import NAMEABLE, Roles, is_comment, letters, listed, mostly_words, role_of
+from calib.votes.reading.kinds import of_one_question, without_positions
 from calib.votes.reading.labels import Names, StimulusNames, TrainingRows, names_stimuli, refined
 from calib.votes.reading.options import LONG, Hints
 from calib.votes.reading.roles import find_roles
-from calib.votes.reading.windows import in_windows, refuse_unasked_samples, time_column
+from calib.votes.reading.windows import in_windows, read_times, refuse_unasked_samples, time_column
 
 COLUMNS_CURE = "name its columns, as --columns observer=A,stimulus=B,vote=C (headings, or numbers from 1)"
+COLUMNS_ADVICE = Advice.fill_in("--columns", "observer=A,stimulus=B,vote=C")
 
 _HEADER_WITHIN = 10
+_SESSION_HEADINGS = ("session", "sessionid", "sessionno", "sitting")
 _VAGUE_VOTE_HEADINGS = ("mos", "response", "answer", "value", "mark", "quality")
 
 
@@ -27,19 +33,25 @@ def find_long(table: Table, hints: Hints) -> tuple[Row | None, Roles] | None:
     if hints.layout not in (None, LONG):
         return None
     header = _find_header(table, hints)
+    if header is None and hints.layout is None and not {"observer", "vote"} & set(hints.columns):
+        return None
     roles = _with_vote_columns(find_roles(table, header, hints), header)
     if "observer" in roles and "vote" in roles and names_stimuli(roles):
         if len(roles["vote"]) > 1:
+            ways = [Advice.give("--columns", f"vote={column_word(header, each)}") for each in roles["vote"]]
+            names = listed(map(header.cell, roles["vote"])) if header else "no headings"
             raise InputError(
-                f"{table.place(header)}: the layout is ambiguous, as several columns may hold the votes. "
-                f"Choose one, as --columns vote={roles['vote'][0] + 1}."
+                f"{table.place(header)}: the layout is ambiguous, as several columns may hold the votes "
+                f"({names}). Choose with {either(ways[:6])}.",
+                advice=ways,
             )
         return header, roles
     if hints.layout == LONG or (hints.layout is None and "vote" in roles):
         lacking = [role for role in ("observer", "vote") if role not in roles] or ["stimulus"]
         raise InputError(
             f"{table.place(header)}: this long table has no column that is known to hold the {lacking[0]}. "
-            f"To read it, {COLUMNS_CURE}."
+            f"To read it, {COLUMNS_CURE}.",
+            advice=[COLUMNS_ADVICE],
         )
     return None
 
@@ -59,6 +71,9 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
             or training.holds(row)
         )
     ]
+    if rows:
+        _check_widths(table, header or rows[0], rows, roles)
+    rows, left_out = of_one_question(table, header, rows, roles)
     if hints.training:
         people = Names(table, roles["observer"] + roles.get("site", []), "observer")
         later = occurrence(people.numbers(rows)) >= hints.training[0]
@@ -66,13 +81,15 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
         training.count += int((~later).sum())
     if not rows:
         raise InputError(f"{table.place()}: there are no votes under the headings, other than in training.")
-    _check_widths(table, header or rows[0], rows, roles)
+    roles, positions = (
+        (roles, []) if "stimulus" in hints.columns else without_positions(table, header, rows, roles)
+    )
     stimuli = StimulusNames(table, refined(roles, rows))
     observers = Names(table, roles["observer"] + roles.get("site", []), "observer")
     cells = VoteCells(table, hints)
     stimulus, observer = stimuli.numbers(rows), observers.numbers(rows)
     clock = time_column(roles, hints)
-    times = None if clock is None else np.array([table.number(row, clock) for row in rows])
+    times = None if clock is None else read_times(table, header, rows, clock, roles)
     subject = renumber(stimulus * len(observers.first_rows) + observer)
     if times is not None:
         subject = renumber(subject * len(rows) + renumber(times))
@@ -82,11 +99,12 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
         observers=tuple(observers.ids()),
         stimulus=stimulus,
         observer=observer,
-        repetition=_repetitions(table, rows, roles, subject),
+        repetition=_repetitions(table, header, rows, roles, subject),
         value=np.array([cells.vote(row, roles["vote"][0]) for row in rows]),
+        how_read=(*_layout_lines(table, header, roles, clock), *left_out),
     )
-    refuse_unasked_samples(votes, table, roles, hints)
-    votes = votes.noting(*cells.stray_note(votes.value))
+    refuse_unasked_samples(votes, table, header, roles, hints)
+    votes = _with_sessions(votes, header, rows).noting(*positions, *cells.stray_note(votes.value))
     if votes.repetitions > 1 and "repetition" not in roles:
         _refuse_hidden_condition(table, header, rows, roles, subject, votes.repetitions)
         votes = votes.noting(
@@ -100,6 +118,37 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     if times is None or not cast.any():
         return votes.only(cast)
     return in_windows(votes.only(cast), times[cast], roles)
+
+
+def _layout_lines(table: Table, header: Row | None, roles: Roles, clock: int | None) -> list[str]:
+    if table.entry in ("vote", "score"):  # the headings are ours
+        return []
+    used = {
+        role: columns for role, columns in roles.items() if role not in ("time", "window") or clock in columns
+    }
+    read = {column for role in (*NAMEABLE, "selected") for column in used.get(role, ())}
+    unread = [
+        cell for column, cell in enumerate(header.cells if header else ()) if cell and column not in read
+    ]
+    lines = [f"A row for each vote: {columns_read(header, used)}."]
+    return [*lines, f"Columns that were not read: {listed(unread, 12)}."] if unread else lines
+
+
+def _with_sessions(votes: Votes, header: Row | None, rows: list[Row]) -> Votes:
+    """Annex 2's sessions hold different presentations, so they are kept only where these do."""
+    words = [letters(cell) for cell in (header.cells if header else ())]
+    column = next((n for n, word in enumerate(words) if word in _SESSION_HEADINGS), None)
+    if column is None:
+        return votes
+    names = [row.cell(column) for row in rows]
+    shown = set(zip(votes.stimulus.tolist(), votes.repetition.tolist(), names, strict=True))
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names), 1)}
+    sessions = {(votes.stimuli[stimulus].id, again): numbers[name] for stimulus, again, name in shown}
+    return (
+        replace(votes, circumstances=Circumstances(sessions=sessions))
+        if len(sessions) == len(shown)
+        else votes
+    )
 
 
 def _find_header(table: Table, hints: Hints) -> Row | None:
@@ -145,17 +194,20 @@ def _check_widths(table: Table, header: Row, rows: list[Row], roles: Roles) -> N
             )
 
 
-def _repetitions(table: Table, rows: list[Row], roles: Roles, subject: Indices) -> Indices:
+def _repetitions(
+    table: Table, header: Row | None, rows: list[Row], roles: Roles, subject: Indices
+) -> Indices:
     if "repetition" not in roles:
         return occurrence(subject)
     names = Names(table, roles["repetition"], "repetition")
     repetition = names.numbers(rows)
     again = np.flatnonzero(occurrence(subject * len(names.first_rows) + repetition))
     if len(again):
+        way = Advice.give("--ignore", column_word(header, roles["repetition"][0]))
         raise InputError(
             f"{table.place(rows[again[0]])}: this observer has already voted on this stimulus in this "
-            f"repetition. Delete one of the rows, or give --ignore {roles['repetition'][0] + 1} to number "
-            "repetitions in file order."
+            f"repetition. Delete one of the rows, or give {way} to number repetitions in file order.",
+            advice=[way],
         )
     return repetition
 
@@ -168,17 +220,24 @@ def _refuse_hidden_condition(
     for column in sorted(set(range(len((header or rows[0]).cells))) - known):
         texts = [row.cell(column) for row in rows]
         levels = dict.fromkeys(texts)
-        if (
-            len(levels) <= repetitions
-            and len(set(zip(subject.tolist(), texts, strict=True))) > subject.max() + 1
-        ):
+        # Words that many rows share are names, however many. A time or a remark is each row's own.
+        few = len(levels) <= repetitions or (len(levels) <= len(rows) / 4 and _are_names(levels))
+        if few and len(set(zip(subject.tolist(), texts, strict=True))) > subject.max() + 1:
             name = quoted(header.cell(column)) if header else "it"
-            conditions = "+".join(str(each + 1) for each in [*roles.get("condition", ()), column])
+            conditions = "+".join(column_word(header, each) for each in [*roles.get("condition", ()), column])
+            apart = Advice.give("--columns", f"condition={conditions}")
+            alike = Advice.give("--ignore", column_word(header, column))
+            one = choices_of_rows(header, column, filter(None, levels))[:1]
             raise InputError(
                 f"{table.place(None, column)}: the layout is ambiguous. Votes on one stimulus differ in "
-                f"{name} ({listed(levels, 3)}). Give --columns condition={conditions} if that tells stimuli "
-                f"apart, or --ignore {column + 1} if they are repetitions."
+                f"{name} ({listed(levels, 3)}). Give {apart} if that tells stimuli apart, or {alike} if they "
+                f"are repetitions. To keep only some rows, give --where, as in {either(one)}.",
+                advice=[apart, alike, *one],
             )
+
+
+def _are_names(texts: Iterable[str]) -> bool:
+    return mostly_words(text if text[:1].isalpha() else "0" for text in texts)
 
 
 def _with_reference_votes(votes: Votes, reference_votes: list[float]) -> Votes:

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
+from calib.files.selection import Where
 from calib.files.text import quoted
 from calib.votes.data import Scale
 
@@ -27,6 +28,7 @@ class Hints:
     repetitions: int | None = None
     training: Sequence[int] = ()
     missing: Sequence[str] = ()
+    where: Where = field(default_factory=dict)
     scale: Scale | None = None
     method: str | None = None
     continuous: bool = False
@@ -35,7 +37,8 @@ class Hints:
     def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):
             raise InputError(
-                f"There is no layout {quoted(str(self.layout))}. Give --layout one of {', '.join(LAYOUTS)}."
+                f"There is no layout {quoted(str(self.layout))}. Give --layout one of {', '.join(LAYOUTS)}.",
+                advice=[Advice.give("--layout", layout) for layout in LAYOUTS],
             )
         if min((self.labels or 0, *self.training)) < 0 or (
             self.repetitions is not None and self.repetitions < 1

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
 from calib.errors import InputError
+from calib.files.selection import column_named
 from calib.files.tables import Row, Table
 from calib.files.text import quoted
 from calib.votes.reading.headings import NAMEABLE, Roles, is_words, letters, loose_number, role_of
@@ -32,7 +33,11 @@ def find_roles(table: Table, header: Row | None, hints: Hints) -> Roles:
             raise InputError(f"--columns has no {quoted(role)}. Use {', '.join(NAMEABLE)}.")
         found = {column: "other" if was == role else was for column, was in found.items()}
         found |= {_column_named(table, header, part): role for part in name.split("+")}
-    found |= {_column_named(table, header, name): "other" for name in hints.ignore}
+    found |= {_ignored(table, header, name, found): "other" for name in hints.ignore}
+    for name in hints.where:
+        column = column_named(header, len(table.rows[0].cells), name)
+        if column is not None and not found.get(column):
+            found[column] = "selected"
     roles: Roles = {}
     for column in sorted(found):
         if known := found[column]:
@@ -118,12 +123,19 @@ def _numbers(texts: Iterable[str]) -> list[float]:
     return [number for number in map(loose_number, texts) if number is not None]
 
 
-def _column_named(table: Table, header: Row | None, name: str) -> int:
-    headings = [cell.casefold() for cell in header.cells] if header else []
-    if (wanted := name.strip().casefold()) in headings:
-        return headings.index(wanted)
-    if wanted.isdecimal() and 1 <= int(wanted) <= len((header or table.rows[0]).cells):
-        return int(wanted) - 1
-    raise InputError(
-        f"{table.place()}: there is no column {quoted(name)}. Give its heading, or its number counted from 1."
+def _ignored(table: Table, header: Row | None, name: str, found: _Found) -> int:
+    """Among numbered observers, 5 is both a heading and a place. A summary in that place is what is meant."""
+    place = column_named(None, len(header.cells), name) if header else None
+    return (
+        place if place is not None and found.get(place) == "summary" else _column_named(table, header, name)
     )
+
+
+def _column_named(table: Table, header: Row | None, name: str) -> int:
+    column = column_named(header, len((header or table.rows[0]).cells), name)
+    if column is None:
+        raise InputError(
+            f"{table.place()}: there is no column {quoted(name)}. Give its heading, or its number "
+            "counted from 1."
+        )
+    return column

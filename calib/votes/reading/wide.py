@@ -1,12 +1,15 @@
 """Wide tables: stimuli down and observers across, or the other way about. BT.500's own CSV is one."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
+from calib.files.names import name_key
 from calib.files.tables import Row, Table
-from calib.files.text import is_number
-from calib.observers.person import fold
+from calib.files.text import is_number, quoted
 from calib.votes.data import Floats, Indices, Stimulus, Votes, group_mean, occurrence, renumber
+from calib.votes.reading.account import columns_read
 from calib.votes.reading.cells import VoteCells
 from calib.votes.reading.grid import Grid, find_grid, is_break
 from calib.votes.reading.headings import Roles, kind_of_names, listed, names_training, role_of
@@ -20,7 +23,8 @@ from calib.votes.reading.labels import (
 )
 from calib.votes.reading.options import OBSERVERS_IN_ROWS, STIMULI_IN_ROWS, Hints
 from calib.votes.reading.roles import is_statistic, names_statistic
-from calib.votes.reading.windows import in_windows, refuse_unasked_samples, time_column
+from calib.votes.reading.summaries import StatedMeans
+from calib.votes.reading.windows import in_windows, read_times, refuse_unasked_samples, time_column
 
 _CLEAR_EFFECT = 4
 """A variance ratio this large is not chance."""
@@ -36,10 +40,7 @@ def read_wide(table: Table, hints: Hints) -> Votes:
     by_name = labelled and layout != OBSERVERS_IN_ROWS
     rows, notes = _voting_rows(table, grid, roles, leading if by_name else 0)
     columns = grid.vote_columns
-    cells = VoteCells(table, hints)
-    row_of, column_of, value = _cast_votes(cells, rows, columns)
-    if not len(value):
-        raise InputError(f"{table.place()}: there are no votes in it. Check that it is the right file.")
+    (row_of, column_of, value), remarks = _checked_votes(table, grid, rows, hints)
     if layout is None:
         notes.append(_assumed_layout(table, grid, row_of, column_of, value))
 
@@ -54,23 +55,34 @@ def read_wide(table: Table, hints: Hints) -> Votes:
             np.arange(len(rows)) % length,
         )
     across, column_number = _named_columns(grid)
-    times = None if clock is None else np.array([table.number(row, clock) for row in rows])
+    times = None if clock is None else read_times(table, grid.header, rows, clock, roles)
     sample = row_number if times is None else row_number * len(rows) + renumber(times)
     repetition = renumber(occurrence(sample)[row_of] * len(columns) + occurrence(column_number)[column_of])
     if len(across) < len(columns) or (labelled and occurrence(sample).any()):
         notes.append("Rows or columns that bear the same name are taken as repetitions, in file order.")
 
-    notes += cells.stray_note(value)
+    notes += remarks
+    how_read = _layout_line(grid, roles if labelled else {}, layout)
     if layout == OBSERVERS_IN_ROWS:
         stimuli, observers = tuple(map(Stimulus, across)), tuple(each.id for each in down)
         votes = Votes(stimuli, observers, column_number[column_of], row_number[row_of], repetition, value)
         training = [index < leading or names_training(name) for index, name in enumerate(across)]
-        return without_training(votes.noting(*notes), training)
+        return without_training(votes.noting(*notes).telling(how_read), training)
     votes = Votes(tuple(down), tuple(across), row_number[row_of], column_number[column_of], repetition, value)
-    refuse_unasked_samples(votes, table, roles, hints)
+    refuse_unasked_samples(votes, table, grid.header, roles, hints)
     if not labelled:
         votes = without_training(votes, [index < leading for index in range(len(down))])
-    return (votes if times is None else in_windows(votes, times[row_of], roles)).noting(*notes)
+    return (
+        (votes if times is None else in_windows(votes, times[row_of], roles)).noting(*notes).telling(how_read)
+    )
+
+
+def _layout_line(grid: Grid, roles: Roles, layout: str | None) -> str:
+    down, across = ("observer", "stimulus") if layout == OBSERVERS_IN_ROWS else ("stimulus", "observer")
+    first, last = grid.vote_columns[0] + 1, grid.vote_columns[-1] + 1
+    votes = f"votes from {len(grid.vote_columns)} columns, {first} to {last}"
+    parts = filter(None, (columns_read(grid.header, roles), votes))
+    return f"A row for each {down} and a column for each {across}: {'; '.join(parts)}."
 
 
 def _layout_from_words(grid: Grid) -> str | None:
@@ -126,6 +138,30 @@ def _restates(label: str, row: Row, above: list[Row], columns: list[int]) -> boo
     )
 
 
+def _checked_votes(
+    table: Table, grid: Grid, rows: list[Row], hints: Hints
+) -> tuple[tuple[Indices, Indices, Floats], list[str]]:
+    """Each vote's row, column and value; and notes from comparing them with the file's own means."""
+    means, notes = StatedMeans.find(grid.header, rows), []
+    cells = VoteCells(table, replace(hints, scale=None) if means else hints)
+    row_of, _, value = cast = _cast_votes(cells, rows, grid.vote_columns)
+    if not len(value):
+        raise InputError(f"{table.place()}: there are no votes in it. Check that it is the right file.")
+    if means:
+        scale, code = hints.scale, means.code_left_out(row_of, value)
+        if code is not None and not (scale and scale.low <= code <= scale.high):
+            hints = replace(hints, missing=[*hints.missing, repr(code)])
+            notes.append(
+                f"{code:g} is taken as no vote in {(value == code).sum()} cells, as the file's own "
+                f"{quoted(means.heading)} leaves it out."
+            )
+        if notes or (scale and not scale.low <= value.min() <= value.max() <= scale.high):
+            cells = VoteCells(table, hints)
+            row_of, _, value = cast = _cast_votes(cells, rows, grid.vote_columns)
+        notes += means.notes(row_of, value)
+    return cast, notes if hints.scale else [*cells.stray_note(value), *notes]
+
+
 def _cast_votes(cells: VoteCells, rows: list[Row], columns: list[int]) -> tuple[Indices, Indices, Floats]:
     table = np.array([[cells.vote(row, column) for column in columns] for row in rows]).reshape(
         -1, len(columns)
@@ -144,7 +180,8 @@ def _assumed_layout(table: Table, grid: Grid, row_of: Indices, column_of: Indice
         raise InputError(
             f"{table.place()}: the layout is ambiguous. Nothing says which way round the table is, and its "
             f"columns differ more than its rows, as stimuli would. Give --layout {OBSERVERS_IN_ROWS} or "
-            f"--layout {STIMULI_IN_ROWS}."
+            f"--layout {STIMULI_IN_ROWS}.",
+            advice=[Advice.give("--layout", layout) for layout in (OBSERVERS_IN_ROWS, STIMULI_IN_ROWS)],
         )
     return (
         "Rows are taken as stimuli and columns as observers, as in BT.500's own CSV. If it is the other way "
@@ -171,7 +208,7 @@ def _named_columns(grid: Grid) -> tuple[list[str], Indices]:
         )
     first: dict[str, tuple[int, str]] = {}
     headings = map(grid.header.cell, grid.vote_columns)
-    numbers = [first.setdefault(fold(heading), (len(first), heading))[0] for heading in headings]
+    numbers = [first.setdefault(name_key(heading), (len(first), heading))[0] for heading in headings]
     return [heading for _, heading in first.values()], np.array(numbers, dtype=np.intp)
 
 
@@ -208,6 +245,7 @@ def _count_blocks(table: Table, grid: Grid, rows: list[Row], hints: Hints) -> in
         raise InputError(
             f"{table.place(blanks[0])}: the layout is ambiguous. Blank rows cut the table into {len(sizes)} "
             f"equal blocks. Give --repetitions {len(sizes)} if they repeat the same stimuli, or else "
-            "--repetitions 1."
+            "--repetitions 1.",
+            advice=[Advice.give("--repetitions", count) for count in (len(sizes), 1)],
         )
     return 1

@@ -1,17 +1,26 @@
 """Continuous votes, averaged over time windows (BT.500-15 Part 1 §A1-2.3.2)."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
-from calib.errors import InputError
-from calib.files.tables import Table
+from calib.errors import Advice, InputError
+from calib.files.selection import column_word
+from calib.files.tables import Row, Table
+from calib.files.text import quoted
 from calib.votes.data import Floats, Votes, group_mean, renumber
 from calib.votes.reading.headings import Roles
 from calib.votes.reading.options import Hints
 
 WINDOW_S = 10
 _MOST_REPETITIONS = 10
+_UNIT = re.compile(r"(?:[(\[]|[_ /](?=(?:ms|msec|min|frames?)$))([^)\]]+)", re.IGNORECASE)
+_SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "milliseconds"), 0.001),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+}
 
 
 def time_column(roles: Roles, hints: Hints) -> int | None:
@@ -19,13 +28,28 @@ def time_column(roles: Roles, hints: Hints) -> int | None:
     return next(iter(roles.get("window") or roles.get("time") or ()), None) if hints.continuous else None
 
 
-def refuse_unasked_samples(votes: Votes, table: Table, roles: Roles, hints: Hints) -> None:
+def read_times(table: Table, header: Row | None, rows: list[Row], column: int, roles: Roles) -> Floats:
+    """In seconds, whatever unit the heading names; or the windows' numbers."""
+    heading = header.cell(column) if header and "window" not in roles else ""
+    unit = found[1].strip().casefold() if (found := _UNIT.search(heading)) else "s"
+    if unit not in _SECONDS:
+        raise InputError(
+            f"{table.place(header, column)}: {quoted(unit)} is not a unit of time that calib knows. Give the "
+            "times in s, ms or min."
+        )
+    return np.array([table.number(row, column) for row in rows]) * _SECONDS[unit]
+
+
+def refuse_unasked_samples(
+    votes: Votes, table: Table, header: Row | None, roles: Roles, hints: Hints
+) -> None:
     many = votes.repetitions > (1 if "window" in roles else _MOST_REPETITIONS)
     if many and not hints.continuous and (columns := roles.get("window") or roles.get("time")):
+        ways = [Advice.give("--method", "sscqe"), Advice.give("--ignore", column_word(header, columns[0]))]
         raise InputError(
             f"{table.place(None, columns[0])}: the layout is ambiguous. With these times, the votes may be "
-            "samples of a continuous test (give --method sscqe) or repetitions (give --ignore "
-            f"{columns[0] + 1})."
+            f"samples of a continuous test (give {ways[0]}) or repetitions (give {ways[1]}).",
+            advice=ways,
         )
 
 

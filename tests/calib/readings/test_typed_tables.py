@@ -62,7 +62,7 @@ def test_more_headings(read, headings, light):
     ("text", "cause"),
     [
         ("R,G,B,L,u,v\n255,255,255,100,0,0\n", "no column for Y"),
-        ("R,G,B,Y (cd/ft2)\n255,255,255,100\n", "no column for Y"),
+        ("R,G,B,Y (lux)\n255,255,255,100\n", "are in lux"),
         ("R,G,B,x,y,z\n255,255,255,0.3127,0.329,0.3583\n", "chromaticities"),
         ("R,G,B,X,Y,Z,x,y,Y\n255,255,255,190,200,218,0.31,0.33,120\n", "Y is ambiguous"),
         (XYY.replace("100", "bright"), "line 2, column 6"),

@@ -32,9 +32,11 @@ def test_a_definition_gives_method_scale_and_votes(read):
     assert by_observer(votes) == {"1": [1, 2, 3], "2": [4, 5, 5]}
 
 
-def test_the_number_of_observers_tells_further_stimuli_from_further_observers(read):
+def test_sessions_hold_different_stimuli_whoever_their_observers_are(read):
     assert by_observer(read(TWO_SESSIONS + "Result(1).Number of observers = 2\n"))["2"] == [4, 5, 5, 3, 3, 3]
-    assert by_observer(read(TWO_SESSIONS + "Result(1).Number of observers = 4\n"))["4"] == [3, 3, 3]
+    apart = read(TWO_SESSIONS + "Result(1).Number of observers = 4\n")
+    assert_array_equal(by_observer(apart)["4"], [np.nan] * 3 + [3, 3, 3])
+    assert apart.observers_per_stimulus.tolist() == [2] * 6
 
 
 def test_observers_are_followed_between_sessions_and_their_full_names_are_dropped(read):

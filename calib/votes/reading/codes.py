@@ -1,0 +1,54 @@
+"""Numbers that stand for no vote. With no scale stated, one that may be such a code stops the reading."""
+
+import numpy as np
+
+from calib.votes.data import Floats, Indices, Scale
+
+_FAR_CODES = (99, 999, 9999, -99, -999, -9999)
+"""What statistics packages and VQEG's sheets write."""
+_NEGATIVE_CODES = (-1, -9, -99)
+_COMPARISON_TOP = 3
+_FIVE_GRADES = {1, 2, 3, 4, 5}
+_HEAP_SHARE, _HEAP_TIMES = 0.25, 5
+
+
+def suspect_code(values: Floats, method: str | None) -> tuple[float, str] | None:
+    """A value that may mean no vote, and why it is suspected. `values` may hold NaN."""
+    levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    if len(levels) < 2:
+        return None
+    for code in _FAR_CODES:
+        if code in levels and np.abs(levels[levels != code]).max() < abs(code) / 5:
+            return code, "is far from every other vote"
+    lowest, rest, top = float(levels[0]), levels[1:], levels[-1]
+    if lowest < 0 <= rest[0] and lowest.is_integer() and (lowest in _NEGATIVE_CODES or counts[0] > 2):
+        compares = lowest >= -_COMPARISON_TOP and top <= _COMPARISON_TOP and (method == "sc" or rest[0] == 0)
+        if not compares:
+            return lowest, f"is the only negative value, in {counts[0]} of {counts.sum()} cells"
+    if lowest == 0 and top >= max(_FIVE_GRADES) and _zero_is_apart(levels, counts):
+        return 0, f"stands apart from the other votes, in {counts[0]} of {counts.sum()} cells"
+    if top == 9 and counts[-1] > 1 and set(levels[:-1].tolist()) <= _FIVE_GRADES and len(levels) > 3:
+        return 9, "is the only value that is not one of five grades"
+    return None
+
+
+def _zero_is_apart(levels: Floats, counts: Indices) -> bool:
+    if set(levels[1:].tolist()) <= _FIVE_GRADES:
+        return True
+    near = counts[1:][levels[1:] <= max(1, levels[-1] / 10)].sum()
+    return bool(counts[0] > max(_HEAP_SHARE * counts.sum(), _HEAP_TIMES * (near + 1)))
+
+
+def scale_around(values: Floats) -> Scale:
+    """The narrowest usual scale that holds every value."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    usual = (
+        Scale(0, 5),
+        Scale(-3, 3),
+        Scale(1, 9),
+        Scale(0, 10),
+        Scale(-5, 5),
+        Scale(0, 100),
+        Scale(-100, 100),
+    )
+    return next((scale for scale in usual if scale.low <= low and high <= scale.high), Scale(low, high))

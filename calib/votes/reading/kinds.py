@@ -1,0 +1,95 @@
+"""Long tables whose rows are not all votes on one question, and columns that only seem to name stimuli."""
+
+import re
+from collections.abc import Sequence
+
+from calib.errors import Advice, InputError, either
+from calib.files.selection import choices_of_rows, column_word
+from calib.files.tables import Row, Table
+from calib.files.text import is_number, quoted
+from calib.votes.reading.headings import Roles, letters, listed
+
+_KIND_HEADINGS = ("ratingtype", "question", "questionid", "attribute", "dimension", "criterion")
+# What AVRateNG keeps among its ratings: the window's size and zoom, the times of playing, ticked boxes.
+_HOUSEKEEPING = re.compile(r"user_registered|w[whz]|pi|start_timestamp|submit|switch_.*|", re.IGNORECASE)
+_LIST_OF_ONE = re.compile(r"\[u?'([^']*)'\]")
+
+
+def of_one_question(
+    table: Table, header: Row | None, rows: list[Row], roles: Roles
+) -> tuple[list[Row], list[str]]:
+    """The rows that answer the one question, and a line on those left out."""
+    placed = {column for role, columns in roles.items() if role != "selected" for column in columns}
+    lines = []
+    for column, heading in enumerate(header.cells if header else ()):
+        if column in placed or letters(heading) not in _KIND_HEADINGS:
+            continue
+        kinds = list(dict.fromkeys(row.cell(column) for row in rows))
+        avrate = letters(heading) == "ratingtype"
+        asked = [kind for kind in kinds if not (avrate and _HOUSEKEEPING.fullmatch(kind))] or kinds
+        if len(asked) > 1:
+            answered = {row.cell(column) for row in rows if is_number(row.cell(roles["vote"][0]))}
+            ways = choices_of_rows(header, column, [kind for kind in asked if kind in answered] or asked)
+            raise InputError(
+                f"{table.place(None, column)}: the rows answer several questions, as {quoted(heading)} tells "
+                f"({listed(asked)}). Choose one with {either(ways)}.",
+                advice=ways,
+            )
+        if len(kinds) > 1:
+            before, rows = len(rows), [row for row in rows if row.cell(column) == asked[0]]
+            lines.append(
+                f"Rows left out, whose {quoted(heading)} is not {quoted(asked[0])}: {before - len(rows)}."
+            )
+    return rows, lines
+
+
+def unlisted(name: str) -> str:
+    """AVRateNG writes a clip's name as Python writes a list."""
+    return found[1] if (found := _LIST_OF_ONE.fullmatch(name)) else name
+
+
+def without_positions(
+    table: Table, header: Row | None, rows: Sequence[Row], roles: Roles
+) -> tuple[Roles, list[str]]:
+    """A number headed like a stimulus's id may be its place in each observer's own playlist."""
+    naming = [column for role in ("stimulus", "source", "condition") for column in roles.get(role, ())]
+    if header is None or len(naming) < 2:
+        return roles, []
+    avrate = "ratingtype" in map(letters, header.cells)
+    for column in roles.get("stimulus", ()):
+        others = [each for each in naming if each != column]
+        if not all(map(is_number, {row.cell(column) for row in rows})):
+            continue
+        if not (avrate or _is_position(rows, column, others, roles["observer"] + roles.get("site", []))):
+            continue
+        names = [each for each in roles["stimulus"] if each != column]
+        if not names and not ("source" in roles and "condition" in roles):
+            ways = [
+                Advice.give("--ignore", column_word(header, column)),
+                Advice.give("--columns", f"stimulus={column_word(header, column)}"),
+            ]
+            raise InputError(
+                f"{table.place(None, column)}: the layout is ambiguous, as {quoted(header.cell(column))} "
+                f"names other things for other observers. Give {ways[0]} if it is the place in a playlist, "
+                f"or {ways[1]} if it tells stimuli apart.",
+                advice=ways,
+            )
+        kept = roles | {"stimulus": names, "other": sorted([*roles.get("other", ()), column])}
+        note = (
+            f"{quoted(header.cell(column))} is the place in each playlist, so it does not tell stimuli apart."
+        )
+        return {role: columns for role, columns in kept.items() if columns}, [note]
+    return roles, []
+
+
+def _is_position(rows: Sequence[Row], column: int, others: list[int], who: list[int]) -> bool:
+    """Neither it nor the name gives the other, yet within one observer's rows it does give the name."""
+    numbers = [row.cell(column) for row in rows]
+    names = list(zip(*([row.cell(each) for row in rows] for each in others), strict=True))
+    pairs = len(set(zip(numbers, names, strict=True)))
+    if pairs in (len(set(numbers)), len(set(names))):
+        return False
+    people = list(zip(*([row.cell(each) for row in rows] for each in who), strict=True))
+    # Where each observer meets a name under one number only, the number adds nothing, even if it recurs.
+    triples = len(set(zip(people, numbers, names, strict=True)))
+    return triples in (len(set(zip(people, numbers, strict=True))), len(set(zip(people, names, strict=True))))
