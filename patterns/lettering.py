@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from patterns.patches import Patch
 from patterns.signal import Codes, SignalFormat
 
 SMALLEST_PX = 6
@@ -16,6 +17,7 @@ SMALLEST_PX = 6
 
 _LINE_PITCH = 1.4
 _PANEL_INK = 0.55
+_PANEL_MARGIN = 0.03
 _LOOK_ALIKES = str.maketrans(
     {"′": "'", "″": '"', "←": "<-", "→": "->", "↑": "^", "↓": "v", "Δ": "∆", "\t": " ", "\n": " "}
 )
@@ -101,3 +103,14 @@ def text_panel(paragraphs: Sequence[str], format: SignalFormat) -> Codes:
     for number, line in enumerate(lines, start=1):
         draw_text(panel, line, pitch, number * pitch, size_px, format.code(_PANEL_INK), align=0)
     return panel
+
+
+def panel_corner(panel: Codes, patches: Sequence[Patch], format: SignalFormat) -> tuple[int, int]:
+    """Left and top: at the foot, or higher up where it would hide a patch that a meter must be aimed at."""
+    (height, width), columns, rows = panel.shape[:2], format.width, format.height
+    left, foot = (columns - width) // 2, max(round((1 - _PANEL_MARGIN) * rows) - height, 0)
+    in_line = [p for p in patches if left < (p.left + p.width) * columns and p.left * columns < left + width]
+    for top in range(foot, 0, -max(rows // 50, 1)):
+        if all(top >= (p.top + p.height) * rows or top + height <= p.top * rows for p in in_line):
+            return left, top
+    return left, foot

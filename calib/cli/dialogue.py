@@ -1,13 +1,11 @@
 """Questions that are put in the terminal and on the pattern's screen at once, and answered in either."""
 
-import os
-import queue
-import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from calib.cli.terminal import tell
+from calib.cli.typed_lines import TypedLines
 from calib.errors import InputError
 from patterns import InteractiveOutput, Output
 
@@ -24,8 +22,7 @@ class Dialogue:
 
     def __init__(self) -> None:
         self._window: InteractiveOutput | None = None
-        self._lines: queue.Queue[str | None] = queue.Queue()
-        self._listening = False
+        self._lines = TypedLines()
         self._ended_s: float | None = None
         self._asked_s = 0.0
         self._piped = self._keyed = False
@@ -89,9 +86,6 @@ class Dialogue:
 
     def _begin(self, lines: Sequence[str]) -> None:
         self._asked_s = time.monotonic()
-        if not self._listening:
-            self._listening = True
-            threading.Thread(target=self._listen, daemon=True).start()
         # Keys that were pressed during a reading answer nothing.
         while self._window is not None and self._window.wait_key(0) is not None:
             pass
@@ -108,29 +102,15 @@ class Dialogue:
             patience_s = 0 if self._window is None or self._piped else _PATIENCE_S
             if time.monotonic() - max(self._ended_s, self._asked_s) >= patience_s:
                 raise EOFError
-        try:
-            line = self._lines.get(timeout=_POLL_S) if self._window is None else self._lines.get_nowait()
-        except queue.Empty:
-            key = self._window.wait_key(_POLL_S) if self._window else None
-            self._keyed |= key is not None
-            return key, None
-        self._piped |= line is not None
-        self._ended_s = time.monotonic() if line is None else None
-        return None, line
-
-    def _listen(self) -> None:
-        # Unbuffered, because a daemon thread that holds sys.stdin's lock makes Python abort on exit.
-        pending = b""
-        try:
-            while chunk := os.read(0, 4096):
-                *lines, pending = (pending + chunk).split(b"\n")
-                for line in lines:
-                    self._lines.put(line.decode(errors="replace"))
-        except OSError:
-            pass
-        if pending:
-            self._lines.put(pending.decode(errors="replace"))
-        self._lines.put(None)
+        line = self._lines.next_line(_POLL_S if self._window is None else 0)
+        if line is not None:
+            self._piped = True
+            return None, line
+        if self._lines.ended and self._ended_s is None:
+            self._ended_s = time.monotonic()
+        key = self._window.wait_key(_POLL_S) if self._window else None
+        self._keyed |= key is not None
+        return key, None
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from calib.cli.options import ScreenOption
+from calib.cli.player_options import PlayerConfigOption, PlayerOption, wants_player
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:
@@ -19,6 +20,8 @@ def command(
     list_patterns: Annotated[bool, typer.Option("--list", help="Name every pattern.")] = False,
     screens: Annotated[bool, typer.Option("--screens", help="List the screens, and number each.")] = False,
     screen: ScreenOption = None,
+    player: PlayerOption = None,
+    player_config: PlayerConfigOption = None,
     export: Annotated[
         Path | None,
         _option("--export", "FILE", "Save as .png, .tif, .y4m, .mkv or .mp4. For all, give a folder."),
@@ -42,7 +45,8 @@ def command(
         ),
     ] = None,
     transfer: Annotated[
-        str | None, _option("--transfer", "sdr|pq|hlg", "HDR needs --export or --resolve. Default: sdr.")
+        str | None,
+        _option("--transfer", "sdr|pq|hlg", "HDR needs --export, --player or --resolve. Default: sdr."),
     ] = None,
     lab: Annotated[
         Path | None,
@@ -87,7 +91,7 @@ def command(
 
     if screens:
         return jobs.number_screens()
-    if list_patterns or (name is None and not (export or resolve or screen)):
+    if list_patterns or (name is None and not (export or resolve or screen or player)):
         return jobs.print_patterns()
     if name is None:
         raise InputError(
@@ -95,6 +99,9 @@ def command(
         )
     if sum(output is not None for output in (screen, export, resolve)) > 1:
         raise InputError("Give only one of --screen, --export and --resolve.")
+    through_player = wants_player(player, player_config, resolve=resolve)
+    if through_player and export:
+        raise InputError("Give only one of --player and --export.")
     request = read_request(
         name,
         lab_path=lab,
@@ -118,6 +125,8 @@ def command(
         raise InputError(
             "--type goes with the whole set. For one pattern, the name of the file gives its type."
         )
+    if through_player:
+        return jobs.play(name, screen, request, player_config)
     if export:
         return jobs.export_one(name, export, request, overwrite=overwrite)
     if resolve is not None:

@@ -9,7 +9,15 @@ from pathlib import Path
 from calib.cli.pattern_request import Request, choice
 from calib.cli.terminal import print_table, say, tell
 from calib.errors import InputError
-from patterns import PatternError, Scene, SignalFormat, list_screens, open_resolve, open_window
+from patterns import (
+    InteractiveOutput,
+    PatternError,
+    Scene,
+    SignalFormat,
+    list_screens,
+    open_resolve,
+    open_window,
+)
 from patterns.browser import KEYS, Browser, screen_number
 from patterns.catalogue import all_patterns, find_pattern
 from patterns.export.library import INDEX_NAME, export_set, plan_export
@@ -19,6 +27,7 @@ from patterns.resolve import FLAT_ONLY, Dialect, check_scene, parse_address
 from patterns.window.fullscreen import NO_HDR
 
 _NUMBER_SHOWN_S = 1.5
+_PLAYED_S = 10.0
 _LONGEST_SERIES_SPELT_OUT = 9
 _DIALECTS: tuple[Dialect, ...] = ("calman", "lightspace")
 
@@ -92,35 +101,78 @@ def export_all(folder: Path | None, file_type: str, request: Request, *, overwri
 
 
 def show(name: str, screen: int | None, request: Request) -> None:
-    pattern, wishes, options = find_pattern(name), request.wishes, request.options
-    expected = wishes.format_for(pattern, "full")
+    pattern, expected = _to_show(name, request)
     if expected.transfer != "sdr":
         raise PatternError(NO_HDR)
-    if reason := pattern.refusal(expected):
-        raise PatternError(f"Cannot show {pattern.name} at {expected.levels} levels. {reason}")
-    quad_buffer = options.stereo_mode == "quad-buffer"
+    quad_buffer = request.options.stereo_mode == "quad-buffer"
     with (
         suppress(KeyboardInterrupt),
-        open_window(screen, bits=wishes.bits, levels=expected.levels, quad_buffer=quad_buffer) as window,
+        open_window(
+            screen, bits=request.wishes.bits, levels=expected.levels, quad_buffer=quad_buffer
+        ) as window,
     ):
-        format, info = window.format, window.info
-        _check_size(format, request)
-        say(f"Showing {pattern.name} on {info.name}: {format}. The gamma table is {info.gamma_table}.")
-        _note_levels(pattern, format, request)
-        for warning in info.warnings:
-            tell(f"Warning: {warning}")
-        tell(f"{pattern.reading}\n{KEYS}")
-        options = replace(options, rate_hz=wishes.rate_hz or info.refresh_hz or options.rate_hz)
-        family = [it for it in all_patterns() if it.stereo == pattern.stereo]
-        browser = Browser(window, family, options, time_s=wishes.time_s)
-        try:
-            browser.run(pattern, wishes.duration_s)
-        finally:
-            if browser.late_frames:
-                tell(
-                    f"Warning: this computer dropped {browser.late_frames} frames, so do not blame the "
-                    "display for every jerk. Export a video to test the display alone."
-                )
+        _introduce(pattern, window, request)
+        _browse(pattern, window, request)
+
+
+def play(name: str, screen: int | None, request: Request, config: Path | None) -> None:
+    """As `show`, through mpv. The moving bar becomes the playback check."""
+    from patterns.player import PlayerSettings, open_player_output
+    from patterns.player.playback import check_playback
+
+    pattern, expected = _to_show(name, request)
+    wishes, picture = request.wishes, request.options.picture
+    settings = PlayerSettings(expected.levels, config, expected.transfer, request.hdr_mode_forced)
+    with (
+        suppress(KeyboardInterrupt),
+        open_player_output(settings, screen, bits=wishes.bits, picture=picture) as output,
+    ):
+        facts = output.report.facts
+        say(f"The player is mpv {facts.version}, with vo={facts.driver}.")
+        _introduce(pattern, output, request)
+        if pattern.name != "moving-bar" or wishes.time_s is not None or request.options.stereo_mode:
+            _browse(pattern, output, request)
+            return
+        rate_hz = wishes.rate_hz or facts.refresh_hz or request.options.rate_hz
+        playback = check_playback(
+            output.player, picture or facts.size, rate_hz, wishes.duration_s or _PLAYED_S
+        )
+        say(playback.loss() or playback.summary())
+        if judder := playback.judder():
+            tell(f"Warning: {judder}")
+
+
+def _to_show(name: str, request: Request) -> tuple[Pattern, SignalFormat]:
+    pattern = find_pattern(name)
+    expected = request.wishes.format_for(pattern, "full")
+    if reason := pattern.refusal(expected):
+        raise PatternError(f"Cannot show {pattern.name} at {expected.levels} levels. {reason}")
+    return pattern, expected
+
+
+def _introduce(pattern: Pattern, output: InteractiveOutput, request: Request) -> None:
+    format, info = output.format, output.info
+    _check_size(format, request)
+    say(f"Showing {pattern.name} on {info.name}: {format}. The gamma table is {info.gamma_table}.")
+    _note_levels(pattern, format, request)
+    for warning in info.warnings:
+        tell(f"Warning: {warning}")
+
+
+def _browse(pattern: Pattern, output: InteractiveOutput, request: Request) -> None:
+    wishes, options = request.wishes, request.options
+    tell(f"{pattern.reading}\n{KEYS}")
+    options = replace(options, rate_hz=wishes.rate_hz or output.info.refresh_hz or options.rate_hz)
+    family = [it for it in all_patterns() if it.stereo == pattern.stereo]
+    browser = Browser(output, family, options, time_s=wishes.time_s)
+    try:
+        browser.run(pattern, wishes.duration_s)
+    finally:
+        if browser.late_frames:
+            tell(
+                f"Warning: this computer dropped {browser.late_frames} frames, so do not blame the "
+                "display for every jerk. Export a video to test the display alone."
+            )
 
 
 def _check_size(format: SignalFormat, request: Request) -> None:

@@ -27,6 +27,7 @@ class Request:
     options: Options
     size_source: str | None
     """Who asked for the size: `--size`, a lab file, or nobody."""
+    hdr_mode_forced: bool = False
 
 
 def choice(flag: str, typed: str | None, choices: tuple[_T, ...]) -> _T | None:
@@ -134,4 +135,6 @@ def _with_lab(request: Request, lab: "Lab", seat_name: str | None) -> Request:
         distance_h=seats[0].distance_m / display.size_m[1] if seats else options.distance_h,
         swap_eyes=options.swap_eyes or lab.screening.swap_eyes,
     )
-    return Request(wishes, options, request.size_source or str(lab.path))
+    return Request(
+        wishes, options, request.size_source or str(lab.path), bool(lab.declarations.hdr_mode_forced)
+    )

@@ -2,9 +2,11 @@
 
 import atexit
 import re
+import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from instruments.drivers.argyll_version import argyll_version, version_fault
 from instruments.drivers.base import ATTEMPTS, DIFFUSER_FLOOR_LX, OVER_RANGE
 from instruments.drivers.spotread import Prompt, Spotread, find_spotread
 from instruments.errors import (
@@ -27,6 +29,8 @@ _RESULT = re.compile(r"Result is (?:XYZ: (\S+) (\S+) (\S+), \w|Y: (\S+), L)")
 _TOO_DARK = re.compile("Light level is too low|Bottom under range|Underexposure")
 _TOO_BRIGHT = re.compile("saturated|Overexposure|Too bright|over (high )?range", re.IGNORECASE)
 _KEY_TALK = re.compile(r",?\s*(and then )?hit any key to.*", re.IGNORECASE | re.DOTALL)
+_NO_START_UP = re.compile("initial.calibrate")
+"""What a meter that needs no calibration at its start says to -N."""
 _FLOORS_CD_M2 = {"i1 ?Display ?(3|Pro)|KV?-10": 0.01, "JETI|SB05": 1.0, "": 0.2}
 _READING_WAIT_S = 60.0
 _START_WAIT_S = 30.0
@@ -58,6 +62,10 @@ class ArgyllMeter(Meter):
         )
         self._correction = self._load_matrix()
         self._program = find_spotread(request.settings.get("program"))
+        self._version = argyll_version(self._program, may_probe=sys.platform == "win32")
+        if fault := version_fault(self._version):
+            raise PortError(fault)
+        self._keeps_calibration = request.operator is None
         self._spotread: Spotread | None = None
         self._quantity: Quantity = "illuminance" if self._ambient else "luminance"
         self._closed = False
@@ -125,12 +133,15 @@ class ArgyllMeter(Meter):
             command += ["-y", request.settings["display"]]
         if request.correction and self._spotread_corrects and self._quantity == "luminance":
             command += ["-X", str(request.correction.resolve())]
+        if self._keeps_calibration:
+            command.append("-N")  # or a SpyderX or an i1Pro asks for its cap at every start
         self._spotread = spotread = Spotread(command, request.trace)
         try:
             prompt, said = self._wait(spotread, max(request.timeout_s or _START_WAIT_S, 10.0))
             if prompt != "ready":
                 raise _start_failure(said)
             self._identify(said)
+            self._keeps_calibration = True
         except BaseException:
             self._stop()
             raise
@@ -148,6 +159,8 @@ class ArgyllMeter(Meter):
 
         model = field("Instrument Type|Product Name|Model|Identificati?on") or "ArgyllCMS meter"
         notes = {"bridge": "ArgyllCMS spotread", "unit": "fixed by the protocol"}
+        if self._version:
+            notes["argyllcms"] = self._version
         if "display" in self._request.settings:
             notes["display_type"] = self._request.settings["display"]
         self.identity = Identity(model, field("Serial Number"), field("Firmware Version"), notes)
@@ -194,7 +207,10 @@ class ArgyllMeter(Meter):
                 return prompt, heard
             instruction = " ".join(_KEY_TALK.sub("", said).strip().rpartition("\n\n")[2].split())
             if self._request.ask(f"{instruction}. Then press Enter.") is None:
-                raise MeterError(f"The meter needs calibrating ({instruction}), so it cannot run unattended.")
+                raise MeterError(
+                    f"The meter needs calibrating ({instruction}), so it cannot run unattended. "
+                    "Run `calib read --meter argyll` at a terminal first: its calibration is then kept."
+                )
             spotread.press()
         raise MeterError(f"The meter will not calibrate{_last_words(said)}. Check its cap or its white tile.")
 
@@ -229,14 +245,18 @@ class ArgyllMeter(Meter):
 
 
 def _last_words(said: str) -> str:
-    lines = [line.strip() for line in said.splitlines() if line.strip()]
+    lines = [line.strip() for line in said.splitlines() if line.strip() and not _NO_START_UP.search(line)]
     telling = [line for line in lines if re.search("fail|error|doesn't|Diagnostic", line, re.IGNORECASE)]
     return "".join(f" ({line[:200]})" for line in (telling[:1] or lines[-1:]))
 
 
 def _start_failure(said: str) -> Exception:
-    if "No instrument at port" in said or "No ports found" in said:
-        return PortError("ArgyllCMS finds no such meter. Plug it in; `spotread -?` lists those that it sees.")
+    # With a serial port and no meter, it takes the port for one, and prints its usage.
+    if re.search("No instrument at port|No ports found|or no instrument detected", said):
+        return PortError(
+            "ArgyllCMS finds no such meter. Plug it in; `spotread -?` lists those that it sees. "
+            "On Windows most meters also need the USB driver from ArgyllCMS's usb folder."
+        )
     if re.search("usage: spotread|doesn't (have|support)|CCMX/CCSS|Setting Colorimeter", said):
         return MeterChoiceError(
             f"spotread refused these settings{_last_words(said)}. Check display=, ambient= and the "

@@ -10,8 +10,8 @@ from instruments.ports import Line
 from instruments.units import IMPERIAL
 from instruments.values import below_range, from_yxy, garbled, number, numbers_alike
 
-# The manual has -8. A working driver also meets 10, which is the PR-650's code.
-_TOO_DARK = (-8, 10)
+# The manual has -8. Working drivers also meet 10 and 18, which are the PR-650's codes.
+_TOO_DARK = (-8, 10, 18)
 _FAULTS: dict[int, Fault] = {
     -1: (Unsteady, UNSTEADY),
     -2: (OverRange, OVER_RANGE),

@@ -42,6 +42,14 @@ def find_spotread(program: str | None) -> str:
     raise PortError(f"ArgyllCMS's spotread is not installed. {how}, or name it: argyll,program=PATH.")
 
 
+def _output_ends() -> tuple[int, int]:
+    """A pseudo-terminal if possible: to a pipe, versions before 3.2.0 do not flush every prompt."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            return os.openpty()
+    return os.pipe()
+
+
 class Spotread:
     def __init__(self, command: Sequence[str], trace: TextIO | None) -> None:
         environment = {name: value for name, value in os.environ.items() if name not in _HIDDEN_CORRECTIONS}
@@ -49,17 +57,21 @@ class Spotread:
         if ports_in_use:
             spared = [environment.get("ARGYLL_EXCLUDE_SERIAL_SCAN", ""), *sorted(ports_in_use)]
             environment["ARGYLL_EXCLUDE_SERIAL_SCAN"] = ";".join(filter(None, spared))
+        self._reading, writing = _output_ends()
         try:
             self._process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
+                stdout=writing,
                 stderr=subprocess.STDOUT,
                 bufsize=0,
                 env=environment,
             )
         except OSError as error:
+            os.close(self._reading)
             raise PortError(f"{command[0]} cannot be run ({error.strerror}). Install it again.") from error
+        finally:
+            os.close(writing)
         self._trace = trace
         self._started_s = time.monotonic()
         self._output: SimpleQueue[bytes] = SimpleQueue()
@@ -115,8 +127,8 @@ class Spotread:
             self._process.stdin.close()
 
     def _collect(self) -> None:
-        assert self._process.stdout is not None
-        with self._process.stdout as stream:
+        # A pseudo-terminal reports its end as an error.
+        with suppress(OSError), os.fdopen(self._reading, "rb", buffering=0) as stream:
             while data := stream.read(4096):
                 self._output.put(data)
         self._output.put(b"")

@@ -3,6 +3,7 @@
 from patterns.errors import PlayerError
 from patterns.player.events import PlayerEvent
 from patterns.player.opening import open_player
+from patterns.player.output import PlayerOutput, open_player_output
 from patterns.player.player import FrameCounts, Player, PlayerFacts
 from patterns.player.settings import PlayerSettings
 
@@ -12,6 +13,8 @@ __all__ = [
     "PlayerError",
     "PlayerEvent",
     "PlayerFacts",
+    "PlayerOutput",
     "PlayerSettings",
     "open_player",
+    "open_player_output",
 ]

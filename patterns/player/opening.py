@@ -48,7 +48,7 @@ def open_player(
         placement.settle()
         facts = _facts(connection, placement)
         desktop.keep_awake()
-        format = SignalFormat(*facts.size, 8, settings.levels)
+        format = SignalFormat(*facts.size, 8, settings.levels, settings.transfer)
         return Player(connection, inbox, placement, format, facts, folder, resources.pop_all())
 
 
@@ -83,11 +83,11 @@ def _facts(connection: MpvConnection, placement: Placement) -> PlayerFacts:
     deadline = time.monotonic() + (connection.patience_s if placement.fills else 1.0)
     while True:
         size = int(_get(connection, "osd-width")), int(_get(connection, "osd-height"))
-        if size == (screen.width, screen.height) or time.monotonic() > deadline:
+        if placement.desktop.is_whole(size, screen) or time.monotonic() > deadline:
             break
         time.sleep(0.02)
     settings = effective_settings(connection)
-    refresh_hz = _get(connection, "display-fps")
+    refresh_hz = placement.desktop.signal_path(screen).refresh_hz or _get(connection, "display-fps")
     return PlayerFacts(
         version=str(_get(connection, "mpv-version")).removeprefix("mpv ").removeprefix("v"),
         driver=str(_get(connection, "current-vo")),

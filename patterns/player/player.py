@@ -87,23 +87,30 @@ class Player:
         """Get a `property` event now, and whenever it changes."""
         self.command("observe_property", CALLERS_OBSERVER, name)
 
+    def stop_observing(self) -> None:
+        self.command("unobserve_property", CALLERS_OBSERVER)
+
     def relay_events(self) -> None:
         """From now on, also get each of mpv's own events, such as `start-file`."""
         self._inbox.relaying = True
 
-    def load(self, path: Path, *, paused: bool = True, options: Mapping[str, str] | None = None) -> float:
+    def load(
+        self, path: Path | str, *, paused: bool = True, options: Mapping[str, str] | None = None
+    ) -> float:
         """Put a clip's first frame on screen, and return when that was, by `time.monotonic`.
 
         The last picture stays up until then. `options` are mpv's, and hold for this clip alone.
+        A `str` is not the name of a file, but one of mpv's own addresses.
         """
         inbox, said = self._inbox, len(self.process.complaints())
         self.pause()
-        request = {"name": "loadfile", "url": str(path.absolute()), "options": dict(options or {})}
+        url = path if isinstance(path, str) else str(path.absolute())
+        request = {"name": "loadfile", "url": url, "options": dict(options or {})}
         entry = self._run(request, f"load {path}")["playlist_entry_id"]
         if not self._connection.wait(
             lambda: inbox.shown[0] == entry or entry in inbox.failures, self._connection.patience_s
         ):
-            self._connection.fail_hung(f"show {path.name}")
+            self._connection.fail_hung(f"show {path}")
         if entry in inbox.failures or self.get("video-params/w") is None:
             reason = inbox.failures.get(entry, "it holds no video")
             raise PlayerError(
@@ -115,11 +122,11 @@ class Player:
             self.resume()
         return inbox.shown[1]
 
-    def show(self, frame: Frame) -> float:
+    def show(self, frame: Frame, *, options: Mapping[str, str] | None = None) -> float:
         """Show a still, by the path that clips take. One smaller than the screen lies in its middle."""
         if frame.format.levels != self.format.levels:
             raise PatternError(f"The frame is {frame.format} but the player {self.format}. Draw it in that.")
-        return self._show(frame, frame.format)
+        return self._show(frame, frame.format, options)
 
     def show_scene(self, scene: Scene) -> float:
         return self._show(scene, self.format)
@@ -212,11 +219,13 @@ class Player:
     def _plays_a_clip(self) -> bool:
         return self._still is None or self.get("path") != str(self._still)
 
-    def _show(self, picture: Frame | Scene, format: SignalFormat) -> float:
+    def _show(
+        self, picture: Frame | Scene, format: SignalFormat, options: Mapping[str, str] | None = None
+    ) -> float:
         path = self.folder / f"still-{next(self._numbers)}.mkv"
         write_matroska(path, [planes_of(picture, format)], format, _STILL_RATE_HZ)
         earlier, self._still = self._still, path
-        shown_s = self.load(path)
+        shown_s = self.load(path, options=options)
         if earlier:
             _remove(earlier)
         return shown_s

@@ -11,10 +11,11 @@ from typing import Any
 
 from patterns.errors import PatternError
 from patterns.player.connection import MpvConnection
-from patterns.signal import Levels
+from patterns.signal import Levels, Transfer
 
 _MOST_CONFIG_BYTES = 1_000_000
 _INCLUDE = re.compile(r"""^\s*(?:--)?include\s*=\s*["']?([^%"'#\s][^"'#\r\n]*?)["']?\s*(?:#.*)?$""", re.M)
+_VULKAN = re.compile(r"^\s*(?:--)?gpu-api\s*=\W*vulkan", re.M)
 CONDITIONAL = "profile "
 """In the settings, the start of the name of a profile that mpv applies to some clips only."""
 
@@ -29,11 +30,6 @@ _EXACT = {
     "sid": "no",
     "sub-auto": "no",
     "audio-file-auto": "no",
-}
-_EXACT_ON_LINUX = {
-    # Left to choose, mpv would open a screen other than the one that calib has looked at.
-    "gpu-context": "x11egl",
-    "gpu-sw": "yes",
 }
 _DRIVING = {
     "idle": "yes",
@@ -62,7 +58,7 @@ _DRIVING = {
     "msg-color": "no",
     "screenshot-png-compression": "0",
     "screenshot-png-filter": "0",
-    "screenshot-high-bit-depth": "yes",
+    "screenshot-high-bit-depth": "no",
     "screenshot-sw": "no",
 }
 _WITH_LUA = {"osc": "no", "ytdl": "no", "load-stats-overlay": "no"}
@@ -79,10 +75,22 @@ class PlayerSettings:
     """The range of codes that the display expects."""
     config: Path | None = None
     """The lab's own mpv.conf, whose settings win over calib's. mpv's usual files are never read."""
+    transfer: Transfer = "sdr"
+    hdr_mode_forced: bool = False
+    """The display has been put into its HDR mode by hand, so mpv need only pass the codes on."""
 
     def defaults(self) -> dict[str, str]:
-        on_linux = _EXACT_ON_LINUX if sys.platform == "linux" else {}
-        return _EXACT | on_linux | _WITH_LUA | {"video-output-levels": self.levels}
+        on_linux = self._for_linux() if sys.platform == "linux" else {}
+        return _EXACT | on_linux | _WITH_LUA | self._for_hdr() | {"video-output-levels": self.levels}
+
+    def _for_hdr(self) -> dict[str, str]:
+        if self.transfer == "sdr":
+            return {}
+        unmapped = {"tone-mapping": "clip", "hdr-compute-peak": "no", "screenshot-tag-colorspace": "yes"}
+        if not self.hdr_mode_forced:
+            return unmapped | {"vo": "gpu-next", "target-colorspace-hint": "yes"}
+        peak = "10000" if self.transfer == "pq" else "1000"
+        return unmapped | {"target-trc": self.transfer, "target-prim": "bt.2020", "target-peak": peak}
 
     def arguments(self, of_this_run: Mapping[str, str]) -> list[str]:
         """mpv takes its options in order, so a later one wins."""
@@ -92,13 +100,22 @@ class PlayerSettings:
 
     def check_config(self) -> None:
         """Refuse what mpv would pass over in silence: a file that it cannot open or read."""
-        waiting, seen = [self.config] if self.config else [], set()
+        self._config_texts()
+
+    def _config_texts(self) -> list[str]:
+        waiting, texts = [self.config] if self.config else [], dict[Path, str]()
         while waiting:
             path = waiting.pop()
-            if path not in seen:
-                seen.add(path)
-                for name in _INCLUDE.findall(_config_text(path)):
+            if path not in texts:
+                texts[path] = _config_text(path)
+                for name in _INCLUDE.findall(texts[path]):
                     waiting.append(Path.home() / name[2:] if name.startswith("~/") else Path(name))
+        return list(texts.values())
+
+    def _for_linux(self) -> dict[str, str]:
+        """Left to choose, mpv might open a screen other than the one that calib has looked at."""
+        vulkan = any(map(_VULKAN.search, self._config_texts()))
+        return {"gpu-context": "x11vk" if vulkan else "x11egl", "gpu-sw": "yes"}
 
 
 def _config_text(path: Path) -> str:

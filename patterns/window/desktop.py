@@ -106,8 +106,18 @@ class Desktop(ABC):
     def pyglet_screen(self, screen: Screen) -> Any:
         return next(it for it in self.display.get_screens() if (it.x, it.y) == (screen.x, screen.y))
 
+    def is_whole(self, size: tuple[int, int], screen: Screen) -> bool:
+        """Whether a framebuffer of this size fills the screen."""
+        return size == (screen.width, screen.height)
+
+    def fixed_depth(self) -> int | None:
+        """The bits that reach the cable, where the desktop alone decides that."""
+        return None
+
     def depths(self, bits: int) -> tuple[int, ...]:
         """The framebuffer depths to try, best first."""
+        if depth := self.fixed_depth():
+            return (depth,)
         return (10, 8) if bits > 8 else (8,)
 
     def usable(self, configs: list[Any]) -> list[Any]:
@@ -117,6 +127,9 @@ class Desktop(ABC):
     def reveal(self, window: Any, screen: Screen) -> None:
         window.set_visible(True)
         window.activate()
+
+    def dispatch_events(self, window: Any) -> None:
+        window.dispatch_events()
 
     def origin(self, window: Any) -> tuple[int, int]:
         """Where the window's top left corner really is."""

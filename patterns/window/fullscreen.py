@@ -8,7 +8,7 @@ from typing import Any
 
 from patterns.canvas import Edges, rasterise
 from patterns.errors import OutputError, PatternError
-from patterns.lettering import text_panel
+from patterns.lettering import panel_corner, text_panel
 from patterns.output import InteractiveOutput, OutputInfo
 from patterns.patches import Scene
 from patterns.signal import Codes, Frame, SignalFormat
@@ -18,10 +18,9 @@ from patterns.window.painter import Layer, paint_scene
 
 NO_HDR = (
     "The window cannot signal HDR, so the display would take the pattern for SDR. "
-    "Export it as tagged video, or send flat patches through Resolve."
+    "Export it as tagged video, use --player mpv, or send flat patches through Resolve."
 )
 _POLL_S = 0.002
-_TEXT_MARGIN = 0.03
 
 
 class FullscreenWindow(InteractiveOutput):
@@ -84,8 +83,8 @@ class FullscreenWindow(InteractiveOutput):
         if lines:
             panel = text_panel(lines, self.format)
             height, width = panel.shape[:2]
-            left = (self.format.width - width) // 2
-            top = self._text_top(left, width, height)
+            patches = self._picture.patches if isinstance(self._picture, Scene) else ()
+            left, top = panel_corner(panel, patches, self.format)
             self._layer("text").store(left, top, panel)
             self._text_edges = (left, top, left + width, top + height)
         self._present()
@@ -109,19 +108,6 @@ class FullscreenWindow(InteractiveOutput):
             self._closed = True
             self._desktop.release(self._window)
             self._desktop.close()
-
-    def _text_top(self, left: int, width: int, height: int) -> int:
-        """At the foot, or higher up where it would hide a patch that a meter must be aimed at."""
-        columns, rows = self.format.width, self.format.height
-        foot = max(round((1 - _TEXT_MARGIN) * rows) - height, 0)
-        patches = self._picture.patches if isinstance(self._picture, Scene) else ()
-        in_line = [
-            p for p in patches if left < (p.left + p.width) * columns and p.left * columns < left + width
-        ]
-        for top in range(foot, 0, -max(rows // 50, 1)):
-            if all(top >= (p.top + p.height) * rows or top + height <= p.top * rows for p in in_line):
-                return top
-        return foot
 
     def _layer(self, name: str) -> Layer:
         self._make_current()
@@ -172,7 +158,7 @@ class FullscreenWindow(InteractiveOutput):
 
     def _take_events(self) -> None:
         self._make_current()
-        self._window.dispatch_events()
+        self._desktop.dispatch_events(self._window)
         if self._leaving:
             self._leaving = False
             raise KeyboardInterrupt

@@ -40,14 +40,17 @@ def open_window(
         desktop = on_failure.enter_context(closing(connect_desktop()))
         screens = desktop.screens()
         wanted = choose_screen(screens, screen)
-        window = on_failure.enter_context(closing(_create(desktop, wanted, bits or 10, quad_buffer)))
+        window = _create(desktop, wanted, bits or 10, quad_buffer)
+        on_failure.callback(desktop.release, window)
         _place(desktop, window, wanted)
         width, height = window.get_framebuffer_size()
         format = SignalFormat(width, height, framebuffer_bits(desktop.pyglet.gl), levels)
         if format.bits not in (8, 10):
             raise OutputError(f"The desktop has {format.bits} bits a colour. Set it to 24- or 30-bit colour.")
         landed = _screen_at([wanted, *screens], *desktop.origin(window)) or wanted
-        info = _describe(desktop, window, wanted, landed, format, bits or format.bits)
+        info = describe_screen(
+            desktop, wanted, landed, format, bits or format.bits, _fills(desktop, window, landed)
+        )
         desktop.keep_awake()
         output = FullscreenWindow(desktop, window, landed, format, info, quad_buffer)
         on_failure.pop_all()
@@ -87,23 +90,26 @@ def _create(desktop: Desktop, screen: Screen, bits: int, quad_buffer: bool) -> A
         def _update_exclusivity(self) -> None:
             """On X11 pyglet would trap the pointer, which the operator needs on the other screen."""
 
-    native = desktop.pyglet_screen(screen)
-    try:
-        config = _best_config(desktop, native, bits, quad_buffer)
-        if config is not None:
-            window = Window(
-                caption="calib",
-                fullscreen=True,
-                visible=False,
-                display=desktop.display,
-                screen=native,
-                config=config,
-                context=config.create_context(None),
-            )
-            window.set_mouse_visible(False)
-            return window
-    except Exception as error:  # pyglet's exceptions have no common base
-        raise no_opengl(error) from error
+    native, failure = desktop.pyglet_screen(screen), None
+    # On Windows pyglet also offers 10-bit formats that no window can have, so a failure is not yet the end.
+    for depth in desktop.depths(bits):
+        try:
+            if config := _config(desktop, native, depth, quad_buffer):
+                window = Window(
+                    caption="calib",
+                    fullscreen=True,
+                    visible=False,
+                    display=desktop.display,
+                    screen=native,
+                    config=config,
+                    context=config.create_context(None),
+                )
+                window.set_mouse_visible(False)
+                return window
+        except Exception as error:  # noqa: BLE001 - pyglet's exceptions have no common base
+            failure = error
+    if failure:
+        raise no_opengl(failure) from failure
     if quad_buffer:
         raise OutputError(
             "The video card offers no quad-buffer stereo. Turn stereo on in its driver, "
@@ -112,22 +118,21 @@ def _create(desktop: Desktop, screen: Screen, bits: int, quad_buffer: bool) -> A
     raise no_opengl("the driver offers no framebuffer of 8 or 10 bits")
 
 
-def _best_config(desktop: Desktop, native: Any, bits: int, quad_buffer: bool) -> Any:
-    for depth in desktop.depths(bits):
-        template = desktop.pyglet.gl.Config(
-            double_buffer=True,
-            stereo=quad_buffer,
-            red_size=depth,
-            green_size=depth,
-            blue_size=depth,
-            major_version=3,
-            minor_version=3,
-        )
-        for config in desktop.usable(native.get_matching_configs(template)):
-            # Sizes are matched as minima, and macOS reports them as 0.
-            plain = config.red_size in (depth, 0) and not config.samples
-            if plain and bool(config.stereo) == quad_buffer:
-                return config
+def _config(desktop: Desktop, native: Any, depth: int, quad_buffer: bool) -> Any:
+    template = desktop.pyglet.gl.Config(
+        double_buffer=True,
+        stereo=quad_buffer,
+        red_size=depth,
+        green_size=depth,
+        blue_size=depth,
+        major_version=3,
+        minor_version=3,
+    )
+    for config in desktop.usable(native.get_matching_configs(template)):
+        # Sizes are matched as minima, and macOS reports them as 0.
+        plain = config.red_size in (depth, 0) and not config.samples
+        if plain and bool(config.stereo) == quad_buffer:
+            return config
     return None
 
 
@@ -137,7 +142,7 @@ def _place(desktop: Desktop, window: Any, screen: Screen) -> None:
     deadline = time.monotonic() + _PLACING_TIME_S
     while True:
         desktop.flush()
-        window.dispatch_events()
+        desktop.dispatch_events(window)
         if _fills(desktop, window, screen) or time.monotonic() > deadline:
             break
         time.sleep(0.02)
@@ -146,10 +151,7 @@ def _place(desktop: Desktop, window: Any, screen: Screen) -> None:
 
 
 def _fills(desktop: Desktop, window: Any, screen: Screen) -> bool:
-    # A Retina framebuffer has a whole number of pixels to each of the desktop's points.
-    width, height = window.get_framebuffer_size()
-    scale = max(width // screen.width, 1) if isinstance(desktop, MacDesktop) else 1
-    whole = (width, height) == (scale * screen.width, scale * screen.height)
+    whole = desktop.is_whole(window.get_framebuffer_size(), screen)
     return whole and desktop.origin(window) == (screen.x, screen.y)
 
 
@@ -157,8 +159,8 @@ def _screen_at(screens: list[Screen], x: int, y: int) -> Screen | None:
     return next((it for it in screens if it.holds(x, y)), None)
 
 
-def _describe(
-    desktop: Desktop, window: Any, wanted: Screen, landed: Screen, format: SignalFormat, bits_requested: int
+def describe_screen(
+    desktop: Desktop, wanted: Screen, landed: Screen, format: SignalFormat, bits_requested: int, fills: bool
 ) -> OutputInfo:
     path = desktop.signal_path(landed)
     warnings = list(path.warnings)
@@ -167,7 +169,7 @@ def _describe(
         warnings.append(
             f"The desktop put the window on {landed}, not on {wanted}. Make that screen the primary one."
         )
-    if not _fills(desktop, window, landed):
+    if not fills:
         pixel_exact = False
         warnings.append(
             f"The window is {format.width}x{format.height} and does not fill {landed}. "

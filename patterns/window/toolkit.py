@@ -5,13 +5,14 @@ from functools import cache
 from typing import Any
 
 from patterns.errors import OutputError
+from patterns.window.signals import handlers_kept
 
 EXPORT_INSTEAD = "A pattern can also be exported as a file and played on the display."
 
 
 @cache
 def load_pyglet() -> Any:
-    """The pyglet package, with its `display`, `gl` and `window` modules loaded."""
+    """The pyglet package, with its `app`, `display`, `gl` and `window` modules loaded."""
     import pyglet
 
     # Only through a hidden first context can Windows be asked for 10 bits.
@@ -19,6 +20,8 @@ def load_pyglet() -> Any:
     pyglet.options["debug_gl"] = False
     pyglet.options["dpi_scaling"] = "platform"
     try:
+        with handlers_kept():
+            import pyglet.app
         import pyglet.display
         import pyglet.gl
         import pyglet.window

@@ -3,6 +3,7 @@
 import ctypes
 import os
 import select
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from ctypes import POINTER, byref, c_char_p, c_int, c_uint, c_ulong, c_ushort, c_void_p
@@ -95,9 +96,9 @@ class X11Desktop(Desktop):
         place = (screen.x, screen.y, screen.width, screen.height)
         return self.pyglet.display.xlib.XlibScreen(self.display, *place)
 
-    def depths(self, bits: int) -> tuple[int, ...]:
+    def fixed_depth(self) -> int:
         """The root window's depth is what reaches the cable; a window of any other would be converted."""
-        return (10,) if self._attributes(self._root).depth == 30 else (8,)
+        return 10 if self._attributes(self._root).depth == 30 else 8
 
     def usable(self, configs: list[Any]) -> list[Any]:
         """Other visuals would be blended by a compositor, or looked up in a colour map."""
@@ -118,6 +119,7 @@ class X11Desktop(Desktop):
 
     def is_gone(self) -> bool:
         """Xlib ends the process when it meets a dead connection, so this is asked before each use."""
+        assert sys.platform != "win32"
         watch = select.poll()
         watch.register(self.display.fileno(), select.POLLHUP)
         return bool(watch.poll(0))

@@ -16,6 +16,7 @@ with turns.with_suffix(".log").open("a", buffering=1) as log:
     for turn in json.loads(turns.read_text()):
         if turn is None:
             time.sleep(600)
-        print(turn, end="", flush=True)
-        if not turn.endswith((": ", "retry:")) or sys.stdin.readline() != " \n":
+        # As in C, a whole line waits in the buffer unless the output is a terminal.
+        print(turn, end="", flush=sys.stdout.isatty() or not turn.endswith("\n"))
+        if not turn.endswith((": ", "retry:", "abort:\n")) or sys.stdin.readline() != " \n":
             break

@@ -19,6 +19,7 @@ from instruments import (
 )
 from instruments.correction import Correction
 from instruments.drivers import spotread
+from instruments.drivers.argyll_version import argyll_version, version_fault
 from instruments.emulators import emulate, serve
 from tests.instruments.bench import RED, WHITE, Lamp, Person
 from tests.support import SHARED, missing, require
@@ -38,8 +39,8 @@ WRONG_POSITION = "\n\nSpot read failed due to the sensor being in the wrong posi
 MATRIX = ((1.0, 0.02, 0.0), (0.1, 1.1, 0.0), (0.0, 0.0, 0.9))
 
 
-def program(folder, *command):
-    path = folder / "spotread"
+def program(folder, *command, name="spotread"):
+    path = folder / name
     path.write_text(f'#!/bin/sh\nexec {shlex.join(map(str, command))} "$@"\n')
     path.chmod(0o755)
     return path
@@ -113,7 +114,7 @@ def test_one_process_with_the_settings_and_nothing_hidden(stage, monkeypatch, tm
         assert (meter.identity.model, meter.identity.firmware) == ("X-Rite i1 Pro 2", "634")
         assert "oled.ccss" in meter.identity.notes["correction"]
     (run,) = stage.runs
-    assert run["arguments"] == ["-v", "-x", "-e", "-c", "2", "-y", "l", "-X", str(ccss.resolve())]
+    assert run["arguments"] == ["-v", "-x", "-e", "-c", "2", "-y", "l", "-X", str(ccss.resolve()), "-N"]
     assert run["settings"] == {"ARGYLL_NOT_INTERACTIVE": "1", "ARGYLL_EXCLUDE_SERIAL_SCAN": "/dev/ttyUSB7"}
     assert not ports.ports_in_use
 
@@ -143,6 +144,24 @@ def test_calibration_prompts_go_to_the_operator(stage):
         stage.open(*[CALIBRATE] * 20, operator=Person(*[""] * 20))
 
 
+def test_a_prompt_that_is_not_flushed_still_arrives(stage):
+    """Before 3.2.0 this one is left in C's buffer, unless the output is a terminal."""
+    failed = "Calibration failed with 'Dark' (Too bright)\nHit any key to retry, or Esc or Q to abort:\n"
+    person = Person(*[""] * 3)
+    with stage.open(CALIBRATE, failed, READY, RESULT, operator=person) as meter:
+        assert meter.read().value == 100
+    assert person.asked[1] == "Calibration failed with 'Dark' (Too bright). Then press Enter."
+
+
+def test_the_version_is_recorded_and_an_old_one_refused_on_windows(stage, tmp_path):
+    assert argyll_version(str(tmp_path / "spotread")) is None
+    program(tmp_path, "echo", "Generate Target deviceb test chart color values, Version 2.3.1", name="targen")
+    with stage.open(READY) as meter:
+        assert meter.identity.notes["argyllcms"] == "2.3.1"
+    assert "3.2.0 or later" in version_fault("3.1.0", "win32")
+    assert not any(version_fault(*it) for it in (("3.2", "win32"), ("3.10.0", "win32"), ("2.3.1", "linux")))
+
+
 def test_room_light(stage):
     with stage.open(
         READY, "\n Result is Y: 12.340000, L*: 41.7\n" + READY, spec="argyll,ambient=yes"
@@ -153,6 +172,8 @@ def test_room_light(stage):
     with stage.open(READY, RESULT, operator=Person("")) as meter:
         assert meter.read("illuminance").quantity == "illuminance"
     assert [run["arguments"][2] for run in stage.runs] == ["-a", "-e", "-a"]
+    # Unattended, attended, and a restart.
+    assert ["-N" in run["arguments"] for run in stage.runs] == [True, False, True]
 
 
 @pytest.mark.parametrize(
@@ -174,6 +195,16 @@ def test_too_dark(stage, turns):
     [
         (["spotread: Error - No instrument at port 1\n"], PortError, "finds no such meter"),
         (["Failed to initialise communications with instrument\n"], PortError, "udev"),
+        (
+            ["Diagnostic: Unknown, inappropriate or no instrument detected\nusage: spotread\n"],
+            PortError,
+            "USB driver",
+        ),
+        (
+            ["Setting no-initial calibrate failed with 'x'\nInstrument initialisation failed\n"],
+            PortError,
+            "initialisation",
+        ),
         (["usage: spotread [-options]\n"], MeterChoiceError, "display="),
         ([READY, "Got fatal error 'USB'\n"], Unplugged, "fatal error"),
         ([READY, WRONG_POSITION], WrongMode, "wrong position"),

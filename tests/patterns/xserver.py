@@ -63,6 +63,16 @@ def window_manager(display, folder, rules=""):
         yield
 
 
+def set_refresh(display, width, height, rate_hz):
+    """Give the server a mode with a real clock, which Xvfb's own lacks."""
+    totals = (width + 80, height + 40)
+    timing = (width, width + 8, width + 16, totals[0], height, height + 2, height + 4, totals[1])
+    name, clock_mhz = f"at-{rate_hz}", rate_hz * totals[0] * totals[1] / 1e6
+    x_tool(display, "xrandr", "--newmode", name, f"{clock_mhz:.6f}", *map(str, timing))
+    x_tool(display, "xrandr", "--addmode", "screen", name)
+    x_tool(display, "xrandr", "--output", "screen", "--mode", name)
+
+
 def two_screens(display):
     """Split a server of 1280x360 into a left screen and a right one, which is the primary."""
     x_tool(display, "xrandr", "--setmonitor", "*right", "640/1x360/1+640+0", "none")

@@ -1,0 +1,203 @@
+"""mpv as an output: patterns take the path that clips take."""
+
+import time
+from collections import deque
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from patterns.canvas import check_format, rasterise
+from patterns.errors import PatternError
+from patterns.lettering import panel_corner, text_panel
+from patterns.output import InteractiveOutput, OutputInfo
+from patterns.patches import Scene
+from patterns.player.faults import CORRECTIONS, PlayerFault, name_faults
+from patterns.player.opening import open_player
+from patterns.player.player import Player, PlayerFacts
+from patterns.player.readback import ReadBack, read_back
+from patterns.player.settings import PlayerSettings
+from patterns.signal import Codes, Frame, SignalFormat
+from patterns.window.opening import describe_screen
+
+_TEXT_OVERLAY = 0
+_VIDEO_PARAMETERS = ("pixelformat", "colormatrix", "colorlevels", "primaries", "gamma")
+_HDR_CURES = (
+    "To signal HDR, mpv needs version 0.38 or later and a desktop in HDR mode, on Windows or Wayland. "
+    "Otherwise force the display into that mode in its own menu, and put hdr_mode_forced = true under "
+    "[declarations] in the lab file; or send flat patches through Resolve."
+)
+
+
+@dataclass(frozen=True)
+class PlayerReport:
+    """What the player is, and what it does to a picture."""
+
+    facts: PlayerFacts
+    video: dict[str, str]
+    """How mpv takes the patterns: their pixel format, matrix, range, primaries and transfer."""
+    largest_error: int | None
+    """In the picture that was read back, in 8-bit codes. None where it could not be read back."""
+    faults: tuple[PlayerFault, ...]
+
+
+class PlayerOutput(InteractiveOutput):
+    def __init__(self, player: Player, info: OutputInfo, report: PlayerReport) -> None:
+        self.player, self.format, self.info, self.report = player, player.format, info, report
+        self._picture: Scene | Frame = Scene(())
+        self._keys: deque[str] = deque()
+        self._lettered = False
+        self.show_scene(Scene(()))
+
+    def show(self, frame: Frame) -> None:
+        if frame.format != self.format or frame.codes.shape != (self.format.height, self.format.width, 3):
+            raise PatternError(f"The frame is {frame.format} but the player {self.format}. Draw it in that.")
+        self.show_text([])
+        self.player.show(frame)
+        self._picture = frame
+
+    def show_scene(self, scene: Scene) -> None:
+        self.show_text([])
+        self.player.show_scene(scene)
+        self._picture = scene
+
+    def show_pair(self, left: Frame, right: Frame) -> None:
+        raise PatternError("mpv has no quad-buffer stereo. Choose a packed mode such as side-by-side.")
+
+    def update(self, regions: Sequence[tuple[int, int, Codes]]) -> None:
+        last = self._picture
+        codes = rasterise(last, self.format).codes if isinstance(last, Scene) else last.codes.copy()
+        for left, top, part in regions:
+            height, width = part.shape[:2]
+            if not (0 <= left <= self.format.width - width and 0 <= top <= self.format.height - height):
+                raise PatternError(f"A region of {width}x{height} at ({left}, {top}) leaves the frame.")
+            codes[top : top + height, left : left + width] = part
+        self._picture = Frame(codes, self.format)
+        self.player.show(self._picture)
+
+    def show_text(self, lines: Sequence[str]) -> None:
+        self._take_events(0)
+        if lines:
+            panel = text_panel(lines, replace(self.format, bits=8))
+            bgra = np.dstack([panel, np.full(panel.shape[:2], 255)]).astype(np.uint8)
+            patches = self._picture.patches if isinstance(self._picture, Scene) else ()
+            self.player.overlay(_TEXT_OVERLAY, bgra, *panel_corner(panel, patches, self.format))
+        elif self._lettered:
+            self.player.remove_overlay(_TEXT_OVERLAY)
+        self._lettered = bool(lines)
+
+    def wait_key(self, timeout_s: float | None = None) -> str | None:
+        if not self._keys:
+            self._take_events(timeout_s, until_key=True)
+        return self._keys.popleft() if self._keys else None
+
+    def hold(self, seconds: float) -> None:
+        self._take_events(seconds)
+
+    def is_covered(self) -> bool:
+        """Raises if mpv has died or hung, so that a reading of whatever was there instead is never kept."""
+        self._take_events(0)
+        self.player.check_alive()
+        return self.player.is_covered()
+
+    def close(self) -> None:
+        self.player.close()
+
+    def _take_events(self, seconds: float | None, *, until_key: bool = False) -> None:
+        deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
+        while event := self.player.next_event(deadline - time.monotonic()):
+            if event.kind == "quit" or (event.kind, event.name) == ("key", "escape"):
+                raise KeyboardInterrupt
+            if event.kind == "key":
+                self._keys.append(event.name)
+                if until_key:
+                    return
+
+
+def open_player_output(
+    settings: PlayerSettings,
+    screen: int | None = None,
+    *,
+    bits: int | None = 8,
+    picture: tuple[int, int] | None = None,
+) -> PlayerOutput:
+    """Start mpv, and find out what it does to a picture of the screen's size, and to one of `picture`.
+
+    `bits` is a wish, and None wishes for the most on offer: draw in the `format` of what is returned.
+    """
+    check_format(SignalFormat(*picture or (1920, 1080), bits or 10, settings.levels, settings.transfer))
+    with ExitStack() as on_failure:
+        player = on_failure.enter_context(open_player(settings, screen))
+        player.show_scene(Scene(()))
+        player.format = replace(player.format, bits=min(bits or 10, _depth(player)))
+        report = _inspect(player, settings, picture)
+        output = PlayerOutput(player, _describe(player, report, bits or player.format.bits), report)
+        on_failure.pop_all()
+    return output
+
+
+def _depth(player: Player) -> int:
+    """mpv tells the depth that it draws at from version 0.38 on. On X11 the server's own depth decides."""
+    if depth := player.placement.desktop.fixed_depth():
+        return depth
+    drawn = str(player.get("video-target-params/pixelformat", ""))
+    return 10 if "10" in drawn or "16" in drawn else 8
+
+
+def _inspect(player: Player, settings: PlayerSettings, picture: tuple[int, int] | None) -> PlayerReport:
+    facts, whole = player.facts, player.format
+    formats = [whole]
+    if picture and picture != facts.size:
+        formats.append(
+            replace(whole, width=min(picture[0], whole.width), height=min(picture[1], whole.height))
+        )
+    uncorrected = {name: off for name, off in CORRECTIONS.items() if name in facts.settings}
+    readings = [it for format in formats if (it := read_back(player, format, uncorrected))]
+    differs = next(filter(None, map(ReadBack.difference, readings)), None)
+    faults = name_faults(facts, settings, whole.bits, differs)
+    if settings.transfer != "sdr":
+        _require_hdr(player, settings, differs if readings else "its picture cannot be read back")
+    parameters: dict[str, Any] = player.get("video-params", {})
+    video = {name: str(parameters[name]) for name in _VIDEO_PARAMETERS if name in parameters}
+    whole_read = len(readings) == len(formats)
+    return PlayerReport(
+        facts, video, max(it.largest_error for it in readings) if whole_read else None, faults
+    )
+
+
+def _require_hdr(player: Player, settings: PlayerSettings, differs: str | None) -> None:
+    name = settings.transfer.upper()
+    if not settings.hdr_mode_forced:
+        # Told a transfer outright, mpv encodes in it whether or not the display has been told.
+        sent = None if "target-trc" in player.facts.settings else player.get("video-target-params/gamma")
+        if sent != settings.transfer:
+            raise PatternError(
+                f"mpv {player.facts.version} cannot signal {name} here, so it would tone-map the patterns, "
+                f"or the display would take them for SDR. {_HDR_CURES}"
+            )
+    if differs:
+        raise PatternError(
+            f"mpv tone-maps or changes {name} instead of passing it on: {differs}. Remove tone mapping and "
+            "other changes from the player's settings, or send flat patches through Resolve."
+        )
+
+
+def _describe(player: Player, report: PlayerReport, bits_requested: int) -> OutputInfo:
+    place = player.placement
+    fills = place.fills is not False and place.desktop.is_whole(player.size, place.screen)
+    info = describe_screen(place.desktop, place.wanted, place.screen, player.format, bits_requested, fills)
+    kinds = {fault.kind for fault in report.faults if fault.effect == "changes"}
+    pixel_exact = info.pixel_exact
+    if "scaling" in kinds:
+        pixel_exact = False
+    elif pixel_exact and (kinds - {"levels", "controls"}):
+        pixel_exact = None
+    return replace(
+        info,
+        kind="mpv",
+        pixel_exact=pixel_exact,
+        refresh_hz=report.facts.refresh_hz,
+        warnings=(*(fault.text for fault in report.faults), *info.warnings),
+    )
