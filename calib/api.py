@@ -1,1 +1,239 @@
-"""Every job of calib, for a lab's own scripts. docs/api.md explains each with an example."""
+"""Every job of calib, for a lab's own scripts. docs/api.md explains each with an example.
+
+A job that judges gives an `Outcome`. With `out`, it also leaves the same files there as its command does.
+Bad input raises `InputError`. No job asks a question, or prints.
+"""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from calib.bench import open_bench
+from calib.calibration import run as calibration
+from calib.calibration.kind import CALIBRATION
+from calib.calibration.target import Target
+from calib.display.lut.loading import load_lut
+from calib.display.samples import ImportedReadings
+from calib.errors import EquipmentError, InputError
+from calib.history.summary import read_history
+from calib.lab.model import Lab, load_lab
+from calib.observers.chart_file import read_chart_file
+from calib.observers.kind import SCREENING
+from calib.observers.panel import find_screenings
+from calib.observers.screen import import_charts
+from calib.observers.summary import summary_record
+from calib.qualification import session
+from calib.qualification.assessment import assess
+from calib.qualification.importing import import_readings
+from calib.qualification.kind import QUALIFICATION
+from calib.readings import read_readings
+from calib.reporting import delivery, verification
+from calib.reporting.finishing import Ending, finish, finish_each
+from calib.reporting.registry import judge, kind_of
+from calib.runs.finder import find_records
+from calib.runs.folder import RunFolder
+from calib.runs.outcome import Outcome
+from calib.runs.record import Record, read_record
+from calib.standards.profile import load_profile, profile_for
+from calib.votes import Votes, analyse, read_votes
+from calib.votes.panel import joined, new_run
+from calib.votes.run import record_of
+from reports import Paper
+
+__all__ = [
+    "EquipmentError",
+    "InputError",
+    "Outcome",
+    "analyse",
+    "assess",
+    "calibrate",
+    "check",
+    "find_records",
+    "history",
+    "import_screenings",
+    "judge",
+    "judge_panel",
+    "load_lab",
+    "load_lut",
+    "load_profile",
+    "qualify",
+    "read_readings",
+    "read_record",
+    "read_votes",
+    "score_votes",
+    "verify_report",
+    "write_report",
+]
+
+Place = Path | str
+
+
+def check(
+    lab: Lab, readings: ImportedReadings, *, profile: str | None = None, out: Place | None = None
+) -> Outcome:
+    """Judge display and room from another program's readings, in cd/m² (BT.500-15 Part 1 §2.1).
+
+    >>> outcome = check(load_lab("lab.toml"), read_readings("readings.csv"))
+    >>> outcome.verdict, outcome.fields["display"]["white_cd_m2"]
+    ('pass', 200.0)
+    """
+    return _ended(import_readings(lab, profile_for(lab, profile), readings), out)
+
+
+def qualify(
+    lab: Lab,
+    meter: str,
+    out: Place,
+    *,
+    quick: bool = False,
+    profile: str | None = None,
+    resume: bool = False,
+    screen: int | None = None,
+) -> Outcome:
+    """Measure the display with a meter that rests on its centre, in cd/m² (BT.500-15 Part 1 §2.1).
+
+    This is `calib qualify --unattended`: the room's values come from the lab file.
+
+    >>> outcome = qualify(load_lab("lab.toml"), "simulated:bright", "too-bright", quick=True)
+    >>> outcome.verdict, outcome.simulated
+    ('fail', True)
+    """
+    request = session.Request(lab, profile_for(lab, profile), quick, unattended=True)
+    folder = RunFolder.claim(QUALIFICATION, Path(out), resume=resume)
+    folder.refuse_changes({"lab": lab.dump(), "profile": request.profile.dump()})
+    if (record := folder.finished) is None:
+        with open_bench(lab, meter, screen=screen) as bench:
+            record = session.qualify(request, bench, folder)
+    return _told(finish(folder, record))
+
+
+def calibrate(
+    lab: Lab,
+    meter: str,
+    out: Place,
+    *,
+    grey_only: bool = False,
+    resume: bool = False,
+    screen: int | None = None,
+) -> Outcome:
+    """Correct the display to the lab file's tone curve (BT.1886 by default) and D65. Errors are in ΔE2000.
+
+    >>> calibrate(load_lab("lab.toml"), "simulated:uncalibrated", "curves", grey_only=True).verdict
+    'pass'
+    """
+    job = calibration.Job(lab, Target.of(lab), grey_only, profile=profile_for(lab) if lab.profile else None)
+    folder = RunFolder.claim(CALIBRATION, Path(out), resume=resume)
+    folder.refuse_changes(calibration.aim_of(job))
+    if (record := folder.finished) is None:
+        with open_bench(lab, meter, screen=screen) as bench:
+            record = calibration.calibrate(job, bench, folder)
+    return _told(finish(folder, record))
+
+
+def import_screenings(lab: Lab, charts: Place, out: Place, *, profile: str | None = None) -> Outcome:
+    """Record the results of physical charts, a folder for each observer (BT.500-15 Part 1 §2.5).
+
+    Acuity is kept in logMAR, and stereopsis in seconds of arc.
+
+    >>> outcome = import_screenings(load_lab("lab.toml"), "charts.csv", "screened")
+    >>> outcome.checks[0]["id"], outcome.checks[0]["verdict"]
+    ('P01', 'pass')
+    """
+    records = import_charts(read_chart_file(Path(charts)), lab, profile_for(lab, profile))
+    by_id = {record.header["observer"]["id"]: record for record in records}
+    return _told(finish_each(RunFolder.claim(SCREENING, Path(out)), by_id, "observers"))
+
+
+def judge_panel(
+    screenings: Sequence[Place], *, profile: str | None = None, out: Place | None = None
+) -> Outcome:
+    """Count the observers who passed, against the number that the profile needs (BT.500-15 Part 1 §2.5).
+
+    >>> outcome = judge_panel(["panel"])
+    >>> outcome.verdict, outcome.fields["needed"]
+    ('incomplete', 15)
+    """
+    records = find_screenings(list(map(Path, screenings)))
+    return _ended(summary_record(records, load_profile(profile) if profile else None), out)
+
+
+def score_votes(
+    votes: Votes,
+    *,
+    name: str = "votes",
+    lab: Lab | None = None,
+    screenings: Sequence[Place] = (),
+    rule: str | None = None,
+    exclude: Sequence[str] = (),
+    out: Place | None = None,
+) -> Outcome:
+    """Screen the observers by their votes, and judge the panel (BT.500-15 Part 1 Annex 1).
+
+    Scores are in the units of the voting scale. `name` stands for the votes in the report.
+
+    >>> outcome = score_votes(read_votes("votes.csv", method="dsis"))
+    >>> outcome.verdict, outcome.fields["screening"]["rule"]
+    ('pass', 'kurtosis')
+    """
+    profile = profile_for(lab) if lab else None
+    run = new_run(name, votes, profile, rule=rule, exclude=tuple(exclude))
+    run = joined(run, find_screenings(list(map(Path, screenings))) if screenings else [])
+    return _ended(record_of(run, profile, lab), out)
+
+
+def write_report(
+    runs: Sequence[Place],
+    output: Place,
+    *,
+    attach_to: Place | None = None,
+    observer_details: bool = False,
+    paper: Paper | None = None,
+    force: bool = False,
+) -> Outcome:
+    """Write one PDF from the runs in or under these folders (BT.500-15 Part 1 §2.7).
+
+    >>> outcome = write_report(["room"], "study.pdf")
+    >>> outcome.verdict, outcome.fields["files"][0]
+    ('pass', 'study.pdf')
+    """
+    publication, written = delivery.deliver(
+        find_records(runs),
+        Path(output),
+        attach_to=Path(attach_to) if attach_to else None,
+        observer_details=observer_details,
+        paper=paper,
+        force=force,
+    )
+    outcome = publication.report.outcome(id=publication.identifier, files=list(map(str, written)))
+    return _told(Ending(outcome, {}, publication.warnings))
+
+
+def verify_report(pdf: Place, *, trust: Sequence[Place] = ()) -> Outcome:
+    """Compute a report's results again from the records in it. `trust` names certificates, as `--trust` does.
+
+    >>> verify_report("room/report.pdf").fields["consistent"]
+    True
+    """
+    return verification.verify(Path(pdf), list(map(Path, trust))).outcome()
+
+
+def history(runs: Sequence[Place], *, profile: str | None = None) -> dict[str, Any]:
+    """Drift over many qualifications, as `calib history --json` gives it. Luminance is in cd/m².
+
+    >>> len(history(["room"])["rooms"])
+    1
+    """
+    return read_history(list(map(Path, runs)), profile=load_profile(profile) if profile else None).to_json()
+
+
+def _ended(record: Record, out: Place | None) -> Outcome:
+    return (
+        judge(record) if out is None else _told(finish(RunFolder.claim(kind_of(record), Path(out)), record))
+    )
+
+
+def _told(ending: Ending) -> Outcome:
+    for text in ending.warnings:
+        warnings.warn(text, stacklevel=3)
+    return ending.outcome

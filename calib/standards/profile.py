@@ -76,7 +76,14 @@ def profile_names() -> list[str]:
 
 
 def load_profile(name: str | Path, folder: Path = Path()) -> Profile:
-    """One of calib's profiles by name, or a lab's own by its file, which is looked for in `folder`."""
+    """One of calib's profiles by name, or a lab's own by its file, which is looked for in `folder`.
+
+    Each limit names its clause. Luminance is in cd/m², illuminance in lux, and distance in picture heights.
+
+    >>> limit = load_profile("bt500-lab").checks["peak_luminance"]
+    >>> limit.min, limit.max, limit.clause
+    (70.0, 250.0, 'BT.500-15 Part 1 §2.1.1')
+    """
     return parse_profile(_tables(str(name), folder, _MAX_DEPTH), str(name))
 
 

@@ -71,6 +71,11 @@ def analyse(
 
     `method` chooses the screening rule unless `rule` does. `threshold` replaces the correlation that the
     method asks for. Observers in `exclude` count only in the figures before rejection.
+    Means and intervals are in the units of the scale (BT.500-15 Part 1 §A1-2).
+
+    >>> found = analyse([[5, 4, 5, 4], [1, 2, 2, 1]], method="dsis", scale=(1, 5))
+    >>> found.after.mean.tolist(), found.after.ci95.round(2).tolist()
+    ([4.5, 1.5], [0.57, 0.57])
     """
     votes = _stated(votes if isinstance(votes, Votes) else Votes.from_array(votes), method, scale)
     exclude = {exclude} if isinstance(exclude, str) else set(exclude)

@@ -40,9 +40,13 @@ class Lut:
         return np.clip(rgb, 0, 1)
 
 
-def load_lut(path: Path) -> Lut:
-    """Read a .cube file (curves, a cube or both) or an ArgyllCMS .cal file."""
-    return parse_lut(read_bytes(path, max_bytes=MAX_LUT_BYTES), path)
+def load_lut(path: Path | str) -> Lut:
+    """Read a .cube file (curves, a cube or both) or an ArgyllCMS .cal file. Signals run from 0 to 1.
+
+    >>> load_lut("half.cube").apply((1.0, 0.5, 0.0))
+    (0.5, 0.25, 0.0)
+    """
+    return parse_lut(read_bytes(Path(path), max_bytes=MAX_LUT_BYTES), Path(path))
 
 
 def parse_lut(data: bytes, path: Path) -> Lut:

@@ -1,0 +1,88 @@
+"""A program written against a release keeps working, and what a release stored opens whole."""
+
+import json
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from calib import api
+from calib.reporting.comparison import differences
+from calib.standards.rules import Rules
+from tests.promises import surface
+
+KEPT = Path(__file__).with_name("kept")
+RULES_OF = {"0.1.0": 1}
+releases = pytest.mark.parametrize("release", sorted(path.name for path in KEPT.iterdir()))
+
+
+def kept(release, part):
+    return json.loads((KEPT / release / f"{part}.json").read_text())
+
+
+@releases
+def test_every_command_is_given_as_it_was(release):
+    today = surface.commands()
+    for command, parameters in kept(release, "commands").items():
+        for name, was in parameters.items():
+            now = set(today[command][name])
+            assert set(was) - {"required"} <= now <= {*was, "repeated"}, (command, name)
+        assert not [
+            name for name, how in today[command].items() if "required" in how and name not in parameters
+        ]
+
+
+@releases
+def test_every_public_name_is_called_as_it_was(release):
+    today = surface.public_names()
+    for name, was in kept(release, "names").items():
+        now = today[name]
+        if was is None:
+            continue
+        in_order = [each for each in was if "positional" in each.split()[1]]
+        assert [each.split()[0] for each in now[: len(in_order)]] == [e.split()[0] for e in in_order], name
+        by_name = {each.split()[0]: each.split(maxsplit=2)[1:] for each in now}
+        for parameter, kind, default in (each.split(maxsplit=2) for each in was):
+            new_kind, new_default = by_name.pop(parameter)
+            assert new_kind in (kind, "positional_or_keyword"), (name, parameter)
+            assert default in ("required", new_default), (name, parameter)
+        assert not [
+            p for p, (kind, default) in by_name.items() if default == "required" and "var" not in kind
+        ]
+
+
+def test_every_json_field_is_still_printed(tmp_path):
+    today = surface.json_fields(tmp_path)
+    for release in RULES_OF:
+        for line, fields in kept(release, "fields").items():
+            assert sorted(set(fields) - set(today[line])) == [], line
+    for line, fields in today.items():
+        if "/verdict" in fields:
+            assert {"/format", "/kind", "/simulated:bool", "/checks/[]/verdict"} <= set(fields), line
+
+
+@releases
+def test_what_was_stored_opens_whole(release, tmp_path):
+    zipfile.ZipFile(KEPT / release / "files.zip").extractall(tmp_path)
+    records = api.find_records([tmp_path])
+    assert {"qualification", "calibration", "screening", "votes"} <= {record.kind for record in records}
+    for record in records:
+        path = Path(record.name)
+        assert record.to_bytes() == path.read_bytes()
+        if path.with_name("result.json").exists():
+            as_then = api.judge(replace(record, rules=Rules.of_revision(RULES_OF[release])))
+            stated = json.loads(path.with_name("result.json").read_text())
+            assert list(differences(stated, as_then.to_json(), path.parent.name)) == []
+    api.write_report([tmp_path], tmp_path / "all.pdf")
+    assert api.verify_report(tmp_path / "all.pdf").fields["consistent"]
+    assert [api.judge(api.read_record(tmp_path / "demo/observers" / o)).verdict for o in ("S01", "S04")] == [
+        "pass",
+        "fail",
+    ]
+    assert api.load_lab(tmp_path / "lab.toml").display.diagonal_in == 55
+    assert api.load_profile(tmp_path / "strict.toml").own
+    assert api.load_lut(tmp_path / "calibrated/calibration.cal").apply((0, 0, 0)) == (0, 0, 0)
+    scores = json.loads((tmp_path / "scored/result.json").read_text())["stimuli"]
+    exchanged = api.analyse(api.read_votes(tmp_path / "annex2.txt"))
+    assert exchanged.before.mean.tolist() == pytest.approx([each["before"]["mean"] for each in scores])
