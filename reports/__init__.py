@@ -17,6 +17,7 @@ from reports.document import (
     PageBreak,
     Paper,
     Paragraph,
+    Rulers,
     Table,
 )
 from reports.errors import ReportError
@@ -47,6 +48,7 @@ __all__ = [
     "Paper",
     "Paragraph",
     "ReportError",
+    "Rulers",
     "Series",
     "SideBySide",
     "Spot",

@@ -122,6 +122,19 @@ class Boxes:
 
 
 @dataclass(frozen=True)
+class Rulers:
+    """Continuous scales for a score sheet: under each title, one upright line of 100 mm for each of `labels`.
+
+    The lines are blue, so that a black mark stands out. `parts` name their equal parts, from the top.
+    """
+
+    titles: Sequence[str]
+    parts: Sequence[str]
+    labels: Sequence[str] = ("",)
+    per_row: int = 5
+
+
+@dataclass(frozen=True)
 class PageBreak:
     """Starts a new page, unless the page is still empty."""
 
@@ -139,6 +152,7 @@ Block = (
     | Gauges
     | Blanks
     | Boxes
+    | Rulers
     | PageBreak
     | Chart
     | BarChart

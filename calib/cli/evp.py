@@ -43,20 +43,19 @@ def command(
     from calib.cli.terminal import print_json, print_table, say, tell
     from calib.errors import InputError
     from calib.runs.folder import run_folder
-    from calib.votes.evp.design import read_design
-    from calib.votes.evp.footage import survey
+    from calib.sessions.evp.kit import SHEETS_NAME, VOTES_NAME, write_kit
+    from calib.sessions.evp.order import CELL_S, checked_footage, make_plan
+    from calib.sessions.evp.playlist import playlist_name
+    from calib.sessions.planning.clip_list import read_clip_list
     from calib.votes.evp.key import KEY_NAME, key_json, plan_id
-    from calib.votes.evp.kit import SHEETS_NAME, VOTES_NAME, write_kit
-    from calib.votes.evp.order import CELL_S, make_plan
-    from calib.votes.evp.playlist import playlist_name
 
     if paper.lower() not in ("a4", "letter"):
         raise typer.BadParameter("give a4 or letter.", param_hint="--paper")
     card_size = _size(size)
-    cells = read_design(design, sheet=sheet, encoding=encoding)
+    clips = read_clip_list(design, sheet=sheet, encoding=encoding)
     try:
-        plan = make_plan(cells, secrets.randbelow(10**6) if seed is None else seed, sittings)
-        footage = survey(cells, design.parent)
+        plan = make_plan(clips, secrets.randbelow(10**6) if seed is None else seed, sittings)
+        footage = checked_footage(clips, design.parent)
     except InputError as error:
         raise InputError(f"{design}: {error}") from None
     folder = out or run_folder(None, "evp")
@@ -67,7 +66,8 @@ def command(
     if as_json:
         print_json(key_json(plan) | {"folder": str(folder), "warnings": footage.warnings})
         return
-    say(f"Plan {plan_id(plan)}, from seed {plan.seed}: {len(cells)} test cells.\n")
+    cells = sum(each.purpose == "test" for shown in plan.sittings.values() for each in shown)
+    say(f"Plan {plan_id(plan)}, from seed {plan.seed}: {cells} test cells.\n")
     print_table(
         ("Sitting", "Cells", "Minutes", "Playlist"),
         (

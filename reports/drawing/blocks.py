@@ -10,6 +10,7 @@ from reports.drawing.bars import bar_strips
 from reports.drawing.charts import chart_strips
 from reports.drawing.fonts import Fonts
 from reports.drawing.gauges import gauge_strips
+from reports.drawing.rulers import ruler_strips
 from reports.drawing.sketch import Sketch, Strip
 from reports.drawing.spots import spot_strips
 from reports.drawing.tables import fact_strips, table_strips
@@ -50,6 +51,7 @@ _LAYOUTS: dict[type, Callable[[Any, Fonts, float], list[Strip]]] = {
     document.Banner: prose.banner_strips,
     document.Blanks: prose.blank_strips,
     document.Boxes: prose.box_strips,
+    document.Rulers: ruler_strips,
     document.Facts: fact_strips,
     document.Table: table_strips,
     document.Gauges: gauge_strips,

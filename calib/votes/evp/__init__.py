@@ -1,1 +1,1 @@
-"""The expert viewing protocol of BT.2095-1: from a list of clips to a running order, and back to votes."""
+"""The key and the typed score sheets of an expert viewing plan, read back as votes (BT.2095-1)."""

@@ -7,8 +7,7 @@ from typing import Any, get_args
 
 from calib.errors import InputError
 from calib.files.text import read_text
-from calib.votes.evp.design import Cell, Clip
-from calib.votes.evp.order import Plan, Purpose, Showing
+from calib.votes.evp.cells import Cell, Clip, Plan, Purpose, Showing
 
 FORMAT = 1
 KEY_NAME = "key.json"

@@ -10,8 +10,8 @@ from calib.errors import Advice, InputError
 from calib.files.tables import Row, Table, csv_bytes
 from calib.files.text import is_number, parse_number, quoted
 from calib.votes.data import Stimulus, Votes, occurrence
+from calib.votes.evp.cells import TRAINING, Plan
 from calib.votes.evp.key import plan_id
-from calib.votes.evp.order import TRAINING, Plan
 from calib.votes.reading.cells import VoteCells
 from calib.votes.reading.headings import letters, listed, role_of
 from calib.votes.reading.labels import Names

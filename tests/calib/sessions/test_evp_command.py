@@ -8,13 +8,12 @@ from PIL import Image
 from pypdf import PdfReader
 
 from calib.errors import InputError
-from calib.votes.evp.design import Cell, Clip
-from calib.votes.evp.footage import survey
-from calib.votes.evp.order import make_plan
-from calib.votes.evp.sheets import score_sheets
+from calib.sessions.evp.order import checked_footage, make_plan
+from calib.sessions.evp.sheets import score_sheets
+from calib.sessions.plan import ListedClip
 from reports import write_pdf
+from tests.calib.sessions.test_evp_order import clips_of
 from tests.calib.votes.tables import lines
-from tests.calib.votes.test_evp_order import cells_of
 from tests.support import ROOT, require, run_calib
 
 SIDE = 96
@@ -85,17 +84,17 @@ def test_a_clip_that_is_too_short_is_refused_and_odd_ones_are_named(tmp_path):
     write_clip(tmp_path / "small.y4m", 50, side=32)
     write_clip(tmp_path / "short.y4m", 50, seconds=8)
     (tmp_path / "raw.yuv").write_bytes(bytes(1000))
-    found = survey([Cell("s.y4m", Clip("small.y4m", 1), Clip("raw.yuv", 2))], tmp_path)
+    found = checked_footage([ListedClip("small.y4m", "s.y4m"), ListedClip("raw.yuv", "s.y4m")], tmp_path)
     assert found.size == (SIDE, SIDE)
     assert [warning.rsplit(": ")[-1] for warning in found.warnings] == ["'raw.yuv'.", "'small.y4m'."]
     with pytest.raises(InputError, match=r"shorter: 'short.y4m \(8.00 s\)'"):
-        survey([Cell("s.y4m", Clip("s.y4m", 1), Clip("short.y4m", 2))], tmp_path)
+        checked_footage([ListedClip("short.y4m", "s.y4m")], tmp_path)
 
 
 @pytest.mark.parametrize("paper", ["a4", "letter"])
 def test_the_longest_sitting_fits_one_sheet_that_gives_nothing_away(tmp_path, paper):
     write_pdf(
-        score_sheets(make_plan(cells_of([[n, n] for n in range(28)]), 0), paper), tmp_path / "sheets.pdf"
+        score_sheets(make_plan(clips_of([[n, n] for n in range(28)]), 0), paper), tmp_path / "sheets.pdf"
     )
     training, sitting = (page.extract_text() for page in PdfReader(tmp_path / "sheets.pdf").pages)
     assert "Vote 6" in training

@@ -9,26 +9,31 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from calib.errors import InputError
+from calib.sessions.evp.order import make_plan
+from calib.sessions.plan import ListedClip
+from calib.sessions.planning.clip_list import read_clip_list
+from calib.sessions.planning.items import MAKERS
 from calib.votes import read_votes
-from calib.votes.evp.design import Clip, pair_neighbours, read_design
-from calib.votes.evp.key import key_json, read_key
-from calib.votes.evp.order import make_plan
+from calib.votes.evp.key import key_json, plan_id, read_key
 from calib.votes.evp.typed import blank_table
 from tests.calib.votes.tables import lines
+from tests.support import ROOT
 
 designs = st.lists(st.lists(st.integers(0, 30), min_size=2, max_size=24), min_size=1, max_size=9)
 seeds = st.integers(0, 2**32)
 SMALL = [[1, 2, 3, 4], [2, 3, 5, 8], [1, 1, 6, 7]]
 
 
-def cells_of(design):
+def clips_of(design):
     return [
-        cell
+        ListedClip(f"s{source}c{n}", f"s{source}", quality=each)
         for source, qualities in enumerate(design)
-        for cell in pair_neighbours(
-            f"s{source}", [Clip(f"s{source}c{n}", each) for n, each in enumerate(qualities)]
-        )
+        for n, each in enumerate(qualities)
     ]
+
+
+def cells_of(design):
+    return MAKERS["cells"](clips_of(design))
 
 
 def possible(cells):
@@ -50,11 +55,11 @@ def test_a_design_obeys_every_rule_or_is_refused_because_it_cannot(design, seed)
     cells = cells_of(design)
     if not possible(cells):
         with pytest.raises(InputError, match=r"twice running|two middling|same expected quality"):
-            make_plan(cells, seed)
+            make_plan(clips_of(design), seed)
         return
-    training, *sittings = (each["cells"] for each in key_json(make_plan(cells, seed))["sittings"])
+    training, *sittings = (each["cells"] for each in key_json(make_plan(clips_of(design), seed))["sittings"])
     tests = [cell for sitting in sittings for cell in sitting[4:]]
-    assert Counter(map(clips, tests)) == Counter(frozenset((cell.a.file, cell.b.file)) for cell in cells)
+    assert Counter(map(clips, tests)) == Counter(frozenset(cell.clips) for cell in cells)
     assert len(frozenset().union(*map(clips, tests))) == sum(map(len, design))
     assert len(training) in (5, 6)
     assert (len(sittings) - 1) * 28 < len(cells)
@@ -74,27 +79,31 @@ def test_a_design_obeys_every_rule_or_is_refused_because_it_cannot(design, seed)
 
 
 def test_the_middling_cells_are_the_middle_of_the_ranking():
-    plan = make_plan(cells_of([[n, n] for n in range(10)]), 0)
-    assert sorted(shown.cell.quality for shown in plan.sittings["1"][:4]) == [0, 4, 5, 9]
+    plan = make_plan(clips_of([[n, n] for n in range(10)]), 0)
+    assert sorted(shown.cell.a.quality for shown in plan.sittings["1"][:4]) == [0, 4, 5, 9]
 
 
 @pytest.mark.parametrize(("cells", "sizes"), [(28, [32]), (29, [18, 19]), (56, [32, 32]), (57, [23] * 3)])
 def test_sittings_are_as_few_and_as_even_as_twenty_minutes_allow(cells, sizes):
-    plan = make_plan(cells_of([[n, n] for n in range(cells)]), 0)
+    plan = make_plan(clips_of([[n, n] for n in range(cells)]), 0)
     assert [len(shown) for shown in plan.sittings.values()][1:] == sizes
     with pytest.raises(InputError, match="20 minutes"):
-        make_plan(cells_of([[n, n] for n in range(cells + 1)]), 0, cells + 2)
+        make_plan(clips_of([[n, n] for n in range(cells + 1)]), 0, cells + 2)
 
 
 def test_the_seed_alone_decides_and_neither_side_is_favoured():
-    cells = cells_of([[1, 2, 3, 4]] * 3)
-    plans = [make_plan(cells, seed) for seed in range(60)]
-    assert make_plan(cells, 0) == plans[0]
+    design = [[1, 2, 3, 4]] * 3
+    plans = [make_plan(clips_of(design), seed) for seed in range(60)]
+    assert make_plan(clips_of(design), 0) == plans[0]
     assert len({plan.sittings["1"] for plan in plans}) == 60
     better_first = [
         shown.cell.a.quality > shown.cell.b.quality for plan in plans for shown in plan.sittings["1"]
     ]
     assert 0.43 < sum(better_first) / len(better_first) < 0.57
+
+
+def test_a_seed_gives_the_plan_that_it_gave_in_0_1_0():
+    assert plan_id(make_plan(read_clip_list(ROOT / "examples/evp/clips.csv"), 7)) == "EVP-8C3A6C"
 
 
 def opinion(subject, clip):
@@ -127,7 +136,7 @@ def test_planned_votes_survive_the_trip_through_sheets_and_key(
     tmp_path_factory, design, seed, subjects, by_vote
 ):
     assume(possible(cells := cells_of(design)))
-    plan, folder = make_plan(cells, seed), tmp_path_factory.mktemp("trip")
+    plan, folder = make_plan(clips_of(design), seed), tmp_path_factory.mktemp("trip")
     sheets = filled_sheets(key_json(plan), subjects)
     path = write_session(folder, plan, sheets)
     if by_vote:
@@ -143,13 +152,13 @@ def test_planned_votes_survive_the_trip_through_sheets_and_key(
 
 @pytest.mark.parametrize("sitting", ["01", "1.0", "1e0", "Sitting 1"])
 def test_a_sitting_may_be_typed_as_a_spreadsheet_shows_it(tmp_path, sitting):
-    plan = make_plan(cells_of(SMALL), 1)
+    plan = make_plan(clips_of(SMALL), 1)
     rows = [[row[0], sitting, *row[2:]] for row in filled_sheets(key_json(plan), 2)]
     assert len(read_votes(write_session(tmp_path, plan, rows), key=tmp_path).value) == 24
 
 
 def test_a_deleted_column_of_boxes_is_missed(tmp_path):
-    plan = make_plan(cells_of(SMALL), 1)
+    plan = make_plan(clips_of(SMALL), 1)
     path = write_session(tmp_path, plan, [row[:-1] for row in filled_sheets(key_json(plan), 2)])
     path.write_bytes(path.read_bytes().replace(b",10B", b""))
     with pytest.raises(InputError, match="no column is headed 10B"):
@@ -167,7 +176,7 @@ def test_a_deleted_column_of_boxes_is_missed(tmp_path):
     ],
 )
 def test_slips_in_typing_the_sheets_are_caught(tmp_path, spoil, message):
-    plan = make_plan(cells_of(SMALL), 1)
+    plan = make_plan(clips_of(SMALL), 1)
     path = write_session(tmp_path, plan, spoil(filled_sheets(key_json(plan), 2)))
     with pytest.raises(InputError, match=message):
         read_votes(path, key=tmp_path)
@@ -176,14 +185,14 @@ def test_slips_in_typing_the_sheets_are_caught(tmp_path, spoil, message):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda key: key_json(make_plan(cells_of(SMALL), 2)), "belong to plan"),
+        (lambda key: key_json(make_plan(clips_of(SMALL), 2)), "belong to plan"),
         (lambda key: key | {"sittings": key["sittings"][::-1]}, "was changed"),
         (lambda key: key | {"format": 2}, "newer calib"),
         (lambda key: [key], "not a key"),
     ],
 )
 def test_a_wrong_key_is_refused(tmp_path, spoil, message):
-    plan = make_plan(cells_of(SMALL), 1)
+    plan = make_plan(clips_of(SMALL), 1)
     path = write_session(tmp_path, plan, filled_sheets(key_json(plan), 2))
     (tmp_path / "key.json").write_text(json.dumps(spoil(key_json(plan))))
     with pytest.raises(InputError, match=message):
@@ -194,7 +203,7 @@ def test_a_pair_column_overrules_pairing_by_quality(tmp_path):
     (path := tmp_path / "clips.csv").write_text(
         "Source;Clip;Quality;Pair\ns;a;1;x\ns;b;1,5;y\ns;c;9;x\ns;c;9;y\n"
     )
-    assert [(cell.a.file, cell.b.file) for cell in read_design(path)] == [("a", "c"), ("b", "c")]
+    assert [cell.clips for cell in MAKERS["cells"](read_clip_list(path))] == [("a", "c"), ("b", "c")]
 
 
 @pytest.mark.parametrize(
@@ -211,4 +220,4 @@ def test_a_pair_column_overrules_pairing_by_quality(tmp_path):
 def test_a_bad_list_of_clips_is_explained(tmp_path, text, message):
     (path := tmp_path / "clips.csv").write_text(text)
     with pytest.raises(InputError, match=message):
-        read_design(path)
+        make_plan(read_clip_list(path), 0)

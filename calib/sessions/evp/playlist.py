@@ -1,16 +1,16 @@
 """The grey cards, and the playlists that put them between the clips on one timeline."""
 
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from calib.votes.evp.order import CARD_S, CLIP_S, TRAINING, VOTE_S, Plan, Showing
+from calib.sessions.evp.order import CARD_S, CLIP_S, EVP, VOTE_S
+from calib.sessions.plan import reach
+from calib.votes.evp.cells import TRAINING, Plan, Showing
 from patterns import Frame, SignalFormat
 from patterns.canvas import Canvas
 from patterns.lettering import draw_text
 
 CARDS_FOLDER = "cards"
-MID_GREY = 0.5
 PLAYER_SETTINGS_NAME = "mpv.conf"
 PLAYER_SETTINGS = """\
 # Each clip at its own resolution on mid-grey, with nothing on screen that could name it.
@@ -46,7 +46,7 @@ def cards(plan: Plan, format: SignalFormat) -> Iterator[tuple[str, Frame]]:
     }
     size_px = min(format.height, format.width) * _LETTER_HEIGHT
     for name, text in texts.items():
-        canvas = Canvas(format, MID_GREY)
+        canvas = Canvas(format, EVP.grey)
         draw_text(canvas.codes, text, format.width / 2, format.height / 2, size_px, format.black_code)
         yield name, canvas.frame()
 
@@ -78,11 +78,7 @@ def _reach(footage: Path, name: str, folder: Path) -> str:
     """A relative name stays relative, so that plan and clips can be copied to the player together."""
     if Path(name).is_absolute():
         return name
-    path = footage.resolve() / name
-    try:
-        return Path(os.path.relpath(path, folder.resolve())).as_posix()
-    except ValueError:  # on another Windows drive
-        return path.as_posix()
+    return reach(footage.resolve() / name, folder)
 
 
 def _segment(file: str, length_s: float) -> str:

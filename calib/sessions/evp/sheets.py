@@ -1,7 +1,7 @@
 """The score sheets: a page for the training, and one for each sitting."""
 
+from calib.votes.evp.cells import TRAINING, Plan
 from calib.votes.evp.key import plan_id
-from calib.votes.evp.order import TRAINING, Plan
 from reports import Blanks, Block, Boxes, Document, Heading, PageBreak, Paper, Paragraph, Table
 
 _LEVELS = (

@@ -6,9 +6,8 @@ from pathlib import Path
 from calib.errors import InputError
 from calib.files.tables import csv_bytes
 from calib.runs.folder import write_whole
-from calib.votes.evp.key import KEY_NAME, key_json
-from calib.votes.evp.order import CELL_S, Plan
-from calib.votes.evp.playlist import (
+from calib.sessions.evp.order import CELL_S
+from calib.sessions.evp.playlist import (
     CARDS_FOLDER,
     PLAYER_SETTINGS,
     PLAYER_SETTINGS_NAME,
@@ -16,7 +15,9 @@ from calib.votes.evp.playlist import (
     playlist,
     playlist_name,
 )
-from calib.votes.evp.sheets import score_sheets
+from calib.sessions.evp.sheets import score_sheets
+from calib.votes.evp.cells import Plan
+from calib.votes.evp.key import KEY_NAME, key_json
 from calib.votes.evp.typed import blank_table
 from patterns import SignalFormat, save
 from patterns.canvas import check_format

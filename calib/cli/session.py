@@ -1,0 +1,15 @@
+"""`calib session`: plan a test, and run it."""
+
+import typer
+
+from calib.cli import session_plan
+
+command = typer.Typer(
+    name="session",
+    help="Plan a test by one of BT.500's methods, show it, and take the votes.",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+command.command("plan")(session_plan.command)
+command.callback()(lambda: None)

@@ -1,0 +1,156 @@
+"""`calib session plan`: running orders, instructions, score sheets and the operator's key."""
+
+import re
+import secrets
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from calib.cli.options import JsonOption
+
+if TYPE_CHECKING:
+    from calib.sessions.plan import SessionPlan
+
+_METHODS = "dsis-1, dsis-2, dscqs-2, ss, ssmr, sc, forced-choice or evp."
+_SCALES = (
+    "For ss and ssmr: five, impairment, eleven, continuous or numerical. For sc: comparison or continuous."
+)
+
+
+def _option(name: str, metavar: str, text: str, **limits: Any) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False, **limits)
+
+
+def command(
+    clips: Annotated[
+        Path, typer.Argument(metavar="CLIPS", help="A table with the columns source, clip and condition.")
+    ],
+    method: Annotated[str, _option("--method", "NAME", _METHODS)],
+    observers: Annotated[str, _option("--observers", "N", "How many, or their ids with commas between.")],
+    seats: Annotated[
+        int, _option("--seats", "K", "How many watch together. Default: 1.", min=1, max=100)
+    ] = 1,
+    seed: Annotated[int | None, _option("--seed", "S", "Gives the same orders again.", min=0)] = None,
+    scale: Annotated[str | None, _option("--scale", "NAME", _SCALES)] = None,
+    hidden_reference: Annotated[
+        bool, typer.Option("--hidden-reference", help="Add each source to its own clips. DSIS always does.")
+    ] = False,
+    clip_s: Annotated[
+        float | None, _option("--clip-seconds", "S", "The longest that a clip is shown.")
+    ] = None,
+    grey_s: Annotated[
+        float | None, _option("--grey-seconds", "S", "The grey before or between clips.")
+    ] = None,
+    vote_s: Annotated[float | None, _option("--vote-seconds", "S", "The grey in which to vote.")] = None,
+    sittings: Annotated[int | None, _option("--sittings", "N", "Default: as few as will do.", min=1)] = None,
+    sitting_minutes: Annotated[
+        float | None, _option("--sitting-minutes", "M", "Keep sittings shorter than the text asks.", min=0.01)
+    ] = None,
+    dummies: Annotated[
+        str | None, _option("--dummies", "N,N", "Opening the first sitting, and later ones. Default: 5,3.")
+    ] = None,
+    training: Annotated[int | None, _option("--training", "N", "Training trials. Default: 5.", min=0)] = None,
+    pairs: Annotated[
+        int | None, _option("--pairs", "N", "Share the pairs out: N for each group. Default: all.", min=1)
+    ] = None,
+    source_may_repeat: Annotated[
+        bool, typer.Option("--source-may-repeat", help="Allow one source twice running, where the text does.")
+    ] = False,
+    language: Annotated[str, _option("--language", "CODE", "For the observers: en, zh or ru.")] = "en",
+    words: Annotated[Path | None, _option("--words", "FILE", "Your own labels and instructions.")] = None,
+    paper: Annotated[str, _option("--paper", "NAME", "For the sheets: a4 or letter.")] = "a4",
+    sheet: Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")] = None,
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The code page of a file that is not Unicode.")
+    ] = None,
+    as_json: JsonOption = False,
+    out: Annotated[
+        Path | None, _option("--out", "DIR", "Folder for the plan. Default: a new one in calib-runs.")
+    ] = None,
+) -> None:
+    """Make a running order for each observer or group, with instructions, score sheets and a key."""
+    from dataclasses import replace
+
+    from calib.cli.terminal import print_json, tell
+    from calib.errors import InputError
+    from calib.runs.folder import run_folder
+    from calib.sessions.departures import planned_departures
+    from calib.sessions.methods import session_method
+    from calib.sessions.plan import reach
+    from calib.sessions.planning.clip_list import read_clip_list
+    from calib.sessions.planning.designing import make_design, observer_groups
+    from calib.sessions.planning.kit import refuse_used_folder, write_plan_kit
+    from calib.sessions.planning.planner import OrderWishes, plan_sessions
+    from calib.sessions.words import load_words
+
+    if paper.lower() not in ("a4", "letter"):
+        raise typer.BadParameter("give a4 or letter.", param_hint="--paper")
+    folder = out or run_folder(None, "plan")
+    refuse_used_folder(folder)
+    groups = observer_groups(observers, seats)
+    longest_s = sitting_minutes and 60 * sitting_minutes
+    wishes = OrderWishes(sittings, longest_s, _dummies(dummies), training, pairs, source_may_repeat)
+    design, warnings = make_design(
+        session_method(method),
+        read_clip_list(clips, sheet=sheet, encoding=encoding),
+        clips.parent,
+        scale=scale,
+        times_s={"clip": clip_s, "grey": grey_s, "vote": vote_s},
+        hidden_reference=hidden_reference,
+        words=load_words(language, words),
+    )
+    try:
+        plan = plan_sessions(design, groups, secrets.randbelow(10**6) if seed is None else seed, wishes)
+    except InputError as error:
+        raise InputError(f"{clips}: {error}") from None
+    plan = replace(plan, footage=reach(clips.parent.resolve(), folder))
+    fields, unprintable = write_plan_kit(plan, folder, "a4" if paper.lower() == "a4" else "letter")
+    warnings += unprintable
+    departures = planned_departures(design, plan.orders[0], design.lengths_s)
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+    if as_json:
+        print_json(fields | {"folder": str(folder), "departures": departures, "warnings": warnings})
+    else:
+        _print_plan(plan, fields, departures, folder)
+
+
+def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[str], folder: Path) -> None:
+    from calib.cli.terminal import print_table, say
+    from calib.sessions.planning.kit import INSTRUCTIONS_NAME, KEY_NAME, SHEETS_NAME
+
+    design, orders = plan.design, plan.orders
+    say(f"{plan.id}, from seed {plan.seed}: {design.method.title}, on the {design.scale.title}.\n")
+    print_table(
+        ("Sitting", "Trials", "That count", "Minutes"),
+        (
+            (
+                "training" if sitting["training"] else str(sitting["number"]),
+                str(len(sitting["trials"])),
+                str(sum(trial["counts"] for trial in sitting["trials"])),
+                f"{sitting['duration_s'] / 60:.1f}",
+            )
+            for sitting in fields["orders"][0]["sittings"]
+        ),
+    )
+    say(
+        f"\nEach observer watches for {60 * fields['hours_each']:.0f} minutes. With {len(orders)} "
+        f"order{'s' * (len(orders) > 1)} to show, the test takes {fields['hours']:.2f} hours, without rests."
+    )
+    for departure in departures:
+        say(f"Departure from the text: {departure}")
+    say(f"\nIn {folder}:")
+    say(
+        f"1. Print {INSTRUCTIONS_NAME}, and {SHEETS_NAME} for votes on paper. Keep {KEY_NAME} from the "
+        "observers."
+    )
+    say(f"2. Show the first order: calib session run {folder} --observer {' '.join(orders[0].observers)}")
+
+
+def _dummies(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"\s*(\d{1,3})\s*(?:,\s*(\d{1,3})\s*)?", text)):
+        raise typer.BadParameter("give one count, or two, as 5,3.", param_hint="--dummies")
+    return int(match[1]), int(match[2] or match[1])

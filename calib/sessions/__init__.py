@@ -1,0 +1,1 @@
+"""The test itself: methods as data, one planner, one runner, and the ways to vote."""

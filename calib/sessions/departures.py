@@ -1,0 +1,74 @@
+"""Where a design departs from the text of its method. A lab may do so, and its report says that it did."""
+
+from collections.abc import Mapping
+
+from calib.sessions.methods import Timing
+from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign
+from calib.sessions.planning.footage import SLACK_S
+
+_TIMES: dict[Timing, str] = {"clip": "The time for a clip", "grey": "The grey", "vote": "The time to vote"}
+
+
+def planned_departures(
+    design: SessionDesign, order: RunningOrder, lengths_s: Mapping[str, float]
+) -> list[str]:
+    """A sentence for each. `lengths_s` are the lengths of the files, as far as they are known."""
+    return [
+        *_times(design),
+        *_lengths(design, lengths_s),
+        *_training(design, order),
+        *_dummies(design, order),
+    ]
+
+
+def span_text(least_s: float, most_s: float) -> str:
+    least, most = f"{round(least_s, 2):g}", f"{round(most_s, 2):g}"
+    return f"{least} s" if least == most else f"{least} to {most} s"
+
+
+def _times(design: SessionDesign) -> list[str]:
+    return [
+        f"{_TIMES[timing]} is {design.times_s[timing]:g} s, where {design.method.clause} gives "
+        f"{span_text(text.least_s, text.most_s)}."
+        for timing, text in design.text_times.items()
+        if not text.least_s <= design.times_s[timing] <= text.most_s
+    ]
+
+
+def _lengths(design: SessionDesign, lengths_s: Mapping[str, float]) -> list[str]:
+    clip_s, text = design.times_s["clip"], design.text_times["clip"]
+    short = [each for each in lengths_s.values() if each < min(clip_s, text.least_s) - SLACK_S]
+    if not short:
+        return []
+    return [
+        f"{len(short)} of the clips last only {span_text(min(short), max(short))}, where "
+        f"{design.method.clause} gives {span_text(text.least_s, text.most_s)}."
+    ]
+
+
+def _training(design: SessionDesign, order: RunningOrder) -> list[str]:
+    method = design.method
+    trained = {trial.source for trial in order.trials if trial.sitting == TRAINING_SITTING}
+    clause = "BT.2095-1 Annex 1 §3.3" if method.trains_on_test_clips else "BT.500-15 Part 1 §2.5.3"
+    if not trained:
+        return [f"There is no training, which {clause} asks for."]
+    if not method.trains_on_test_clips and trained & {
+        clip.source for clip in design.clips if not clip.training
+    }:
+        return [f"The training shows sources of the test, where {clause} asks for other pictures."]
+    return []
+
+
+def _dummies(design: SessionDesign, order: RunningOrder) -> list[str]:
+    """The text says "about" five and three, so one fewer is no departure."""
+    method = design.method
+    sittings = [each for each in order.sittings if each[0].sitting != TRAINING_SITTING]
+    counts = [sum(trial.purpose == "dummy" for trial in each) for each in sittings]
+    return [
+        f"{opens} with {min(found)} dummy trials, where {method.sitting_clause} gives about {usual}."
+        for opens, found, usual in (
+            ("The first sitting opens", counts[:1], method.dummies[0]),
+            ("Later sittings open", counts[1:], method.dummies[1]),
+        )
+        if found and min(found) < usual - 1
+    ]

@@ -1,0 +1,25 @@
+"""What observers are told before they start, on the screen and on paper (BT.500-15 Part 1 §2.5.3)."""
+
+from calib.sessions.plan import TRAINING_SITTING, SessionDesign
+from calib.sessions.words import filled
+
+WAYS = ("keys", "web", "paper")
+
+
+def instructions(design: SessionDesign, way: str | None) -> list[str]:
+    """Paragraphs. The printed ones, which serve every way of voting, leave out how to vote."""
+    words, form = design.words, design.scale.form
+    paragraphs = [filled(words.instructions[design.method.name], design.times_s), words.phrase("opinion")]
+    how = {
+        "keys": {"grades": "by_keys", "line": "by_typing", "number": "by_number"}[form],
+        "paper": "by_paper_line" if form == "line" else "by_paper",
+        "web": "by_web",
+    }
+    timed = words.phrase("voting_time", vote=design.times_s["vote"])
+    if way is not None:
+        paragraphs.append(words.phrase(how[way]) + ("" if way == "keys" else f" {timed}"))
+    return paragraphs
+
+
+def sitting_title(design: SessionDesign, sitting: int) -> str:
+    return design.words.phrase("training" if sitting == TRAINING_SITTING else "sitting", number=sitting)

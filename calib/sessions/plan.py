@@ -1,0 +1,252 @@
+"""A plan: the design of a test, and each group's running order. It is kept as plan.json."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, get_args
+
+from calib.errors import InputError
+from calib.files.text import read_text
+from calib.sessions.methods import (
+    ROUND_CARD_S,
+    SESSION_METHODS,
+    SOURCE,
+    Phase,
+    SessionMethod,
+    TextTime,
+    Timing,
+)
+from calib.sessions.scales import SCALES, RatingScale, ScaleQuestion
+from calib.sessions.words import ObserverWords
+
+FORMAT = 1
+PLAN_NAME = "plan.json"
+MAX_BYTES = 256 * 2**20
+TRAINING_SITTING = 0
+
+TrialPurpose = Literal["training", "dummy", "test"]
+
+
+class ListedClip(NamedTuple):
+    file: str
+    source: str
+    condition: str | None = None
+    quality: float | None = None
+    """As expected beforehand, on any scale on which higher is better."""
+    pair: str = ""
+    training: bool = False
+
+
+class PlannedTrial(NamedTuple):
+    sitting: int
+    number: int
+    """From 1 in each sitting, as on the score sheet."""
+    purpose: TrialPurpose
+    source: str
+    clips: tuple[str, ...]
+    """Those that are judged, in the order in which they are first seen."""
+    round: int = 0
+    """From 1, in a method that has rounds."""
+
+    @property
+    def place(self) -> tuple[int, int]:
+        return self.sitting, self.number
+
+    @property
+    def counts(self) -> bool:
+        return self.purpose == "test"
+
+    @property
+    def label(self) -> str:
+        sitting = "Training" if self.sitting == TRAINING_SITTING else f"Sitting {self.sitting}"
+        return f"{sitting}, trial {self.number}"
+
+    def file_in(self, phase: Phase) -> str | None:
+        return None if phase.slot is None else self.source if phase.slot == SOURCE else self.clips[phase.slot]
+
+
+@dataclass(frozen=True)
+class RunningOrder:
+    observers: tuple[str, ...]
+    """Those who watch together."""
+    sittings: tuple[tuple[PlannedTrial, ...], ...]
+
+    @property
+    def trials(self) -> Iterator[PlannedTrial]:
+        return (trial for sitting in self.sittings for trial in sitting)
+
+
+@dataclass(frozen=True)
+class SessionDesign:
+    """What all the orders of a plan share."""
+
+    method: SessionMethod
+    scale: RatingScale
+    times_s: Mapping[Timing, float]
+    clips: tuple[ListedClip, ...]
+    lengths_s: Mapping[str, float]
+    """Of the moving clips that could be looked at when the plan was made."""
+    stills: bool
+    words: ObserverWords
+
+    @property
+    def phases(self) -> tuple[Phase, ...]:
+        return (self.stills and self.method.still_phases) or self.method.phases
+
+    @property
+    def text_times(self) -> Mapping[Timing, TextTime]:
+        return {**self.method.times, **(self.method.still_times if self.stills else {})}
+
+    @property
+    def questions(self) -> tuple[ScaleQuestion, ...]:
+        return tuple(ScaleQuestion(box, self.scale) for box in self.method.boxes)
+
+    def shown(self, trial: PlannedTrial) -> list[str]:
+        return [file for phase in self.phases if (file := trial.file_in(phase))]
+
+    def trial_s(self, trial: PlannedTrial) -> float:
+        longest_s = self.times_s["clip"]
+        playing_s = sum(min(self.lengths_s.get(file, longest_s), longest_s) for file in self.shown(trial))
+        return playing_s + self._grey_s
+
+    def sitting_s(self, sitting: tuple[PlannedTrial, ...]) -> float:
+        return round(sum(map(self.trial_s, sitting)) + ROUND_CARD_S * sitting[-1].round, 3)
+
+    @cached_property
+    def _grey_s(self) -> float:
+        return sum(self.times_s[phase.timing] for phase in self.phases if phase.slot is None)
+
+
+@dataclass(frozen=True)
+class SessionPlan:
+    design: SessionDesign
+    seed: int
+    orders: tuple[RunningOrder, ...]
+    footage: str = "."
+    """The folder from which clips are named, itself named from the plan's folder."""
+
+    @cached_property
+    def id(self) -> str:
+        """A fingerprint of what is shown, to whom and for how long. It is printed on the sheets."""
+        design = self.design
+        facts = [design.method.name, design.scale.name, design.times_s, design.stills, design.clips]
+        orders = [[order.observers, order.sittings] for order in self.orders]
+        return "PLAN-" + hashlib.sha256(json.dumps([facts, orders]).encode()).hexdigest()[:8].upper()
+
+
+def design_json(design: SessionDesign) -> dict[str, Any]:
+    return {
+        "method": design.method.name,
+        "scale": design.scale.name,
+        "times_s": dict(design.times_s),
+        "stills": design.stills,
+        "clips": [clip._asdict() for clip in design.clips],
+        "lengths_s": dict(design.lengths_s),
+        "words": asdict(design.words),
+    }
+
+
+def order_json(design: SessionDesign, order: RunningOrder) -> dict[str, Any]:
+    def trial_json(trial: PlannedTrial) -> dict[str, Any]:
+        return {
+            "number": trial.number,
+            "counts": trial.counts,
+            "purpose": trial.purpose,
+            "source": trial.source,
+            "clips": trial.clips,
+            "shown": design.shown(trial),
+        } | ({"round": trial.round} if trial.round else {})
+
+    sittings = [
+        {
+            "number": sitting[0].sitting,
+            "training": sitting[0].sitting == TRAINING_SITTING,
+            "duration_s": design.sitting_s(sitting),
+            "trials": list(map(trial_json, sitting)),
+        }
+        for sitting in order.sittings
+    ]
+    return {"observers": list(order.observers), "sittings": sittings}
+
+
+def plan_json(plan: SessionPlan) -> dict[str, Any]:
+    orders = [order_json(plan.design, order) for order in plan.orders]
+    each_s = [sum(sitting["duration_s"] for sitting in order["sittings"]) for order in orders]
+    return (
+        {"format": FORMAT, "kind": "session-plan", "plan": plan.id, "seed": plan.seed}
+        | {"hours": round(sum(each_s) / 3600, 3), "hours_each": round(max(each_s) / 3600, 3)}
+        | {"footage": plan.footage}
+        | design_json(plan.design)
+        | {"orders": orders}
+    )
+
+
+def parse_design(fields: Mapping[str, Any]) -> SessionDesign:
+    """Raises `LookupError`, `TypeError` or `ValueError` where the fields are damaged."""
+    method = SESSION_METHODS[fields["method"]]
+    return SessionDesign(
+        method,
+        SCALES[fields["scale"]],
+        {timing: float(fields["times_s"][timing]) for timing in method.times},
+        tuple(ListedClip(**clip) for clip in fields["clips"]),
+        {file: float(length) for file, length in dict(fields["lengths_s"]).items()},
+        bool(fields["stills"]),
+        ObserverWords(**fields["words"]),
+    )
+
+
+def parse_order(fields: Mapping[str, Any]) -> RunningOrder:
+    def trial(sitting: int, entry: Mapping[str, Any]) -> PlannedTrial:
+        if entry["purpose"] not in get_args(TrialPurpose) or entry["counts"] != (entry["purpose"] == "test"):
+            raise ValueError(entry["purpose"])
+        clips = tuple(entry["clips"])
+        return PlannedTrial(
+            sitting, entry["number"], entry["purpose"], entry["source"], clips, entry.get("round", 0)
+        )
+
+    sittings = (
+        tuple(trial(sitting["number"], entry) for entry in sitting["trials"])
+        for sitting in fields["sittings"]
+    )
+    return RunningOrder(tuple(fields["observers"]), tuple(sittings))
+
+
+def reach(path: Path, folder: Path) -> str:
+    """A whole path, as it is named from `folder`."""
+    try:
+        return Path(os.path.relpath(path, folder.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.as_posix()
+
+
+def plan_file(path: Path) -> Path:
+    return path / PLAN_NAME if path.is_dir() else path
+
+
+def read_plan(path: Path) -> SessionPlan:
+    """The plan in a file, or in the folder that holds one."""
+    path = plan_file(path)
+    text = read_text(path, max_bytes=MAX_BYTES)
+    try:
+        fields = json.loads(text)
+        newer = fields["kind"] == "session-plan" and fields["format"] > FORMAT
+        if not newer:
+            orders = tuple(map(parse_order, fields["orders"]))
+            plan = SessionPlan(parse_design(fields), int(fields["seed"]), orders, str(fields["footage"]))
+            unchanged = fields["plan"] == plan.id
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+        raise InputError(
+            f"{path}: this is not a plan, or it is damaged. Name the folder that calib session plan wrote."
+        ) from None
+    if newer:
+        raise InputError(f"{path}: this plan comes from a newer calib. Upgrade calib to read it.")
+    if not unchanged:
+        raise InputError(
+            f"{path}: the plan was changed after it was written. Restore it, or run calib session plan "
+            f"again with --seed {plan.seed}."
+        )
+    return plan

@@ -1,0 +1,84 @@
+"""A lab's choices, made into a design and its groups of observers."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from calib.errors import InputError
+from calib.files.names import name_key
+from calib.files.text import quoted
+from calib.observers.person import parse_id
+from calib.sessions.methods import SOURCE, SessionMethod, Timing
+from calib.sessions.plan import ListedClip, SessionDesign
+from calib.sessions.planning.footage import is_still, survey
+from calib.sessions.words import ObserverWords, load_words
+
+MOST_OBSERVERS = 1000
+_REFERENCE = "reference"
+_TIMES_S = (0.1, 3600)
+
+
+def make_design(
+    method: SessionMethod,
+    clips: Sequence[ListedClip],
+    folder: Path | None = None,
+    *,
+    scale: str | None = None,
+    times_s: Mapping[Timing, float | None] | None = None,
+    hidden_reference: bool = False,
+    words: ObserverWords | None = None,
+) -> tuple[SessionDesign, list[str]]:
+    """The design, and warnings about its files. These are looked for in `folder`, if one is given."""
+    if hidden_reference or method.needs_reference:
+        clips = _with_references(clips)
+    shows_sources = method.items == "with_source" or any(phase.slot == SOURCE for phase in method.phases)
+    files = [name for clip in clips for name in (clip.source, clip.file)[not shows_sources :]]
+    stills = all(map(is_still, files))
+    usual = {**method.times, **(method.still_times if stills else {})}
+    times = {timing: float(time.usual_s) for timing, time in usual.items()}
+    for timing, given in (times_s or {}).items():
+        if given is not None:
+            times[timing] = _checked_time(method, timing, given)
+    footage = survey(files, folder, times["clip"]) if folder else None
+    lengths = footage.lengths_s if footage else {}
+    design = SessionDesign(
+        method, method.scale_named(scale), times, tuple(clips), lengths, stills, words or load_words()
+    )
+    return design, footage.warnings if footage else []
+
+
+def observer_groups(observers: str, seats: int) -> list[list[str]]:
+    """From a count, or from ids with commas between them. Groups are as even as the seats allow."""
+    counted = observers.strip().isdecimal()
+    named = (
+        [] if counted else [parse_id(part) for part in observers.replace(";", ",").split(",") if part.strip()]
+    )
+    count = int(observers.strip()[:9]) if counted else len(named)
+    if not 0 < count <= MOST_OBSERVERS:
+        raise InputError(
+            f"A plan is for 1 to {MOST_OBSERVERS} observers. Give --observers a count, or their ids."
+        )
+    ids = named or [f"P{number:02}" for number in range(1, count + 1)]
+    twice, times = Counter(map(name_key, ids)).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"The observer {quoted(twice)} is named twice. Give each one an id of their own.")
+    groups = math.ceil(count / seats)
+    ends = [math.ceil(count * index / groups) for index in range(groups + 1)]
+    return [ids[ends[index] : ends[index + 1]] for index in range(groups)]
+
+
+def _with_references(clips: Sequence[ListedClip]) -> list[ListedClip]:
+    """The list, with each source of the test also among its own clips."""
+    listed = {clip.file for clip in clips}
+    best = max((clip.quality for clip in clips if clip.quality is not None), default=None)
+    sources = dict.fromkeys(clip.source for clip in clips if not clip.training and clip.source not in listed)
+    return [*clips, *(ListedClip(source, source, _REFERENCE, best) for source in sources)]
+
+
+def _checked_time(method: SessionMethod, timing: Timing, seconds: float) -> float:
+    if timing not in method.times:
+        raise InputError(f"{method.name} has no such time. Leave out --{timing}-seconds.")
+    if not _TIMES_S[0] <= seconds <= _TIMES_S[1]:
+        raise InputError(f"Give --{timing}-seconds from {_TIMES_S[0]} to {_TIMES_S[1]}.")
+    return float(seconds)

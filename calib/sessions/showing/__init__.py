@@ -1,0 +1,1 @@
+"""Showing an order through the player."""

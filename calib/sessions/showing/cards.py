@@ -1,0 +1,93 @@
+"""What is lettered on the grey, in the ASS markup that mpv draws with the system's own fonts."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+CARD_HEIGHT = 720
+"""A card is this many units high, whatever the screen."""
+
+_PIECE = re.compile(r"[\u2e80-\uffef][，。、：；？！）”]*|[^\s\u2e80-\uffef]+\s*|\s+")
+_PAGE_WIDTH = 960
+
+
+class CardArea(NamedTuple):
+    left: float
+    top: float
+    width: float
+    height: float
+
+    def holds(self, x: float, y: float) -> bool:
+        return 0 <= x - self.left <= self.width and 0 <= y - self.top <= self.height
+
+
+@dataclass
+class Card:
+    """Marks in one ink. `x` is measured from the middle of the screen, and `y` from its top."""
+
+    width: float
+    marks: list[tuple[float, float, str]] = field(default_factory=list)
+
+    def write(self, x: float, y: float, text: str, size: float, *, centred: bool = True) -> None:
+        # A word joiner after a backslash keeps a lab's own words from being read as markup.
+        plain = " ".join(text.split()).replace("\\", "\\\u2060").replace("{", "\\{")
+        self.marks.append((x, y, f"\\an{5 if centred else 4}\\q2\\fs{size:g}}}{plain}"))
+
+    def fill(self, area: CardArea) -> None:
+        self.marks.append((area.left, area.top, f"\\an7\\p1}}{_rectangle(area.width, area.height)}"))
+
+    def outline(self, area: CardArea, pen: float = 2) -> None:
+        left, top, width, height = area
+        for edge in (0, 1):
+            self.fill(CardArea(left, top + edge * (height - pen), width, pen))
+            self.fill(CardArea(left + edge * (width - pen), top, pen, height))
+
+    def markup(self, ground_code: int, ink_code: int) -> str:
+        def event(x: float, y: float, code: int, rest: str) -> str:
+            return f"{{\\pos({x:.1f},{y:.1f})\\bord0\\shad0\\blur0\\1a&H00&\\1c&H{f'{code:02X}' * 3}&{rest}"
+
+        ground = event(-8, -8, ground_code, f"\\an7\\p1}}{_rectangle(self.width + 16, CARD_HEIGHT + 16)}")
+        return "\n".join(
+            [ground, *(event(x + self.width / 2, y, ink_code, rest) for x, y, rest in self.marks)]
+        )
+
+
+def label_card(width: float, text: str = "") -> Card:
+    card = Card(width)
+    if text:
+        card.write(0, CARD_HEIGHT / 2, text, 64)
+    return card
+
+
+def page_card(width: float, title: str, paragraphs: Sequence[str], foot: str) -> Card:
+    """The lettering shrinks until all of it fits."""
+    card, room = Card(width), min(_PAGE_WIDTH, 0.9 * width)
+    for size in range(30, 7, -1):
+        lines = [line for text in paragraphs for line in _wrapped(text, room / size)]
+        if 1.25 * size * len(lines) <= 490:
+            break
+    card.write(-room / 2, 80, title, 44, centred=False)
+    for number, line in enumerate(lines):
+        card.write(-room / 2, 150 + 1.25 * size * number, line, size, centred=False)
+    card.write(-room / 2, 665, foot, 26, centred=False)
+    return card
+
+
+def _wrapped(text: str, room_em: float) -> list[str]:
+    """libass breaks only at spaces, which Chinese has none of. The widths are generous guesses."""
+
+    def width_em(piece: str) -> float:
+        return sum(1.0 if unicodedata.east_asian_width(char) in "WF" else 0.52 for char in piece)
+
+    lines = [""]
+    for piece in _PIECE.findall(text):
+        if lines[-1] and width_em(lines[-1] + piece.rstrip()) > room_em:
+            lines.append("")
+        lines[-1] += piece
+    return lines
+
+
+def _rectangle(width: float, height: float) -> str:
+    return f"m 0 0 l {width:.1f} 0 {width:.1f} {height:.1f} 0 {height:.1f}"

@@ -1,0 +1,137 @@
+"""Voting at the screen, by keys or mouse, for one observer."""
+
+import time
+
+from calib.sessions.scales import RatingScale
+from calib.sessions.showing.cards import Card, CardArea
+from calib.sessions.showing.stage import SessionStage
+from calib.sessions.voting.box import Ballot, BallotBox
+from calib.sessions.words import ObserverWords
+from patterns.player import PlayerEvent
+
+SECOND_DIGIT_S = 1.2
+"""On a scale that has both 1 and 10, how long a typed 1 waits for a 0."""
+
+_TOP, _HEIGHT, _ROW, _COLUMN = 190, 470, 70, 100
+
+
+class Keypad:
+    """One ballot on the screen. Each answer goes into the box as soon as it is whole."""
+
+    def __init__(self, stage: SessionStage, box: BallotBox, words: ObserverWords, ballot: Ballot) -> None:
+        self._stage, self._box, self._words, self._ballot = stage, box, words, ballot
+        (self._observer,) = box.observers
+        self._current = 0
+        self._typed, self._typed_s = "", 0.0
+
+    @property
+    def done(self) -> bool:
+        return self._current == len(self._ballot.questions)
+
+    def take(self, event: PlayerEvent | None) -> None:
+        """Act on a key or a click; with None, only on the time that has passed."""
+        before = self._current, self._typed
+        if self.done or (event and event.at_s < self._ballot.opened_s):
+            return
+        now_s = event.at_s if event else time.monotonic()
+        if self._scale.form == "grades" and now_s - self._typed_s > SECOND_DIGIT_S:
+            self._enter()
+        if event and not self.done:
+            if event.kind == "click":
+                self._click(*self._stage.card_point(event.value))
+            elif event.kind == "key":
+                self._typed_s = now_s
+                self._key(event.name)
+        if (event and event.kind == "click") or (self._current, self._typed) != before:
+            self._stage.cover(self.card())
+
+    def card(self) -> Card:
+        """The scale of the question in hand, with a column for each question that shares it."""
+        card, scale = Card(self._stage.width), self._scale
+        card.write(0, 55, self._words.phrase("vote", number=self._ballot.trial.number), 40)
+        card.write(0, 105, self._words.questions[scale.labels], 30)
+        answers, columns = self._box.answers(self._observer, self._ballot), self._columns()
+        rows = self._words.rows(scale)
+        for index, column in columns.items():
+            middle, pitch = column.left + _COLUMN / 2, column.height / len(rows)
+            answer, typing = answers[index], index == self._current
+            said = f"{self._typed}_" if typing else "" if answer is None else scale.spelt(answer)
+            card.write(middle, _TOP - 30, f"{self._ballot.questions[index].box} {said}", 30)
+            if scale.form == "line":
+                _draw_line(card, column, len(rows), None if answer is None else _share(scale, answer))
+            for row, (number, _) in enumerate(rows):
+                card.write(middle, _TOP + (row + 0.5) * pitch, number, min(34, 0.75 * pitch))
+                if scale.form == "grades":
+                    area = CardArea(column.left + 12, _TOP + row * pitch + 3, _COLUMN - 24, pitch - 6)
+                    card.outline(area, 6 if scale.values[row] == answer else 2)
+        for row, (_, label) in enumerate(rows):
+            card.write(column.left + _COLUMN + 10, _TOP + (row + 0.5) * pitch, label, 28, centred=False)
+        return card
+
+    @property
+    def _scale(self) -> RatingScale:
+        questions = self._ballot.questions
+        return questions[min(self._current, len(questions) - 1)].scale
+
+    def _columns(self) -> dict[int, CardArea]:
+        scale = self._scale
+        shown = [index for index, each in enumerate(self._ballot.questions) if each.scale == scale]
+        height = _HEIGHT if scale.form == "line" else min(_HEIGHT, _ROW * len(self._words.rows(scale)))
+        return {
+            index: CardArea(-80 - _COLUMN * (len(shown) - place), _TOP, _COLUMN, height)
+            for place, index in enumerate(shown)
+        }
+
+    def _key(self, name: str) -> None:
+        scale = self._scale
+        if name == "enter":
+            self._enter()
+        elif name == "backspace":
+            self._current -= bool(self._current and not self._typed)
+            self._typed = self._typed[:-1]
+        elif name in "-0123456789" and len(name) == 1:
+            wanted = self._typed + name
+            fitting = [value for value in scale.values if str(value).startswith(wanted)]
+            if fitting:
+                self._typed = wanted
+                if scale.form == "grades" and [wanted] == list(map(str, fitting)):
+                    self._enter()
+            elif scale.form == "grades" and self._enter() and not self.done:
+                self._key(name)
+
+    def _enter(self) -> bool:
+        whole = self._typed.lstrip("-").isdecimal() and self._scale.holds(int(self._typed))
+        if whole:
+            self._cast(self._current, int(self._typed))
+        return whole
+
+    def _click(self, x: float, y: float) -> None:
+        scale, columns = self._scale, self._columns()
+        for index, column in columns.items():
+            # Where there is one column, a grade's label may be clicked too.
+            wide = (
+                column._replace(width=6 * _COLUMN) if len(columns) == 1 and scale.form == "grades" else column
+            )
+            if wide.holds(x, y) and scale.form != "number":
+                share = (y - column.top) / column.height
+                row = min(int(share * len(scale.values)), len(scale.values) - 1)
+                on_line = round(scale.top + share * (scale.bottom - scale.top))
+                self._cast(index, on_line if scale.form == "line" else scale.values[row])
+
+    def _cast(self, question: int, value: int) -> None:
+        self._box.cast(self._observer, self._ballot.take, question, value)
+        answers = self._box.answers(self._observer, self._ballot)
+        self._current, self._typed = answers.index(None) if None in answers else len(answers), ""
+
+
+def _share(scale: RatingScale, value: float) -> float:
+    return (scale.top - value) / (scale.top - scale.bottom)
+
+
+def _draw_line(card: Card, column: CardArea, parts: int, marked: float | None) -> None:
+    middle = column.left + column.width / 2
+    card.fill(CardArea(middle - 1, column.top, 2, column.height))
+    for tick in range(parts + 1):
+        card.fill(CardArea(middle - 10, column.top + tick * column.height / parts - 1, 20, 2))
+    if marked is not None:
+        card.fill(CardArea(middle - 30, column.top + marked * column.height - 3, 60, 6))
