@@ -32,6 +32,7 @@ from calib.cli import (
     read,
     report,
     screen,
+    session,
     verify,
     votes,
 )
@@ -53,6 +54,7 @@ COMMANDS = (
     calibrate,
     screen,
     panel,
+    session,
     votes,
     evp,
     report,

@@ -1,13 +1,12 @@
 """`calib evp`: plan an expert viewing session."""
 
-import re
 import secrets
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from calib.cli.options import JsonOption
+from calib.cli.options import JsonOption, PaperOption
 
 _USUAL_SIZE = (1920, 1080)
 
@@ -32,7 +31,7 @@ def command(
     size: Annotated[
         str | None, typer.Option(metavar="WxH", help="Of the cards. Default: the clips' own, or 1920x1080.")
     ] = None,
-    paper: Annotated[str, typer.Option(metavar="NAME", help="For the score sheets: a4 or letter.")] = "a4",
+    paper: PaperOption = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="The code page of a file that is not Unicode.")
@@ -40,27 +39,27 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Plan expert viewing by BT.2095. This writes the order, cards, playlists, score sheets and key."""
+    from calib.cli.parsing import parse_paper, parse_size
     from calib.cli.terminal import print_json, print_table, say, tell
     from calib.errors import InputError
-    from calib.runs.folder import run_folder
+    from calib.runs.folder import dated_folder
     from calib.sessions.evp.kit import SHEETS_NAME, VOTES_NAME, write_kit
     from calib.sessions.evp.order import CELL_S, checked_footage, make_plan
     from calib.sessions.evp.playlist import playlist_name
     from calib.sessions.planning.clip_list import read_clip_list
     from calib.votes.evp.key import KEY_NAME, key_json, plan_id
 
-    if paper.lower() not in ("a4", "letter"):
-        raise typer.BadParameter("give a4 or letter.", param_hint="--paper")
-    card_size = _size(size)
+    page = parse_paper(paper)
+    card_size = parse_size("--size", size)
     clips = read_clip_list(design, sheet=sheet, encoding=encoding)
     try:
         plan = make_plan(clips, secrets.randbelow(10**6) if seed is None else seed, sittings)
         footage = checked_footage(clips, design.parent)
     except InputError as error:
         raise InputError(f"{design}: {error}") from None
-    folder = out or run_folder(None, "evp")
+    folder = out or dated_folder("evp")
     card_size = card_size or footage.size or _USUAL_SIZE
-    write_kit(plan, folder, design.parent, card_size, "a4" if paper.lower() == "a4" else "letter")
+    write_kit(plan, folder, design.parent, card_size, page)
     for warning in footage.warnings:
         tell(f"Warning: {warning}")
     if as_json:
@@ -79,11 +78,3 @@ def command(
     say(f"1. Print {SHEETS_NAME}, a copy for each expert.")
     say(f"2. Play each playlist in turn; Space starts it: mpv --config-dir=. {playlist_name('training')}")
     say(f"3. Type the sheets into {VOTES_NAME}, then run: calib votes {VOTES_NAME} --key {KEY_NAME}")
-
-
-def _size(text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    if not (match := re.fullmatch(r"(\d{1,6})\s*[x×]\s*(\d{1,6})", text.strip().lower())):
-        raise typer.BadParameter("give width and height, as 3840x2160.", param_hint="--size")
-    return int(match[1]), int(match[2])

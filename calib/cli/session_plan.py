@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from calib.cli.options import JsonOption
+from calib.cli.options import JsonOption, PaperOption
 
 if TYPE_CHECKING:
     from calib.sessions.plan import SessionPlan
@@ -59,7 +59,7 @@ def command(
     ] = False,
     language: Annotated[str, _option("--language", "CODE", "For the observers: en, zh or ru.")] = "en",
     words: Annotated[Path | None, _option("--words", "FILE", "Your own labels and instructions.")] = None,
-    paper: Annotated[str, _option("--paper", "NAME", "For the sheets: a4 or letter.")] = "a4",
+    paper: PaperOption = None,
     sheet: Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")] = None,
     encoding: Annotated[
         str | None, _option("--encoding", "NAME", "The code page of a file that is not Unicode.")
@@ -72,9 +72,10 @@ def command(
     """Make a running order for each observer or group, with instructions, score sheets and a key."""
     from dataclasses import replace
 
+    from calib.cli.parsing import parse_paper
     from calib.cli.terminal import print_json, tell
     from calib.errors import InputError
-    from calib.runs.folder import run_folder
+    from calib.runs.folder import dated_folder
     from calib.sessions.departures import planned_departures
     from calib.sessions.methods import session_method
     from calib.sessions.plan import reach
@@ -84,9 +85,8 @@ def command(
     from calib.sessions.planning.planner import OrderWishes, plan_sessions
     from calib.sessions.words import load_words
 
-    if paper.lower() not in ("a4", "letter"):
-        raise typer.BadParameter("give a4 or letter.", param_hint="--paper")
-    folder = out or run_folder(None, "plan")
+    page = parse_paper(paper)
+    folder = out or dated_folder("plan")
     refuse_used_folder(folder)
     groups = observer_groups(observers, seats)
     longest_s = sitting_minutes and 60 * sitting_minutes
@@ -105,7 +105,7 @@ def command(
     except InputError as error:
         raise InputError(f"{clips}: {error}") from None
     plan = replace(plan, footage=reach(clips.parent.resolve(), folder))
-    fields, unprintable = write_plan_kit(plan, folder, "a4" if paper.lower() == "a4" else "letter")
+    fields, unprintable = write_plan_kit(plan, folder, page)
     warnings += unprintable
     departures = planned_departures(design, plan.orders[0], design.lengths_s)
     for warning in warnings:

@@ -101,10 +101,6 @@ def dated_folder(label: str) -> Path:
     return next(RUNS_FOLDER / name for name in names if not (RUNS_FOLDER / name).exists())
 
 
-def run_folder(out: None, label: str) -> Path:
-    return dated_folder(label)
-
-
 def _folder_to_resume(kind: Kind, out: Path | None, label: str) -> Path:
     if out is not None and out.is_dir():
         return out

@@ -2,10 +2,11 @@
 
 import json
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from calib.errors import InputError
 from calib.files.tables import csv_bytes
-from calib.runs.folder import write_whole
+from calib.files.writing import write_files
+from calib.runs.folder import ANOTHER_FOLDER
 from calib.sessions.evp.order import CELL_S
 from calib.sessions.evp.playlist import (
     CARDS_FOLDER,
@@ -21,7 +22,7 @@ from calib.votes.evp.key import KEY_NAME, key_json
 from calib.votes.evp.typed import blank_table
 from patterns import SignalFormat, save
 from patterns.canvas import check_format
-from reports import Paper, write_pdf
+from reports import Paper, render_pdf
 
 SHEETS_NAME = "sheets.pdf"
 VOTES_NAME = "votes.csv"
@@ -40,17 +41,12 @@ def write_kit(plan: Plan, folder: Path, footage: Path, size: tuple[int, int], pa
         VOTES_NAME: blank_table(plan),
         KEY_NAME: json.dumps(key_json(plan), indent=2).encode() + b"\n",
     }
-    for name in (*reversed(files), SHEETS_NAME, CARDS_FOLDER):
-        if (folder / name).exists():
-            raise InputError(
-                f"{folder / name} exists, and a plan is never overwritten. Give another folder with --out."
-            )
-    (folder / CARDS_FOLDER).mkdir(parents=True)
-    for name, frame in cards(plan, format):
-        save(frame, folder / CARDS_FOLDER / name)
-    write_pdf(score_sheets(plan, paper), folder / SHEETS_NAME)
-    for name, content in files.items():
-        write_whole(folder / name, content)
+    files[SHEETS_NAME], _ = render_pdf(score_sheets(plan, paper))
+    with TemporaryDirectory() as scratch:
+        for name, frame in cards(plan, format):
+            save(frame, Path(scratch, name))
+            files[f"{CARDS_FOLDER}/{name}"] = Path(scratch, name).read_bytes()
+    write_files({folder / name: data for name, data in files.items()}, ANOTHER_FOLDER)
 
 
 def _running_order(plan: Plan) -> bytes:

@@ -7,6 +7,8 @@ from typing import Any
 
 from calib.errors import InputError
 from calib.files.tables import csv_bytes
+from calib.files.writing import refuse_existing, write_files
+from calib.runs.folder import ANOTHER_FOLDER
 from calib.sessions.instructions import instructions, sitting_title
 from calib.sessions.methods import ROUND_CARD_S
 from calib.sessions.plan import PLAN_NAME, SessionDesign, SessionPlan, plan_json
@@ -21,9 +23,8 @@ from reports import (
     Paragraph,
     Rulers,
     Table,
-    write_pdf,
+    render_pdf,
 )
-from reports.output import write_whole
 
 INSTRUCTIONS_NAME = "instructions.pdf"
 SHEETS_NAME = "sheets.pdf"
@@ -34,27 +35,21 @@ _LINES_IN_A_ROW = 10  # BT.500-15 Part 2 §A2-4
 def refuse_used_folder(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder with --out.")
-    for name in (PLAN_NAME, KEY_NAME, INSTRUCTIONS_NAME, SHEETS_NAME):
-        if (folder / name).exists():
-            raise InputError(
-                f"{folder / name} exists, and a plan is never overwritten. Give another folder with --out."
-            )
+    refuse_existing(
+        (folder / name for name in (PLAN_NAME, KEY_NAME, INSTRUCTIONS_NAME, SHEETS_NAME)), ANOTHER_FOLDER
+    )
 
 
 def write_plan_kit(plan: SessionPlan, folder: Path, paper: Paper) -> tuple[dict[str, Any], list[str]]:
     """Returns the plan as JSON, and warnings about letters that no font has."""
-    refuse_used_folder(folder)
-    folder.mkdir(parents=True, exist_ok=True)
-    warnings = [
-        *write_pdf(instruction_page(plan, paper), folder / INSTRUCTIONS_NAME),
-        *write_pdf(voting_sheets(plan, paper), folder / SHEETS_NAME),
-    ]
-    write_whole(folder / KEY_NAME, _key(plan))
+    page, page_warnings = render_pdf(instruction_page(plan, paper))
+    sheets, sheet_warnings = render_pdf(voting_sheets(plan, paper))
     fields = plan_json(plan)
     # A line for each trial: the file can be read, and a large one is still written quickly.
-    text = json.dumps(fields).replace('{"number": ', '\n{"number": ')
-    write_whole(folder / PLAN_NAME, text.encode() + b"\n")
-    return fields, list(dict.fromkeys(warnings))
+    text = json.dumps(fields).replace('{"number": ', '\n{"number": ') + "\n"
+    files = {INSTRUCTIONS_NAME: page, SHEETS_NAME: sheets, KEY_NAME: _key(plan), PLAN_NAME: text.encode()}
+    write_files({folder / name: data for name, data in files.items()}, ANOTHER_FOLDER)
+    return fields, list(dict.fromkeys(page_warnings + sheet_warnings))
 
 
 def instruction_page(plan: SessionPlan, paper: Paper) -> Document:
