@@ -37,6 +37,8 @@ class Series:
     point_labels: Sequence[str] | None = None
     verdicts: Sequence[Mark | None] | None = None
     """Draws each point as its verdict's sign."""
+    point_pictures: Sequence[bytes] | None = None
+    """A small colour JPEG to draw over each point. One that is empty, or finds no room, is left out."""
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,8 @@ class _Replay:
         elif operator == "DP":
             if operands[0] == "/Sheet" and isinstance(operands[1], dict) and "/Seal" in operands[1]:
                 self.tag = operands[1]
+        elif operator == "INLINE IMAGE":
+            self.seal.add("BI", operands["data"].decode("latin-1").strip().removesuffix(">"))
         elif operator in ("BDC", "EMC"):
             self._claim = self._open_claim(operands[1]) if operands[:1] == ["/Claim"] else None
         elif operator not in _UNSEALED and (operator, operands) != ("cm", [1, 0, 0, 1, 0, 0]):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from reports.drawing.fonts import Fonts
-from reports.drawing.sketch import Shape, Sketch, Text
+from reports.drawing.sketch import Jpeg, Shape, Sketch, Text
 from reports.drawing.theme import Colour
 from reports.seal import Seal, claim_tag
 
@@ -20,6 +20,8 @@ class PageContent:
         for x, y, item in sketch.flattened():
             if isinstance(item, Shape):
                 self._shape(x, y, item)
+            elif isinstance(item, Jpeg):
+                self._jpeg(x, y, item)
             elif item.text:
                 self._text(x, y, item)
 
@@ -62,6 +64,13 @@ class PageContent:
         self._emit("S" if shape.fill is None else "f" if shape.pen is None else "B")
         if clip is not None:
             self._code.append("Q")
+
+    def _jpeg(self, left: float, top: float, jpeg: Jpeg) -> None:
+        box, (columns, rows), digits = jpeg.box, jpeg.size_px, jpeg.data.hex()
+        self._code.append("q")
+        self._emit("cm", box.width, 0, 0, box.height, left + box.left, self._height - top - box.bottom)
+        self.seal.add("BI", digits)
+        self._code.append(f"BI /W {columns} /H {rows} /CS /RGB /BPC 8 /F [/AHx /DCT] ID {digits}>\nEI\nQ")
 
     def _text(self, x: float, y: float, text: Text) -> None:
         self._set_colour("rg", text.style.colour)

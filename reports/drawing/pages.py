@@ -7,7 +7,7 @@ from reports.document import Blanks, Document, PageBreak, Paper
 from reports.drawing import theme
 from reports.drawing.blocks import strips_of
 from reports.drawing.fonts import Fonts
-from reports.drawing.sketch import Box, Pen, Sketch, Strip, Text
+from reports.drawing.sketch import Box, Jpeg, Pen, Sketch, Strip, Text
 from reports.drawing.wrapping import shorten
 
 PAPER_SIZES: dict[Paper, tuple[float, float]] = {"a4": (595.28, 841.89), "letter": (612.0, 792.0)}
@@ -128,9 +128,8 @@ def _cut(strip: Strip, tallest: float) -> list[Strip]:
     step = tallest / 4
     sketches = [Sketch(strip.sketch.fonts) for _ in range(int(strip.height // step) + 1)]
     for x, y, item in strip.sketch.flattened():
-        index = min(
-            max(int((y if isinstance(item, Text) else y + item.start[1]) // step), 0), len(sketches) - 1
-        )
+        top = y if isinstance(item, Text) else y + (item.box.top if isinstance(item, Jpeg) else item.start[1])
+        index = min(max(int(top // step), 0), len(sketches) - 1)
         sketches[index].place(item, x, y - index * step)
     pieces = [Strip(sketch, min(step, strip.height - index * step)) for index, sketch in enumerate(sketches)]
     pieces[0] = replace(strip, sketch=sketches[0], height=step, keep_with_next=False)

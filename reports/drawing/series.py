@@ -1,5 +1,6 @@
 """The lines and points inside a chart, their labels, and the legend that names them."""
 
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,12 +8,13 @@ from typing import NamedTuple
 from reports.drawing import theme
 from reports.drawing.scales import Scale, as_number, drawable
 from reports.drawing.signs import draw_marker, draw_sign
-from reports.drawing.sketch import Box, Pen, Point, Sketch
+from reports.drawing.sketch import Box, Jpeg, Pen, Point, Sketch
 from reports.drawing.wrapping import shorten
 from reports.figures import Band, Chart, Mark, Series
 
 _MOST_MARKERS_ON_A_LINE = 48
 _SIGN_RADIUS = 4.0
+_PICTURE_SIDE = 46.0
 _LIMIT_PEN = Pen(theme.VERDICT_COLOURS["pass"], 0.7, (3, 2))
 _AREA_PEN = Pen(theme.RULE, 0.6)
 _LABEL = theme.TICK.coloured(theme.INK)
@@ -24,6 +26,7 @@ class Datum(NamedTuple):
     bar: tuple[float, float] | None
     label: str
     verdict: Mark | None
+    picture: bytes
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,8 @@ def traces_of(chart: Chart) -> list[Trace]:
             if drawable(x, chart.x) and drawable(y, chart.y):
                 label = "" if series.point_labels is None else series.point_labels[index]
                 verdict = None if series.verdicts is None else series.verdicts[index]
-                data.append(Datum(x, y, _error_bar(series, index, chart), label, verdict))
+                picture = b"" if series.point_pictures is None else series.point_pictures[index]
+                data.append(Datum(x, y, _error_bar(series, index, chart), label, verdict, picture))
         if data:
             family = series.style if series.style in counts else "data"
             if family == "dashed" and counts[family] and not series.label:
@@ -116,7 +120,7 @@ def draw_trace(sketch: Sketch, trace: Trace, plot: Box, x: Scale, y: Scale) -> N
 
 
 def draw_point_labels(sketch: Sketch, traces: Sequence[Trace], plot: Box, x: Scale, y: Scale) -> None:
-    """Put each label on the first free side of its point; where there is none, leave it out."""
+    """Put each picture, then each label, on the first free side of its point, or else leave it out."""
     labelled = [
         (datum.label, x.position(datum.x), y.position(datum.y))
         for trace in traces
@@ -124,18 +128,44 @@ def draw_point_labels(sketch: Sketch, traces: Sequence[Trace], plot: Box, x: Sca
         if datum.label and plot.holds(x.position(datum.x), y.position(datum.y))
     ]
     taken = [Box(left - 3.5, top - 3.5, 7, 7) for _, left, top in labelled]
+    for datum in (datum for trace in traces for datum in trace.data if datum.picture):
+        _draw_picture(sketch, datum.picture, (x.position(datum.x), y.position(datum.y)), plot, taken)
     for label, left, top in labelled:
         text = shorten(sketch.fonts, label, _LABEL, plot.width / 3)
         width, height = sketch.measure(text, _LABEL), 7.0
         corners: list[Point] = [(6, -3.5), (-6 - width, -3.5), (-width / 2, 5.5), (-width / 2, -12.5)]
         corners += [(4, -11), (4, 4), (-4 - width, -11), (-4 - width, 4)]
-        for across, down in corners:
-            box = Box(left + across, top + down, width, height)
-            inside = plot.holds(box.left, box.top) and plot.holds(box.right, box.bottom)
-            if inside and not any(box.overlaps(other) for other in taken):
-                sketch.label(box.left, box.top + height / 2, text, _LABEL)
-                taken.append(box)
-                break
+        if box := _take_room([Box(left + a, top + b, width, height) for a, b in corners], plot, taken):
+            sketch.label(box.left, box.top + height / 2, text, _LABEL)
+
+
+def _draw_picture(sketch: Sketch, jpeg: bytes, point: Point, plot: Box, taken: list[Box]) -> None:
+    from PIL import Image
+
+    try:
+        size_px = Image.open(io.BytesIO(jpeg), formats=["JPEG"]).size
+    except (OSError, Image.DecompressionBombError):
+        return
+    width, height = (_PICTURE_SIDE * side / max(size_px) for side in size_px)
+    corners: list[Point] = [(-width / 2, -height - 5), (-width / 2, 5), (5, -height / 2)]
+    corners += [
+        (-width - 5, -height / 2),
+        (4, -height - 4),
+        (-width - 4, -height - 4),
+        (4, 4),
+        (-width - 4, 4),
+    ]
+    if box := _take_room([Box(point[0] + a, point[1] + b, width, height) for a, b in corners], plot, taken):
+        sketch.place(Jpeg(jpeg, size_px, box))
+
+
+def _take_room(choices: list[Box], plot: Box, taken: list[Box]) -> Box | None:
+    for box in choices:
+        inside = plot.holds(box.left, box.top) and plot.holds(box.right, box.bottom)
+        if inside and not any(box.overlaps(other) for other in taken):
+            taken.append(box)
+            return box
+    return None
 
 
 def draw_legend(sketch: Sketch, top: float, width: float, entries: Sequence[Trace | Band]) -> float:

@@ -64,15 +64,23 @@ class Shape(NamedTuple):
     clip: Box | None = None
 
 
+class Jpeg(NamedTuple):
+    data: bytes
+    size_px: tuple[int, int]
+    box: Box
+
+
 class Sketch:
     def __init__(self, fonts: Fonts) -> None:
         self.fonts = fonts
-        self._items: list[tuple[float, float, Text | Shape | Sketch]] = []
+        self._items: list[tuple[float, float, Text | Shape | Jpeg | Sketch]] = []
 
-    def place(self, item: "Text | Shape | Sketch", x: float = 0, y: float = 0) -> None:
+    def place(self, item: "Text | Shape | Jpeg | Sketch", x: float = 0, y: float = 0) -> None:
         self._items.append((x, y, item))
 
-    def flattened(self, left: float = 0, top: float = 0) -> Iterator[tuple[float, float, Text | Shape]]:
+    def flattened(
+        self, left: float = 0, top: float = 0
+    ) -> Iterator[tuple[float, float, Text | Shape | Jpeg]]:
         for x, y, item in self._items:
             if isinstance(item, Sketch):
                 yield from item.flattened(left + x, top + y)
