@@ -1,0 +1,194 @@
+"""Two passes over a pair of clips: the first to align them in time, the second to compare their frames."""
+
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import asdict, replace
+from itertools import count
+from threading import Event
+from typing import Any
+
+from calib.clips.comparison.constants import LEAST_SIDE_PX, MOST_FRAMES, MOST_SHIFT_PX
+from calib.clips.comparison.features import Features, features_of
+from calib.clips.comparison.matching import LevelChange, Matcher, rough_shift
+from calib.clips.comparison.pictures import R3_STEPS, Overview, Pair
+from calib.clips.comparison.shift import Shift, ShiftErrors, ShiftTracker, best_shift, overlap
+from calib.clips.comparison.timing import align_in_time
+from calib.clips.facts import Progress
+from calib.clips.pixels import Luma
+from calib.clips.reading import Clip, core_count
+from calib.errors import InputError
+
+Matches = Sequence[int | None]
+
+_TRIAL_FRAMES = 4
+_TRIAL_SPACING = 3
+_TRIAL_NEIGHBOURS = 2
+
+
+def compare(source: Clip, processed: Clip, progress: Progress) -> dict[str, Any]:
+    """What a record keeps of a comparison, as JSON. Raises `InputError`."""
+    for clip in (source, processed):
+        clip.check_length(clip.facts.frames, MOST_FRAMES)
+        if min(clip.facts.width, clip.facts.height) < LEAST_SIDE_PX:
+            raise InputError(f"{clip.path}: to be compared, each side needs {LEAST_SIDE_PX} pixels or more.")
+    if source.facts.transfer != processed.facts.transfer:
+        raise InputError(
+            f"{processed.path} is {processed.facts.transfer.upper()}, but its source is "
+            f"{source.facts.transfer.upper()}. If only a tag is missing, state the right one with --transfer."
+        )
+    return _Comparison(Pair(source, processed), progress).measures()
+
+
+class _Comparison:
+    def __init__(self, pair: Pair, progress: Progress) -> None:
+        self._pair, self._progress, self._done = pair, progress, count(1)
+        source, processed = pair.source.facts, pair.processed.facts
+        self._steps = source.frames + 2 * processed.frames
+        self._pace = (source.rate_hz or 1) / (processed.rate_hz or 1)
+        self._scales = source.width / processed.width, source.height / processed.height
+        wanted = round(MOST_SHIFT_PX * min(max(*self._scales, 1), 2))
+        self._reach = min(wanted, min(pair.width, pair.height) // 8)
+        self._stopped = Event()
+        self._source, self._processed = self._overviews()
+
+    def measures(self) -> dict[str, Any]:
+        size = self._pair.width, self._pair.height
+        guess = rough_shift(self._source, self._processed, size, self._reach)
+        matches, levels = self._aligned(guess)
+        if all(match is None for match in matches):
+            raise InputError(
+                f"{self._pair.processed.path}: no frame of it was found in {self._pair.source.path}. Name "
+                f"the source that it was made from. A shift of over {self._reach} pixels also hides it."
+            )
+        shift = self._first_shift(matches, levels)
+        for _ in range(2):
+            if shift != guess:
+                matches, levels = self._aligned(shift)
+            shifts, features = self._frame_by_frame(matches, shift, levels)
+            guess, shift = shift, Counter(shifts).most_common(1)[0][0]
+            if shift == guess:
+                break
+        return {
+            "source_facts": asdict(replace(self._pair.source.facts, frames=len(self._source.r3))),
+            "facts": asdict(replace(self._pair.processed.facts, frames=len(matches))),
+            "source_frames": matches,
+            "shifts_px": [[round(x / self._scales[0]), round(y / self._scales[1])] for x, y in shifts],
+            "gain": round(levels.gain, 4),
+            "offset": round(levels.offset, 2),
+            "black_and_white": [code / self._pair.code for code in self._pair.coding.black_and_white],
+            "concealed_frames": self._pair.processed.concealed_frames,
+            "source_motion": self._source.motion.round(4).tolist(),
+            "motion": self._processed.motion.round(4).tolist(),
+            "features": {
+                name: [float(f"{getattr(f, name):.6g}") for f in features] for name in Features._fields
+            },
+        }
+
+    def _advance(self) -> None:
+        if self._stopped.is_set():
+            raise InterruptedError
+        self._progress(min(next(self._done), self._steps), self._steps)
+
+    def _overviews(self) -> tuple[Overview, Overview]:
+        with ThreadPoolExecutor(1) as thread:
+            source = thread.submit(self._pair.overview, self._pair.source, self._advance)
+            try:
+                processed = self._pair.overview(self._pair.processed, self._advance)
+                return source.result(), processed
+            except BaseException:
+                self._stopped.set()
+                raise
+
+    def _aligned(self, shift: tuple[float, float]) -> tuple[list[int | None], LevelChange]:
+        shares = shift[0] / self._pair.width, shift[1] / self._pair.height
+        matcher = Matcher(self._source, self._processed, shares)
+        matches = align_in_time(matcher, self._pace)
+        return matches, matcher.level_change(matches)
+
+    def _errors(self, source: Luma, processed: Luma, levels: LevelChange) -> ShiftErrors:
+        return ShiftErrors(source, processed, self._reach, levels, self._pair.code)
+
+    def _first_shift(self, matches: Matches, levels: LevelChange) -> Shift:
+        """From the first frames that have detail. Their matches may still be a frame or two out."""
+        trials: list[tuple[int, int]] = []
+        for number, match in enumerate(matches):
+            spaced = not trials or number >= trials[-1][0] + _TRIAL_SPACING
+            if match is not None and spaced and self._source.r3[match].std() > 4 * R3_STEPS:
+                trials.append((number, match))
+            if len(trials) == _TRIAL_FRAMES:
+                break
+        errors = []
+        with self._reader(self._pair.source) as source, self._reader(self._pair.processed) as processed:
+            for number, match in trials:
+                frame = processed.frame(number)
+                near = range(len(self._source.r3))[
+                    max(match - _TRIAL_NEIGHBOURS, 0) : match + _TRIAL_NEIGHBOURS + 1
+                ]
+                tried = {one: self._errors(source.frame(one), frame, levels) for one in near}
+                found = tried.pop(match).everywhere()
+                if found.argmin() != 0:
+                    found = min([found, *(other.everywhere() for other in tried.values())], key=min)
+                errors.append(found)
+        return best_shift(errors, self._reach) if errors else (0, 0)
+
+    def _reader(self, clip: Clip, keep: int = 2 * _TRIAL_NEIGHBOURS + 1) -> "closing[_Reader]":
+        return closing(_Reader(self._pair.frames(clip), keep))
+
+    def _frame_by_frame(
+        self, matches: Matches, shift: Shift, levels: LevelChange
+    ) -> tuple[list[Shift], list[Features]]:
+        tracker, shifts, features = ShiftTracker(shift, self._reach), [], []
+        pending: deque[Future[Features]] = deque()
+        with (
+            self._reader(self._pair.source, 2) as source,
+            self._reader(self._pair.processed, 1) as processed,
+            ThreadPoolExecutor(core_count()) as threads,
+        ):
+            for number, candidates in enumerate(_candidates(matches)):
+                frame, originals = processed.frame(number), [source.frame(one) for one in candidates]
+                if matches[number] is not None:
+                    tracker.follow(self._errors(originals[0], frame, levels))
+                shifts.append(tracker.shift)
+                pending.append(threads.submit(self._best_features, originals, frame, tracker.shift))
+                if len(pending) > core_count():
+                    features.append(pending.popleft().result())
+                self._advance()
+            return shifts, features + [waiting.result() for waiting in pending]
+
+    def _best_features(self, originals: list[Luma], frame: Luma, shift: Shift) -> Features:
+        found = [features_of(self._pair, *overlap(original, frame, shift)) for original in originals]
+        return min(found, key=lambda features: features.squared_error)
+
+
+def _candidates(matches: Matches) -> Iterator[list[int]]:
+    """Each frame's match or, where it has none, those of the matched frames on either side (§6.3)."""
+    found = deque((number, match) for number, match in enumerate(matches) if match is not None)
+    last: list[int] = []
+    for number in range(len(matches)):
+        if found and found[0][0] == number:
+            last = [found.popleft()[1]]
+            yield last
+        else:
+            yield last + ([found[0][1]] if found else [])
+
+
+class _Reader:
+    """Goes forward through a clip, and keeps the last few frames that were asked for."""
+
+    def __init__(self, frames: Any, keep: int) -> None:
+        self._frames, self._keep, self._next = frames, keep, 0
+        self._kept: dict[int, Luma] = {}
+
+    def frame(self, number: int) -> Luma:
+        if number not in self._kept:
+            for _ in range(number - self._next):
+                next(self._frames)
+            self._kept[number], self._next = next(self._frames), number + 1
+            if len(self._kept) > self._keep:
+                del self._kept[min(self._kept)]
+        return self._kept[number]
+
+    def close(self) -> None:
+        self._frames.close()

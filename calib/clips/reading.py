@@ -1,0 +1,249 @@
+"""Opening a local file as a clip, and reading its luma frame by frame."""
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from calib.clips import uncoded
+from calib.clips.extra import av
+from calib.clips.facts import LEAST_SIDE_PX, MOST_FRAMES, MOST_SIDE_PX, RAW_SUFFIXES, ClipFacts, Stated
+from calib.clips.pixels import Frame, depth_of, has_luma_plane, is_rgb, luma_of, tags_of
+from calib.errors import InputError
+
+_STILL_FORMATS = ("image2", "ico", "gif", "apng")
+_NOT_CLIPS = {"tty", "bin", "xbin", "adf", "idf", "hls", "dash", "concat", "imf", "sdp"}
+"""ffmpeg shows text files as pictures, and follows playlists to other files."""
+_DAMAGE_CURE = "Copy or make it again."
+
+
+def core_count() -> int:
+    """How many threads are worth starting."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, 4)
+
+
+class Clip:
+    """A video or a still in a local file. It holds the file open only while frames are being read."""
+
+    def __init__(self, path: Path, stated: Stated | None = None) -> None:
+        self.path = path
+        self.uneven_frames = 0
+        """After reading: how many frames' time stamps do not follow the rate."""
+        self.concealed_frames = 0
+        """After reading: in how many frames the decoder had to hide lost data."""
+        self._stated = stated or Stated()
+        self._raw = path.suffix.lower() in RAW_SUFFIXES
+        self._layout: uncoded.Layout | None = None
+        _check_file(path)
+        self._raw_options = uncoded.raw_options(path, self._stated) if self._raw else {}
+        self.facts = self._probe()
+
+    def frames(self, *, conceal: bool = False) -> Iterator[Frame]:
+        """Every frame in order. Damage raises `InputError`; with `conceal`, lost slices do not."""
+        if self._layout is not None:
+            for luma, offset in uncoded.read_luma(self.path, self._layout, self.facts):
+                yield Frame(luma, partial(self._uncoded_picture, offset))
+            return
+        count = 0
+        with self._opened() as (container, stream):
+            large = self.facts.width * self.facts.height > 2048 * 1152
+            stream.thread_type, stream.thread_count = "AUTO", min(core_count(), 2 if large else 4)
+            try:
+                for picture in self._checked(container, stream, conceal):
+                    count += 1
+                    yield Frame(luma_of(picture, self.facts), partial(_itself, picture))
+            except av.FFmpegError:
+                raise InputError(
+                    f"{self.path}: the video is damaged near frame {count}. {_DAMAGE_CURE} If the damage is "
+                    "meant, decode the clip to .y4m with the decoder under test, and name that file."
+                ) from None
+
+    def _checked(self, container: Any, stream: Any, conceal: bool) -> Iterator[Any]:
+        self.uneven_frames = self.concealed_frames = 0
+        period = 1 / (self.facts.rate_hz or 1) / (stream.time_base or 1)
+        before = None
+        for number, picture in enumerate(container.decode(stream)):
+            self.check_length(number + 1, MOST_FRAMES)
+            found = picture.width, picture.height, depth_of(picture.format)
+            if found != (self.facts.width, self.facts.height, self.facts.bits):
+                raise InputError(
+                    f"{self.path}: the picture's size or depth changes at frame {number}. Convert the clip "
+                    "to the one format in which it will be shown."
+                )
+            if picture.is_corrupt and not conceal:
+                raise av.InvalidDataError(0, "concealed")
+            self.concealed_frames += picture.is_corrupt
+            # AVI has no times of display, so those that ffmpeg makes up prove nothing.
+            if None not in (before, picture.pts) and container.format.name != "avi":
+                self.uneven_frames += abs(picture.pts - before - period) > max(period / 4, 1)
+            before = picture.pts
+            yield picture
+
+    def check_length(self, frames: int, most: int) -> None:
+        if frames > most:
+            raise InputError(f"{self.path}: over the limit of {most} frames. Cut it into shorter clips.")
+
+    @contextmanager
+    def _opened(self, data: bytes | None = None) -> Iterator[tuple[Any, Any]]:
+        """ffmpeg gets an open file and no protocol, so neither a name nor a playlist can lead elsewhere."""
+        limits = {"protocol_whitelist": "none", "max_pixels": str((MOST_SIDE_PX + 64) ** 2)}
+        options = self._raw_options if data is None else self._layout_options()
+        file: BinaryIO = self.path.open("rb") if data is None else io.BytesIO(data)
+        with file:
+            try:
+                container = av.open(
+                    file,
+                    format="rawvideo" if options else None,
+                    options=limits | options,
+                    metadata_errors="replace",
+                    buffer_size=2**18,
+                )
+            except (av.FFmpegError, OSError):
+                raise self._unreadable() from None
+            with container:
+                stream = self._video_stream(container)
+                stream.codec_context.options = {"err_detect": "explode", "max_pixels": limits["max_pixels"]}
+                yield container, stream
+
+    def _unreadable(self) -> InputError:
+        return InputError(
+            f"{self.path}: this is not a video or a picture that can be decoded, or it is cut short or "
+            f"damaged, or it is over {MOST_SIDE_PX} pixels a side. {_DAMAGE_CURE} "
+            "Raw video must be named .yuv."
+        )
+
+    def _video_stream(self, container: Any) -> Any:
+        if container.format.name in _NOT_CLIPS:
+            raise InputError(f"{self.path}: this is text or a playlist, not a clip. Name the clip itself.")
+        cover = av.stream.Disposition.attached_pic
+        streams = [stream for stream in container.streams.video if not stream.disposition & cover]
+        if not streams:
+            holds = "only sound" if container.streams.audio else "no video"
+            raise InputError(f"{self.path}: this file holds {holds}. Name a video or a picture.")
+        if streams[0].codec_context is None:
+            raise self._unreadable()
+        return streams[0]
+
+    def _probe(self) -> ClipFacts:
+        with self._opened() as (container, stream):
+            self._check_size(stream.codec_context.width, stream.codec_context.height)
+            self.check_length(stream.frames, MOST_FRAMES)
+            try:
+                first = next(container.decode(stream))
+            except (av.FFmpegError, StopIteration):
+                raise self._unreadable() from None
+            facts = self._facts_of(first, stream)
+            wrapper = container.format.name
+        if wrapper in ("rawvideo", "yuv4mpegpipe"):
+            layout = uncoded.layout_of(self.path, first, wrapped=wrapper != "rawvideo")
+            frames = layout.frames
+            self._layout = layout if has_luma_plane(first.format) else None
+        else:
+            frames = self._count_frames(facts)
+        self.check_length(frames, MOST_FRAMES)
+        if frames == 1 and (wrapper.endswith("_pipe") or wrapper in _STILL_FORMATS):
+            return replace(facts, rate_hz=None)
+        return replace(facts, frames=frames)
+
+    def _check_size(self, *sides: int) -> None:
+        if not all(sides):
+            raise self._unreadable()
+        if not all(LEAST_SIDE_PX <= side <= MOST_SIDE_PX for side in sides):
+            raise InputError(
+                f"{self.path}: the picture is {sides[0]}×{sides[1]}, and each side must be from "
+                f"{LEAST_SIDE_PX} to {MOST_SIDE_PX} pixels. Scale it, or leave it out."
+            )
+
+    def _facts_of(self, first: Any, stream: Any) -> ClipFacts:
+        tags, rgb, bits = tags_of(first), is_rgb(first.format), depth_of(first.format)
+        if not 8 <= bits <= 16:
+            raise InputError(
+                f"{self.path}: its pixel format {first.format.name} does not hold whole codes of 8 to 16 "
+                "bits. Convert it to the format in which it will be shown."
+            )
+        assumed = "full" if rgb or first.format.name.startswith(("gray", "ya")) else "limited"
+        return ClipFacts(
+            width=first.width,
+            height=first.height,
+            frames=1,
+            rate_hz=float(stream.guessed_rate or stream.average_rate or 25),
+            bits=bits,
+            levels=self._stated.levels or ("full" if tags.get("range", assumed) == "full" else "limited"),
+            transfer=self._stated.transfer or _tagged_transfer(tags),
+            codec=stream.codec_context.codec.canonical_name,
+            pixel_format=first.format.name,
+            tags=tags,
+            interlaced=bool(first.interlaced_frame),
+            rgb=rgb,
+            pixel_aspect=float(stream.sample_aspect_ratio or 1),
+            rotation_deg=int(first.rotation) % 360,
+        )
+
+    def _count_frames(self, facts: ClipFacts) -> int:
+        """Count the packets, which also finds a file that ends before its header says."""
+        with self._opened() as (container, stream):
+            stored = hidden = 0
+            end_s, broken = 0.0, False
+            try:
+                for packet in container.demux():
+                    if packet.pts is not None:
+                        end_s = max(end_s, float((packet.pts + (packet.duration or 0)) * packet.time_base))
+                    if packet.size and packet.stream is stream:
+                        stored, hidden = stored + 1, hidden + packet.is_discard
+                        broken |= packet.is_corrupt
+                        self.check_length(stored, 2 * MOST_FRAMES)
+            except av.FFmpegError:
+                broken = True
+            if broken or _ends_early(container, stream, stored, end_s, facts.rate_hz or 1):
+                raise InputError(
+                    f"{self.path}: the file is cut short or has lost data; {stored} frames are there. "
+                    f"{_DAMAGE_CURE}"
+                )
+        return stored - hidden
+
+    def _layout_options(self) -> dict[str, str]:
+        size = f"{self.facts.width}x{self.facts.height}"
+        return {"video_size": size, "pixel_format": self.facts.pixel_format}
+
+    def _uncoded_picture(self, offset: int) -> Any:
+        assert self._layout is not None
+        with self.path.open("rb") as file:
+            file.seek(offset)
+            data = file.read(self._layout.frame_bytes)
+        with self._opened(data) as (container, stream):
+            return next(container.decode(stream))
+
+
+def _itself(picture: Any) -> Any:
+    return picture
+
+
+def _tagged_transfer(tags: dict[str, str]) -> Any:
+    return tags["transfer"] if tags.get("transfer") in ("pq", "hlg") else "sdr"
+
+
+def _ends_early(container: Any, stream: Any, stored: int, end_s: float, rate_hz: float) -> bool:
+    wrapper = container.format.name
+    if wrapper == "mpegts":
+        return all(container.size % packet_bytes for packet_bytes in (188, 192, 204))
+    if wrapper == "avi":  # an empty frame is counted in the header, and takes its time
+        return bool(stream.frames and max(stored, end_s * rate_hz) < stream.frames - 2)
+    if wrapper.startswith("mov") and len(stream.index_entries):  # an edit list can shorten the index
+        return stored < len(stream.index_entries)
+    if wrapper.startswith("matroska") or wrapper in ("flv", "mxf"):
+        return bool(container.duration and end_s < container.duration / 1e6 - 1.5 / rate_hz - 0.03)
+    return bool(wrapper == "ivf" and stored < stream.frames and end_s * rate_hz < stream.frames - 1)
+
+
+def _check_file(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(
+            f"{path}: there is no such file. Name a file on this computer, not an address or a device."
+        )
+    if not path.stat().st_size:
+        raise InputError(f"{path}: the file is empty. {_DAMAGE_CURE}")
