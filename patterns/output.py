@@ -3,8 +3,8 @@
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, Self
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
 
 from patterns.patches import Scene
 from patterns.signal import Codes, Frame, SignalFormat
@@ -25,6 +25,8 @@ class OutputInfo:
     flat_only: bool = False
     """True where only a scene of one patch can be shown."""
     warnings: tuple[str, ...] = ()
+    player: dict[str, Any] | None = field(default=None, hash=False)
+    """For mpv, its `PlayerReport` as JSON values."""
 
 
 class Output(ABC):

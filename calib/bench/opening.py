@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TextIO
 
 import patterns
+from calib.bench.player import open_lab_player
 from calib.bench.reading import SETTLE_S, Bench, is_simulated, patch_scene
 from calib.bench.simulated import SIMULATED_METER, SimulatedBench, simulated_display, simulated_lab
 from calib.display.colours import signal_transfer
@@ -20,6 +21,8 @@ from instruments.emulators import open_emulated
 from instruments.registry import check_spec
 from instruments.request import parse_spec
 from patterns import Output, SignalFormat
+from patterns.player import PlayerSettings
+from patterns.player.process import find_mpv
 from patterns.resolve import Dialect
 
 _RESOLVE_SETTLE_S = 1.0  # the protocol has no acknowledgement, and an SDI chain adds frames of delay
@@ -52,18 +55,26 @@ def open_bench(
     trace: TextIO | None = None,
     settle_s: float | None = None,
     resolve: ResolveOptions | None = None,
+    player: PlayerSettings | None = None,
 ) -> Iterator[Bench]:
     """Open the meter, then the output, so that the meter's questions are not hidden by the window."""
+    if player:
+        if is_simulated(spec):
+            raise InputError(
+                "A simulated meter cannot see the player. Name a real one, or leave out --player."
+            )
+        find_mpv()
+        player.check_config()
     if is_simulated(spec):
         simulation = simulated_lab(lab, simulated_display(spec, lab))
         with open_emulated(SIMULATED_METER, simulation.light, trace=trace, correction=correction) as meter:
             yield SimulatedBench(simulation, meter, settle_s=settle_s or SETTLE_S)
         return
-    if lab.display.hdr and resolve is None and not lab.declarations.hdr_mode_forced:
+    if lab.display.hdr and resolve is None and player is None and not lab.declarations.hdr_mode_forced:
         raise InputError(
             f"{lab.path}: the display is set to {lab.display.transfer.upper()}, but calib's window cannot "
-            "signal HDR. Send the patches through --resolve, or force the display into that mode in its "
-            "own menu and put hdr_mode_forced = true under [declarations]."
+            "signal HDR. Send the patches through --player mpv or --resolve, or force the display into "
+            "that mode in its own menu and put hdr_mode_forced = true under [declarations]."
         )
     driver, request = check_spec(spec)
     if lab.meter.floor_cd_m2 and "floor" in driver.settings and "floor" not in request.settings:
@@ -71,7 +82,7 @@ def open_bench(
     settle_s = settle_s or (_RESOLVE_SETTLE_S if resolve else SETTLE_S)
     with (
         open_meter(spec, operator=operator, timeout_s=timeout_s, trace=trace, correction=correction) as meter,
-        _open_output(lab, screen, resolve) as output,
+        open_lab_player(lab, player, screen) if player else _open_output(lab, screen, resolve) as output,
     ):
         yield Bench(output, meter, origin_of(spec), settle_s)
 

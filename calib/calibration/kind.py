@@ -17,6 +17,7 @@ CALIBRATION = Kind(
         "profile": ("profile",),
         "target (--tone, --gamut, --grey-only)": ("target", "grey_only"),
         "meter": ("meter", "simulated"),
+        "player, or a setting of it,": ("output.player.facts.settings_sha256", "output.player.facts.driver"),
         "screen, or its mode,": ("signal", "output.kind"),
     },
 )

@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 from calib.cli import options
+from calib.cli.player_options import PlayerConfigOption, PlayerOption
 
 
 def command(
@@ -27,6 +28,8 @@ def command(
     resolve: options.ResolveOption = None,
     dialect: options.DialectOption = "calman",
     trace: options.TraceOption = None,
+    player: PlayerOption = None,
+    player_config: PlayerConfigOption = None,
 ) -> None:
     """Set the display's controls and the lamp, with a live readout."""
     from calib.calibration.adjust.aims import Aims
@@ -38,6 +41,17 @@ def command(
 
     lab = load_lab(lab_file)
     aims = Aims(lab, profile_for(lab, profile), peak)
-    equipment = Equipment(meter, screen, timeout, correction, settle, resolve, dialect, trace)
+    equipment = Equipment(
+        meter,
+        screen,
+        timeout,
+        correction,
+        settle,
+        resolve,
+        dialect,
+        trace,
+        player=player,
+        player_config=player_config,
+    )
     outcomes = adjust_live(aims, equipment, chosen_steps(step or ()), unattended=unattended)
     print_outcomes(outcomes, meter, as_json=as_json)

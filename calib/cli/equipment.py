@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
-from calib.bench import Bench, ResolveOptions, is_simulated, open_bench
+from calib.bench import Bench, ResolveOptions, UntrustedError, is_simulated, open_bench
 from calib.bench.opening import origin_of
+from calib.bench.player import changes_by_player, player_settings
 from calib.bench.reading import patch_scene
 from calib.cli.dialogue import Dialogue, MeterPrompts
+from calib.cli.player_options import wants_player
 from calib.cli.terminal import tell
 from calib.display.levels import WHITE
 from calib.lab.model import Lab
@@ -29,6 +31,11 @@ class Equipment:
     dialect: Any
     trace: Path | None = None
     room_meter: str | None = None
+    player: str | None = None
+    player_config: Path | None = None
+
+    def __post_init__(self) -> None:
+        wants_player(self.player, self.player_config, resolve=self.resolve)
 
 
 def nobody_answers(meter: str, *, unattended: bool) -> bool:
@@ -60,12 +67,18 @@ def attended_bench(lab: Lab, equipment: Equipment, dialogue: Dialogue, *, nobody
             correction=equipment.correction,
             timeout_s=equipment.timeout_s,
             trace=stack.enter_context(meter_log(equipment.trace)),
+            player=player_settings(lab, equipment.player_config) if equipment.player else None,
         )
         bench = stack.enter_context(opening)
         dialogue.attach(bench.output)
         for warning in bench.output.info.warnings:
             tell(f"Warning: {warning}")
-        yield bench
+        try:
+            yield bench
+        except UntrustedError as error:
+            if changes := changes_by_player(bench.output):
+                raise UntrustedError(f"{error} But first look at the player: {' '.join(changes)}") from error
+            raise
 
 
 def place_meter(bench: Bench, dialogue: Dialogue) -> None:

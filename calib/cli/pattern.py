@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from calib.cli.options import ScreenOption
+from calib.cli.options import ScreenOption, SeatOption
 from calib.cli.player_options import PlayerConfigOption, PlayerOption, wants_player
 
 
@@ -65,7 +65,7 @@ def command(
     stereo: Annotated[
         str | None, _option("--stereo", "MODE", "anaglyph (default for vt-01 to vt-12), side-by-side ...")
     ] = None,
-    seat: Annotated[str | None, _option("--seat", "NAME", "The lab file's seat. Default: its first.")] = None,
+    seat: SeatOption = None,
     distance: Annotated[
         float | None, _option("--distance", "H", "For a stereo test, in screen heights. Default: 3.")
     ] = None,

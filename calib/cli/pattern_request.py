@@ -1,10 +1,10 @@
 """The options of `calib pattern`, checked, with a lab file filling their gaps."""
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from calib.cli.parsing import parse_size
 from calib.errors import InputError
 from patterns.catalogue import find_pattern
 from patterns.export.wishes import HD, Wishes
@@ -39,15 +39,6 @@ def choice(flag: str, typed: str | None, choices: tuple[_T, ...]) -> _T | None:
     raise InputError(f"{flag} cannot be {typed!r}. Choose from {', '.join(map(str, choices))}.")
 
 
-def _size(flag: str, typed: str | None) -> tuple[int, int] | None:
-    if typed is None:
-        return None
-    found = re.fullmatch(r"\s*([0-9]{1,9})\s*[x×X*]\s*([0-9]{1,9})\s*", typed)
-    if not found:
-        raise InputError(f"{flag} cannot be {typed!r}. Give a width and a height in pixels, as 1920x1080.")
-    return int(found[1]), int(found[2])
-
-
 def _within(flag: str, value: float | None, low: float, high: float) -> float | None:
     if value is not None and not low <= value <= high:
         raise InputError(f"{flag} cannot be {value:g}. Give a number from {low:g} to {high:g}.")
@@ -76,7 +67,7 @@ def read_request(
     if lab and not stereo_mode and name.lower() != "all" and find_pattern(name).stereo:
         stereo_mode = lab.screening.stereo_mode
     mode = choice("--stereo", stereo_mode, tuple(STEREO_MODES))
-    frame = _size("--size", size)
+    frame = parse_size("--size", size)
     wishes = Wishes(
         _as_frame(frame, mode) if frame else _frame_for(HD, mode),
         choice("--bits", bits, (8, 10, 12)),
@@ -86,7 +77,9 @@ def read_request(
         _within("--time", time_s, 0, 86_400),
         _within("--duration", duration_s, 0.001, 86_400),
     )
-    options = Options(picture=_size("--picture", picture), stereo_mode=mode, seed=seed, swap_eyes=swap_eyes)
+    options = Options(
+        picture=parse_size("--picture", picture), stereo_mode=mode, seed=seed, swap_eyes=swap_eyes
+    )
     request = Request(wishes, options, "--size" if frame else None)
     if lab:
         request = _with_lab(request, lab, seat)
@@ -117,15 +110,13 @@ def _as_frame(size: tuple[int, int], mode: str | None) -> tuple[int, int]:
 
 def _with_lab(request: Request, lab: "Lab", seat_name: str | None) -> Request:
     wishes, options, display = request.wishes, request.options, lab.display
-    seats = [seat for seat in lab.seats if seat_name in (None, seat.name)]
-    if seat_name is not None and not seats:
-        known = ", ".join(seat.name for seat in lab.seats) or "none"
-        raise InputError(f"{lab.path} has no seat named {seat_name!r}. Its seats are: {known}.")
+    seats = lab.seats if seat_name is None else (lab.seat_named(seat_name),)
     wishes = replace(
         wishes,
         size=wishes.size if request.size_source else _frame_for(display.resolution, options.stereo_mode),
         bits=wishes.bits or display.bits,
         levels=wishes.levels or display.levels,
+        rate_hz=wishes.rate_hz or lab.test.frame_rate_hz,
         transfer=wishes.transfer or next((it for it in _TRANSFERS if it == display.transfer), "sdr"),
     )
     options = replace(

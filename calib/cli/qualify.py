@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from calib.cli import options
+from calib.cli.player_options import PlayerConfigOption, PlayerOption
 
 
 def command(
@@ -36,6 +37,8 @@ def command(
     resolve: options.ResolveOption = None,
     dialect: options.DialectOption = "calman",
     trace: options.TraceOption = None,
+    player: PlayerOption = None,
+    player_config: PlayerConfigOption = None,
 ) -> None:
     """Measure the display and the room, and judge them."""
     from calib.cli.assessment_output import print_assessment
@@ -50,7 +53,19 @@ def command(
     request = prepare(
         lab_file, meter, profile, baseline, lut, quick=quick, unattended=unattended, warm_up_s=warm_up
     )
-    equipment = Equipment(meter, screen, timeout, correction, settle, resolve, dialect, trace, room_meter)
+    equipment = Equipment(
+        meter,
+        screen,
+        timeout,
+        correction,
+        settle,
+        resolve,
+        dialect,
+        trace,
+        room_meter,
+        player=player,
+        player_config=player_config,
+    )
     folder = RunFolder.claim(QUALIFICATION, out, "qualify", resume=resume)
     folder.refuse_changes({"lab": request.lab.dump(), "profile": request.profile.dump()})
     with resumable(folder):

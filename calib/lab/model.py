@@ -129,6 +129,7 @@ class Study(Table):
     hdr_metadata: Name = ""
     distance_rule: Annotated[DistanceRule, AsWord] | None = None
     resolution_under_test: bool = True
+    frame_rate_hz: Annotated[float, Field(ge=1, le=1000), AsNumber] | None = None
 
 
 class Room(Table):

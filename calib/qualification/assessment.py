@@ -12,6 +12,13 @@ from calib.qualification.evidence import Evidence, read_evidence
 from calib.qualification.findings import FINDERS
 from calib.qualification.findings.finding import Finding
 from calib.qualification.header import KIND, SetUp
+from calib.qualification.player import (
+    PlayerEvidence,
+    playback_caveats,
+    player_checks,
+    player_json,
+    read_player,
+)
 from calib.qualification.result import display_json
 from calib.room.light import RoomLight
 from calib.runs.outcome import Outcome
@@ -62,9 +69,13 @@ class Assessment:
         return self.record.simulated
 
     @cached_property
+    def player(self) -> PlayerEvidence | None:
+        return read_player(self.record)
+
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What a reader must know before trusting the verdict."""
-        return tuple(caveats(self.evidence, self.profile, self.checks))
+        return (*caveats(self.evidence, self.profile, self.checks), *playback_caveats(self.player))
 
     @property
     def decision_rule(self) -> str:
@@ -88,6 +99,8 @@ class Assessment:
             "display": display_json(self.display),
             "unchecked": list(self.profile.unchecked),
         }
+        if self.player:
+            fields["player"] = player_json(self.player)
         checks = [check.to_json() for check in self.checks]
         return Outcome(KIND, self.verdict, self.simulated, checks, self.profile.name, self.warnings, fields)
 
@@ -120,6 +133,7 @@ def _checks(evidence: Evidence, profile: Profile) -> Iterator[Check]:
             found = FINDERS[check_id](evidence, limit)
             for finding in found if isinstance(found, list) else [found]:
                 yield _judged(check_id, finding.limit or limit, finding, evidence.lab)
+    yield from player_checks(read_player(evidence.record), evidence.lab)
 
 
 def _judged(check_id: str, limit: Limit, finding: Finding, lab: Lab) -> Check:

@@ -88,10 +88,12 @@ def _about_output(evidence: Evidence, output: OutputFacts) -> Iterator[str]:
     yield from output.warnings
     if output.gamma_table == "modified" and not any("gamma table" in text for text in output.warnings):
         yield "The video card's gamma table is not linear. The verdict holds only while it stays as it was."
-    if output.kind == "window" and (output.width, output.height) != display.resolution:
+    if output.kind in ("window", "mpv") and (output.width, output.height) != display.resolution:
         yield (
             f"The patterns filled {output.width}×{output.height} pixels, but the lab file gives the display "
             f"{display.resolution[0]}×{display.resolution[1]}. Check the screen and its mode."
         )
     if output.kind == "window" and display.hdr:
         yield "The window carried no HDR signalling: the lab declares that the display was forced into HDR."
+    if output.kind == "mpv" and display.hdr and evidence.lab.declarations.hdr_mode_forced:
+        yield "mpv passed the codes on unsignalled: the lab declares that the display was forced into HDR."

@@ -8,6 +8,7 @@ from calib.runs.record import Record
 
 # An output's name holds a port or a display number, which says nothing of the picture.
 _PICTURE = ("kind", "width", "height", "bits", "levels", "gamma_table")
+_PLAYER = ("version", "driver", "screen", "settings_sha256")
 
 
 def _has_finished(record: Record) -> bool:
@@ -28,6 +29,7 @@ QUALIFICATION = Kind(
         "meter": ("set_up.meter",),
         "choice of a real or a simulated meter": ("simulated",),
         "room meter": ("set_up.room_meter",),
+        "player, or a setting of it,": tuple(f"player.facts.{name}" for name in _PLAYER),
         "screen, or its mode or gamma table,": tuple(f"set_up.output.{name}" for name in _PICTURE),
         "LUT": ("set_up.lut",),
         "baseline": ("set_up.baseline",),

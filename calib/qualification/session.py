@@ -1,8 +1,9 @@
 """A whole qualification on an open bench: its header, its record and its run."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from calib.bench import Bench
+from calib.bench.player import play_motion
 from calib.display.lut.loading import Lut
 from calib.errors import InputError
 from calib.lab.model import Lab
@@ -66,7 +67,11 @@ def qualify(
     header = new_header(
         KIND, simulated=simulated, lab=lab.dump(), profile=request.profile.dump(), set_up=set_up.dump()
     )
+    if player := bench.output.info.player:
+        header["player"] = player
     with folder.begin(header) if folder else RecordWriter.in_memory(header) as writer:
+        if not writer.record.of_type("playback") and (playback := play_motion(lab, bench.output)):
+            writer.append("playback", **asdict(playback))
         usual_s = UNATTENDED_WARM_UP_S if request.unattended else WARM_UP_S
         warm_up_s = usual_s if request.warm_up_s is None else request.warm_up_s
         reader = StepReader(bench, writer, lut.apply if lut else None, lab.screening.stereo_mode)

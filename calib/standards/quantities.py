@@ -67,6 +67,13 @@ QUANTITIES: dict[str, Quantity] = {
     "baseline_gamma": Quantity("Gamma at mid-grey, change from the baseline", "", "baseline"),
 }
 
+PLAYER_CHECKS = {
+    "player_picture": "Exact picture from the player",
+    "player_frames": "Every frame shown in time",
+    "player_rate": "Frame rate in step with the refresh",
+}
+"""Made under every profile, whenever a run goes through a player."""
+
 _VARIANT_UNITS = {"cieluv": "Δu*v*", "cieluv_full": "ΔE*uv", "width_m": "m"}
 
 
@@ -75,4 +82,5 @@ def unit_of(check_id: str, variant: str | None) -> str:
 
 
 def is_yes_or_no(check_id: str) -> bool:
-    return QUANTITIES[check_id].group in ("declarations", "trust") or check_id == "hdr_signal"
+    measured = check_id == "hdr_signal" or check_id in PLAYER_CHECKS
+    return measured or QUANTITIES[check_id].group in ("declarations", "trust")

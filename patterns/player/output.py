@@ -1,10 +1,11 @@
 """mpv as an output: patterns take the path that clips take."""
 
+import json
 import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -200,4 +201,5 @@ def _describe(player: Player, report: PlayerReport, bits_requested: int) -> Outp
         pixel_exact=pixel_exact,
         refresh_hz=report.facts.refresh_hz,
         warnings=(*(fault.text for fault in report.faults), *info.warnings),
+        player=json.loads(json.dumps(asdict(report))),
     )

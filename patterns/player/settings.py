@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 import sys
 from collections.abc import Iterator, Mapping
@@ -188,4 +189,5 @@ def _text(value: Any) -> str:
             return f"{name}={_text(parameters)}" if parameters else str(name)
         case dict():
             return ":".join(f"{key}={_text(item)}" for key, item in value.items())
-    return str(value)
+    # The settings go into reports, and a home folder bears somebody's name.
+    return str(value).replace(os.path.expanduser(f"~{os.sep}"), "~/")  # noqa: PTH111

@@ -119,10 +119,12 @@ class X11Desktop(Desktop):
 
     def is_gone(self) -> bool:
         """Xlib ends the process when it meets a dead connection, so this is asked before each use."""
-        assert sys.platform != "win32"
-        watch = select.poll()
-        watch.register(self.display.fileno(), select.POLLHUP)
-        return bool(watch.poll(0))
+        gone = False
+        if sys.platform != "win32":
+            watch = select.poll()
+            watch.register(self.display.fileno(), select.POLLHUP)
+            gone = bool(watch.poll(0))
+        return gone
 
     def release(self, window: Any) -> None:
         if self.is_gone():

@@ -8,6 +8,7 @@ from calib.qualification.assessment import Assessment, assess
 from calib.qualification.report import colour, overview, set_up, tone
 from calib.qualification.report.checks import check_blocks
 from calib.qualification.report.methods import methods_text
+from calib.qualification.report.player import player_blocks
 from calib.qualification.report.seating import seating_plan
 from calib.readings.exports import samples_csv, samples_ti3
 from calib.runs.contribution import Context, Contribution
@@ -32,6 +33,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
             *_charts(assessment),
             *set_up.reporting_table(assessment, context.valid_observers),
             *set_up.equipment(assessment),
+            *player_blocks(assessment.player),
         ),
         methods=methods_text(assessment),
         results=_stated_results(assessment),

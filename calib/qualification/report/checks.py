@@ -28,8 +28,8 @@ _COLUMNS = (
 def check_blocks(assessment: Assessment) -> Iterator[Block]:
     profile = assessment.profile
     advisory = [check for check in assessment.checks if not check.required]
-    declarations = [check for check in advisory if is_yes_or_no(check.id)]
-    measures = [check for check in advisory if not is_yes_or_no(check.id)]
+    declarations = [check for check in advisory if is_yes_or_no(check.id) and check.group != "player"]
+    measures = [check for check in advisory if check not in declarations]
 
     yield Heading("Checks")
     yield Heading(f"Required by {profile.name}", 2)

@@ -7,7 +7,7 @@ from calib.standards.english import capitalised, counted, joined, listed
 
 
 def methods_text(assessment: Assessment) -> str:
-    sentences = (_display, _measurements, _room, _seats, _conformity)
+    sentences = (_display, _player, _measurements, _room, _seats, _conformity)
     return joined(*(sentence(assessment) for sentence in sentences), separator=" ")
 
 
@@ -28,6 +28,11 @@ def _display(assessment: Assessment) -> str:
     signal = f"{display.bits}-bit {transfer_name(lab)}"
     shown = f"The {display.diagonal_in:g}-inch display ({details}) was set up for {signal} signals."
     return f"{shown} {capitalised(listed(done))}." if done else shown
+
+
+def _player(assessment: Assessment) -> str:
+    player = assessment.player
+    return f"It was measured through the player mpv {player.report.facts.version}." if player else ""
 
 
 def _measurements(assessment: Assessment) -> str:
