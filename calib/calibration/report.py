@@ -114,6 +114,7 @@ def _facts(record: Record, result: Json) -> Iterator[tuple[str, str]]:
     if imported := header.get("imported"):
         yield "Meter", imported["instrument"] or ""
         yield "Readings", f"{result['readings']} from {imported['file']}\nSHA-256 {imported['sha256']}"
+        yield "How they were read", "\n".join(imported.get("how_read", ()))
     else:
         meter = header["meter"]
         yield "Meter", joined(meter["model"], meter["serial"])

@@ -111,9 +111,8 @@ def calibrate_imported(job: Job, readings: ImportedReadings) -> tuple[Record, di
     display = job.lab.display
     signal = SignalFormat(*display.resolution, display.bits, display.levels)
     source = {"file": readings.file_name, "sha256": readings.sha256, "absolute": readings.absolute}
-    header = _header(
-        job, signal, readings.simulated, {"imported": source | {"instrument": readings.instrument}}
-    )
+    about = {"instrument": readings.instrument, "how_read": list(readings.how_read)}
+    header = _header(job, signal, readings.simulated, {"imported": source | about})
     with RecordWriter.in_memory(header) as writer:
         writer.extend(
             "reading", [{"stage": "fit", "origin": "imported"} | fields_of(s) for s in found.samples]

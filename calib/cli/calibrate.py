@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from calib.cli import options
+from calib.cli import reading_options as reading
 
 
 def command(
@@ -41,6 +42,12 @@ def command(
     dialect: options.DialectOption = "calman",
     trace: options.TraceOption = None,
     resume: options.ResumeOption = False,
+    rgb_scale: reading.RgbScaleOption = None,
+    column: reading.ColumnOption = None,
+    luminance: reading.LuminanceOption = None,
+    sheet: reading.SheetOption = None,
+    encoding: reading.EncodingOption = None,
+    where: reading.WhereOption = None,
 ) -> None:
     """Correct the display with curves, a 3D LUT and an ICC profile."""
     from calib.calibration.kind import CALIBRATION
@@ -51,7 +58,6 @@ def command(
     from calib.cli.equipment import Equipment
     from calib.errors import InputError
     from calib.lab.model import load_lab
-    from calib.readings import read_readings
     from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
     from calib.standards.profile import profile_for
@@ -67,7 +73,8 @@ def command(
             record = folder.finished or calibrate_live(job, equipment, folder, unattended=unattended)
             ending = finish(folder, record)
     elif readings is not None and meter is None and correction is None:
-        record, files = calibrate_imported(job, read_readings(readings))
+        imported = reading.readings_for(lab, readings, rgb_scale, column, luminance, sheet, encoding, where)
+        record, files = calibrate_imported(job, imported)
         ending = finish(folder, record, also={folder.path / name: data for name, data in files.items()})
     else:
         raise InputError("Give either --meter, with any --correction, or --readings FILE.")

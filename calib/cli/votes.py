@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from calib.cli.options import JsonOption, OutOption, ProfileOption
+from calib.cli.reading_options import EncodingOption, SheetOption, WhereOption, tell_how_read
 
 _SCALE = re.compile(r"\s*([+-]?\d+(?:\.\d+)?)\s*(?::|\.\.|to|,|-|\s)\s*([+-]?\d+(?:\.\d+)?)\s*")
 
@@ -17,7 +18,10 @@ def _option(name: str, metavar: str, text: str) -> Any:
 
 def command(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A table (CSV, xlsx), or an Annex 2 definition.")
+        Path,
+        typer.Argument(
+            metavar="FILE", help="A table (CSV, Excel, SQLite), a JSON data set, or an Annex 2 definition."
+        ),
     ],
     method: Annotated[
         str | None,
@@ -90,10 +94,9 @@ def command(
         list[str] | None,
         _option("--missing", "MARK", "A code that means no vote, such as -1. May be repeated."),
     ] = None,
-    sheet: Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")] = None,
-    encoding: Annotated[
-        str | None, _option("--encoding", "NAME", "The code page of a file that is not Unicode.")
-    ] = None,
+    where: WhereOption = None,
+    sheet: SheetOption = None,
+    encoding: EncodingOption = None,
     annex2: Annotated[
         Path | None, _option("--annex2", "FILE", "Also write this Annex 2 definition, and its .DAT file.")
     ] = None,
@@ -108,8 +111,9 @@ def command(
     from calib.cli.conclusion import conclude
     from calib.cli.terminal import tell
     from calib.cli.votes_output import print_result
+    from calib.files.selection import parse_where
     from calib.lab.model import load_lab
-    from calib.observers.panel import find_screenings
+    from calib.observers.panel import find_screenings, members
     from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
     from calib.standards.profile import load_profile, profile_for
@@ -140,10 +144,14 @@ def command(
         key=key,
         sheet=sheet,
         encoding=encoding,
+        where=parse_where(where or ()),
     )
+    tell_how_read(file, votes.how_read)
     run = new_run(file.name, votes, chosen, rule=rule, threshold=threshold, exclude=tuple(exclude or ()))
-    run = joined(run, find_screenings(screenings) if screenings else [])
-    files, warnings = exchange_files(votes, annex2, lab) if annex2 else ({}, [])
+    screened = find_screenings(screenings) if screenings else []
+    run = joined(run, screened)
+    jobs = {each.person.id: each.person.occupation or "" for each in members(screened)} if annex2 else {}
+    files, warnings = exchange_files(votes, annex2, lab, occupations=jobs) if annex2 else ({}, [])
     ending = finish(folder, record_of(run, chosen, lab), also=files)
     for warning in warnings:
         tell(warning)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from calib.errors import Advice, InputError
+from calib.files.names import name_key
 from calib.files.tables import Row, Table, parse_tables, sheet_choices
 from calib.files.text import quoted, read_bytes
 from calib.observers.charts import Chart, parse_acuity, parse_colour, parse_stereo
-from calib.observers.person import DETAILS, Person, fold, parse_detail, parse_id
+from calib.observers.person import DETAILS, Person, parse_detail, parse_id
 
 MAX_BYTES = 2**20
 MAX_OBSERVERS = 500
@@ -37,6 +38,7 @@ class ChartFile:
     rows: tuple[tuple[Person, tuple[Chart, ...]], ...]
     sha256: str
     notes: tuple[str, ...]
+    how_read: tuple[str, ...] = ()
 
 
 def read_chart_file(
@@ -52,29 +54,31 @@ def read_chart_file(
         if row.line > heading.line and not row.blank and row.cells != heading.cells and not _is_comment(row)
     ]
     # A row of averages would otherwise join the panel as one more observer.
-    left_out = {row.line for row in rows if fold(row.cell(columns["id"])).rstrip(":") in _SUMMARY_ROWS}
+    left_out = {row.line for row in rows if name_key(row.cell(columns["id"])).rstrip(":") in _SUMMARY_ROWS}
     rows = [row for row in rows if row.line not in left_out]
     if not rows or len(rows) > MAX_OBSERVERS:
         raise InputError(f"{table.name}: {len(rows)} observers. Give from 1 to {MAX_OBSERVERS}, one a row.")
     read = tuple(_read_row(table, row, heading, columns) for row in rows)
     first_rows: dict[str, Row] = {}
     for row, (person, _) in zip(rows, read, strict=True):
-        if (first := first_rows.setdefault(fold(person.id), row)) is not row:
+        if (first := first_rows.setdefault(name_key(person.id), row)) is not row:
             raise InputError(f"{table.place(row)}: {person.id} is also on line {first.line}. Keep one row.")
     unused = [
         quoted(cell) for column, cell in enumerate(heading.cells) if cell and column not in columns.values()
     ]
     notes = [f"{table.name}, line {line} sums up the others, and is left out." for line in sorted(left_out)]
     notes += [f"These columns were not read, and are not kept: {', '.join(unused)}."] * bool(unused)
-    wanted = tuple(row for row in read if observer is None or fold(row[0].id) == fold(observer))
+    wanted = tuple(row for row in read if observer is None or name_key(row[0].id) == name_key(observer))
     if not wanted:
         way = Advice.leave_out("--observer")
         raise InputError(f"{path}: no row is for {observer}. Check the id, or leave out {way}.", advice=[way])
-    return ChartFile(wanted, hashlib.sha256(data).hexdigest(), (*table.notes, *notes))
+    sources = ", ".join(quoted(heading.cells[column]) for column in columns.values())
+    how_read = f"Read from {table.origin}, in the columns {sources}. Observers: {len(wanted)}."
+    return ChartFile(wanted, hashlib.sha256(data).hexdigest(), (*table.notes, *notes), (how_read,))
 
 
 def _field(heading: str) -> str | None:
-    return _FIELDS.get(re.sub(r"[\W_]", "", fold(heading)))
+    return _FIELDS.get(re.sub(r"[\W_]", "", name_key(heading)))
 
 
 def _is_comment(row: Row) -> bool:
@@ -130,7 +134,7 @@ def _read_row(
         try:
             if name == "id":
                 observer_id = parse_id(text)
-            elif fold(text) in _NOT_TESTED:
+            elif name_key(text) in _NOT_TESTED:
                 continue
             elif name in DETAILS:
                 person[name] = parse_detail(name, text)

@@ -38,9 +38,6 @@ class Person:
     correction: str | None = None
 
 
-fold = name_key
-
-
 def parse_id(text: str) -> str:
     observer_id = unicodedata.normalize("NFKC", text).strip()
     if not _ID.fullmatch(observer_id):

@@ -52,6 +52,7 @@ class ImportFacts(_Facts):
     curves_loaded: bool = False
     """The video card held curves other than straight lines while the file was measured."""
     notes: tuple[str, ...] = ()
+    how_read: tuple[str, ...] = ()
 
 
 class LutFacts(_Facts):

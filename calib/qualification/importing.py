@@ -24,6 +24,7 @@ def import_readings(lab: Lab, profile: Profile, readings: ImportedReadings) -> R
         measured=readings.measured.isoformat() if readings.measured else None,
         curves_loaded=bent,
         notes=readings.notes,
+        how_read=readings.how_read,
     )
     set_up = SetUp(mode="imported", imported=facts).dump()
     header = new_header(

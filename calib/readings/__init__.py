@@ -38,6 +38,12 @@ def read_readings(
     level, X, Y, Z, x, y, u', v' or luminance to a heading or a column's number. `luminance` is "absolute"
     or "relative". `where` keeps the rows that have a value in a column. `levels` is what the lab says that
     its display takes, "full" or "limited": codes that suggest the other need `rgb_scale`.
+
+    A sample's `rgb` runs from 0 to 1, and its `luminance` is in cd/m² if the result is `absolute`.
+
+    >>> readings = read_readings("readings.csv")
+    >>> max(sample.luminance for sample in readings.samples), readings.absolute
+    (200.0, True)
     """
     path = Path(path)
     choices = Choices.parse(rgb_scale, columns, luminance, levels)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.errors import Advice, InputError
+from calib.files import writing
 from calib.files.names import name_key
 from calib.lab.model import Lab
-from calib.runs.folder import write_whole
 from calib.votes.data import Floats, Scale, Votes
 from calib.votes.reading.definition import NAMES_FORMAT
 from calib.votes.scores import differences, without_references
@@ -135,9 +135,7 @@ def _departures(sessions: list[_Session], data: list[Path]) -> list[str]:
 
 
 def write_files(files: dict[Path, bytes]) -> None:
-    for path, content in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(path, content)
+    writing.write_files(files, "Give the definition another name.")
 
 
 def _file(lines: list[str]) -> bytes:

@@ -69,10 +69,11 @@ class _Section:
         self._suffix = f": {result['file']}" if several else ""
 
     def blocks(self, analysis: Analysis, anonymous: bool) -> list[Block]:
-        cautions = wording.cautions(self._result)
+        cautions, how_read = wording.cautions(self._result), " ".join(self._result["how_read"])
         return [
             *([self._heading("Test")] if self._suffix else []),
             self._facts(),
+            *([Paragraph(f"How the file was read: {how_read}", "note")] if how_read else []),
             self._checks(),
             *([Bullets(cautions)] if cautions else []),
             *self._observers(analysis, anonymous),

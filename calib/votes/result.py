@@ -55,6 +55,7 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
             asdict(curve) | {"stimuli": [votes.stimuli[index].id for index in curve.stimuli]}
             for curve in analysis.curves
         ],
+        "how_read": list(run.votes.how_read),
         "notes": list(analysis.notes),
     }
     return Outcome.of(KIND, result).to_json()

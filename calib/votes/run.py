@@ -92,6 +92,7 @@ def _entries(run: VotesRun) -> dict[str, list[dict[str, Any]]]:
         "threshold": run.threshold,
         "exclude": list(run.exclude),
         "notes": list(votes.notes),
+        **({"how_read": list(votes.how_read)} if votes.how_read else {}),
         "stimuli": [
             {name: value for name, value in vars(each).items() if value is not None} for each in votes.stimuli
         ],
@@ -139,4 +140,5 @@ def _votes(test: Entry, observers: list[Entry]) -> Votes:
         scale=test["scale"] and Scale(*test["scale"]),
         method=test["method"],
         notes=tuple(test["notes"]),
+        how_read=tuple(test.get("how_read", ())),
     )

@@ -224,6 +224,7 @@ def _identity(name: str, meter: MeterInfo | None, stated_serial: str = "") -> st
 def _source_facts(set_up: SetUp) -> Iterator[Fact]:
     if file := set_up.imported:
         yield "File", Cell(f"{file.file_name} ({file.file_format})", note=f"SHA-256 {file.sha256}")
+        yield "How it was read", "\n".join(file.how_read)
         yield "Notes on the file", "\n".join(file.notes)
     if output := set_up.output:
         depth = f"{output.bits} bits" + f" ({output.bits_requested} asked for)" * (

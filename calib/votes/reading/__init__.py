@@ -46,7 +46,15 @@ def read_votes(
     encoding: str | None = None,
     where: Where | None = None,
 ) -> Votes:
-    """Read a file of votes. Each keyword is the option of `calib votes` with the same name."""
+    """Read a file of votes. Each keyword is the option of `calib votes` with the same name.
+
+    Votes stay on the file's own scale. Where the file leaves a doubt, `InputError` is raised, and its
+    `advice` holds the options that settle it.
+
+    >>> votes = read_votes("votes.csv", method="dsis", scale=(1, 5))
+    >>> votes.observers[:2], str(votes.scale)
+    (('P01', 'P02'), '1 to 5')
+    """
     path = Path(path)
     variant = method
     method = method_named(method) or ("evp" if key else None)

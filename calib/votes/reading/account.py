@@ -1,11 +1,12 @@
 """The lines that say how a file of votes was read. They name no observer, since reports keep them."""
 
 from dataclasses import replace
+from typing import Any
 
 from calib.files.names import first_spellings
 from calib.files.tables import Row
 from calib.files.text import quoted
-from calib.votes.data import Votes
+from calib.votes.data import Stimulus, Votes
 from calib.votes.reading.headings import NAMEABLE, Roles, listed
 from calib.votes.reading.options import Hints
 
@@ -37,8 +38,13 @@ def with_one_spelling(votes: Votes) -> Votes:
     for part in ("source", "condition", "curve"):
         spelt = first_spellings(name for each in votes.stimuli if (name := getattr(each, part)))
         if changed := list(dict.fromkeys(first for name, first in spelt.items() if name != first)):
-            stimuli = tuple(replace(each, **{part: spelt.get(getattr(each, part))}) for each in votes.stimuli)
+            stimuli = tuple(_respelt(each, part, spelt) for each in votes.stimuli)
             votes = replace(votes, stimuli=stimuli).noting(
                 f"Each {part} that is spelt in several ways is taken as one: {listed(changed)}."
             )
     return votes
+
+
+def _respelt(stimulus: Stimulus, part: str, spelt: dict[str, str]) -> Stimulus:
+    change: dict[str, Any] = {part: spelt.get(getattr(stimulus, part))}
+    return replace(stimulus, **change)

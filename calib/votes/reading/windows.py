@@ -37,7 +37,7 @@ def read_times(table: Table, header: Row | None, rows: list[Row], column: int, r
             f"{table.place(header, column)}: {quoted(unit)} is not a unit of time that calib knows. Give the "
             "times in s, ms or min."
         )
-    return np.array([table.number(row, column) for row in rows]) * _SECONDS[unit]
+    return np.array([table.number(row, column) * _SECONDS[unit] for row in rows])
 
 
 def refuse_unasked_samples(
