@@ -29,7 +29,9 @@ def import_charts(table: ChartFile, lab: Lab, profile: Profile) -> list[Record]:
     """A record for each row."""
     return [
         record_charts(
-            screening_header(lab, profile, person, imported_sha256=table.sha256), charts, "imported"
+            screening_header(lab, profile, person, notes=table.how_read, imported_sha256=table.sha256),
+            charts,
+            "imported",
         )
         for person, charts in table.rows
     ]
