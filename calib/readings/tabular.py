@@ -18,7 +18,7 @@ from calib.readings.headings import (
 )
 from calib.readings.rows import RowReader
 from calib.readings.stated_unit import has_units, stated_unit, without_units
-from calib.readings.units import CANDELAS, RELATIVE, is_luminance
+from calib.readings.units import CANDELAS, RELATIVE, is_luminance, only_unit
 
 _ROWS_ABOVE_HEADINGS = 100
 _MAX_COLUMNS = 2000
@@ -96,9 +96,11 @@ def _split(table: Table, choices: Choices) -> tuple[list[str], list[Row], list[R
         raise InputError(
             f"{table.place()}: more than the limit of {_MAX_COLUMNS} columns. Put a patch in each row."
         )
-    remarks = remarks + list(filter(_is_remark, rows))
+    # One unit alone beneath its heading looks like a remark.
+    units = [row for row in rows[:1] if not row.cells[0] and any(only_unit(c) or "/" in c for c in row.cells)]
+    remarks = remarks + list(filter(_is_remark, rows[len(units) :]))
     # Files joined end to end repeat their headings.
-    rows = [row for row in rows if row.cells != header and not _is_remark(row)]
+    rows = units + [row for row in rows[len(units) :] if row.cells != header and not _is_remark(row)]
     if rows and not any(is_number(cell.rstrip("% ")) for cell in without_units(rows[0]).cells):
         pairs = zip_longest(header, rows.pop(0).cells, fillvalue="")
         header = [_with_unit(name, unit) for name, unit in pairs]

@@ -6,7 +6,7 @@ from datetime import datetime
 from statistics import fmean
 
 from calib.display.samples import Sample, Triple
-from calib.errors import Advice, InputError
+from calib.errors import Advice, InputError, either
 from calib.files.cgats import CgatsTable
 from calib.files.text import NumberError, parse_number, quoted
 from calib.readings.draft import Choices, Draft, Found, Scale, check_count
@@ -29,7 +29,7 @@ _WHITE_AGREES = 0.10
 
 def read(tables: list[CgatsTable], choices: Choices, file_format: str) -> Draft:
     table = tables[0]
-    _refuse_other_files(tables, choices)
+    _refuse_other_files(tables)
     check_count(len(table.rows), table.name)
     keywords = table.keywords
     rgb = _triples(table, _RGB)
@@ -47,6 +47,8 @@ def read(tables: list[CgatsTable], choices: Choices, file_format: str) -> Draft:
     top = (choices.scale or draft.scale or Scale(0, 255)).white
     whites = [y for codes, y in zip(rgb, luminances, strict=True) if codes == (top, top, top)]
     gain, draft.absolute = _gain(table, fmean(whites) if whites else None)
+    if choices.absolute is None:
+        _refuse_unknown_device(table, may_be_absolute=draft.absolute is not False)
     scaled = f", scaled by {gain:.6g} as LUMINANCE_XYZ_CDM2 says" if gain != 1 else ""
     draft.how_read.append(f"Read from the first table of the {file_format}{scaled}.")
     bounds = table.numbers(TOO_DARK_FIELD) if TOO_DARK_FIELD in table.fields else [0.0] * len(rgb)
@@ -60,7 +62,7 @@ def read(tables: list[CgatsTable], choices: Choices, file_format: str) -> Draft:
     return draft
 
 
-def _refuse_other_files(tables: list[CgatsTable], choices: Choices) -> None:
+def _refuse_other_files(tables: list[CgatsTable]) -> None:
     table = tables[0]
     device = table.keywords.get("DEVICE_CLASS", "").upper()
     cure = "Give the .ti3 file that dispread or DisplayCAL wrote for the display."
@@ -69,15 +71,19 @@ def _refuse_other_files(tables: list[CgatsTable], choices: Choices) -> None:
     if device and device != "DISPLAY":
         what = _OTHER_DEVICES.get(device, quoted(device))
         raise InputError(f"{table.name}: these are readings of {what}, not of a display. {cure}")
-    emissive = {"LUMINANCE_XYZ_CDM2", "NORMALIZED_TO_Y_100"} & set(table.keywords)
-    if not device and not emissive and choices.absolute is None:
-        raise InputError(
-            f"{table.name}: there is no DEVICE_CLASS, so these may be readings of a print. If they are of a "
-            "display, give --luminance absolute (Y is in cd/m²) or --luminance relative.",
-            advice=[Advice.give("--luminance", word) for word in ("absolute", "relative")],
-        )
     if any(other.kind == table.kind for other in tables[1:]):
         raise InputError(f"{table.name}: the file holds several tables of readings. Keep one run to a file.")
+
+
+def _refuse_unknown_device(table: CgatsTable, *, may_be_absolute: bool) -> None:
+    if not any(map(table.keywords.get, ("DEVICE_CLASS", "LUMINANCE_XYZ_CDM2", "NORMALIZED_TO_Y_100"))):
+        words = ("absolute", "relative") if may_be_absolute else ("relative",)
+        ways = [Advice.give("--luminance", word) for word in words]
+        raise InputError(
+            f"{table.name}: there is no DEVICE_CLASS, so these may be readings of a print. If they are of a "
+            f"display, say whether Y is in cd/m² (absolute) or not: give {either(ways)}.",
+            advice=ways,
+        )
 
 
 def _triples(table: CgatsTable, fields: Sequence[str]) -> list[Triple]:

@@ -107,3 +107,14 @@ def test_four_colours_recover_the_matrix_whatever_the_primaries_luminance(error,
 def test_readings_that_are_not_the_four_colours_are_refused(measured):
     with pytest.raises(MeterError, match="at the patch"):
         four_colour_matrix(measured, COLOURS)
+
+
+@pytest.mark.parametrize("keyword", ["OBSERVER", "REFERENCE_OBSERVER"])
+@pytest.mark.parametrize("quotes", ['"', ""])
+def test_a_correction_for_another_observer_is_refused(tmp_path, keyword, quotes):
+    text = Correction(((1, 0, 0), (0, 1.08, 0), (0, 0, 1)), {keyword: "1931_2"}).to_ccmx()
+    (path := tmp_path / "meter.ccmx").write_text(text)
+    assert load_ccmx(path).matrix[1][1] == 1.08
+    path.write_text(text.replace('"1931_2"', f"{quotes}1964_10{quotes}"))
+    with pytest.raises(MeterChoiceError, match=f"line 3: {keyword} is '1964_10'"):
+        load_ccmx(path)

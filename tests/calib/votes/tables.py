@@ -1,6 +1,9 @@
 """Small panels for the tests."""
 
+import io
+
 import numpy as np
+import xlwt
 
 
 def panel(stimuli=12, observers=16, seed=1):
@@ -27,3 +30,22 @@ def named(table, corner="stimulus", observers=None):
     """The rows of a wide table with a header and names."""
     observers = observers or [f"P{number + 1:02}" for number in range(table.shape[1])]
     return [[corner, *observers], *([f"clip{number + 1}", *row] for number, row in enumerate(table.tolist()))]
+
+
+def means(votes):
+    """By the stimulus's id, to two decimals."""
+    return {
+        each.id: round(float(votes.value[votes.stimulus == index].mean()), 2)
+        for index, each in enumerate(votes.stimuli)
+    }
+
+
+def xls(**sheets):
+    book = xlwt.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.add_sheet(title)
+        for line, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(line, column, cell)
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()

@@ -3,8 +3,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from calib.errors import InputError
+from calib.lab.model import load_lab
 from calib.votes import Votes, analyse, read_votes
 from calib.votes.exchange import exchange_files, write_files
+from tests.calib.advice import advised
 from tests.calib.votes.tables import as_array, panel
 
 HEAD = '[Test framework]\nType = "DSIS II"\nScale minimum = 1\nscale  MAXIMUM=5\n[RESULTS]\n'
@@ -17,7 +19,7 @@ def read(tmp_path):
     def read(definition, a="1 2 3\n4 5 5\n", b="2 2 2\n3 3 3\n", **options):
         for name, text in (("test.txt", HEAD + definition), ("a.dat", a), ("b.dat", b)):
             (tmp_path / name).write_text(text)
-        return read_votes(tmp_path / "test.txt", **options)
+        return advised(read_votes)(tmp_path / "test.txt", **options)
 
     return read
 
@@ -102,3 +104,59 @@ def test_dscqs_pairs_are_written_as_differences(tmp_path):
     write_files(exchange_files(read_votes(path, scale=(0, 100)), tmp_path / "t.txt")[0])
     back = analyse(read_votes(tmp_path / "t.txt"))
     assert (back.votes.value.tolist(), back.votes.scale) == ([20, -4], (-100, 100))
+
+
+def listing(session, *people):
+    entries = (f"O({k}).{label} = {text}\n" for k, one in enumerate(people, 1) for label, text in one.items())
+    return f"[Result(1).Session({session}).Observers]\n" + "".join(entries)
+
+
+def test_observers_who_sat_in_both_sessions_are_counted_once(read):
+    a, b, c = ({"Last Name": name} for name in ("A", "B", "C"))
+    votes = read(
+        TWO_SESSIONS
+        + "Result(1).Number of observers = 3\n"
+        + listing(1, a, b)
+        + listing(2, c, {"Last Name": "a"})
+    )
+    assert votes.per_observer.tolist() == [6, 3, 3]
+    assert by_observer(votes)["A"] == [1, 2, 3, 3, 3, 3]
+
+
+def test_an_export_keeps_the_variant_sessions_distance_occupation_and_monitor(read, tmp_path):
+    people = [{"Last Name": f"P{n}", "Occupation": f'"job {n}"', "Distance": 3 + n // 2} for n in range(4)]
+    definition = TWO_SESSIONS + "Result(1).Number of observers = 4\nResult(1).Laboratory = Room 1\n"
+    definition += "[Test framework]\nMonitor size = 55\nMonitor make and model = Acme X1\n"
+    votes = read(definition + listing(1, *people[:2]) + listing(2, *people[2:]), method="dsis")
+    files, warnings = exchange_files(votes, tmp_path / "out.txt")
+    assert (files[tmp_path / "out-2.DAT"], warnings) == (b"2 2 2\r\n3 3 3\r\n", [])
+    assert {
+        'Type = "DSIS II"',
+        "Number of sessions = 2",
+        "Monitor size = 55",
+        'Monitor make and model = "Acme X1"',
+        'Result(1).Laboratory = "Room 1"',
+        'O(2).Occupation = "job 3"',
+        "O(2).Distance = 4",
+    } <= set(files[tmp_path / "out.txt"].decode().splitlines())
+    write_files(files)
+    back = read_votes(tmp_path / "out.txt")
+    assert back.circumstances == votes.circumstances
+    assert_array_equal(as_array(back), as_array(votes))
+
+
+@pytest.mark.parametrize(
+    ("method", "label"), [("dsis-2", "DSIS II"), ("DSCQS II", "DSCQS II"), ("acr", "SS")]
+)
+def test_an_export_of_a_table_takes_what_the_options_the_lab_and_the_screenings_say(tmp_path, method, label):
+    (tmp_path / "v.csv").write_text("user,clip,session,vote\na,x,am,1\nb,x,am,2\na,y,pm,4\nb,y,pm,5\n")
+    (tmp_path / "lab.toml").write_text(
+        "[display]\ndiagonal_in = 55\nresolution = [1920, 1080]\n[[seats]]\ndistance_m = 2.055\n"
+    )
+    votes = read_votes(tmp_path / "v.csv", method=method, scale=(1, 5))
+    files, _ = exchange_files(
+        votes, tmp_path / "t.txt", load_lab(tmp_path / "lab.toml"), occupations={"B": "student"}
+    )
+    written = set(files[tmp_path / "t.txt"].decode().splitlines())
+    assert {f'Type = "{label}"', 'O(2).Occupation = "student"', "O(1).Distance = 3"} <= written
+    assert files[tmp_path / "t-2.DAT"] == b"4\r\n5\r\n"

@@ -17,16 +17,6 @@ def turned(rows):
     return list(zip(*rows, strict=True))
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="votes.csv", **options):
-        text = content if isinstance(content, str | bytes) else lines(content)
-        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-        return read_votes(tmp_path / name, **options)
-
-    return read
-
-
 SAME_VOTES = {
     "wide": (WIDE, {}),
     "bare": (BARE, {}),
