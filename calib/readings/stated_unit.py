@@ -23,7 +23,8 @@ _NORMALISED = re.compile(
 )
 _FIGURE = re.compile(r"(?<![mnt^*-])\d", re.IGNORECASE)
 _OTHER_LUMINANCE = re.compile(
-    r"(?<![A-Za-z])(?:ft?-?L|(?i:foot.?lamberts?|apostilbs?|asb|[mk]cd ?/ ?m|cd ?/ ?(?:ft|in|cm)))(?![A-Za-z])"
+    r"(?<![A-Za-z])(?:ft?-?L|(?i:foot.?lamberts?|apostilbs?|asb"
+    r"|[mk]cd ?/ ?m|cd ?/ ?(?:ft|in|cm)))(?![A-Za-z])"
 )
 _NO_UNIT = ("", "-", "–", "—", "n/a")
 _CURE = 'Keep to one unit, and put it in the heading, as in "Y (cd/m2)" or "Y (fL)".'
