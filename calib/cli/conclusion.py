@@ -22,6 +22,7 @@ from patterns import OutputError
 
 INTERRUPTED = 130
 _MOST_FOLDERS_LISTED = 3
+_KEPT = "Nothing is judged. What was recorded is kept: unless you change the lab file, you can"
 
 
 def conclude(ending: Ending, show: Callable[[], None], *, as_json: bool) -> NoReturn:
@@ -49,14 +50,11 @@ def announce(outcome: Outcome, show: Callable[[], None], *, as_json: bool) -> No
 
 
 @contextmanager
-def resumable(folder: RunFolder) -> Iterator[None]:
+def resumable(folder: RunFolder, kept: str = _KEPT) -> Iterator[None]:
     """Around a run that writes its record as it goes: whatever stops it, say how to carry on."""
     if finished := folder.finished:
         tell(f"This run finished at {finished.entries[-1]['time']}. Nothing is measured now.")
-    advice = (
-        "Nothing is judged. What was recorded is kept: unless you change the lab file, you can carry on "
-        f"by adding --resume --out {folder.path}"
-    )
+    advice = f"{kept} carry on by adding --resume --out {folder.path}"
     try:
         yield
     except KeyboardInterrupt:

@@ -2,7 +2,7 @@
 
 import typer
 
-from calib.cli import session_plan
+from calib.cli import session_plan, session_run
 
 command = typer.Typer(
     name="session",
@@ -12,4 +12,4 @@ command = typer.Typer(
     rich_markup_mode=None,
 )
 command.command("plan")(session_plan.command)
-command.callback()(lambda: None)
+command.command("run")(session_run.command)

@@ -18,7 +18,7 @@ _SCALES = (
 )
 
 
-def _option(name: str, metavar: str, text: str, **limits: Any) -> Any:
+def option(name: str, metavar: str, text: str, **limits: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=text, show_default=False, **limits)
 
 
@@ -26,47 +26,45 @@ def command(
     clips: Annotated[
         Path, typer.Argument(metavar="CLIPS", help="A table with the columns source, clip and condition.")
     ],
-    method: Annotated[str, _option("--method", "NAME", _METHODS)],
-    observers: Annotated[str, _option("--observers", "N", "How many, or their ids with commas between.")],
-    seats: Annotated[
-        int, _option("--seats", "K", "How many watch together. Default: 1.", min=1, max=100)
-    ] = 1,
-    seed: Annotated[int | None, _option("--seed", "S", "Gives the same orders again.", min=0)] = None,
-    scale: Annotated[str | None, _option("--scale", "NAME", _SCALES)] = None,
+    method: Annotated[str, option("--method", "NAME", _METHODS)],
+    observers: Annotated[str, option("--observers", "N", "How many, or their ids with commas between.")],
+    seats: Annotated[int, option("--seats", "K", "How many watch together. Default: 1.", min=1, max=100)] = 1,
+    seed: Annotated[int | None, option("--seed", "S", "Gives the same orders again.", min=0)] = None,
+    scale: Annotated[str | None, option("--scale", "NAME", _SCALES)] = None,
     hidden_reference: Annotated[
         bool, typer.Option("--hidden-reference", help="Add each source to its own clips. DSIS always does.")
     ] = False,
     clip_s: Annotated[
-        float | None, _option("--clip-seconds", "S", "The longest that a clip is shown.")
+        float | None, option("--clip-seconds", "S", "The longest that a clip is shown.")
     ] = None,
     grey_s: Annotated[
-        float | None, _option("--grey-seconds", "S", "The grey before or between clips.")
+        float | None, option("--grey-seconds", "S", "The grey before or between clips.")
     ] = None,
-    vote_s: Annotated[float | None, _option("--vote-seconds", "S", "The grey in which to vote.")] = None,
-    sittings: Annotated[int | None, _option("--sittings", "N", "Default: as few as will do.", min=1)] = None,
+    vote_s: Annotated[float | None, option("--vote-seconds", "S", "The grey in which to vote.")] = None,
+    sittings: Annotated[int | None, option("--sittings", "N", "Default: as few as will do.", min=1)] = None,
     sitting_minutes: Annotated[
-        float | None, _option("--sitting-minutes", "M", "Keep sittings shorter than the text asks.", min=0.01)
+        float | None, option("--sitting-minutes", "M", "Keep sittings shorter than the text asks.", min=0.01)
     ] = None,
     dummies: Annotated[
-        str | None, _option("--dummies", "N,N", "Opening the first sitting, and later ones. Default: 5,3.")
+        str | None, option("--dummies", "N,N", "Opening the first sitting, and later ones. Default: 5,3.")
     ] = None,
-    training: Annotated[int | None, _option("--training", "N", "Training trials. Default: 5.", min=0)] = None,
+    training: Annotated[int | None, option("--training", "N", "Training trials. Default: 5.", min=0)] = None,
     pairs: Annotated[
-        int | None, _option("--pairs", "N", "Share the pairs out: N for each group. Default: all.", min=1)
+        int | None, option("--pairs", "N", "Share the pairs out: N for each group. Default: all.", min=1)
     ] = None,
     source_may_repeat: Annotated[
         bool, typer.Option("--source-may-repeat", help="Allow one source twice running, where the text does.")
     ] = False,
-    language: Annotated[str, _option("--language", "CODE", "For the observers: en, zh or ru.")] = "en",
-    words: Annotated[Path | None, _option("--words", "FILE", "Your own labels and instructions.")] = None,
+    language: Annotated[str, option("--language", "CODE", "For the observers: en, zh or ru.")] = "en",
+    words: Annotated[Path | None, option("--words", "FILE", "Your own labels and instructions.")] = None,
     paper: PaperOption = None,
-    sheet: Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")] = None,
+    sheet: Annotated[str | None, option("--sheet", "NAME", "The sheet of a workbook.")] = None,
     encoding: Annotated[
-        str | None, _option("--encoding", "NAME", "The code page of a file that is not Unicode.")
+        str | None, option("--encoding", "NAME", "The code page of a file that is not Unicode.")
     ] = None,
     as_json: JsonOption = False,
     out: Annotated[
-        Path | None, _option("--out", "DIR", "Folder for the plan. Default: a new one in calib-runs.")
+        Path | None, option("--out", "DIR", "Folder for the plan. Default: a new one in calib-runs.")
     ] = None,
 ) -> None:
     """Make a running order for each observer or group, with instructions, score sheets and a key."""

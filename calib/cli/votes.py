@@ -17,10 +17,12 @@ def _option(name: str, metavar: str, text: str) -> Any:
 
 
 def command(
-    file: Annotated[
-        Path,
+    paths: Annotated[
+        list[Path],
         typer.Argument(
-            metavar="FILE", help="A table (CSV, Excel, SQLite), a JSON data set, or an Annex 2 definition."
+            metavar="FILE | RUN...",
+            help="A table (CSV, Excel, SQLite), a JSON data set or an Annex 2 definition; or the folders "
+            "that calib session run wrote.",
         ),
     ],
     method: Annotated[
@@ -121,33 +123,38 @@ def command(
     from calib.votes.exchange import exchange_files
     from calib.votes.kind import VOTES
     from calib.votes.panel import joined, new_run
+    from calib.votes.reading.descriptions import describe_from, link_references
     from calib.votes.run import record_of
 
     folder = RunFolder.claim(VOTES, out, "votes")
     lab = load_lab(lab_file) if lab_file else None
     chosen = profile_for(lab, profile) if lab else load_profile(profile) if profile else None
-    votes = read_votes(
-        file,
-        method=method,
-        rule=rule,
-        scale=_scale(scale),
-        layout=layout,
-        header=header,
-        labels=labels,
-        columns=_columns(columns or []),
-        ignore=ignore or (),
-        repetitions=repetitions,
-        training=_counts(training),
-        missing=missing or (),
-        reference=reference,
-        stimuli=stimuli,
-        key=key,
-        sheet=sheet,
-        encoding=encoding,
-        where=parse_where(where or ()),
-    )
-    tell_how_read(file, votes.how_read)
-    run = new_run(file.name, votes, chosen, rule=rule, threshold=threshold, exclude=tuple(exclude or ()))
+    reading: dict[str, Any] = {"method": method, "scale": _scale(scale), "layout": layout, "header": header}
+    reading |= {"labels": labels, "columns": _columns(columns or []) or None, "ignore": ignore or ()}
+    reading |= {"repetitions": repetitions, "training": _counts(training), "missing": missing or ()}
+    reading |= {"key": key, "sheet": sheet, "where": parse_where(where) if where else None}
+    settings: dict[str, Any] = {"rule": rule, "threshold": threshold, "exclude": tuple(exclude or ())}
+    if _names_runs(paths):
+        from calib.cli.session_votes import session_logs
+        from calib.sessions.pooling import resting_on, shared_context
+        from calib.sessions.scoring import session_votes
+
+        logs = session_logs(paths, encoding, reading)
+        their_lab, their_profile = shared_context(logs)
+        lab, chosen = lab or their_lab, chosen or their_profile
+        votes = session_votes(logs)
+        votes = describe_from(votes, stimuli, encoding) if stimuli else votes
+        votes = link_references(votes, reference) if reference else votes
+        run = resting_on(
+            new_run(", ".join(dict.fromkeys(log.plan for log in logs)), votes, chosen, **settings), logs
+        )
+    else:
+        given = {name: value for name, value in reading.items() if value is not None}
+        votes = read_votes(
+            paths[0], rule=rule, reference=reference, stimuli=stimuli, encoding=encoding, **given
+        )
+        tell_how_read(paths[0], votes.how_read)
+        run = new_run(paths[0].name, votes, chosen, **settings)
     screened = find_screenings(screenings) if screenings else []
     run = joined(run, screened)
     jobs = {each.person.id: each.person.occupation or "" for each in members(screened)} if annex2 else {}
@@ -156,6 +163,16 @@ def command(
     for warning in warnings:
         tell(warning)
     conclude(ending, lambda: print_result(ending.outcome.to_json()), as_json=as_json)
+
+
+def _names_runs(paths: list[Path]) -> bool:
+    runs = [path.is_dir() or path.suffix.lower() == ".jsonl" for path in paths]
+    if len(paths) > 1 and not all(runs):
+        raise typer.BadParameter(
+            f"{paths[runs.index(False)]}: this is not the folder of a run. Name one file of votes, or the "
+            "folders that calib session run wrote."
+        )
+    return all(runs)
 
 
 def _scale(text: str | None) -> tuple[float, float] | None:

@@ -5,7 +5,7 @@ from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
 
-KINDS = ("qualification", "calibration", "screening", "votes")
+KINDS = ("qualification", "calibration", "screening", "session", "votes")
 
 
 def kind_of(record: Record) -> Kind:
@@ -16,6 +16,8 @@ def kind_of(record: Record) -> Kind:
             from calib.calibration.kind import CALIBRATION as KIND
         case "screening":
             from calib.observers.kind import SCREENING as KIND
+        case "session":
+            from calib.sessions.kind import SESSION as KIND
         case "votes":
             from calib.votes.kind import VOTES as KIND
         case _:

@@ -124,7 +124,7 @@ def _votes_gap(test: dict[str, Any], record: Record, profile: dict[str, Any]) ->
     """Expert viewing has a rule of its own for the panel, whatever the room was qualified for."""
     needs, applied = profile["panel"], record.of_type("panel")[0]["needs"]
     lacking = [f"the {name} test" for name in needs["tests"] if name not in applied["tests"]]
-    counts = [check["value"] for check in test["checks"] if check["id"] != "observers_screened"]
+    counts = [check["value"] for check in test["checks"] if check["limit"] != "0"]
     if max(applied["min_observers"], min(counts)) < needs["min_observers"]:
         lacking.append(f"at least {needs['min_observers']} observers")
     if not lacking or test["method"] == "evp":

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from calib.sessions.log import GREY_SLACK_S, SessionLog
 from calib.sessions.methods import Timing
 from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign
 from calib.sessions.planning.footage import SLACK_S
@@ -72,3 +73,21 @@ def _dummies(design: SessionDesign, order: RunningOrder) -> list[str]:
         )
         if found and min(found) < usual - 1
     ]
+
+
+def stated_departures(log: SessionLog) -> list[str]:
+    """Those of the plan, with the lengths and the voting periods as they really were."""
+    design = log.design
+    clips = [each for take in log.takes.values() for each in take.segments if each.file and each.rate_hz]
+    lengths_s = {**design.lengths_s, **{str(each.file): each.planned_s for each in clips}}
+    departures = planned_departures(design, log.order, lengths_s)
+    periods = [take.vote_s for take in log.takes.values() if take.vote_s is not None]
+    if log.way == "keys" or any(each > design.times_s["vote"] + GREY_SLACK_S for each in periods):
+        text = design.text_times["vote"]
+        if not all(text.least_s - GREY_SLACK_S <= each <= text.most_s + GREY_SLACK_S for each in periods):
+            departures = [each for each in departures if not each.startswith(_TIMES["vote"])]
+            departures.append(
+                f"The voting period lasted until the votes were cast, where {design.method.clause} gives "
+                f"{span_text(text.least_s, text.most_s)}."
+            )
+    return departures

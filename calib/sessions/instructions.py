@@ -3,7 +3,7 @@
 from calib.sessions.plan import TRAINING_SITTING, SessionDesign
 from calib.sessions.words import filled
 
-WAYS = ("keys", "web", "paper")
+WAYS = ("keys", "web", "paper", "simulated")
 
 
 def instructions(design: SessionDesign, way: str | None) -> list[str]:

@@ -35,6 +35,7 @@ METHODS = {
     "dscqs": Method("double-stimulus continuous quality scale (DSCQS)", "kurtosis", 0.85),
     "ss": Method("single-stimulus (SS)", "kurtosis", 0.7),
     "sc": Method("stimulus-comparison (SC)", "kurtosis"),
+    "forced-choice": Method("forced-choice comparison", "none"),
     "samviq": Method("subjective assessment of multimedia video quality (SAMVIQ)", "correlation", 0.85),
     "sscqe": Method("single-stimulus continuous quality evaluation (SSCQE)", "continuous"),
     "sdsce": Method("simultaneous double stimulus for continuous evaluation (SDSCE)", "continuous"),
@@ -49,6 +50,7 @@ _OTHER_NAMES = {
     "dscqsi": "dscqs",
     "dscqsii": "dscqs",
     "ccr": "sc",
+    "forcedchoice": "forced-choice",
 }
 
 

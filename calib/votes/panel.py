@@ -86,6 +86,7 @@ def judge(run: VotesRun, analysis: Analysis) -> Judgement:
     valid = kept if counts is None else counts.get("pass", 0)
     possible = kept if counts is None else kept - counts.get("fail", 0)
     checks = [_number_check(run, valid, possible), _coverage_check(run, analysis)]
+    checks += [_sessions_check(run, list(run.sessions.values()))] if run.sessions else []
     return Judgement(valid, (*checks, *([_vision_check(run, analysis, counts)] if run.needs.tests else [])))
 
 
@@ -172,6 +173,20 @@ def _coverage_check(run: VotesRun, analysis: Analysis) -> Check:
         f"{shortage} Collect more votes on them.",
     )
     return replace(check, tolerance="default", note=shortage if short and usual >= least else "")
+
+
+def _sessions_check(run: VotesRun, verdicts: list[Verdict]) -> Check:
+    """Scores earn no better verdict than the sessions that they come from."""
+    verdict, short = overall(verdicts), len(verdicts) - verdicts.count("pass")
+    check = _check(
+        run,
+        "sessions_passed",
+        "Sessions without a pass",
+        "not_measured" if verdict == "incomplete" else verdict,
+        short,
+        f"{short} of {len(verdicts)} runs did not pass. Give their folders to calib report to see why.",
+    )
+    return replace(check, limit="0", clause="BT.500-15 Part 1 §2.6", source="default")
 
 
 def _vision_check(run: VotesRun, analysis: Analysis, counts: Mapping[Standing, int] | None) -> Check:

@@ -10,6 +10,7 @@ from calib.errors import InputError
 from calib.lab.model import Lab
 from calib.runs.record import Entry, Record, RecordWriter, new_header
 from calib.standards.profile import Panel, Profile
+from calib.standards.verdict import Verdict
 from calib.votes.analysis import Analysis, analyse
 from calib.votes.data import LARGEST_VOTE, Scale, Stimulus, Votes
 
@@ -36,6 +37,8 @@ class VotesRun:
     """Observers are numbered, and `vision_counts` stands in for `vision`."""
     vision_counts: Mapping[Standing, int] | None = None
     simulated: bool = False
+    sessions: Mapping[str, Verdict] | None = None
+    """Where calib ran the test: the verdict on each run, by the hash of its record."""
 
     def analyse(self) -> Analysis:
         return analyse(self.votes, rule=self.rule, threshold=self.threshold, exclude=self.exclude)
@@ -75,6 +78,7 @@ def read_run(record: Record) -> VotesRun:
             anonymous=bool(panel["anonymous"]),
             vision_counts=None if panel["vision_counts"] is None else dict(panel["vision_counts"]),
             simulated=record.simulated,
+            sessions=dict(test["sessions"]) if "sessions" in test else None,
         )
     except (LookupError, TypeError, ValueError, OverflowError):
         raise InputError(
@@ -93,6 +97,7 @@ def _entries(run: VotesRun) -> dict[str, list[dict[str, Any]]]:
         "exclude": list(run.exclude),
         "notes": list(votes.notes),
         **({"how_read": list(votes.how_read)} if votes.how_read else {}),
+        **({"sessions": run.sessions} if run.sessions else {}),
         "stimuli": [
             {name: value for name, value in vars(each).items() if value is not None} for each in votes.stimuli
         ],

@@ -28,11 +28,11 @@ class Keypad:
     def done(self) -> bool:
         return self._current == len(self._ballot.questions)
 
-    def take(self, event: PlayerEvent | None) -> None:
-        """Act on a key or a click; with None, only on the time that has passed."""
+    def take(self, event: PlayerEvent | None) -> bool:
+        """Act on a key or a click; with None, only on the time that has passed. Returns `done`."""
         before = self._current, self._typed
         if self.done or (event and event.at_s < self._ballot.opened_s):
-            return
+            return self.done
         now_s = event.at_s if event else time.monotonic()
         if self._scale.form == "grades" and now_s - self._typed_s > SECOND_DIGIT_S:
             self._enter()
@@ -44,6 +44,7 @@ class Keypad:
                 self._key(event.name)
         if (event and event.kind == "click") or (self._current, self._typed) != before:
             self._stage.cover(self.card())
+        return self.done
 
     def card(self) -> Card:
         """The scale of the question in hand, with a column for each question that shares it."""

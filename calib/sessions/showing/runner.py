@@ -84,7 +84,9 @@ class SessionRunner:
         opens = last is None or last.sitting != trial.sitting
         # Slow votes and repeats can fill a sitting before its trials are done.
         is_full = self._watched_s + self._design.trial_s(trial) > self._design.method.longest_sitting_s - 30
-        if opens or (is_full and self._watched_s):
+        # Trials that are shown again can bring one source twice running, which a rest then parts.
+        clashes = last and last.source == trial.source and trial.number - last.number not in (0, 1)
+        if opens or clashes or (is_full and self._watched_s):
             rests = last is not None and last.sitting != TRAINING_SITTING
             paragraphs = [words.phrase("rest"), ""] * rests + self._instructions(trial)
             self._page("waiting", sitting_title(self._design, trial.sitting), paragraphs, trial)

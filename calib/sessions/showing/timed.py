@@ -142,7 +142,7 @@ def _take_votes(theatre: Theatre, keypad: Keypad | None, since_s: float, followi
         return "again" in controls.asked
 
     if keypad:
-        controls.wait(math.inf, lambda event: keypad.take(event) or keypad.done or called_off())
+        controls.wait(math.inf, lambda event: keypad.take(event) or called_off())
         theatre.stage.player.show_pointer(False)
         theatre.hold(time.monotonic(), _ECHO_S, following)
         return

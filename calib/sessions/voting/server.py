@@ -189,7 +189,7 @@ class VotingSite:
 
     async def _command(self, request: Request) -> Response:
         self._operator(request)
-        command = (await _body(request)).get("command")
+        command: Any = (await _body(request)).get("command")
         if command not in get_args(OperatorCommand):
             raise HTTPException(400)
         self._box.commands.append(command)

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from calib.sessions.planning.kit import write_plan_kit
 from tests.calib.labs import EXAMPLE
+from tests.calib.sessions.designs import planned
 from tests.support import ROOT
 
 READINGS = "R,G,B,X,Y,Z\n255,255,255,190.1,200,217.8\n0,0,0,0.19,0.2,0.218\n"
@@ -31,10 +33,15 @@ def lay_out(folder, way):
     return folder
 
 
+def _plan(folder):
+    write_plan_kit(planned("dsis-1"), folder / "plan", "a4")
+
+
 WAYS = {
     "qualify": Way("qualification", "qualify lab.toml --meter simulated --quick --unattended", True),
     "check": Way("qualification", "check lab.toml --readings readings.csv"),
     "calibrate": Way("calibration", "calibrate lab.toml --meter simulated --grey-only --unattended", True),
     "screen": Way("screening", "screen lab.toml --observer P01 --acuity 20/20 --colour pass"),
+    "session": Way("session", "session run plan --observer P01 --votes simulated", True, _plan),
     "votes": Way("votes", "votes votes.csv --method dsis"),
 }

@@ -1,0 +1,39 @@
+"""The part of `calib votes` that reads the folders of `calib session run`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from calib.errors import InputError
+from calib.reporting.finishing import finish
+from calib.runs.finder import find_records
+from calib.runs.folder import RunFolder
+from calib.runs.record import RECORD_NAME
+from calib.sessions.kind import SESSION
+from calib.sessions.log import KIND, SessionLog, read_log
+from calib.sessions.privacy import identity
+from calib.sessions.running import with_typed_votes
+
+
+def session_logs(
+    paths: Sequence[Path], encoding: str | None, unused: Mapping[str, object]
+) -> list[SessionLog]:
+    """Each run once, in the order of time. Sheets that were typed since are first added to its record."""
+    if given := [name for name, value in unused.items() if value not in (None, [], ())]:
+        raise InputError(f"A run's record says how to read its votes. Leave out --{', --'.join(given)}.")
+    logs = {}
+    for path in paths:
+        if not (records := find_records([path], KIND)):
+            raise InputError(
+                f"{path}: there is no session in or under it. Name a file of votes, or a folder that calib "
+                "session run wrote."
+            )
+        for record in records:
+            log, file = read_log(record), Path(record.name)
+            if (
+                file.name == RECORD_NAME
+                and (typed := with_typed_votes(log, file.parent, encoding)) is not record
+            ):
+                finish(RunFolder(SESSION, file.parent, typed), typed)
+                log = read_log(typed)
+            logs[identity(log.record)] = log
+    return sorted(logs.values(), key=lambda log: (log.record.created, identity(log.record)))

@@ -1,0 +1,22 @@
+"""A session as a kind of run."""
+
+from calib.runs.kind import Kind
+from calib.sessions.log import KIND, read_log
+from calib.sessions.report import contribute
+from calib.sessions.result import judge_session
+from calib.sessions.voting.paper import TABLE_NAME
+from calib.sessions.voting.seats import SEATS_NAME
+
+SESSION = Kind(
+    KIND,
+    judge=judge_session,
+    contribute=contribute,
+    names_observers=True,
+    own_files=(TABLE_NAME, SEATS_NAME),
+    has_finished=lambda record: not read_log(record).to_show(),
+    unchanging={
+        "plan": ("session.plan",),
+        "list of observers": ("session.observers",),
+        "way of voting": ("session.votes",),
+    },
+)

@@ -1,0 +1,58 @@
+"""The verdict on one run of a session."""
+
+from datetime import UTC
+
+from calib.errors import InputError
+from calib.runs.outcome import Json, Outcome
+from calib.runs.record import Record
+from calib.sessions.chain import chain_checks, fit_check
+from calib.sessions.checks import conduct_checks, design_checks, longest_stretch_s
+from calib.sessions.departures import stated_departures
+from calib.sessions.log import KIND, SessionLog, read_log
+from calib.standards.verdict import overall
+
+
+def judge_session(record: Record) -> Outcome:
+    return session_outcome(read_log(record))
+
+
+def session_outcome(log: SessionLog) -> Outcome:
+    record, design = log.record, log.design
+    try:
+        groups = {
+            "chain": chain_checks(record.of_type("start")),
+            "design": design_checks(log),
+            "conduct": [*conduct_checks(log), fit_check(log)],
+        }
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise InputError(
+            f"{record.name}: this record of a session is damaged. Restore it from a copy."
+        ) from None
+    checks = [check | {"group": group} for group, own in groups.items() for check in own]
+    departures = stated_departures(log)
+    clips = [each for take in log.latest.values() for each in take.segments if each.file]
+    fields: Json = {
+        "plan": log.plan,
+        "method": design.method.name,
+        "scale": design.scale.name,
+        "observers": list(log.observers),
+        "voting": log.way,
+        "date": f"{record.created.astimezone(UTC):%Y-%m-%d}",
+        "trials": len(list(log.order.trials)),
+        "presentations": sum(bool(take.segments) for take in log.takes.values()),
+        "shown_again": sum(bool(take.segments) for take in log.takes.values()) - len(log.latest),
+        "resumed": max(len(record.of_type("start")) - 1, 0),
+        "votes": sum(log.takes[vote.take].trial.counts for vote in log.votes.values()),
+        "longest_sitting_s": round(longest_stretch_s(log), 1),
+        "largest_error_s": round(max((abs(each.shown_s - each.planned_s) for each in clips), default=0), 3),
+        "dropped_frames": sum(each.dropped + each.late for each in clips),
+        "spoilt": [
+            {"sitting": take.trial.sitting, "trial": take.trial.number, "faults": take.faults}
+            for take in log.spoilt()
+        ],
+        "departures": departures,
+    }
+    required: list[Json] = [check for check in checks if check["required"]]
+    verdict = overall(check["verdict"] for check in required)
+    profile = record.header.get("profile", {}).get("name")
+    return Outcome(KIND, verdict, record.simulated, checks, profile, departures, fields)

@@ -1,0 +1,143 @@
+"""One run of a session, from the checks before it to its record."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from calib.clips.facts import file_sha256
+from calib.errors import InputError
+from calib.files.names import name_key
+from calib.files.text import quoted
+from calib.files.writing import write_files
+from calib.lab.model import Lab, parse_lab
+from calib.runs.folder import ANOTHER_FOLDER, RunFolder
+from calib.runs.record import Entry, Record, RecordWriter
+from calib.sessions.log import SessionLog, read_log, session_header
+from calib.sessions.plan import RunningOrder, SessionPlan
+from calib.sessions.proofs import Proofs, vetted
+from calib.sessions.showing.controls import Controls, SessionAborted
+from calib.sessions.showing.runner import SessionRunner
+from calib.sessions.showing.stage import FootageFile, SessionStage, stamp_of
+from calib.sessions.showing.timed import Theatre
+from calib.sessions.voting.box import BallotBox
+from calib.sessions.voting.paper import TABLE_NAME, table_to_fill, typed_votes
+from calib.sessions.voting.seats import listening_socket, seat_links
+from calib.votes.reading.headings import listed
+from patterns.player import PlayerSettings, open_player
+
+Tell = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class SessionRequest:
+    plan: SessionPlan
+    footage: Path
+    """The folder from which the plan names its clips."""
+    observers: tuple[str, ...]
+    """As `seated` gives them."""
+    way: str
+    proofs: Proofs = field(default_factory=Proofs)
+    lab: Lab | None = None
+    player_config: Path | None = None
+    screen: int | None = None
+    listen: str | None = None
+    waits_for_votes: bool = False
+    again: bool = False
+
+    @property
+    def order(self) -> RunningOrder:
+        return next(order for order in self.plan.orders if self.observers[0] in order.observers)
+
+    @property
+    def header(self) -> Entry:
+        simulated = self.way == "simulated" or self.proofs.simulated
+        header = session_header(self.plan, self.order, self.observers, self.way, simulated=simulated)
+        return header | ({"lab": self.lab.dump()} if self.lab else {}) | self.proofs.context
+
+    @property
+    def files(self) -> list[str]:
+        return list(
+            dict.fromkeys(file for trial in self.order.trials for file in self.plan.design.shown(trial))
+        )
+
+
+def seated(plan: SessionPlan, named: Sequence[str]) -> tuple[str, ...]:
+    """The observers in the plan's own spelling and order. They must share one running order."""
+    groups = {name_key(observer): order.observers for order in plan.orders for observer in order.observers}
+    keys = list(map(name_key, named))
+    for key, name in zip(keys, named, strict=True):
+        if key not in groups:
+            every = (observer for order in plan.orders for observer in order.observers)
+            raise InputError(f"The plan has no observer {quoted(name)}. It has {listed(every)}.")
+        if groups[key] != groups[keys[0]]:
+            raise InputError(
+                f"{named[0]} and {name} have different orders. Run them one after the other, or plan again "
+                "with --seats."
+            )
+    return tuple(observer for observer in groups[keys[0]] if name_key(observer) in keys)
+
+
+def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Record:
+    """Show what is left of an order. An abort is no error: the record then says what is still to do."""
+    design, header = request.plan.design, request.header
+    earlier = folder.earlier.of_type("start") if folder.earlier else []
+    footage = _hashed(request, tell)
+    hashes = {file: each.sha256 for file, each in footage.items()}
+    start = request.proofs.evidence(request.observers, hashes, experts=design.method.name == "evp")
+    vetted(start, earlier)
+    lab = (folder.earlier.header if folder.earlier and "lab" not in header else header).get("lab")
+    settings = PlayerSettings(parse_lab(lab).display.levels if lab else "full", request.player_config)
+    with ExitStack() as stack:
+        listener = (
+            stack.enter_context(listening_socket(request.listen, folder.path))
+            if request.way == "web"
+            else None
+        )
+        player = stack.enter_context(open_player(settings, request.screen))
+        stage = SessionStage(player, footage, design.method.grey, design.times_s["clip"])
+        start["player"] = asdict(player.facts)
+        for gap in vetted(start, earlier):
+            tell(f"The verdict will be incomplete. {gap}")
+        writer = stack.enter_context(folder.begin(header))
+        writer.append("start", **start)
+        log, box = read_log(writer.record), BallotBox(writer, request.observers)
+        if request.way == "paper" and not (folder.path / TABLE_NAME).exists():
+            write_files({folder.path / TABLE_NAME: table_to_fill(log)}, ANOTHER_FOLDER)
+        if listener:
+            from calib.sessions.voting.server import VotingSite, serving
+
+            links = seat_links(listener, request.observers, folder.path)
+            stack.enter_context(serving(VotingSite(box, design.words, links), listener))
+            tell(f"Operator's page, with each seat's QR code: {links.operator}")
+            tell("\n".join(f"Seat of {observer}: {link}" for observer, link in links.seats.items()))
+        theatre = Theatre(design, stage, box, Controls(player, box), request.way, request.waits_for_votes)
+        tell("On the test screen, P pauses after the trial, R shows it again, and Esc stops.")
+        with suppress(SessionAborted):
+            SessionRunner(theatre, log, tell).run(log.to_show(again=request.again))
+    return writer.record
+
+
+def with_typed_votes(log: SessionLog, folder: Path, encoding: str | None = None) -> Record:
+    """The record of a run on paper, once what is new in its table has been added to it."""
+    votes = typed_votes(log, folder, encoding) if log.way == "paper" else []
+    if not votes or votes in [entry["votes"] for entry in log.record.of_type("sheets")[-1:]]:
+        return log.record
+    with RecordWriter.resume(folder) as writer:
+        writer.append("sheets", votes=votes)
+        return writer.record
+
+
+def _hashed(request: SessionRequest, tell: Tell) -> dict[str, FootageFile]:
+    paths = {file: request.footage / file for file in request.files}
+    if absent := [file for file, path in paths.items() if not path.is_file()]:
+        raise InputError(
+            f"Not found in {request.footage}: {listed(absent)}. Put the clips there, or give --footage the "
+            "folder from which the list names them."
+        )
+    stamps = {file: stamp_of(path) for file, path in paths.items()}
+    tell(
+        f"Reading {len(paths)} files, {sum(size for size, _ in stamps.values()) / 1e6:.0f} MB, to know them "
+        "again..."
+    )
+    return {file: FootageFile(path, file_sha256(path), stamps[file]) for file, path in paths.items()}

@@ -1,0 +1,85 @@
+"""A session with a simulated player and simulated observers, for the demo and for rehearsing a plan."""
+
+import hashlib
+import random
+from collections.abc import Mapping
+from itertools import accumulate, count
+
+from calib.runs.folder import RunFolder
+from calib.runs.outcome import Json
+from calib.runs.record import Record, RecordWriter
+from calib.sessions.log import read_log
+from calib.sessions.plan import PlannedTrial, SessionDesign
+from calib.sessions.proofs import vetted
+from calib.sessions.running import SessionRequest
+
+_PLAYER: Json = {"version": "(simulated)", "driver": "simulated", "screen": "simulated", "size": [1920, 1080]}
+_PLAYER |= {"settings": {}, "settings_sha256": ""}
+_BIAS, _INCONSISTENCY = 0.05, 0.11
+
+
+def simulate_session(request: SessionRequest, folder: RunFolder | None = None, *, seed: int = 0) -> Record:
+    """With no folder, the record is made in memory. No file is opened."""
+    design, hashes = (
+        request.plan.design,
+        {file: hashlib.sha256(file.encode()).hexdigest() for file in request.files},
+    )
+    start = request.proofs.evidence(request.observers, hashes, experts=design.method.name == "evp")
+    start["player"] = (start["room"] or {}).get("player") or _PLAYER
+    vetted(start, folder.earlier.of_type("start") if folder and folder.earlier else [])
+    quality = _qualities(design)
+    with folder.begin(request.header) if folder else RecordWriter.in_memory(request.header) as writer:
+        writer.append("start", **start)
+        log, sitting = read_log(writer.record), None
+        for take, trial in zip(count(max(log.takes, default=0) + 1), log.to_show(), strict=False):
+            entries: list[Json] = [{"type": "sitting", "sitting": trial.sitting}] * (trial.sitting != sitting)
+            entries += [
+                {"type": "take", "take": take, "sitting": trial.sitting, "trial": trial.number},
+                {
+                    "type": "shown",
+                    "take": take,
+                    "hidden": False,
+                    "segments": _segments(design, trial, hashes),
+                },
+                *(
+                    {"type": "vote", "take": take, "observer": observer, "question": index, "value": value}
+                    for observer in request.observers
+                    for index, value in enumerate(_answers(design, trial, quality, f"{seed} {observer}"))
+                ),
+                {"type": "closed", "take": take, "vote_s": design.times_s["vote"]},
+            ]
+            for entry in entries:
+                writer.append(entry.pop("type"), **entry)
+            sitting = trial.sitting
+        return writer.record
+
+
+def _qualities(design: SessionDesign) -> dict[str, float]:
+    """From 0 to 1, following the expected quality where the list gives one. A source is near the top."""
+    given = {clip.file: clip.quality or random.Random(clip.file).random() for clip in design.clips}
+    low, high = min(given.values()), max(given.values())
+    shares = {file: 0.08 + 0.8 * (each - low) / (high - low or 1) for file, each in given.items()}
+    return shares | {clip.source: 0.94 for clip in design.clips}
+
+
+def _segments(design: SessionDesign, trial: PlannedTrial, hashes: Mapping[str, str]) -> list[Json]:
+    segments: list[Json] = []
+    for phase in design.phases[:-1]:
+        file, time_s = trial.file_in(phase), design.times_s[phase.timing]
+        time_s = min(time_s, design.lengths_s.get(file or "", time_s))
+        segments.append(
+            {"planned_s": time_s, "shown_s": time_s}
+            | ({"file": file, "sha256": hashes[file]} if file else {})
+        )
+    starts = accumulate((each["shown_s"] for each in segments), initial=0.0)
+    return [each | {"start_s": start} for each, start in zip(segments, starts, strict=False)]
+
+
+def _answers(design: SessionDesign, trial: PlannedTrial, quality: Mapping[str, float], who: str) -> list[int]:
+    bias, chance = random.Random(who).gauss(0, _BIAS), random.Random(f"{who} {trial.place}")
+    seen = [quality[clip] + bias + chance.gauss(0, _INCONSISTENCY) for clip in trial.clips]
+    scale = design.scale
+    if design.method.items == "pairs":  # the top of a choice is the first; of a comparison, the second
+        better = (seen[1] - seen[0]) * (1 if scale.top > scale.bottom else -1)
+        seen = [0.5 + better / 2]
+    return [round(scale.bottom + min(max(share, 0), 1) * (scale.top - scale.bottom)) for share in seen]

@@ -1,0 +1,123 @@
+"""Votes on paper: the table that the sheets are typed into, and reading it back."""
+
+import math
+import re
+from pathlib import Path
+
+from calib.errors import InputError
+from calib.files.names import name_key
+from calib.files.tables import Row, Table, csv_bytes, read_table
+from calib.files.text import quoted
+from calib.runs.outcome import Json
+from calib.sessions.log import SessionLog
+from calib.sessions.plan import TRAINING_SITTING, SessionDesign
+from calib.sessions.scales import ScaleQuestion
+from calib.votes.reading.headings import is_no_vote
+
+TABLE_NAME = "votes.csv"
+MAX_BYTES = 16 * 2**20
+LINE_MM = 100
+_PLAN_ID = re.compile(r"PLAN-[0-9A-F]{8}", re.IGNORECASE)
+_PLACE = ("observer", "sitting", "trial")
+
+
+def table_to_fill(log: SessionLog) -> bytes:
+    """A row for each numbered place on each observer's sheets, so that one slip cannot move the rest."""
+    on_line = log.design.scale.form == "line"
+    what = "millimetres from the bottom of the line" if on_line else "the number on the sheet"
+    headings = _headings(log.design)
+    rows = [
+        [observer, *trial.place, *[""] * len(headings)]
+        for observer in log.observers
+        for trial in log.order.trials
+        if trial.sitting != TRAINING_SITTING
+    ]
+    return csv_bytes([[f"# {log.plan}: type {what}"], [*_PLACE, *headings], *rows])
+
+
+def typed_votes(log: SessionLog, folder: Path, encoding: str | None = None) -> list[Json]:
+    """The votes in the run's table, which may have been saved as a workbook instead."""
+    paths = [
+        path for path in (folder / TABLE_NAME, (folder / TABLE_NAME).with_suffix(".xlsx")) if path.is_file()
+    ]
+    filled = [votes for path in paths if (votes := _read(log, path, encoding))]
+    if len(filled) > 1 and filled[0] != filled[1]:
+        raise InputError(f"{paths[0]} and {paths[1].name} hold different votes. Move the wrong one away.")
+    return filled[0] if filled else []
+
+
+def _headings(design: SessionDesign) -> list[str]:
+    return [question.box or "vote" for question in design.questions]
+
+
+def _read(log: SessionLog, path: Path, encoding: str | None) -> list[Json]:
+    table = read_table(path, max_bytes=MAX_BYTES, encoding=encoding if path.suffix == ".csv" else None)
+    header, rows, columns = _parts(table, log)
+    observers = {name_key(observer): observer for observer in log.observers}
+    # A spreadsheet turns the id 007 into 7.
+    observers = {key.lstrip("0"): observer for key, observer in observers.items()} | observers
+    places = {trial.place for trial in log.order.trials}
+    lines: dict[tuple[str, object], int] = {}
+    votes = []
+    for row in rows:
+        if any(row.cells[len(header.cells) :]):
+            raise InputError(f"{table.place(row)}: this row has more cells than the header. Mend it.")
+        if (observer := observers.get(name_key(row.cell(columns[0])))) is None:
+            raise InputError(
+                f"{table.place(row, columns[0])}: {quoted(row.cell(columns[0]))} was not in this run. Type "
+                "each observer's sheets into the table of their own run."
+            )
+        sitting, number = (table.number(row, column) for column in columns[1:3])
+        if (sitting, number) not in places:
+            raise InputError(
+                f"{table.place(row)}: sitting {sitting:g} has no trial {number:g}. Mend the row."
+            )
+        place = int(sitting), int(number)
+        if (line := lines.setdefault((observer, place), row.line)) != row.line:
+            raise InputError(
+                f"{table.place(row)}: this trial of {observer} is also on line {line}. Delete one."
+            )
+        for index, (question, column) in enumerate(zip(log.design.questions, columns[3:], strict=True)):
+            if math.isnan(value := _value(table, row, column, question)):
+                continue
+            if place not in log.latest:
+                raise InputError(
+                    f"{table.place(row, column)}: this trial has not been shown. Check the sheet."
+                )
+            take = log.latest[place].number
+            votes.append({"observer": observer, "take": take, "question": index, "value": value})
+    return sorted(votes, key=lambda vote: (vote["observer"], vote["take"], vote["question"]))
+
+
+def _parts(table: Table, log: SessionLog) -> tuple[Row, list[Row], list[int]]:
+    """The header, the rows under it, and the column of each heading."""
+    rows = [row for row in (*table.titles, *table.rows) if not row.blank]
+    wanted = [*_PLACE, *map(name_key, _headings(log.design))]
+    for index, row in enumerate(rows[:20]):
+        words = list(map(name_key, row.cells))
+        if (stated := _PLAN_ID.search(" ".join(row.cells))) and stated[0].upper() != log.plan:
+            raise InputError(
+                f"{table.place(row)}: this table is for {stated[0]}, but the run is of {log.plan}. Put the "
+                "run's own table back."
+            )
+        if all(words.count(word) == 1 for word in wanted):
+            return row, rows[index + 1 :], list(map(words.index, wanted))
+    raise InputError(
+        f"{table.place()}: the header must have {', '.join([*_PLACE, *_headings(log.design)])}, once each. "
+        "Put it back."
+    )
+
+
+def _value(table: Table, row: Row, column: int, question: ScaleQuestion) -> float:
+    if is_no_vote(row.cell(column)):
+        return math.nan
+    scale, typed = question.scale, table.number(row, column)
+    on_line = scale.form == "line"
+    value = scale.bottom + typed * (scale.top - scale.bottom) / LINE_MM if on_line else typed
+    if not scale.holds(value):
+        span = f"from 0 to {LINE_MM} mm" if on_line else f"from {scale.low} to {scale.high}"
+        raise InputError(
+            f"{table.place(row, column)}: {row.cell(column)} is not on the scale, which has "
+            f"{'whole numbers ' * (scale.form == 'grades')}{span}. Check the sheet, or type - for no vote."
+        )
+    return value
