@@ -192,7 +192,11 @@ def _read_dat(path: Path, hints: Hints, encoding: str | None, training: int) -> 
                 f"{len(rows[0].cells)}. Write nan where a vote is missing."
             )
     cells = VoteCells(table, hints)
-    return np.array([[cells.vote(row, column) for column in range(training, len(row.cells))] for row in rows])
+    votes = np.array(
+        [[cells.vote(row, column) for column in range(training, len(row.cells))] for row in rows]
+    )
+    cells.refuse_code(votes.ravel())
+    return votes
 
 
 def _names(definition: Definition, count: int) -> list[str]:

@@ -14,7 +14,7 @@ from calib.files.selection import MOST_CHOICES, values_of
 from calib.files.tables import Row, Table
 from calib.files.text import is_number, quoted
 from calib.votes.reading.cells import VoteCells
-from calib.votes.reading.headings import listed, mostly_words, name_pattern, role_of
+from calib.votes.reading.headings import is_words, listed, mostly_words, name_pattern, role_of
 from calib.votes.reading.options import STIMULI_IN_ROWS, Hints
 
 _PEOPLE = r"(subject|viewer|observer|tester|participant)s?"
@@ -35,8 +35,8 @@ def find_mark(table: Table) -> tuple[Row, int] | None:
     top = [*table.titles[-1:], *islice((row for row in table.rows if not row.blank), _TOP_ROWS)]
     for row in top:
         for column, cell in enumerate(row.cells[:200]):
-            if column and _MARK.fullmatch(cell):
-                return row, column + 1 if cell.endswith((">", "→")) else column
+            if column and _MARK.fullmatch(cell) and (first := _after_mark(row, column, top)):
+                return row, first
     header = next((row for row in top if row.line >= table.rows[0].line), top[0])
     patterns = [name_pattern(cell) for cell in header.cells]
     for column, cell in enumerate(header.cells[:200]):
@@ -50,6 +50,17 @@ def find_mark(table: Table) -> tuple[Row, int] | None:
         ):
             return header, column + 1
     return None
+
+
+def _after_mark(row: Row, column: int, top: list[Row]) -> int | None:
+    """None where the cell is only a title, a long table's heading, or a value."""
+    before = row.cells[: column - 1]
+    if any(is_number(cell) or role_of(cell) == "observer" for cell in before):
+        return None
+    if row.cell(column).endswith((">", "→")):
+        return column + 1
+    several = any(is_number(each.cell(column + 1)) for each in top if each.line > row.line)
+    return column if several and _labels(row, column) and not row.cell(column + 1).isalpha() else None
 
 
 def is_heading_row(name: str) -> bool:
@@ -67,14 +78,13 @@ def plain_table(table: Table, ids: Row, first: int, hints: Hints) -> tuple[Table
     names = [c for c in range(first) if role_of(headings[c]) in _LABELS[:4]] or [
         c for c in range(first) if mostly_words(row.cell(c) for row in rows)
     ][:1]
-    # Beneath the stimuli stand the observers' ages, correlations and the like.
-    body = rows[: max((n + 1 for n, row in enumerate(rows) if any(map(row.cell, names))), default=len(rows))]
+    body = _stimulus_rows(rows, names, first)
     end = next((c for c in range(first + 1, width) if role_of(headings[c]) == "summary"), width)
     people = [column for column in range(first, end) if any(row.cell(column) for row in body)]
     if _MARK.fullmatch(ids.cell(first)) and not any(headings[first + 1 : end]):
         for number, column in enumerate(people, 1):
             headings[column] = str(number)
-    lines = [f"Rows left out beneath the stimuli: {len(rows) - len(body)}."] * (len(body) < len(rows))
+    lines = [f"Rows left out, which are not stimuli: {len(rows) - len(body)}."] * (len(body) < len(rows))
 
     chosen = {part.strip() for name in hints.columns.values() for part in name.split("+")}
     people, splits = _apply_headings(table, further, headings, people, hints)
@@ -101,6 +111,14 @@ def plain_table(table: Table, ids: Row, first: int, hints: Hints) -> tuple[Table
     columns = {role: name for role, name in hints.columns.items() if not is_heading_row(name)}
     settled = replace(hints, layout=hints.layout or STIMULI_IN_ROWS, header=True, columns=columns)
     return replace(table, rows=plain, titles=[]), settled, lines
+
+
+def _stimulus_rows(rows: list[Row], names: list[int], first: int) -> list[Row]:
+    """Beneath the stimuli stand footnotes, and the observers' ages and the like, labelled under the mark."""
+    if rows and not rows[0].cell(first - 1) and first - 1 not in names:
+        rows = [row for row in rows if not is_words(row.cell(first - 1))]
+    voted = (n for n, row in enumerate(rows, 1) if any(map(row.cell, names)) and any(row.cells[first:]))
+    return rows[: max(voted, default=len(rows))]
 
 
 def _labels(row: Row, first: int) -> bool:

@@ -45,7 +45,7 @@ class VoteCells:
         """With no scale stated, point at a few votes that leave the scale which all the others keep to."""
         if self._scale:
             return []
-        self._refuse_code(values)
+        self.refuse_code(values)
         for scale in _USUAL_SCALES:
             strays = values[(values < scale.low) | (values > scale.high)]
             if len(strays) <= max(_STRAY_SHARE * len(values), len(values) >= 20):
@@ -58,8 +58,9 @@ class VoteCells:
                 ]
         return []
 
-    def _refuse_code(self, values: Floats) -> None:
-        if (suspect := suspect_code(values, self._method)) is None:
+    def refuse_code(self, values: Floats) -> None:
+        """With no scale stated, stop at a value that may stand for no vote."""
+        if self._scale or (suspect := suspect_code(values, self._method)) is None:
             return
         code, reason = suspect
         scale = scale_around(values)

@@ -13,7 +13,7 @@ from calib.files.literals import assigned_values
 from calib.files.tables import MAX_LINES, Row, Table, decode_table
 from calib.votes.data import Scale
 
-_JSON = re.compile(r"\s*(\{\s*\"|\[\s*\{)")
+_JSON = re.compile(r"(```\w*)?\s*(\{\s*\"|\[\s*\{)")
 _SUREAL_MODULE = re.compile(r"^(ref|dis)_videos\s*=", re.MULTILINE)
 _PAIRS = "it holds comparisons of pairs, which are not scores of one stimulus. Give a file of such scores."
 
@@ -33,6 +33,8 @@ def read_data_set(data: bytes, name: str, encoding: str | None) -> DataSet | Non
         return None
     refuse_foreign(data, name)
     text = decode_table(data, name, encoding).text
+    if text.startswith("```"):  # pasted from a Markdown page
+        text = re.sub(r"(?m)^```\w*$", "", text)
     content = _parsed(text, name) if is_json else assigned_values(text, name)
     try:
         if isinstance(content, list):

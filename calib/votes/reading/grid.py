@@ -187,6 +187,8 @@ def _count_labels(table: Table, header: Row | None, rows: list[Row], free: list[
         heading, following = header.cell(free[count]), header.cell(free[count + 1])
         if name_pattern(heading) == name_pattern(following):
             return count
+        if not heading and (count or roles) and not _looks_like_ids(cells) and any(cells):
+            return count  # an observer whose heading is lost
         if heading.casefold() in ("", "#", "id", "name", "no", "no.", "nr", "index", "row", "unnamed: 0"):
             after = free[count + 1 :]
             return count + 1 + _count_labels(table, header, rows, after, roles | {"stimulus": []})

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from calib.errors import Advice, InputError, either
+from calib.files.names import first_spellings
 from calib.files.selection import choices_of_rows, column_word
 from calib.files.tables import Row, Table
 from calib.files.text import is_number, quoted
@@ -24,11 +25,12 @@ def of_one_question(
     for column, heading in enumerate(header.cells if header else ()):
         if column in placed or letters(heading) not in _KIND_HEADINGS:
             continue
-        kinds = list(dict.fromkeys(row.cell(column) for row in rows))
+        spelt = first_spellings(row.cell(column) for row in rows)
+        kinds = list(dict.fromkeys(spelt.values()))
         avrate = letters(heading) == "ratingtype"
         asked = [kind for kind in kinds if not (avrate and _HOUSEKEEPING.fullmatch(kind))] or kinds
         if len(asked) > 1:
-            answered = {row.cell(column) for row in rows if is_number(row.cell(roles["vote"][0]))}
+            answered = {spelt[row.cell(column)] for row in rows if is_number(row.cell(roles["vote"][0]))}
             ways = choices_of_rows(header, column, [kind for kind in asked if kind in answered] or asked)
             raise InputError(
                 f"{table.place(None, column)}: the rows answer several questions, as {quoted(heading)} tells "
@@ -36,7 +38,7 @@ def of_one_question(
                 advice=ways,
             )
         if len(kinds) > 1:
-            before, rows = len(rows), [row for row in rows if row.cell(column) == asked[0]]
+            before, rows = len(rows), [row for row in rows if spelt[row.cell(column)] == asked[0]]
             lines.append(
                 f"Rows left out, whose {quoted(heading)} is not {quoted(asked[0])}: {before - len(rows)}."
             )

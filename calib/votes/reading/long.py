@@ -113,7 +113,9 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     if training.count:
         votes = votes.noting(f"Training rows left out: {training.count}.")
     if "reference_vote" in roles:
-        return _with_reference_votes(votes, [cells.vote(row, roles["reference_vote"][0]) for row in rows])
+        reference_votes = [cells.vote(row, roles["reference_vote"][0]) for row in rows]
+        cells.refuse_code(np.array(reference_votes))
+        return _with_reference_votes(votes, reference_votes)
     cast = ~np.isnan(votes.value)
     if times is None or not cast.any():
         return votes.only(cast)

@@ -193,3 +193,23 @@ def test_times_are_converted_from_the_unit_in_their_heading(read, heading, step)
     rows[0][2] = "time (frames)"
     with pytest.raises(InputError, match="'frames' is not a unit of time"):
         read(rows, method="sscqe")
+
+
+def test_an_observer_without_a_heading_is_not_dropped_in_silence(read):
+    with pytest.raises(InputError, match="column 2: this column has no heading"):
+        read(named(GRADES, observers=["", *range(2, 9)]))
+
+
+def test_a_code_among_the_references_votes_is_noticed(read):
+    text = "observer,clip,reference,test\na,x,80,60\nb,x,-1,54\nc,x,70,50\n"
+    assert outcomes(read, text)["--missing -1"].value.tolist() == [60, 50, 80, 70]
+
+
+def test_a_title_or_a_heading_is_not_the_mark_before_the_observers(read):
+    assert read([["", "Raw scores", *[""] * 7], *named(GRADES)]).observers[0] == "P01"
+    long = "subject,clip,raw scores,age\nP1,a,3,30\nP2,a,4,40\n"
+    assert means(read(long, columns={"vote": "3"})) == {"a": 3.5}
+
+
+def test_a_question_in_two_spellings_is_one(read):
+    assert means(read("user,clip,question,vote\nP1,a,ACR,3\nP2,a,acr,4\n")) == {"a": 3.5}

@@ -90,8 +90,9 @@ PUBLISHED = {
         [*DESCRIBED, None, "Subjects-->", *IDS],
         *([*described(*row), None, " ", *row[1]] for row in ROWS),
         [],
-        [*[None] * 9, "Correlation to MOS:", *[0.9] * 6],
+        ["-1 means no vote", *[None] * 8, "Correlation to MOS:", *[0.9] * 6],
         [*[None] * 9, "SubjectAge", *[31] * 6],
+        ["Sorted by name"],
     ],
     "empty column": [[*DESCRIBED, None, *IDS], *([*described(*row), None, *row[1]] for row in ROWS)],
     "empty, with a heading": [
