@@ -12,6 +12,7 @@ from calib.files.text import DecimalMark, NumberError, decimal_mark, parse_numbe
 _TOKEN = re.compile(r'"([^"]*(?:""[^"]*)*)"|(#.*)|(\S+)')
 _FORMAT_LINE = re.compile(r"^[ \t]*BEGIN_DATA_FORMAT\b", re.MULTILINE | re.IGNORECASE)
 _IDENTIFIER = re.compile(r"\s*(CTI[123]|CAL|CCMX|CCSS|CGATS\.\d+)[ \t]*(\n|$)")
+_PLAIN_DECIMAL = re.compile(r"-?\d{1,20}(?:\.\d+)?", re.ASCII)
 _STANDARD_KEYWORDS = ("DESCRIPTOR", "ORIGINATOR", "CREATED")
 _COPY_AGAIN = "Copy or export the file again."
 
@@ -32,6 +33,9 @@ class CgatsTable:
         if field_name not in self.fields:
             raise InputError(f"{self.name}: the {self.kind} table has no {field_name} field. {_COPY_AGAIN}")
         column = self.fields.index(field_name)
+        texts = [row.cells[column] for row in self.rows]
+        if self.decimal != "," and all(map(_PLAIN_DECIMAL.fullmatch, texts)):
+            return list(map(float, texts))
         values = []
         for row in self.rows:
             try:

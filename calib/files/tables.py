@@ -101,6 +101,14 @@ class Table:
             raise InputError(f"{self.place(row, column)}: {error} Mend the cell.") from None
 
 
+def column_texts(rows: Sequence[Row], column: int) -> list[str]:
+    """`row.cell(column)` for every row, at a fraction of the cost."""
+    try:
+        return [row.cells[column] for row in rows]
+    except IndexError:
+        return [row.cell(column) for row in rows]
+
+
 def read_table(path: Path, *, max_bytes: int, sheet: str | None = None, encoding: str | None = None) -> Table:
     """The table in a file; in a workbook, the sheet named or else the only one that holds numbers."""
     data = read_bytes(path, max_bytes=max_bytes)
@@ -191,6 +199,12 @@ def parse_table(text: str, name: str, *, notes: tuple[str, ...] = ()) -> Table:
         lines = ["" if line.startswith("```") else line for line in lines]
     if '"' in text and separator != SPACES:
         rows = list(_quoted_rows(lines, separator, name))
+    elif (
+        separator != SPACES
+        and text.isascii()
+        and not any(space in text for space in " \t\v\f" if space != separator)
+    ):
+        rows = [Row(number, line.split(separator)) for number, line in enumerate(lines, 1)]  # nothing to trim
     else:
         rows = [Row(number, split_line(line, separator)) for number, line in enumerate(lines, 1)]
     return _table(name, rows, separator=separator, unterminated=bool(lines[-1].strip()), notes=notes)

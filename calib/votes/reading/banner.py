@@ -6,7 +6,7 @@ rewritten as a plain wide table, in which each cell keeps its row and, where it 
 
 import re
 from dataclasses import replace
-from itertools import islice, takewhile
+from itertools import islice, pairwise, takewhile
 
 from calib.errors import Advice, InputError, either
 from calib.files.names import name_key, same_name
@@ -37,6 +37,19 @@ def find_mark(table: Table) -> tuple[Row, int] | None:
         for column, cell in enumerate(row.cells[:200]):
             if column and _MARK.fullmatch(cell) and (first := _after_mark(row, column, top)):
                 return row, first
+    for row, below in pairwise(top):
+        # The observers' columns may have no heading at all, and only summaries after them.
+        first = next((column for column, cell in enumerate(row.cells) if not cell), len(row.cells))
+        unheaded = all(
+            not row.cell(c) and is_number(below.cell(c)) for c in range(first, first + _LEAST_OBSERVERS)
+        )
+        if (
+            unheaded
+            and _labels(row, first)
+            and "vote" not in map(role_of, row.cells)
+            and all(role_of(c) == "summary" for c in row.cells[first:] if c)
+        ):
+            return (row, first) if table.sheet is not None or len(row.cells) == len(below.cells) else None
     header = next((row for row in top if row.line >= table.rows[0].line), top[0])
     patterns = [name_pattern(cell) for cell in header.cells]
     for column, cell in enumerate(header.cells[:200]):
@@ -81,7 +94,7 @@ def plain_table(table: Table, ids: Row, first: int, hints: Hints) -> tuple[Table
     body = _stimulus_rows(rows, names, first)
     end = next((c for c in range(first + 1, width) if role_of(headings[c]) == "summary"), width)
     people = [column for column in range(first, end) if any(row.cell(column) for row in body)]
-    if _MARK.fullmatch(ids.cell(first)) and not any(headings[first + 1 : end]):
+    if (not ids.cell(first) or _MARK.fullmatch(ids.cell(first))) and not any(headings[first + 1 : end]):
         for number, column in enumerate(people, 1):
             headings[column] = str(number)
     lines = [f"Rows left out, which are not stimuli: {len(rows) - len(body)}."] * (len(body) < len(rows))

@@ -1,6 +1,7 @@
 """The words that labs put above their columns, and what each means."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from calib.files.tables import Row
@@ -97,8 +98,8 @@ def is_words(cell: str) -> bool:
 
 
 def mostly_words(cells: Iterable[str]) -> bool:
-    kinds = [not is_number(cell) for cell in cells if not is_no_vote(cell)]
-    return sum(kinds) > len(kinds) / 2
+    counts = {cell: count for cell, count in Counter(cells).items() if not is_no_vote(cell)}
+    return sum(count for cell, count in counts.items() if not is_number(cell)) > sum(counts.values()) / 2
 
 
 def is_comment(row: Row) -> bool:

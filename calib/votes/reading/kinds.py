@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from calib.errors import Advice, InputError, either
 from calib.files.names import first_spellings
 from calib.files.selection import choices_of_rows, column_word
-from calib.files.tables import Row, Table
+from calib.files.tables import Row, Table, column_texts
 from calib.files.text import is_number, quoted
 from calib.votes.reading.headings import Roles, letters, listed
 
@@ -60,7 +60,7 @@ def without_positions(
     avrate = "ratingtype" in map(letters, header.cells)
     for column in roles.get("stimulus", ()):
         others = [each for each in naming if each != column]
-        if not all(map(is_number, {row.cell(column) for row in rows})):
+        if not all(map(is_number, set(column_texts(rows, column)))):
             continue
         if not (avrate or _is_position(rows, column, others, roles["observer"] + roles.get("site", []))):
             continue
@@ -86,12 +86,12 @@ def without_positions(
 
 def _is_position(rows: Sequence[Row], column: int, others: list[int], who: list[int]) -> bool:
     """Neither it nor the name gives the other, yet within one observer's rows it does give the name."""
-    numbers = [row.cell(column) for row in rows]
-    names = list(zip(*([row.cell(each) for row in rows] for each in others), strict=True))
+    numbers = column_texts(rows, column)
+    names = list(zip(*(column_texts(rows, each) for each in others), strict=True))
     pairs = len(set(zip(numbers, names, strict=True)))
     if pairs in (len(set(numbers)), len(set(names))):
         return False
-    people = list(zip(*([row.cell(each) for row in rows] for each in who), strict=True))
+    people = list(zip(*(column_texts(rows, each) for each in who), strict=True))
     # Where each observer meets a name under one number only, the number adds nothing, even if it recurs.
     triples = len(set(zip(people, numbers, names, strict=True)))
     return triples in (len(set(zip(people, numbers, strict=True))), len(set(zip(people, names, strict=True))))

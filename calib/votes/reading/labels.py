@@ -9,7 +9,7 @@ import numpy as np
 from calib.errors import Advice, InputError
 from calib.files.names import name_key
 from calib.files.selection import column_word
-from calib.files.tables import Row, Table
+from calib.files.tables import Row, Table, column_texts
 from calib.files.text import quoted
 from calib.votes.data import Indices, Stimulus, Votes
 from calib.votes.reading.headings import Roles, is_no_vote, letters, mostly_words, names_training
@@ -28,27 +28,25 @@ class Names:
 
     def __init__(self, table: Table, columns: Sequence[int], what: str) -> None:
         self._table, self._columns, self._what = table, columns, what
-        self._as_written: dict[tuple[str, ...], int] = {}
         self._folded: dict[tuple[str, ...], int] = {}
         self.first_rows: list[Row] = []
 
     def numbers(self, rows: Sequence[Row]) -> Indices:
-        return np.fromiter(map(self._number, rows), dtype=np.intp, count=len(rows))
+        written = list(zip(*(column_texts(rows, column) for column in self._columns), strict=True))
+        first_rows = dict(zip(reversed(written), reversed(rows), strict=True))
+        numbers = {cells: self._number(cells, first_rows[cells]) for cells in dict.fromkeys(written)}
+        return np.fromiter(map(numbers.__getitem__, written), dtype=np.intp, count=len(rows))
 
-    def _number(self, row: Row) -> int:
-        cells = tuple([row.cell(column) for column in self._columns])
-        number = self._as_written.get(cells)
-        if number is None:
-            if not any(cells):
-                raise InputError(
-                    f"{self._table.place(row, self._columns[0])}: the {self._what} is not named. Fill in the "
-                    "cell, or delete the row."
-                )
-            folded = tuple(_NEEDLESS_DECIMAL.sub(r"\1", name_key(cell)) for cell in cells)
-            number = self._folded.setdefault(folded, len(self._folded))
-            self._as_written[cells] = number
-            if number == len(self.first_rows):
-                self.first_rows.append(row)
+    def _number(self, cells: tuple[str, ...], row: Row) -> int:
+        if not any(cells):
+            raise InputError(
+                f"{self._table.place(row, self._columns[0])}: the {self._what} is not named. Fill in the "
+                "cell, or delete the row."
+            )
+        folded = tuple(_NEEDLESS_DECIMAL.sub(r"\1", name_key(cell)) for cell in cells)
+        number = self._folded.setdefault(folded, len(self._folded))
+        if number == len(self.first_rows):
+            self.first_rows.append(row)
         return number
 
     def ids(self, least: int = 1) -> list[str]:

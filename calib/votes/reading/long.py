@@ -8,7 +8,7 @@ import numpy as np
 
 from calib.errors import Advice, InputError, either
 from calib.files.selection import choices_of_rows, column_word
-from calib.files.tables import Row, Table
+from calib.files.tables import Row, Table, column_texts
 from calib.files.text import is_number, quoted
 from calib.votes.data import Circumstances, Indices, Stimulus, Votes, occurrence, renumber
 from calib.votes.reading.account import columns_read
@@ -142,7 +142,7 @@ def _with_sessions(votes: Votes, header: Row | None, rows: list[Row]) -> Votes:
     column = next((n for n, word in enumerate(words) if word in _SESSION_HEADINGS), None)
     if column is None:
         return votes
-    names = [row.cell(column) for row in rows]
+    names = column_texts(rows, column)
     shown = set(zip(votes.stimulus.tolist(), votes.repetition.tolist(), names, strict=True))
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names), 1)}
     sessions = {(votes.stimuli[stimulus].id, again): numbers[name] for stimulus, again, name in shown}
@@ -220,7 +220,7 @@ def _refuse_hidden_condition(
     """Votes that look like repetitions may differ in a column whose heading means nothing to us."""
     known = {column for columns in roles.values() for column in columns}
     for column in sorted(set(range(len((header or rows[0]).cells))) - known):
-        texts = [row.cell(column) for row in rows]
+        texts = column_texts(rows, column)
         levels = dict.fromkeys(texts)
         # Words that many rows share are names, however many. A time or a remark is each row's own.
         few = len(levels) <= repetitions or (len(levels) <= len(rows) / 4 and _are_names(levels))

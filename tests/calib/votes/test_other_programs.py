@@ -104,6 +104,11 @@ PUBLISHED = {
         ["Experiment", "SRC Num", "HRC Num", " File", "SUBJECTS' RESULTS", *[None] * 6, "MOS", "STDEV"],
         *([1, 1, n, name, *votes, None, float(np.mean(votes)), 0.5] for n, (name, votes) in enumerate(ROWS)),
     ],
+    "no heading at all": [
+        ["A laboratory", *[None] * 8, "MOS"],
+        ["SRC Num", "File", *[None] * 7, "STDEV"],
+        *([1, name, *votes, None, 0.5] for name, votes in ROWS),
+    ],
     "rows of headings": [
         [None, None, "Subject", "-->", *IDS],
         [*[None] * 4, *["Ghent"] * 3, *["Boulder"] * 3],
