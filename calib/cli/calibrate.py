@@ -5,6 +5,7 @@ import typer
 
 from calib.cli import options
 from calib.cli import reading_options as reading
+from calib.cli.player_options import PlayerConfigOption, PlayerOption
 
 
 def command(
@@ -42,6 +43,8 @@ def command(
     dialect: options.DialectOption = "calman",
     trace: options.TraceOption = None,
     resume: options.ResumeOption = False,
+    player: PlayerOption = None,
+    player_config: PlayerConfigOption = None,
     rgb_scale: reading.RgbScaleOption = None,
     column: reading.ColumnOption = None,
     luminance: reading.LuminanceOption = None,
@@ -67,15 +70,26 @@ def command(
     job = Job(lab, Target.of(lab, tone, gamut), grey_only, cube_size, limits)
     folder = RunFolder.claim(CALIBRATION, out, "calibrate", resume=resume and readings is None)
     if meter is not None and readings is None:
-        equipment = Equipment(meter, screen, timeout, correction, settle, resolve, dialect, trace)
+        equipment = Equipment(
+            meter,
+            screen,
+            timeout,
+            correction,
+            settle,
+            resolve,
+            dialect,
+            trace,
+            player=player,
+            player_config=player_config,
+        )
         folder.refuse_changes(aim_of(job))
         with resumable(folder):
             record = folder.finished or calibrate_live(job, equipment, folder, unattended=unattended)
             ending = finish(folder, record)
-    elif readings is not None and meter is None and correction is None:
+    elif readings is not None and all(it is None for it in (meter, correction, player, player_config)):
         imported = reading.readings_for(lab, readings, rgb_scale, column, luminance, sheet, encoding, where)
         record, files = calibrate_imported(job, imported)
         ending = finish(folder, record, also={folder.path / name: data for name, data in files.items()})
     else:
-        raise InputError("Give either --meter, with any --correction, or --readings FILE.")
+        raise InputError("Give either --meter, with any --correction or --player, or --readings FILE.")
     conclude(ending, lambda: print_result(ending.outcome.to_json()), as_json=as_json)
