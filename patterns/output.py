@@ -53,6 +53,10 @@ class Output(ABC):
         """Whether something is known to hide the picture, such as a dialog or a screen saver."""
         return False
 
+    def capture(self) -> Codes | None:
+        """What the desktop holds for this screen, or None where it does not give that back."""
+        return None
+
     def __enter__(self) -> Self:
         return self
 

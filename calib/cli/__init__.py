@@ -19,6 +19,7 @@ from calib.cli import (
     check,
     correct,
     demo,
+    doctor,
     evp,
     history,
     init,
@@ -40,6 +41,7 @@ from calib.cli.failures import explain
 
 COMMANDS = (
     demo,
+    doctor,
     init,
     profiles,
     plan,

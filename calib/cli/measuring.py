@@ -47,6 +47,11 @@ def prepare(
 def measure(request: Request, equipment: Equipment, folder: RunFolder) -> Record:
     if request.unattended and equipment.room_meter:
         raise InputError("An unattended run reads no room light. Leave out --room-meter, or --unattended.")
+    if request.lut and equipment.player:
+        raise InputError(
+            "With --player it is the player that must apply the LUT. Leave out --lut, and give "
+            "--player-config a file with the lines vo=gpu-next and target-lut=FILE, for a .cube file."
+        )
     dialogue, nobody = Dialogue(), nobody_answers(equipment.meter, unattended=request.unattended)
     with attended_bench(request.lab, equipment, dialogue, nobody=nobody) as bench, ExitStack() as stack:
         second = None

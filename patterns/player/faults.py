@@ -48,6 +48,10 @@ _ALWAYS: dict[str, tuple[str, tuple[str, ...]]] = {
             "frames",
         ),
     ),
+    "decoding": (
+        "skips a part of the decoding",
+        ("vd-lavc-skiploopfilter", "vd-lavc-skipidct", "vd-lavc-skipframe", "vd-lavc-fast"),
+    ),
     "script": ("runs a script, which can change any setting at any time", ("scripts",)),
 }
 # These are blamed where the picture that is read back differs.

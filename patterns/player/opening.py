@@ -3,6 +3,7 @@
 import re
 import tempfile
 import time
+from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
@@ -24,9 +25,13 @@ _BAD_SETTING = re.compile(r"Error parsing|:\d+: |Unknown profile|Can't open|Too 
 
 
 def open_player(
-    settings: PlayerSettings | None = None, screen: int | None = None, *, patience_s: float = PATIENCE_S
+    settings: PlayerSettings | None = None,
+    screen: int | None = None,
+    *,
+    patience_s: float = PATIENCE_S,
+    overrides: Mapping[str, str] | None = None,
 ) -> Player:
-    """Fill a screen, by default the primary one, with an idle mpv."""
+    """Fill a screen, by default the primary one, with an idle mpv. `overrides` win over all settings."""
     settings = settings or PlayerSettings()
     program = find_mpv()
     settings.check_config()
@@ -37,7 +42,10 @@ def open_player(
         folder = Path(resources.enter_context(scratch))
         bindings = folder / "input.conf"
         bindings.write_text(KEY_BINDINGS, encoding="utf-8")
-        command = [program, *settings.arguments({"input-conf": str(bindings), **placement.options()})]
+        command = [
+            program,
+            *settings.arguments({"input-conf": str(bindings), **placement.options(), **(overrides or {})}),
+        ]
         inbox = Inbox()
         connection = resources.enter_context(closing(MpvConnection(command, folder, patience_s, inbox.take)))
         try:

@@ -130,13 +130,31 @@ def open_player_output(
     """
     check_format(SignalFormat(*picture or (1920, 1080), bits or 10, settings.levels, settings.transfer))
     with ExitStack() as on_failure:
-        player = on_failure.enter_context(open_player(settings, screen))
-        player.show_scene(Scene(()))
-        player.format = replace(player.format, bits=min(bits or 10, _depth(player)))
-        report = _inspect(player, settings, picture)
+        player = on_failure.enter_context(_start(settings, screen, bits))
+        if uncorrected := {name: off for name, off in CORRECTIONS.items() if name in player.facts.settings}:
+            # A correction would hide any other change, and mpv cannot drop a LUT while it runs.
+            player.close()
+            with _start(settings, screen, bits, uncorrected) as plain:
+                readings = _read_back(plain, picture)
+            player = on_failure.enter_context(_start(settings, screen, bits))
+            player.show_scene(Scene(()))
+        else:
+            readings = _read_back(player, picture)
+        report = _inspect(player, settings, readings)
         output = PlayerOutput(player, _describe(player, report, bits or player.format.bits), report)
         on_failure.pop_all()
     return output
+
+
+def _start(
+    settings: PlayerSettings, screen: int | None, bits: int | None, overrides: dict[str, str] | None = None
+) -> Player:
+    with ExitStack() as on_failure:
+        player = on_failure.enter_context(open_player(settings, screen, overrides=overrides))
+        player.show_scene(Scene(()))
+        player.format = replace(player.format, bits=min(bits or 10, _depth(player)))
+        on_failure.pop_all()
+    return player
 
 
 def _depth(player: Player) -> int:
@@ -147,24 +165,24 @@ def _depth(player: Player) -> int:
     return 10 if "10" in drawn or "16" in drawn else 8
 
 
-def _inspect(player: Player, settings: PlayerSettings, picture: tuple[int, int] | None) -> PlayerReport:
-    facts, whole = player.facts, player.format
-    formats = [whole]
-    if picture and picture != facts.size:
-        formats.append(
-            replace(whole, width=min(picture[0], whole.width), height=min(picture[1], whole.height))
-        )
-    uncorrected = {name: off for name, off in CORRECTIONS.items() if name in facts.settings}
-    readings = [it for format in formats if (it := read_back(player, format, uncorrected))]
+def _read_back(player: Player, picture: tuple[int, int] | None) -> list[ReadBack]:
+    """Empty where mpv cannot give its picture back."""
+    whole = player.format
+    sizes = dict.fromkeys([player.size, tuple(map(min, picture or player.size, player.size))])
+    readings = [read_back(player, replace(whole, width=width, height=height)) for width, height in sizes]
+    return [] if None in readings else list(filter(None, readings))
+
+
+def _inspect(player: Player, settings: PlayerSettings, readings: list[ReadBack]) -> PlayerReport:
     differs = next(filter(None, map(ReadBack.difference, readings)), None)
-    faults = name_faults(facts, settings, whole.bits, differs)
     if settings.transfer != "sdr":
         _require_hdr(player, settings, differs if readings else "its picture cannot be read back")
     parameters: dict[str, Any] = player.get("video-params", {})
-    video = {name: str(parameters[name]) for name in _VIDEO_PARAMETERS if name in parameters}
-    whole_read = len(readings) == len(formats)
     return PlayerReport(
-        facts, video, max(it.largest_error for it in readings) if whole_read else None, faults
+        player.facts,
+        {name: str(parameters[name]) for name in _VIDEO_PARAMETERS if name in parameters},
+        max((it.largest_error for it in readings), default=None),
+        name_faults(player.facts, settings, player.format.bits, differs),
     )
 
 

@@ -122,11 +122,11 @@ class Player:
             self.resume()
         return inbox.shown[1]
 
-    def show(self, frame: Frame, *, options: Mapping[str, str] | None = None) -> float:
+    def show(self, frame: Frame) -> float:
         """Show a still, by the path that clips take. One smaller than the screen lies in its middle."""
         if frame.format.levels != self.format.levels:
             raise PatternError(f"The frame is {frame.format} but the player {self.format}. Draw it in that.")
-        return self._show(frame, frame.format, options)
+        return self._show(frame, frame.format)
 
     def show_scene(self, scene: Scene) -> float:
         return self._show(scene, self.format)
@@ -219,13 +219,11 @@ class Player:
     def _plays_a_clip(self) -> bool:
         return self._still is None or self.get("path") != str(self._still)
 
-    def _show(
-        self, picture: Frame | Scene, format: SignalFormat, options: Mapping[str, str] | None = None
-    ) -> float:
+    def _show(self, picture: Frame | Scene, format: SignalFormat) -> float:
         path = self.folder / f"still-{next(self._numbers)}.mkv"
         write_matroska(path, [planes_of(picture, format)], format, _STILL_RATE_HZ)
         earlier, self._still = self._still, path
-        shown_s = self.load(path, options=options)
+        shown_s = self.load(path)
         if earlier:
             _remove(earlier)
         return shown_s

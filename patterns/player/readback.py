@@ -38,10 +38,10 @@ def probe_frame(format: SignalFormat) -> Frame:
     return Frame(codes, format)
 
 
-def read_back(player: Player, format: SignalFormat, options: dict[str, str] | None = None) -> ReadBack | None:
+def read_back(player: Player, format: SignalFormat) -> ReadBack | None:
     """None where mpv's driver cannot give its picture back."""
     frame = probe_frame(format)
-    player.show(frame, options=options)
+    player.show(frame)
     path = player.folder / "read-back.png"
     try:
         player.command("screenshot-to-file", str(path), "window")

@@ -9,6 +9,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from patterns.signal import Codes
+
 GammaTable = Literal["linear", "modified", "unknown"]
 Box = tuple[int, int, int, int]
 """Left, top, width and height, in the desktop's own coordinates."""
@@ -135,6 +137,10 @@ class Desktop(ABC):
         """Where the window's top left corner really is."""
         x, y = window.get_location()
         return x, y
+
+    def capture(self, screen: Screen) -> Codes | None:
+        """The screen's pixels, where the desktop gives them back unchanged."""
+        return None
 
     def is_gone(self) -> bool:
         """Whether the desktop has ended under us."""

@@ -103,6 +103,10 @@ class FullscreenWindow(InteractiveOutput):
         self._desktop.flush()
         return self._attend() or covered
 
+    def capture(self) -> Codes | None:
+        self._make_current()
+        return self._desktop.capture(self._screen)
+
     def close(self) -> None:
         if not self._closed:
             self._closed = True

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from patterns.ebu import POINTS
+from patterns.signal import Codes
+from patterns.window.capture import capture_windows
 from patterns.window.desktop import Box, Desktop, GammaTable, Screen, SignalPath, judge_gamma
 
 _CONTINUOUS = 0x80000000
@@ -64,6 +66,9 @@ class WindowsDesktop(Desktop):
             if user.GetAncestor(c_void_p(user.WindowFromPoint(point)), _ROOT_ANCESTOR) != handle:
                 return True
         return bool(saver_running.value)
+
+    def capture(self, screen: Screen) -> Codes | None:
+        return capture_windows(screen.box)
 
     def keep_awake(self) -> None:
         # During a long reading no events are taken, and Windows would veil the window as not responding.

@@ -6,10 +6,13 @@ import select
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from ctypes import POINTER, byref, c_char_p, c_int, c_uint, c_ulong, c_ushort, c_void_p
+from ctypes import POINTER, byref, c_char_p, c_int, c_uint, c_ulong
 from typing import Any
 
+from patterns.signal import Codes
+from patterns.window.capture import capture_x11
 from patterns.window.desktop import EDGE_SHARE, Box, Desktop, GammaTable, Screen, SignalPath, judge_gamma
+from patterns.window.x11_structures import XGamma, XMonitor, XSaverInfo, XTransforms
 
 _IDENTITY = [65536, 0, 0, 0, 65536, 0, 0, 0, 65536]
 _SAVER_ON = 1
@@ -21,33 +24,6 @@ _WAYLAND = (
     "The desktop is Wayland, whose compositor may scale the picture or change its colours unseen. "
     "Check with the pixel-grid pattern, or log in to an X11 session."
 )
-
-
-class _Monitor(ctypes.Structure):
-    _fields_ = (
-        ("name", c_ulong),
-        *((name, c_int) for name in ("primary", "automatic", "noutput", "x", "y", "width", "height")),
-        ("size_mm", c_int * 2),
-        ("outputs", POINTER(c_ulong)),
-    )
-
-
-class _Gamma(ctypes.Structure):
-    _fields_ = (("size", c_int), ("curves", POINTER(c_ushort) * 3))
-
-
-class _Transforms(ctypes.Structure):
-    _fields_ = (
-        ("pending", c_int * 9),
-        ("pending_filter", c_char_p),
-        ("pending_count", c_int),
-        ("pending_parameters", c_void_p),
-        ("current", c_int * 9),
-    )
-
-
-class _SaverInfo(ctypes.Structure):
-    _fields_ = (("window", c_ulong), ("state", c_int), ("kind", c_int), ("rest", c_ulong * 3))
 
 
 def _optional_library(name: str) -> ctypes.CDLL | None:
@@ -67,8 +43,8 @@ class X11Desktop(Desktop):
         self._root = self._xlib.XRootWindow(self._connection, display.x_screen)
         # pyglet binds neither monitors, gamma tables, transforms nor the screen saver.
         self._randr = ctypes.CDLL("libXrandr.so.2")
-        self._randr.XRRGetMonitors.restype = POINTER(_Monitor)
-        self._randr.XRRGetCrtcGamma.restype = POINTER(_Gamma)
+        self._randr.XRRGetMonitors.restype = POINTER(XMonitor)
+        self._randr.XRRGetCrtcGamma.restype = POINTER(XGamma)
         self._saver = _optional_library("libXss.so.1") if self._has("MIT-SCREEN-SAVER") else None
         self._outputs: dict[str, int] = {}
 
@@ -135,8 +111,16 @@ class X11Desktop(Desktop):
         if not self.is_gone():
             self._xlib.XSync(self._connection, False)
 
+    def _is_wayland(self, screen: Screen) -> bool:
+        return self._has("XWAYLAND") or screen.name.startswith("XWAYLAND")
+
+    def capture(self, screen: Screen) -> Codes | None:
+        if self._is_wayland(screen):
+            return None
+        return capture_x11(self._xlib, self._connection, self._root, screen.box)
+
     def signal_path(self, screen: Screen) -> SignalPath:
-        if self._has("XWAYLAND") or screen.name.startswith("XWAYLAND"):
+        if self._is_wayland(screen):
             return SignalPath("Wayland", warnings=(_WAYLAND,))
         with self._controller(screen) as found:
             if found is None:
@@ -179,7 +163,7 @@ class X11Desktop(Desktop):
             xrandr.XRRFreeScreenResources(resources)
 
     def _unscaled(self, crtc: int) -> bool | None:
-        transforms = POINTER(_Transforms)()
+        transforms = POINTER(XTransforms)()
         if not self._randr.XRRGetCrtcTransform(self._connection, c_ulong(crtc), byref(transforms)):
             return None
         matrix = list(transforms.contents.current)
@@ -254,7 +238,7 @@ class X11Desktop(Desktop):
         )
 
     def _saver_is_on(self) -> bool:
-        info = _SaverInfo()
+        info = XSaverInfo()
         if self._saver:
             self._saver.XScreenSaverQueryInfo(self._connection, c_ulong(self._root), byref(info))
         return bool(info.state == _SAVER_ON)

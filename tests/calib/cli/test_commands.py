@@ -156,6 +156,7 @@ def test_a_full_disk_loses_nothing_and_resumes(tmp_path):
     assert read_record(tmp_path).entries[: len(kept)] == kept
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 def test_hdr_is_refused_in_the_window_and_measured_through_a_generator(tmp_path):
     display = {"resolution": [3840, 2160], "transfer": "pq", "bits": 10}
     lab = write_lab(tmp_path / "lab.toml", profile="ebu3320-hdr-grade3", display=display)

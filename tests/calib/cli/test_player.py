@@ -86,6 +86,18 @@ def test_the_labs_settings_win_are_measured_and_fail_by_name(room):
     assert "contrast=-5" in pages(room.out / "report.pdf")[0]
 
 
+def test_a_lut_belongs_in_the_player_and_is_measured_there(room):
+    corners = (f"{0.95 * r} {0.95 * g} {0.95 * b}" for b in (0, 1) for g in (0, 1) for r in (0, 1))
+    (cube := room.lab.with_name("dim.cube")).write_text("\n".join(["LUT_3D_SIZE 2", *corners, ""]))
+    refused = room.qualify(*QUICK, *MPV, "--lut", cube)
+    assert (refused.returncode, "target-lut=FILE" in refused.stderr) == (2, True)
+    done = room.qualify(*QUICK, *config(room, f"vo=gpu-next\ntarget-lut={cube}"))
+    result = json.loads(done.stdout)
+    assert done.returncode == 0
+    assert result["display"]["white_cd_m2"] < 0.95 * room.model.white_cd_m2
+    assert any("with a LUT (target-lut=dim.cube" in text for text in result["warnings"])
+
+
 def test_a_player_that_clips_is_blamed_before_the_display(room):
     done = room.qualify(*QUICK, *config(room, "contrast=30"))
     assert done.returncode == 4

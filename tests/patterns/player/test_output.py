@@ -73,9 +73,15 @@ def test_a_setting_that_changes_the_screen_is_named(display, config, line, kind,
 
 
 def test_what_acts_on_clips_alone_is_named_too(display, config):
-    lines = "interpolation=yes", "[large]", "profile-cond=width > 1000", "contrast=20"
+    lines = (
+        "interpolation=yes",
+        "vd-lavc-skiploopfilter=all",
+        "[large]",
+        "profile-cond=width > 1000",
+        "contrast=20",
+    )
     with open_player_output(PlayerSettings(config=config(*lines))) as output:
-        assert named(output) == [("motion", "changes"), ("profile", "changes")]
+        assert named(output) == [("motion", "changes"), ("decoding", "changes"), ("profile", "changes")]
 
 
 @pytest.mark.parametrize(
