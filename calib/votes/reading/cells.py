@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from calib.errors import Advice, InputError
-from calib.files.tables import Row, Table
+from calib.files.tables import Row, Table, column_texts
 from calib.files.text import NumberError, is_number, parse_number
 from calib.votes.data import LARGEST_VOTE, Floats, Scale
 from calib.votes.reading.codes import scale_around, suspect_code
@@ -40,6 +40,10 @@ class VoteCells:
                 self._known[text] = value
                 self._first_seen.setdefault(value, (row, column))
         return value
+
+    def column(self, rows: list[Row], column: int) -> list[float]:
+        known, pairs = self._known, zip(rows, column_texts(rows, column), strict=True)
+        return [known[text] if text in known else self.vote(row, column) for row, text in pairs]
 
     def stray_note(self, values: Floats) -> list[str]:
         """With no scale stated, point at a few votes that leave the scale which all the others keep to."""

@@ -122,18 +122,21 @@ class TrainingRows:
         headings = enumerate(header.cells if header else ())
         parts = [column for column, cell in headings if letters(cell) in _PART_HEADINGS]
         self._names = roles.get("stimulus", [])[:1] + parts
-        self._known: dict[tuple[int, str], bool] = {}
         self.count = 0
 
-    def holds(self, row: Row) -> bool:
+    def without(self, rows: list[Row]) -> list[Row]:
         for column in self._flags or self._names:
-            key = column, row.cell(column)
-            if key not in self._known:
-                self._known[key] = self._flagged(row, column) if self._flags else names_training(key[1])
-            if self._known[key]:
-                self.count += 1
-                return True
-        return False
+            texts = column_texts(rows, column)
+            first_rows = dict(zip(reversed(texts), reversed(rows), strict=True))
+            training = {
+                text
+                for text in dict.fromkeys(texts)
+                if (self._flagged(first_rows[text], column) if self._flags else names_training(text))
+            }
+            if training:
+                rows = [row for row, text in zip(rows, texts, strict=True) if text not in training]
+                self.count += len(texts) - len(rows)
+        return rows
 
     def _flagged(self, row: Row, column: int) -> bool:
         word = letters(row.cell(column))

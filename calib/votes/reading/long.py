@@ -13,7 +13,7 @@ from calib.files.text import is_number, quoted
 from calib.votes.data import Circumstances, Indices, Stimulus, Votes, occurrence, renumber
 from calib.votes.reading.account import columns_read
 from calib.votes.reading.cells import VoteCells
-from calib.votes.reading.headings import NAMEABLE, Roles, is_comment, letters, listed, mostly_words, role_of
+from calib.votes.reading.headings import NAMEABLE, Roles, letters, listed, mostly_words, role_of
 from calib.votes.reading.kinds import of_one_question, without_positions
 from calib.votes.reading.labels import Names, StimulusNames, TrainingRows, names_stimuli, refined
 from calib.votes.reading.options import LONG, Hints
@@ -58,19 +58,7 @@ def find_long(table: Table, hints: Hints) -> tuple[Row | None, Roles] | None:
 
 def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> Votes:
     training = TrainingRows(table, header, roles)
-    start = header.line if header else 0
-    rows = [
-        row
-        for row in table.rows
-        if row.line > start
-        and not (
-            row.blank
-            or is_comment(row)
-            or (header and row.cells == header.cells)
-            or (not row.cell(roles["observer"][0]) and role_of(row.cell(0)) == "summary")
-            or training.holds(row)
-        )
-    ]
+    rows = training.without(_rows_of_votes(table, header, roles["observer"][0]))
     if rows:
         _check_widths(table, header or rows[0], rows, roles)
     rows, left_out = of_one_question(table, header, rows, roles)
@@ -100,7 +88,7 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
         stimulus=stimulus,
         observer=observer,
         repetition=_repetitions(table, header, rows, roles, subject),
-        value=np.array([cells.vote(row, roles["vote"][0]) for row in rows]),
+        value=np.array(cells.column(rows, roles["vote"][0])),
         how_read=(*_layout_lines(table, header, roles, clock), *left_out),
     )
     refuse_unasked_samples(votes, table, header, roles, hints)
@@ -113,13 +101,24 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     if training.count:
         votes = votes.noting(f"Training rows left out: {training.count}.")
     if "reference_vote" in roles:
-        reference_votes = [cells.vote(row, roles["reference_vote"][0]) for row in rows]
+        reference_votes = cells.column(rows, roles["reference_vote"][0])
         cells.refuse_code(np.array(reference_votes))
         return _with_reference_votes(votes, reference_votes)
     cast = ~np.isnan(votes.value)
     if times is None or not cast.any():
         return votes.only(cast)
     return in_windows(votes.only(cast), times[cast], roles)
+
+
+def _rows_of_votes(table: Table, header: Row | None, observer: int) -> list[Row]:
+    """Without blank rows, comments, repeated headings and totals."""
+    start, headings = (header.line, header.cells) if header else (0, None)
+    rows = [row for row in table.rows if row.line > start and any(row.cells) and row.cells != headings]
+    return [
+        row
+        for row, who in zip(rows, column_texts(rows, observer), strict=True)
+        if row.cells[0][:2] != "# " and (who or role_of(row.cells[0]) != "summary")
+    ]
 
 
 def _layout_lines(table: Table, header: Row | None, roles: Roles, clock: int | None) -> list[str]:

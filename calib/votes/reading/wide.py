@@ -123,17 +123,23 @@ def _voting_rows(table: Table, grid: Grid, roles: Roles, leading: int) -> tuple[
         label = next(filter(None, row.cells), "")
         if is_break(row) or (grid.header and row.cells == grid.header.cells):
             continue
-        if role_of(label) == "summary" or _restates(label, row, rows, grid.vote_columns):
+        if role_of(label) == "summary" or (
+            names_statistic(label)
+            and _restates(
+                label, row, TrainingRows(table, grid.header, roles).without(rows), grid.vote_columns
+            )
+        ):
             summaries.append(label)
-        elif not training.holds(row):
+        else:
             rows.append(row)
+    rows = training.without(rows)
     notes = [*grid.notes, *([f"Rows left out: {listed(summaries)}."] if summaries else [])]
     left_out = training.count + leading
     return rows[leading:], [*notes, *([f"Training rows left out: {left_out}."] if left_out else [])]
 
 
 def _restates(label: str, row: Row, above: list[Row], columns: list[int]) -> bool:
-    return names_statistic(label) and is_statistic(
+    return is_statistic(
         label, ((row.cell(column), [each.cell(column) for each in above]) for column in columns)
     )
 
