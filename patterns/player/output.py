@@ -207,6 +207,9 @@ def _describe(player: Player, report: PlayerReport, bits_requested: int) -> Outp
     place = player.placement
     fills = place.fills is not False and place.desktop.is_whole(player.size, place.screen)
     info = describe_screen(place.desktop, place.wanted, place.screen, player.format, bits_requested, fills)
+    if place.fills is None and len(place.desktop.screens()) > 1:
+        unsure = f"This desktop does not tell where mpv's window is. Make sure that it fills {place.screen}."
+        info = replace(info, warnings=(*info.warnings, unsure))
     kinds = {fault.kind for fault in report.faults if fault.effect == "changes"}
     pixel_exact = info.pixel_exact
     if "scaling" in kinds:

@@ -132,6 +132,10 @@ def _config_text(path: Path) -> str:
         raise PatternError(f"{path} is larger than 1 MB, so it is no mpv.conf. Check the path.")
     if b"\0" in data:
         raise PatternError(f"{path} is not UTF-8 text, which mpv needs. Save it as UTF-8.")
+    if re.search(rb"\r[^\r\n]", data):
+        raise PatternError(
+            f"{path} has lines that end in CR alone, which mpv joins. Save it with LF or CR LF."
+        )
     return data.decode("utf-8-sig", errors="surrogateescape")
 
 

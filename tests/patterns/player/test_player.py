@@ -153,10 +153,12 @@ def test_a_line_that_mpv_passes_over_is_refused(display, config, line):
 def test_a_missing_player_or_unreadable_settings_have_a_cure(monkeypatch, tmp_path):
     require("mpv")
     (tmp_path / "wide.conf").write_text("contrast=10", encoding="utf-16")
+    (tmp_path / "old.conf").write_bytes(b"# ours\rcontrast=10\r")
     (tmp_path / "outer.conf").write_text('include = "no/such.conf"  # ours\r\n')
     for name, cure in (
         ("wide.conf", "as UTF-8"),
         ("none.conf", "Give the path"),
+        ("old.conf", "with LF"),
         ("outer.conf", "such.conf: "),
     ):
         with pytest.raises(PatternError, match=cure):
