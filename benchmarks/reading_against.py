@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.readings import FILES, enlarged
 from tests.support import ROOT, SHARED
 
-ROUNDS = 3
+ROUNDS = 7
 TIMER = """
 import json, sys, time
 from calib.votes import read_votes
@@ -33,7 +33,7 @@ print(json.dumps(least))
 def write_files(folder):
     rng = random.Random(1)
     people = [f"P{number}" for number in range(50)]
-    table = {f"clip{number}": [rng.randint(1, 5) for _ in people] for number in range(2000)}
+    table = {f"clip{number}": [rng.randint(1, 5) for _ in people] for number in range(1000)}
     cast = [(clip, who, vote) for clip, row in table.items() for who, vote in zip(people, row, strict=True)]
     texts = {name: enlarged(SHARED / "data/displays" / name, 10) for name in FILES}
     tables = {

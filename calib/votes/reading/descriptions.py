@@ -8,10 +8,10 @@ from pathlib import Path
 
 from calib.errors import Advice, InputError
 from calib.files.names import name_key
-from calib.files.tables import read_table
-from calib.files.text import quoted
+from calib.files.tables import parse_tables
+from calib.files.text import quoted, read_bytes
 from calib.votes.data import Stimulus, Votes
-from calib.votes.reading.headings import listed
+from calib.votes.reading.headings import listed, role_of
 from calib.votes.reading.labels import described, refined
 from calib.votes.reading.options import Hints
 from calib.votes.reading.roles import find_roles
@@ -21,7 +21,12 @@ MAX_BYTES = 16 * 2**20
 
 def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
     """Add the columns of a table that has a row for each stimulus."""
-    table = read_table(path, max_bytes=MAX_BYTES, encoding=encoding)
+    tables = parse_tables(read_bytes(path, max_bytes=MAX_BYTES), str(path), encoding=encoding)
+    # --sheet is for the file of votes, so this one's sheet is found by its headings.
+    listing = [each for each in tables if "stimulus" in map(role_of, each.rows[0].cells)] or tables[:1]
+    if len(listing) > 1:
+        raise InputError(f"{path}: several sheets list stimuli. Save the right one as a file of its own.")
+    table = listing[0]
     header, *rows = (row for row in table.rows if not row.blank)
     roles = refined(find_roles(table, header, Hints()), rows)
     if "stimulus" not in roles or not {"source", "condition", "reference", "distortion"} & set(roles):

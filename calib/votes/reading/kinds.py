@@ -87,11 +87,15 @@ def without_positions(
 def _is_position(rows: Sequence[Row], column: int, others: list[int], who: list[int]) -> bool:
     """Neither it nor the name gives the other, yet within one observer's rows it does give the name."""
     numbers = column_texts(rows, column)
-    names = list(zip(*(column_texts(rows, each) for each in others), strict=True))
+    names = _together(rows, others)
     pairs = len(set(zip(numbers, names, strict=True)))
     if pairs in (len(set(numbers)), len(set(names))):
         return False
-    people = list(zip(*(column_texts(rows, each) for each in who), strict=True))
+    people = _together(rows, who)
     # Where each observer meets a name under one number only, the number adds nothing, even if it recurs.
     triples = len(set(zip(people, numbers, names, strict=True)))
     return triples in (len(set(zip(people, numbers, strict=True))), len(set(zip(people, names, strict=True))))
+
+
+def _together(rows: Sequence[Row], columns: list[int]) -> list[str]:
+    return list(map("\n".join, zip(*(column_texts(rows, column) for column in columns), strict=True)))

@@ -258,3 +258,11 @@ def test_sureals_python_text_is_read_but_never_run(read, tmp_path):
 def test_a_data_set_that_cannot_be_used_is_refused_with_its_cause(read, content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+def test_a_workbook_of_stimuli_needs_no_sheet_to_be_named(read, tmp_path):
+    costs = [["a", "b"], [1, 2], [3, 4]]
+    clips = [["stimulus", "distortion"], *([f"c{n}.mp4", 10 * n] for n in range(4))]
+    (tmp_path / "clips.xlsx").write_bytes(xlsx(Costs=costs, Clips=clips))
+    votes = read(xlsx(Raw=PUBLISHED["arrow"]), stimuli=tmp_path / "clips.xlsx")
+    assert [each.distortion for each in votes.stimuli] == [0, 10, 20, 30]
