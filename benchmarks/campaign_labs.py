@@ -33,7 +33,6 @@ LIMITS = {
         "lit_ratio": (0, 0.02),
         "wall_ratio": (0.12, 0.18),
         "wall_uv": (0, 0.01),
-        "lux": (0, 20),
         "distance_h": (2.7, 3.3),
         "angle": (0, 30),
     },

@@ -10,7 +10,7 @@ from patterns import SignalFormat
 TOE_SIGNALS = (48 / 255, 128 / 255)
 """Greys from which a meter that cannot read code 16 can tell where the tone curve starts."""
 _LATE_START = 11 / 255
-_CLIPPED_SHARE = 0.97
+CLIPPED_SHARE = 0.97
 _CRUSHED_SHARE = 0.1
 _LIFTED_SHARE = 0.5
 _SUPER_WHITE_RATIO = 1.1
@@ -28,16 +28,16 @@ def levels_fault(
 ) -> str | None:
     """The message for a mismatch, from white, black and the readings of the two probe signals."""
     hdr = transfer in ("pq", "hlg")
-    # Of all usual curves, a plain power law rises least over the first 16 codes.
-    rise = float(ToneTarget(transfer if hdr else "gamma", white.value).luminance(16 / 255))
-    noise = _BLACK_NOISE_SHARE * black.value
+    rise, noise = least_rise(transfer, white.value), _BLACK_NOISE_SHARE * black.value
     if levels == "full":
-        if not hdr and high.value > _CLIPPED_SHARE * white.value:
+        if not hdr and high.value > CLIPPED_SHARE * white.value:
             return _message(
                 "Code 235 is as bright as 255", high, white, "limited", "lower its contrast control"
             )
-        floor = 0.0 if black.too_dark else black.value
-        if low.value - floor < _CRUSHED_SHARE * rise and rise > noise:
+        if (
+            is_crushed(transfer, white.value, 0.0 if black.too_dark else black.value, low.value)
+            and rise > noise
+        ):
             return _message(
                 "Code 16 is as dark as 0", low, black, "limited", "raise its brightness with PLUGE"
             )
@@ -48,6 +48,18 @@ def levels_fault(
     if below_black and (hdr or shows_super_white(white, high)):
         return _message("Code 0 is darker than 16", low, black, "full", "lower its brightness with PLUGE")
     return None
+
+
+def least_rise(transfer: str, white_cd_m2: float) -> float:
+    """Over the first 16 codes. Of all usual curves, a plain power law rises least there."""
+    return float(
+        ToneTarget(transfer if transfer in ("pq", "hlg") else "gamma", white_cd_m2).luminance(16 / 255)
+    )
+
+
+def is_crushed(transfer: str, white: float, black: float, code_16: float) -> bool:
+    rise = least_rise(transfer, white)
+    return code_16 - black < _CRUSHED_SHARE * rise and rise > _BLACK_NOISE_SHARE * black
 
 
 def shows_super_white(white: Reading, high: Reading) -> bool:

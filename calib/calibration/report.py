@@ -63,7 +63,7 @@ def _blocks(record: Record, result: Json, path: str) -> Iterator[Block]:
 
 def _summary(result: Json, path: str) -> Table:
     rows: list[Sequence[str | Cell]] = [(*row, "", "") for row in wording.levels(result)]
-    for check in result["checks"]:
+    for check in wording.goals(result):
         name = check["id"]
         before, after = (
             Cell(wording.error_text(result[state][name]), claim=f"{path}/{state}/{name}")

@@ -7,8 +7,10 @@ from calib.display.colorimetry import D65, delta_e_2000, xy_of
 from calib.display.tone import ToneTarget
 from calib.errors import InputError
 from calib.runs.outcome import Json as Json
-from calib.runs.outcome import Outcome
+from calib.runs.outcome import Outcome, plain_check
 from calib.runs.record import Entry, Record
+from calib.standards.quantities import QUANTITIES
+from calib.standards.rules import Correction
 from calib.standards.verdict import CheckVerdict, overall
 
 KIND = "calibration"
@@ -95,7 +97,19 @@ def _result(record: Record) -> Json:
         for name in GOALS
         if name.startswith("grey") or not header["grey_only"]
     ]
+    result["checks"] += _levels_check(record)
     return result | {"verdict": overall(check["verdict"] for check in result["checks"])}
+
+
+def _levels_check(record: Record) -> list[Json]:
+    """Curves that make up for wrong levels cannot bring back the codes that the display clips."""
+    faults = [entry["message"] for entry in record.of_type("warning") if entry["id"] == "levels"]
+    vouched = record.header["lab"].get("declarations", {}).get("levels_confirmed")
+    if not faults or vouched or Correction.WRONG_LEVELS not in record.rules:
+        return []
+    advice = f"{faults[-1]} If you have made sure of them, put levels_confirmed = true under [declarations]."
+    figures = {"value": None, "unit": "", "limit": "yes", "source": "default", "origin": None}
+    return [plain_check("signal_levels", QUANTITIES["signal_levels"].title, "not_measured", advice) | figures]
 
 
 def _before_and_after(fit: Entry, shown: list[Entry], target: Target, origin: str, absolute: bool) -> Json:

@@ -1,6 +1,6 @@
 """A calibration's result in words, for the terminal and the report alike."""
 
-from calib.calibration.result import Json
+from calib.calibration.result import GOALS, Json
 from calib.calibration.target import Target
 from calib.standards.check import figure
 
@@ -40,6 +40,11 @@ def headline(result: Json) -> str:
     if not result["grey_only"] and any(each["id"] == "gamut_out_of_reach" for each in result["warnings"]):
         text += " The most saturated colours are out of the display's reach."
     return text
+
+
+def goals(result: Json) -> list[Json]:
+    """The checks that have a figure before and after."""
+    return [check for check in result["checks"] if check["id"] in GOALS]
 
 
 def advice(result: Json) -> list[str]:

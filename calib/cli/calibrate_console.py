@@ -41,7 +41,7 @@ def calibrate_live(job: Job, equipment: Equipment, folder: RunFolder, *, unatten
 
 def print_result(result: Json) -> None:
     rows = [(*row, "", "") for row in wording.levels(result)]
-    for check in result["checks"]:
+    for check in wording.goals(result):
         before, after = (wording.error_text(result[state][check["id"]]) for state in ("before", "after"))
         rows.append(
             (f"{check['title']}, ΔE2000", before, after, check["limit"], check["verdict"].replace("_", " "))

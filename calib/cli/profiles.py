@@ -40,7 +40,7 @@ def _show(profile: "Profile") -> None:
     say(f"{profile.name}: {profile.title}" + (f" (extends {profile.extends})" if profile.extends else ""))
     for note in profile.notes:
         say(note)
-    for heading, required in (("Required", True), ("Advisory", False)):
+    for heading in ("Required", "Fails if shown to be broken", "Advisory"):
         rows = [
             (
                 f"{QUANTITIES[i].title}\n  {i}",
@@ -49,7 +49,14 @@ def _show(profile: "Profile") -> None:
                 basis_text(x.source, x.tolerance),
             )
             for i, x in profile.checks.items()
-            if x.required == required
+            if heading
+            == (
+                "Required"
+                if x.required
+                else "Fails if shown to be broken"
+                if x.counts_against
+                else "Advisory"
+            )
         ]
         if rows:
             say()
@@ -60,7 +67,8 @@ def _show(profile: "Profile") -> None:
         if panel.max_observers
         else f"at least {panel.min_observers}"
     )
-    say(f"\nObservers: {number}{' experts' * panel.experts} ({panel.clause}).")
+    who = " experts" * panel.experts + " non-experts" * panel.non_experts
+    say(f"\nObservers: {number}{who} ({panel.clause}).")
     say(f"Vision tests: {', '.join(panel.tests) or 'none needed'}.")
     if profile.unchecked:
         say("\nNot checked:")

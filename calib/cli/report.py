@@ -66,8 +66,10 @@ def command(
         for section in report.sections:
             part = section.contribution
             say(f"  {part.title}: {part.verdict}. {part.headline}")
-        for gap in report.gaps:
-            say(f"  {gap}")
+        for link in report.chain:
+            say(f"  {link.title}: {link.state}. {link.text}")
+        for text in (text for section in report.sections for text in section.contribution.warnings):
+            say(f"Note: {text}")
         for path in written:
             say(f"Wrote {path}")
 

@@ -73,7 +73,24 @@ def _print_report(report: "CheckedReport") -> None:
         say(f"  Verdict: {str(report.verdict).upper()}" + " (SIMULATED)" * bool(report.simulated))
         say(f"  Computed again from {counted(report.records, 'embedded record')}, with the same results.")
         say(f"  The pages are unchanged, and the {counted(report.claims, 'statement')} on them agree.")
+        _print_rules(report)
     for problem in report.problems[:_MOST_PROBLEMS]:
         say(f"  {problem}")
     if len(report.problems) > _MOST_PROBLEMS:
         say(f"  And {len(report.problems) - _MOST_PROBLEMS} more; --json lists them all.")
+
+
+def _print_rules(report: "CheckedReport") -> None:
+    from calib.cli.terminal import say
+    from calib.standards.rules import REVISION
+
+    if report.rules == REVISION:
+        return
+    say(f"  It was made, and is checked, under revision {report.rules} of calib's rules.")
+    verdict = (
+        "the same verdict" if report.verdict_today == report.verdict else str(report.verdict_today).upper()
+    )
+    why = ", with these differences:" if report.corrections else "."
+    say(f"  Today's rules (revision {REVISION}) give {verdict}{why}")
+    for reason in report.corrections:
+        say(f"    - {reason}")

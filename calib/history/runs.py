@@ -1,22 +1,21 @@
 """Finding the qualification records under some folders, and keeping the few figures of each."""
 
 import hashlib
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from functools import lru_cache
+from datetime import datetime
 from pathlib import Path
 
 from calib.errors import InputError
 from calib.files.text import read_bytes
 from calib.history.measures import MEASURES, Figure
 from calib.lab.model import Lab
-from calib.qualification.assessment import Assessment, assess
+from calib.qualification.assessment import Assessment, assessment_of
+from calib.qualification.evidence import read_evidence
 from calib.qualification.header import KIND
 from calib.runs.finder import record_files
 from calib.runs.record import MAX_RECORD_BYTES, RECORD_NAME, Record, parse_record, read_header
-from calib.standards.profile import Profile, parse_profile
+from calib.standards.profile import Profile
 from calib.standards.verdict import Verdict
 
 
@@ -51,7 +50,6 @@ def read_archive(paths: Sequence[Path], profile: Profile | None = None) -> Archi
     archive = Archive()
     seen: set[str] = set()
     judged_again: list[tuple[str, PastRun]] = []
-    profile = profile and _required_only(profile)
     for path, collection in _record_files(paths, archive):
         try:
             data = read_bytes(path, max_bytes=MAX_RECORD_BYTES)
@@ -61,7 +59,7 @@ def read_archive(paths: Sequence[Path], profile: Profile | None = None) -> Archi
                 archive.other_kinds += 1
             else:
                 record = parse_record(data, str(path))
-                run = _run(assess(record, profile or _own_profile(record)), path, collection)
+                run = _run(_assessed(record, profile), path, collection)
                 if source := record.header.get("copied_from"):
                     judged_again.append((str(source["sha256"]), run))
                 else:
@@ -85,37 +83,26 @@ def _record_files(paths: Sequence[Path], archive: Archive) -> Iterator[tuple[Pat
         yield from ((path, collection) for path in found)
 
 
-def _own_profile(record: Record) -> Profile:
-    try:
-        return _parsed_profile(json.dumps(record.header.get("profile")))
-    except InputError as error:
-        raise InputError(f"{record.name}, line 1: {error}") from None
-
-
-@lru_cache
-def _parsed_profile(text: str) -> Profile:
-    return _required_only(parse_profile(json.loads(text)))
-
-
-def _required_only(profile: Profile) -> Profile:
+def _assessed(record: Record, profile: Profile | None) -> Assessment:
     """Advisory checks take most of the time, and cannot change a verdict."""
-    return profile.model_copy(update={"checks": {k: v for k, v in profile.checks.items() if v.required}})
+    evidence = read_evidence(record)
+    profile = profile or evidence.applied.profile
+    deciding = {
+        name: limit for name, limit in profile.checks.items() if limit.required or limit.counts_against
+    }
+    return assessment_of(evidence, profile.model_copy(update={"checks": deciding}))
 
 
 def _run(assessment: Assessment, path: Path, collection: Path | None) -> PastRun:
     imported, meter = assessment.set_up.imported, assessment.set_up.meter
-    time = recorded = assessment.record.created
-    if imported and imported.measured:
-        time = datetime.fromisoformat(imported.measured)
     instrument = (
         " ".join(filter(None, (meter.model, meter.serial))) if meter else imported and imported.instrument
     )
     return PastRun(
         path=path,
         collection=collection,
-        # A time without a zone is shown as the file gives it.
-        time=time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC),
-        recorded=recorded,
+        time=assessment.evidence.measured,
+        recorded=assessment.record.created,
         lab=assessment.lab,
         profile=assessment.profile.name,
         mode=assessment.set_up.mode,

@@ -41,6 +41,7 @@ Resolution = Annotated[tuple[Pixels, Pixels], BeforeValidator(_split_size)]
 Side = Annotated[float, Field(ge=0.1, le=32_768), AsNumber]
 Coordinate = Annotated[float, Field(gt=0, lt=1), AsNumber]
 Finite = Annotated[float, AsNumber]
+Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2999, 1, 1))]
 
 
 class Site(Table):
@@ -99,9 +100,10 @@ class Display(Table):
     def label(self) -> str:
         return " ".join(filter(None, (self.make, self.model))) or f"{self.diagonal_in:g} in display"
 
-    def differs_from(self, other: "Display") -> tuple[str, Any, Any] | None:
+    def differs_from(self, other: "Display", *, in_any_mode: bool = False) -> tuple[str, Any, Any] | None:
         """The first key that shows another display or mode, with both values. An empty name does not."""
-        for key in ("make", "model", "serial", "diagonal_in", "resolution", "levels", "transfer", "gamma"):
+        mode = () if in_any_mode else ("levels", "transfer", "gamma")
+        for key in ("make", "model", "serial", "diagonal_in", "resolution", *mode):
             own, others = getattr(self, key), getattr(other, key)
             if own != others and not (
                 isinstance(own, str) and (not own or not others or same_name(own, others))
@@ -129,6 +131,8 @@ class Study(Table):
     hdr_metadata: Name = ""
     distance_rule: Annotated[DistanceRule, AsWord] | None = None
     resolution_under_test: bool = True
+    processing_under_test: bool = False
+    date: Day | None = None
     frame_rate_hz: Annotated[float, Field(ge=1, le=1000), AsNumber] | None = None
 
 
@@ -154,7 +158,7 @@ class MeterFacts(Table):
 
     model: Name = ""
     serial: Name = ""
-    calibration_date: Annotated[date, Field(ge=date(1971, 1, 1), le=date(2999, 1, 1))] | None = None
+    calibration_date: Day | None = None
     calibration_months: Annotated[int, Field(ge=1, le=120), AsNumber] = 12
     luminance_uncertainty_percent: Percent | None = None
     illuminance_uncertainty_percent: Percent | None = None
@@ -270,6 +274,11 @@ class Lab(Table):
             return self.picture.size_m
         (width_m, height_m), (columns, rows) = self.display.size_m, self.display.resolution
         return width_m * self.picture_resolution[0] / columns, height_m * self.picture_resolution[1] / rows
+
+    @property
+    def picture_is_scaled(self) -> bool:
+        native_m = self.display.size_m[1] * self.picture_resolution[1] / self.display.resolution[1]
+        return not math.isclose(self.picture_m[1], native_m, rel_tol=0.03)
 
     def seat_named(self, name: str) -> Seat:
         """The seat that `--seat` names."""

@@ -88,12 +88,13 @@ def distinct(records: Sequence[Record]) -> list[Record]:
 
 def strictest(needs: Sequence[Needs]) -> Needs:
     """Where observers were screened under several profiles, the panel must meet them all."""
-    largest = max(needs, key=lambda need: need.least)
+    largest = max(needs, key=lambda need: (need.least, need.clause))
     return replace(
         largest,
         profiles=tuple(sorted({name for need in needs for name in need.profiles})),
         tests=tuple(in_order([test_id for need in needs for test_id in need.tests])),
         experts=any(need.experts for need in needs),
+        non_experts=any(need.non_experts for need in needs),
     )
 
 

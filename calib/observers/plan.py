@@ -9,14 +9,12 @@ from calib.errors import EquipmentError, InputError
 from calib.files.names import name_key
 from calib.files.text import quoted
 from calib.lab.model import Lab, Seat
-from calib.observers.acuity import PASS_LOGMAR
 from calib.observers.catalogue import STEREO_IDS, parse_tests
 from calib.observers.charts import STANDS_FOR, Chart
-from calib.observers.colour import STEP_UV
+from calib.observers.marks import pass_marks, without_slips
 from calib.observers.person import Person
 from calib.observers.procedure import Setting
 from calib.observers.results import KIND, Needs
-from calib.observers.stereo.base import MARKS
 from calib.runs.record import Entry, new_header
 from calib.standards.profile import Profile
 from patterns import SignalFormat
@@ -73,7 +71,7 @@ class Plan:
             self.stereo_mode,
             self.swap_eyes,
             self.standard_order,
-            pass_marks(self.lab),
+            without_slips(pass_marks(self.lab)),
             self.photometry,
         )
         columns, rows = self.lab.display.resolution
@@ -87,7 +85,7 @@ def needs_of(profile: Profile) -> Needs:
         tests = parse_tests(",".join(panel.tests) or "none")
     except InputError as error:
         raise InputError(f"Profile {profile.name}, panel.tests: {error}") from None
-    return Needs((profile.name,), tests, panel.min_observers, panel.experts, panel.clause)
+    return Needs((profile.name,), tests, panel.min_observers, panel.experts, panel.clause, panel.non_experts)
 
 
 def tests_on_screen(profile: Profile, asked: str | None, charts: Sequence[Chart]) -> tuple[str, ...]:
@@ -95,13 +93,6 @@ def tests_on_screen(profile: Profile, asked: str | None, charts: Sequence[Chart]
     tests = needs_of(profile).tests if asked is None else parse_tests(asked)
     charted = {test_id for chart in charts for test_id in STANDS_FOR[chart["chart"]]}
     return tuple(test_id for test_id in tests if test_id not in charted)
-
-
-def pass_marks(lab: Lab) -> dict[str, float]:
-    """With the defaults written out, so that a record is judged the same when a default changes."""
-    own = {name: mark for name, mark in lab.screening if isinstance(mark, float)}
-    stereo = {name: float(mark.default) for name, mark in MARKS.items()}
-    return {"acuity_logmar": PASS_LOGMAR, "colour_uv": STEP_UV} | stereo | own
 
 
 def choose_seat(lab: Lab, name: str | None, distance_m: float | None) -> Seat:

@@ -12,11 +12,14 @@ from calib.observers.summary import (
     Summary,
     headline,
     panel_result,
+    provenance_of,
     shortfall,
+    sources_of,
     summary_record,
 )
 from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
+from calib.standards.rules import Correction
 from reports import Axis, Bar, BarChart, Block, Cell, Column, Facts, Heading, Paragraph, Table
 
 _DETAIL_NAMES = dict(zip(DETAILS, ("Age", "Sex", "Occupation", "Expertise", "Correction worn"), strict=True))
@@ -39,8 +42,10 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     screenings, observer_details = distinct(records), context.observer_details
     if observer_details and len(records) == 1 and records[0].header.get("scope") == "observer":
         return _one_observer(records[0])
-    summary = summary_record(screenings) if screenings else max(records, key=lambda record: record.created)
-    result = panel_result(summary)
+    summary, others = _summaries(records, screenings)
+    result = panel_result(
+        summary, len({sha for other in others for sha in sources_of(other)} - sources_of(summary))
+    )
     blocks = list(_panel_blocks(result))
     embedded: Sequence[Record] = (summary,)
     if observer_details and screenings:
@@ -64,9 +69,33 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         blocks=(*blocks, Paragraph(" ".join([*result["notes"], DISCLAIMER]), "note")),
         methods=_methods(result),
         results=result,
-        records=tuple(embedded),
+        records=(*embedded, *others),
+        warnings=tuple(result["warnings"]),
+        provenance=provenance_of(summary),
         valid_observers=result["valid"],
     )
+
+
+def _summaries(records: Sequence[Record], screenings: Sequence[Record]) -> tuple[Record, list[Record]]:
+    """The summary that speaks for the panel, and those that stand for screenings beyond it."""
+    given = [record for record in records if not is_screening(record)]
+    if screenings:
+        summary = summary_record(screenings)
+    else:
+        # Of two summaries of the same screenings, the one with the worse verdict stands.
+        summary = max(
+            given,
+            key=lambda r: (
+                "leads" in r.header,
+                r.created,
+                len(sources_of(r)),
+                panel_result(r)["verdict"] != "pass",
+            ),
+        )
+    others = [record for record in given if not sources_of(record) <= sources_of(summary)]
+    if not others or Correction.ONE_STUDY not in summary.rules:
+        return summary, []
+    return replace(summary, header=summary.header | {"leads": True}), others
 
 
 def as_one_observer(record: Record) -> Record:
@@ -95,6 +124,7 @@ def _one_observer(record: Record) -> Contribution:
         methods="",
         results=screening.to_json() | {"profiles": list(screening.needs.profiles)},
         records=(record,),
+        warnings=screening.warnings,
     )
 
 

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from typing import Any, Self
 
 from calib.errors import InputError
 from calib.observers.catalogue import DECIDING_IDS, TEST_IDS, label, vision_test
 from calib.observers.charts import STANDS_FOR, judge_chart
+from calib.observers.marks import mark_queries, without_slips
 from calib.observers.person import Person
 from calib.observers.procedure import VisionScore
 from calib.observers.session import load_response, load_setting
 from calib.runs.outcome import Outcome, plain_check
+from calib.runs.provenance import Provenance
 from calib.runs.record import Entry, Record
+from calib.standards.applied import own_panel
+from calib.standards.rules import Correction, Rules
 from calib.standards.verdict import Origin, Verdict, overall
 
 KIND = "screening"
@@ -29,11 +33,25 @@ class Needs:
     least: int
     experts: bool = False
     clause: str = ""
+    non_experts: bool = False
 
     @classmethod
-    def load(cls, dump: Mapping[str, Any]) -> Self:
-        names, tests = tuple(dump["profiles"]), tuple(dump["tests"])
-        return cls(names, tests, int(dump["least"]), bool(dump["experts"]), str(dump["clause"]))
+    def load(cls, dump: Mapping[str, Any], rules: Rules) -> Self:
+        """A profile of calib's asks at least what calib's own copy does."""
+        names = tuple(dump["profiles"])
+        own = [panel for name in names if (panel := own_panel(name, rules))]
+        return cls(
+            names,
+            tuple(dict.fromkeys([*dump["tests"], *(test for panel in own for test in panel.tests)])),
+            max([int(dump["least"]), *(panel.min_observers for panel in own)]),
+            bool(dump["experts"]) or any(panel.experts for panel in own),
+            str(dump["clause"]),
+            bool(dump.get("non_experts")) or any(panel.non_experts for panel in own),
+        )
+
+    def admits(self, expertise: str | None) -> bool:
+        """Observers are taken to be non-experts unless they are recorded as experts."""
+        return not self.non_experts if expertise == "expert" else not self.experts
 
 
 @dataclass(frozen=True)
@@ -61,6 +79,8 @@ class Screening:
     marks: Mapping[str, float]
     notes: tuple[str, ...]
     """What was assumed of the display."""
+    warnings: tuple[str, ...]
+    provenance: Provenance
 
     @property
     def verdict(self) -> Verdict:
@@ -78,7 +98,9 @@ class Screening:
             "tests": [asdict(finding) for finding in self.findings],
             "notes": [*self.notes, DISCLAIMER],
         }
-        return Outcome(KIND, self.verdict, self.simulated, checks, self.needs.profiles[0], fields=fields)
+        return Outcome(
+            KIND, self.verdict, self.simulated, checks, self.needs.profiles[0], self.warnings, fields
+        )
 
     def to_json(self) -> dict[str, Any]:
         return self.outcome().to_json()
@@ -97,7 +119,7 @@ def is_screening(record: Record) -> bool:
 def assess_screening(record: Record) -> Screening:
     with refusing_damage(record):
         header = record.header
-        needs = Needs.load(header["needs"])
+        needs = Needs.load(header["needs"], record.rules)
         charted = [test_id for chart in record.of_type("chart") for test_id in STANDS_FOR[chart["chart"]]]
         asked = [*header["tests"], *charted]
         required = {*needs.tests, *(test_id for test_id in asked if test_id in DECIDING_IDS)}
@@ -110,8 +132,10 @@ def assess_screening(record: Record) -> Screening:
             aborted=not record.of_type("end"),
             simulated=record.simulated,
             created=record.created,
-            marks=header["marks"],
+            marks=_in_force(header["marks"], record),
             notes=tuple(header["notes"]),
+            warnings=tuple(mark_queries(header["marks"])),
+            provenance=Provenance.of([record]),
         )
 
 
@@ -138,23 +162,30 @@ def refusing_damage(record: Record) -> Iterator[None]:
         ) from None
 
 
+def _in_force(marks: Mapping[str, float], record: Record) -> Mapping[str, float]:
+    return without_slips(marks) if Correction.SLIPS_OF_UNIT in record.rules else marks
+
+
 def _finding(record: Record, test_id: str, required: bool) -> Finding:
     test = vision_test(test_id)
     entries = [entry for entry in record.entries if entry.get("test") == test_id]
     charts = [chart for chart in record.of_type("chart") if test_id in STANDS_FOR[chart["chart"]]]
     origin: Origin | None
     if charts:
-        outcome, origin = judge_chart(charts[-1], record.header["marks"]), charts[-1]["origin"]
+        outcome, origin = (
+            judge_chart(charts[-1], _in_force(record.header["marks"], record)),
+            charts[-1]["origin"],
+        )
     elif not entries:
         return not_run(test_id, required)
     elif not (taken := [entry for entry in entries if entry["type"] != "skipped"]):
         outcome, origin = VisionScore("incomplete", entries[-1]["reason"]), None
     else:
-        outcome, origin = _score(test_id, taken), "simulated" if record.simulated else "measured"
+        outcome, origin = _score(test_id, taken, record), "simulated" if record.simulated else "measured"
     return Finding(test_id, test.title, required, outcome.verdict, origin, outcome.summary, outcome.figures)
 
 
-def _score(test_id: str, entries: Sequence[Entry]) -> VisionScore:
+def _score(test_id: str, entries: Sequence[Entry], record: Record) -> VisionScore:
     if entries[-1]["type"] != "test_end":
         cure = (
             f"Repeat it with --tests {test_id}." if test_id in TEST_IDS else "It opens every screening in 3D."
@@ -163,7 +194,8 @@ def _score(test_id: str, entries: Sequence[Entry]) -> VisionScore:
     responses = [load_response(e) for e in entries if e["type"] == "response" and not e["practice"]]
     if len(responses) != entries[-1]["responses"]:
         raise ValueError(f"answers to {test_id} are missing")
-    outcome = vision_test(test_id).score(responses, load_setting(entries[0]["setting"]))
+    setting = load_setting(entries[0]["setting"])
+    outcome = vision_test(test_id).score(responses, replace(setting, marks=_in_force(setting.marks, record)))
     counts = {
         "frames": sum(response.frames for response in responses),
         "dropped_frames": sum(response.dropped_frames for response in responses),

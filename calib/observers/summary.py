@@ -6,20 +6,30 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from calib.observers.marks import mark_queries, without_slips
 from calib.observers.panel import Member, distinct, members, strictest
 from calib.observers.person import DETAILS
 from calib.observers.plan import needs_of
 from calib.observers.results import KIND, Finding, Needs, in_order, refusing_damage
-from calib.runs.outcome import Outcome, plain_check
+from calib.runs.outcome import Json, Outcome, plain_check
+from calib.runs.provenance import Provenance
 from calib.runs.record import Record
+from calib.standards.english import counted
 from calib.standards.profile import Profile
-from calib.standards.verdict import Verdict
+from calib.standards.rules import Correction
+from calib.standards.verdict import Verdict, overall
 
 Summary = Mapping[str, Any]
 NOT_GIVEN = "not given"
 VERDICTS: tuple[Verdict, ...] = ("pass", "fail", "incomplete")
 
 _FEWEST_FOR_A_HISTOGRAM = 5
+_NO_COUNTS = ("type", "time", "needs", "provenance")
+_SUMMED_BY_A_SLIP = "This summary rests on an acuity mark that is not normal acuity. Run `calib panel` again."
+_UNMATCHED = (
+    "A summary here stands for {} that the rest do not hold, which may be failed retests. Give the "
+    "observers' own folders and no summary, or run `calib panel` on them all."
+)
 _SHARED_FIELDS = ("type", "format", "kind", "time", "software", "lab", "profile")
 
 
@@ -37,44 +47,75 @@ def summary_record(records: Sequence[Record], profile: Profile | None = None) ->
         "type": "summary",
         "time": latest["time"],
         "sources_sha256": sorted(record.sha256 for record in screenings),
+        "provenance": Provenance.of(screenings).dump(),
         **_counts(panel, needs),
     }
     return Record(header, (entry,), "the panel's summary", screenings[-1].rules)
 
 
-def panel_result(record: Record) -> dict[str, Any]:
-    """The verdict on a panel, with the counts in its summary record."""
+def panel_result(record: Record, unmatched: int = 0) -> dict[str, Any]:
+    """The verdict on a panel, with the counts in its summary record.
+
+    `unmatched` counts the screenings that another summary stands for, and this one does not.
+    """
     with refusing_damage(record):
         summary = record.of_type("summary")[-1]
-        needs = Needs.load(summary["needs"])
-        counts = {name: value for name, value in summary.items() if name not in ("type", "time", "needs")}
+        needs = Needs.load(summary["needs"], record.rules)
+        counts = {name: value for name, value in summary.items() if name not in _NO_COUNTS}
         result = {
+            "profile": needs.profiles[0],
             "profiles": list(needs.profiles),
-            "verdict": "pass" if summary["valid"] >= max(needs.least, 1) else "incomplete",
             "simulated": record.simulated,
             "needed": needs.least,
             "experts_only": needs.experts,
+            "non_experts_only": needs.non_experts,
             "clause": needs.clause,
             **counts,
         }
+        # A summary of 0.1.0 counts experts under any profile, and keeps no warnings.
+        result["valid"] -= summary["people"]["expertise"].get("expert", 0) * needs.non_experts
+        laxest = {name: max(marks) for name, marks in summary["marks"].items()}
+        result.setdefault("warnings", list(mark_queries(laxest)))
+        enough = result["valid"] >= max(needs.least, 1)
         size = plain_check(
-            "panel_size", "Observers who passed", result["verdict"], " ".join(shortfall(result))
+            "panel_size", "Observers who passed", "pass" if enough else "incomplete", _short(result)
         )
-        checks = [size | {"value": summary["valid"], "low": needs.least, "clause": needs.clause}]
-        return Outcome.of(KIND, result | {"profile": needs.profiles[0], "checks": checks}).to_json()
+        checks: list[Json] = [size | {"value": result["valid"], "low": needs.least, "clause": needs.clause}]
+        if laxest != without_slips(laxest) and Correction.SLIPS_OF_UNIT in record.rules:
+            checks.append(plain_check("pass_marks", "Pass marks", "incomplete", _SUMMED_BY_A_SLIP))
+        if unmatched:
+            advice = _UNMATCHED.format(counted(unmatched, "screening"))
+            checks.append(plain_check("one_panel", "One panel", "incomplete", advice))
+        verdict = overall(check["verdict"] for check in checks)
+        return Outcome.of(KIND, result | {"verdict": verdict, "checks": checks}).to_json()
+
+
+def sources_of(summary: Record) -> set[str]:
+    """The SHA-256 of each screening that a summary stands for."""
+    with refusing_damage(summary):
+        return set(summary.of_type("summary")[-1]["sources_sha256"])
+
+
+def provenance_of(summary: Record) -> Provenance:
+    with refusing_damage(summary):
+        kept = summary.of_type("summary")[-1].get("provenance")
+        return Provenance.load(kept) if kept else Provenance.of([summary])
 
 
 def headline(result: Summary) -> str:
     passed, screened = result["verdicts"]["pass"], sum(result["verdicts"].values())
-    among = f", {result['valid']} of them experts" if result["experts_only"] else ""
+    kind = "experts" * result["experts_only"] or "non-experts" * result["non_experts_only"]
+    among = f", {result['valid']} of them {kind}" if kind else ""
     least = f"; at least {result['needed']} are needed" if result["needed"] > 1 else ""
     return f"{passed} of {screened} observer{'s' * (screened != 1)} passed{among}{least}."
 
 
 def shortfall(result: Summary) -> list[str]:
     """What would complete the panel."""
-    if result["verdict"] == "pass":
-        return []
+    return [check["advice"] for check in result["checks"] if check["advice"]]
+
+
+def _short(result: Summary) -> str:
     missing = max(result["needed"], 1) - result["valid"]
     kind = "expert" if result["experts_only"] else "observer"
     advice = [
@@ -86,12 +127,14 @@ def shortfall(result: Summary) -> list[str]:
         )
     if result["experts_only"] and result["valid"] < result["verdicts"]["pass"]:
         advice.append("Only observers entered with --expertise expert count under this profile.")
-    return advice
+    if result["non_experts_only"] and result["valid"] < result["verdicts"]["pass"]:
+        advice.append(f"Experts do not count: {result['clause']} asks for non-experts.")
+    return " ".join(advice)
 
 
 def _counts(panel: Sequence[Member], needs: Needs) -> dict[str, Any]:
     passed = [member for member in panel if member.verdict == "pass"]
-    valid = [member for member in passed if not needs.experts or member.person.expertise == "expert"]
+    valid = [member for member in passed if needs.admits(member.person.expertise)]
     screenings = [screening for member in panel for screening in member.screenings]
     findings = [finding for member in panel for finding in member.findings]
     marks = {(name, mark) for screening in screenings for name, mark in screening.marks.items()}
@@ -107,6 +150,7 @@ def _counts(panel: Sequence[Member], needs: Needs) -> dict[str, Any]:
         "acuity_logmar": _acuity_histogram(findings),
         "people": {name: _tally(getattr(m.person, name) or NOT_GIVEN for m in valid) for name in DETAILS},
         "marks": {name: sorted(mark for key, mark in marks if key == name) for name, _ in sorted(marks)},
+        "warnings": sorted({text for screening in screenings for text in screening.warnings}),
         "notes": sorted({note for screening in screenings for note in screening.notes}),
     }
 

@@ -10,6 +10,7 @@ from calib.lab.model import Lab
 from calib.qualification.caveats import caveats, uncertainty_text
 from calib.qualification.evidence import Evidence, read_evidence
 from calib.qualification.findings import FINDERS
+from calib.qualification.findings.doubts import DOUBTS
 from calib.qualification.findings.finding import Finding
 from calib.qualification.header import KIND, SetUp
 from calib.qualification.player import (
@@ -25,7 +26,7 @@ from calib.runs.outcome import Outcome
 from calib.runs.record import Record
 from calib.standards.check import Check, Value, decide, decision_text, limit_text, rounded, value_text
 from calib.standards.limit import Limit
-from calib.standards.profile import Profile, parse_profile
+from calib.standards.profile import Profile
 from calib.standards.quantities import QUANTITIES, is_yes_or_no, unit_of
 from calib.standards.verdict import CheckVerdict, Verdict, overall
 
@@ -106,7 +107,7 @@ class Assessment:
 
 
 def assess(record: Record, profile: Profile | None = None) -> Assessment:
-    """Judge a qualification's record by the profile that it holds, or by another (BT.500-15 Part 1 §2.1).
+    """Judge a qualification's record by the profile that it names, or by another (BT.500-15 Part 1 §2.1).
 
     Luminance is in cd/m², illuminance in lux, and viewing distance in picture heights.
 
@@ -115,7 +116,10 @@ def assess(record: Record, profile: Profile | None = None) -> Assessment:
     ('pass', 200.0)
     """
     evidence = read_evidence(record)
-    profile = profile or parse_profile(record.header.get("profile"), f"{record.name}, line 1")
+    return assessment_of(evidence, profile or evidence.applied.profile)
+
+
+def assessment_of(evidence: Evidence, profile: Profile) -> Assessment:
     checks = sorted(_checks(evidence, profile), key=lambda check: not check.required)
     return Assessment(evidence, profile, tuple(checks))
 
@@ -128,7 +132,7 @@ def applies(limit: Limit, lab: Lab) -> bool:
 
 
 def _checks(evidence: Evidence, profile: Profile) -> Iterator[Check]:
-    for check_id, limit in profile.checks.items():
+    for check_id, limit in (profile.checks | DOUBTS).items():
         if applies(limit, evidence.lab):
             found = FINDERS[check_id](evidence, limit)
             for finding in found if isinstance(found, list) else [found]:
@@ -155,7 +159,7 @@ def _judged(check_id: str, limit: Limit, finding: Finding, lab: Lab) -> Check:
         id=check_id,
         title=QUANTITIES[check_id].title,
         group=QUANTITIES[check_id].group,
-        required=limit.required,
+        required=limit.required or (limit.counts_against and verdict == "fail"),
         verdict=verdict,
         marginal=marginal,
         value=rounded(figured.number) if figured else None,

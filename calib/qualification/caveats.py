@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from calib.qualification.evidence import Evidence
+from calib.qualification.findings.doubts import queries
 from calib.qualification.header import OutputFacts
 from calib.standards.check import Check
 from calib.standards.profile import Profile
-
-_NEAR_WHITE = (0.8, 0.93)
-_CLIPPED_SHARE = 0.97
 
 
 def caveats(evidence: Evidence, profile: Profile, checks: Sequence[Check]) -> Iterator[str]:
@@ -23,8 +21,9 @@ def caveats(evidence: Evidence, profile: Profile, checks: Sequence[Check]) -> It
         )
     yield from dict.fromkeys(str(entry.get("text")) for entry in evidence.record.of_type("caveat"))
     yield from _about_limits(evidence, profile, checks)
-    if set_up.imported:
-        yield from _about_imported_levels(evidence)
+    yield from (query.text for query in queries(evidence))
+    if evidence.lab.test.processing_under_test and evidence.declarations.get("processing_off") is False:
+        yield "The display's picture processing is on. The lab states that it is what the test is about."
     if profile.own:
         yield f"{profile.name} is the lab's own profile: a pass is not by itself conformity with a standard."
     if set_up.imported and set_up.imported.curves_loaded:
@@ -68,18 +67,6 @@ def _about_limits(evidence: Evidence, profile: Profile, checks: Sequence[Check])
         yield (
             f"{profile.name} has no such check, so the lab's tolerance is not applied: {', '.join(unused)}. "
             "A profile of your own can add one."
-        )
-
-
-def _about_imported_levels(evidence: Evidence) -> Iterator[str]:
-    display = evidence.display
-    if display.white is None or evidence.lab.display.hdr:
-        return
-    near_white = [grey for grey in display.greys if _NEAR_WHITE[0] <= grey.signal <= _NEAR_WHITE[1]]
-    if any(grey.luminance > _CLIPPED_SHARE * display.white.luminance for grey in near_white):
-        yield (
-            "In this file, greys below 93 % signal are as bright as white. The display clips, as it does "
-            "when it expects limited levels and is sent full ones. Mend that, and measure again."
         )
 
 

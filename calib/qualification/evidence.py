@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Literal
 
@@ -16,6 +17,7 @@ from calib.lab.model import Lab, parse_lab
 from calib.qualification.header import KIND, MeterInfo, SetUp
 from calib.room.light import RoomLight
 from calib.runs.record import Entry, Record
+from calib.standards.applied import Applied, applied_profile
 from calib.standards.check import Value
 from calib.standards.verdict import Origin
 
@@ -67,6 +69,19 @@ class Evidence:
     declarations: dict[str, bool]
     unconfirmed: tuple[str, ...]
     """Stages that were begun, and neither confirmed nor skipped."""
+
+    @cached_property
+    def applied(self) -> Applied:
+        return applied_profile(self.record.header, self.lab, self.record.rules, self.record.name)
+
+    @property
+    def measured(self) -> datetime:
+        """When the display was read, as far as is known. A time without a zone is taken as it is written."""
+        imported = self.set_up.imported
+        if imported is None or imported.measured is None:
+            return self.record.created
+        time = datetime.fromisoformat(imported.measured)
+        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
     @cached_property
     def uncertainties(self) -> Uncertainties:

@@ -29,7 +29,6 @@ from instruments import Abilities
 from patterns import SignalFormat, ebu
 from patterns.encoding import narrow, reference_white
 
-MAX_WARM_UP_READINGS = 7
 _GREYS = tuple(narrow(code) for code in ebu.GREY_CODES[1:-3])
 _FEW_GREYS = (narrow(346), narrow(658))
 _FEW_GREYS_STEP = 0.4

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import count
 
 from calib.bench import UntrustedError
 from calib.bench.reading import light_text
@@ -10,7 +11,6 @@ from calib.lab.model import Lab
 from calib.qualification import aimed_stages, by_eye
 from calib.qualification.evidence import stage_log
 from calib.qualification.guide import AbsentGuide, Guide
-from calib.qualification.plan import MAX_WARM_UP_READINGS
 from calib.qualification.resting_stages import DriftError, Readings, RestingStages
 from calib.qualification.step_reader import StepReader, reading_of
 from calib.qualification.steps import CORE, Stage, Step
@@ -22,7 +22,9 @@ from patterns import Scene
 WARM_UP_S = 60.0
 UNATTENDED_WARM_UP_S = 5.0
 _LONGEST_WAIT_S = 600.0
+_LONGEST_WARM_UP_S = 3600.0
 _STABLE_SHARE = 0.005
+_STILL_SHARE = 0.0005
 _OPERATOR_S = 10.0  # to move the meter or answer, for the estimate of the time left
 
 
@@ -161,13 +163,17 @@ class StageLeader:
             return False
         step, wait_s = replace(stage.steps[0], steady=False), self.warm_up_s
         last = self.reader.take(stage.name, replace(step, name="warm-up 1"))
-        for number in range(2, MAX_WARM_UP_READINGS + 1):
+        end_s = self.reader.bench.now_s + max(_LONGEST_WARM_UP_S, wait_s)
+        changes: list[float] = []
+        for number in count(2):
             line = f"Warming up at {figure(last.value)} cd/m². Next reading in {_duration(wait_s)}."
             bench = self.reader.bench
             waited = bench.pass_time(wait_s, partial(self.guide.wait, hold=bench.output.hold, line=line))
             self._last_s = None
             before, last = last, self.reader.take(stage.name, replace(step, name=f"warm-up {number}"))
-            if not waited or abs(before.value - last.value) <= _STABLE_SHARE * last.value:
+            changes.append((last.value - before.value) / (last.value or 1))
+            # If it ends unstable, the check of the warm-up fails on these last two readings.
+            if not waited or bench.now_s >= end_s or _has_settled(changes):
                 break
             wait_s = min(2.5 * wait_s, max(_LONGEST_WAIT_S, self.warm_up_s))
         return True
@@ -189,6 +195,13 @@ class StageLeader:
         if not isinstance(self.guide, AbsentGuide):
             seconds += _OPERATOR_S * sum(2 + sum(bool(s.instruction) for s in stage.steps) for stage in later)
         return f"about {_duration(seconds)}"
+
+
+def _has_settled(changes: Sequence[float]) -> bool:
+    """Each wait is longer than the last, so a drift grows from change to change, and scatter does not."""
+    last = changes[-1]
+    fading = len(changes) > 1 and (last * changes[-2] <= 0 or abs(last) <= abs(changes[-2]))
+    return abs(last) <= (_STABLE_SHARE if fading else _STILL_SHARE)
 
 
 def _duration(seconds: float) -> str:

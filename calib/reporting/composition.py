@@ -5,6 +5,8 @@ from datetime import datetime
 from typing import Any
 
 from calib import __version__
+from calib.files.names import first_spellings
+from calib.reporting.chain import State
 from calib.reporting.embedded import embed, footer_text
 from calib.reporting.methods import methods_paragraph
 from calib.reporting.sections import Report, Section
@@ -29,6 +31,12 @@ from reports import (
 
 STAMP = "SIMULATED"
 _MOST_FINDINGS = 6
+_LINK_MARKS: dict[State, Mark] = {
+    "holds": "pass",
+    "missing": "info",
+    "queried": "info",
+    "broken": "incomplete",
+}
 
 
 def compose(report: Report, paper: Paper = "a4") -> tuple[str, Document]:
@@ -58,6 +66,7 @@ def body(report: Report) -> list[Block]:
         )
     if len(report.sections) > 1:
         blocks.append(_contents(report))
+    blocks += _chain(report)
     blocks += _findings(report)
     rooms = len(report.of_kind("qualification"))
     for section in report.sections:
@@ -88,29 +97,29 @@ def _which(report: Report, section: Section) -> str:
 
 
 def _site(report: Report) -> dict[str, Any]:
-    """What every record that names its lab agrees on."""
+    """What the records say of their lab. Where they differ, each is named."""
     sites = [lab["lab"] for record in report.records if (lab := record.header.get("lab")) and "lab" in lab]
-    values = {key: {site.get(key) for site in sites} - {None, ""} for key in (sites[0] if sites else ())}
-    return {key: found.pop() for key, found in values.items() if len(found) == 1}
+    values = {key: [site[key] for site in sites if site.get(key)] for key in (sites[0] if sites else ())}
+    return {key: listed(dict.fromkeys(first_spellings(found).values())) for key, found in values.items()}
 
 
 def _headline(report: Report) -> str:
+    apart = f"The runs do not belong together: {listed(link.id for link in report.broken)}." * bool(
+        report.broken
+    )
     if len(report.sections) == 1:
-        return report.sections[0].contribution.headline
+        return joined(report.sections[0].contribution.headline, apart, separator=" ")
     if report.verdict == "pass":
         unqualified = " It holds no qualification of display and room." * (
             not report.of_kind("qualification")
         )
-        unscreened = " The voters' vision was not checked." * any(
-            check["id"] == "observers_screened" and check["value"] is None
-            for votes in report.of_kind("votes")
-            for test in votes.results["tests"]
-            for check in test["checks"]
-        )
+        people = [link.text for link in report.chain if link.id == "people" and link.state == "missing"]
+        unscreened = f" {people[0]}" if people and report.of_kind("votes") else ""
         return f"Every part of this report meets its requirements.{unqualified}{unscreened}"
     behind = [s.contribution.title for s in report.sections if s.contribution.verdict == report.verdict]
-    parts = listed(dict.fromkeys(title[:1].lower() + title[1:] for title in behind)) or "the observer panel"
-    return f"{'Requirements are not met' if report.verdict == 'fail' else 'Something is missing'}: {parts}."
+    parts = listed(dict.fromkeys(title[:1].lower() + title[1:] for title in behind))
+    opening = "Requirements are not met" if report.verdict == "fail" else "Something is missing"
+    return joined(f"{opening}: {parts}." * bool(parts), apart, separator=" ")
 
 
 def _contents(report: Report) -> Table:
@@ -125,12 +134,34 @@ def _contents(report: Report) -> Table:
     return Table([Column("Part", width=24), Column("Finding", width=62), Column("Verdict", width=16)], rows)
 
 
+def _chain(report: Report) -> list[Block]:
+    rows = [
+        (
+            Cell(link.title, bold=True),
+            link.text,
+            Cell(link.state.capitalize(), _LINK_MARKS[link.state], claim=f"chain/{link.id}"),
+        )
+        for link in report.chain
+    ]
+    columns = [
+        Column("One study?", width=12),
+        Column("What the runs show", width=74),
+        Column("Link", width=16),
+    ]
+    return [Table(columns, rows)] if rows else []
+
+
 def _findings(report: Report) -> list[Block]:
-    findings = [Cell(gap, "incomplete") for gap in report.gaps]
+    findings: list[Cell] = []
     for section in report.sections:
         part = section.contribution
         sign: Mark = "info" if part.verdict == "pass" else part.verdict
         own = part.findings or [Cell(in_print(advice), sign) for advice in part.advice]
+        # A qualification's warnings have a heading of their own, on the same page.
+        own = [
+            *own,
+            *(Cell(in_print(text), "info") for text in part.warnings if section.kind != "qualification"),
+        ]
         findings += [
             replace(cell, text=joined(_which(report, section), cell.text, separator=" · ")) for cell in own
         ]

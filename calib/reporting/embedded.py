@@ -11,6 +11,7 @@ from typing import Any
 
 from calib import __version__
 from calib.reporting.sections import Report
+from calib.standards.rules import REVISION
 from reports import Attachment
 
 FORMAT = 1
@@ -27,14 +28,17 @@ def embed(report: Report) -> tuple[str, list[Attachment]]:
         for number, record in enumerate(contribution.records, start=1):
             names.append(f"{section.name}-record{f'-{number}' * (number > 1)}.jsonl")
             files[names[-1]] = (record.to_bytes(), f"Record: {section.kind}")
-        if section.kind == "qualification":
-            profile = _as_json(contribution.records[0].header["profile"])
+        if contribution.profile:
+            profile = _as_json(contribution.profile.dump())
             files[profile_name(section.name)] = (profile, "The limits that were applied")
         stated = {"verdict": contribution.verdict, "results": _rounded(contribution.results)}
         sections.append({"name": section.name, "kind": section.kind, "records": names, **stated})
     manifest = {
         "format": FORMAT,
         "calib": __version__,
+        "rules": REVISION,
+        **({"today": report.today.isoformat()} if report.today else {}),
+        "chain": {link.id: link.state for link in report.chain},
         "verdict": report.verdict,
         "simulated": report.simulated,
         "observer_details": report.observer_details,

@@ -35,6 +35,13 @@ _LATEX_MATHS = {
     "√": r"\surd",
 }
 _LATEX |= {char: f"\\({maths}\\)" for char, maths in _LATEX_MATHS.items()}
+_BROKEN = {
+    "lab": "These runs are not all from a lab whose room was qualified.",
+    "display": "These runs are not all of the qualified display.",
+    "profile": "The screening did not cover all that the room’s profile asks for.",
+    "dates": "The dates of these runs do not fit one test.",
+    "people": "It was not shown that the admitted observers are those who cast the votes.",
+}
 _BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=%|(?:cd/m²|lx|m|H|K)(?!\w))")
 
 
@@ -42,8 +49,11 @@ def methods_paragraph(report: Report, identifier: str) -> str:
     sentences = [section.contribution.methods for section in report.sections]
     if report.simulated:
         sentences.insert(0, "SIMULATED: this describes a simulation, not a real test.")
-    if report.gaps:
-        sentences.append("The screening did not cover all that the room’s profile asks for.")
+    sentences += [_BROKEN[link.id] for link in report.broken]
+    if any(link.id == "display" and link.state == "missing" for link in report.chain) and report.of_kind(
+        "votes"
+    ):
+        sentences.append("The record does not show on which display the votes were cast.")
     sentences.append(f"The full record is in calib report {identifier}.")
     text = " ".join(sentences)
     return " ".join("".join(char if char.isprintable() else " " for char in text).split())

@@ -1,14 +1,19 @@
 """Sorting records into the sections of a report, and the verdict on them all."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from datetime import UTC, date, datetime
+from functools import cached_property
 from typing import Any
 
 from calib.errors import InputError
+from calib.reporting.chain import Link, chain_of
 from calib.reporting.registry import KINDS, kind_of
 from calib.runs.contribution import Context, Contribution
 from calib.runs.outcome import Outcome, plain_check
 from calib.runs.record import Record
+from calib.standards.dates import is_later
+from calib.standards.rules import Correction
 from calib.standards.verdict import Verdict, overall
 
 MOST_QUALIFICATIONS = 20
@@ -26,6 +31,8 @@ class Section:
 class Report:
     sections: tuple[Section, ...]
     observer_details: bool
+    today: date | None = None
+    """Kept only where a record is dated later. Otherwise the same records always give the same report."""
 
     def of_kind(self, kind: str) -> list[Contribution]:
         return [section.contribution for section in self.sections if section.kind == kind]
@@ -39,31 +46,43 @@ class Report:
     def simulated(self) -> bool:
         return any(record.simulated for record in self.records)
 
+    @cached_property
+    def chain(self) -> list[Link]:
+        """One run alone is joined to nothing, so only a broken link is worth its place there."""
+        parts = {section.kind: self.of_kind(section.kind) for section in self.sections}
+        links = chain_of(parts, self.today)
+        if Correction.ONE_STUDY not in self.records[0].rules:
+            links = [link for link in links if link.id == "profile"]
+        return [link for link in links if len(self.sections) > 1 or link.state == "broken"]
+
     @property
-    def gaps(self) -> list[str]:
-        """Where the observers were screened, or their votes judged, by less than the room's profile asks."""
-        profiles = [room.records[0].header["profile"] for room in self.of_kind("qualification")]
-        gaps = [_panel_gap(panel.results, one) for panel in self.of_kind("screening") for one in profiles]
-        gaps += [
-            _votes_gap(test, record, one)
-            for votes in self.of_kind("votes")
-            for test, record in zip(votes.results["tests"], votes.records, strict=True)
-            for one in profiles
-        ]
-        return list(dict.fromkeys(filter(None, gaps)))
+    def broken(self) -> list[Link]:
+        return [link for link in self.chain if link.state == "broken"]
+
+    @property
+    def warnings(self) -> list[str]:
+        queried = [link.text for link in self.chain if link.state == "queried"]
+        return [*queried, *(text for section in self.sections for text in section.contribution.warnings)]
 
     @property
     def verdict(self) -> Verdict:
-        verdict = overall(section.contribution.verdict for section in self.sections)
-        return "incomplete" if verdict == "pass" and self.gaps else verdict
+        return overall([*(s.contribution.verdict for s in self.sections), *(x.verdict for x in self.broken)])
 
     def outcome(self, **fields: Any) -> Outcome:
-        """With a check for each section, and one for each gap between them."""
+        """With a check for each section, and one for each link between them."""
         parts = [(section.name, section.contribution) for section in self.sections]
         checks = [plain_check(name, part.title, part.verdict, " ".join(part.advice)) for name, part in parts]
-        checks += [plain_check("gap", "Profile", "incomplete", gap) for gap in self.gaps]
-        sections = [{"name": name, "verdict": p.verdict, "headline": p.headline} for name, p in parts]
-        return Outcome("report", self.verdict, self.simulated, checks, fields=fields | {"sections": sections})
+        checks += [
+            plain_check(
+                f"same_{link.id}", link.title, link.verdict, link.text, required=link.state != "missing"
+            )
+            for link in self.chain
+        ]
+        fields["sections"] = [
+            {"name": name, "verdict": p.verdict, "headline": p.headline} for name, p in parts
+        ]
+        fields["chain"] = list(map(asdict, self.chain))
+        return Outcome("report", self.verdict, self.simulated, checks, None, self.warnings, fields)
 
 
 def gather(records: Sequence[Record], *, observer_details: bool) -> Report:
@@ -84,10 +103,14 @@ def gather(records: Sequence[Record], *, observer_details: bool) -> Report:
             "Name the runs that belong to the test, or compare them all with `calib history`."
         )
     groups += [(kind, found) for kind in KINDS[1:] if (found := [r for r in records if r.kind == kind])]
-    return assemble(groups, observer_details=observer_details)
+    now = datetime.now(UTC)
+    today = now.date() if any(is_later(record.created, now) for record in records) else None
+    return assemble(groups, observer_details=observer_details, today=today)
 
 
-def assemble(groups: Sequence[tuple[str, Sequence[Record]]], *, observer_details: bool) -> Report:
+def assemble(
+    groups: Sequence[tuple[str, Sequence[Record]]], *, observer_details: bool, today: date | None = None
+) -> Report:
     """One section for each group of records."""
     sections: dict[int, Section] = {}
     # The qualification's Table 2-3 counts the valid observers, so it is made last.
@@ -101,35 +124,4 @@ def assemble(groups: Sequence[tuple[str, Sequence[Record]]], *, observer_details
         number = sum(earlier == kind for earlier, _ in groups[: index + 1])
         name = kind if number == 1 else f"{kind}-{number}"
         sections[index] = Section(name, kind, kind_of(records[0]).contribute(records, context))
-    return Report(tuple(sections[index] for index in sorted(sections)), observer_details)
-
-
-def _panel_gap(results: dict[str, Any], profile: dict[str, Any]) -> str:
-    needs = profile["panel"]
-    required = {test["id"] for test in results["tests"] if test["required"]}
-    lacking = [f"the {test} test" for test in needs["tests"] if test not in required]
-    if results["needed"] < needs["min_observers"] and results["valid"] < needs["min_observers"]:
-        lacking.append(f"at least {needs['min_observers']} observers")
-    if needs["experts"] and not results["experts_only"]:
-        lacking.append("experts")
-    if not lacking:
-        return ""
-    return (
-        f"The observers were screened under {' and '.join(results['profiles'])}, but {profile['name']} also "
-        f"asks for {', '.join(lacking)}. Screen them with --profile {profile['name']}."
-    )
-
-
-def _votes_gap(test: dict[str, Any], record: Record, profile: dict[str, Any]) -> str:
-    """Expert viewing has a rule of its own for the panel, whatever the room was qualified for."""
-    needs, applied = profile["panel"], record.of_type("panel")[0]["needs"]
-    lacking = [f"the {name} test" for name in needs["tests"] if name not in applied["tests"]]
-    counts = [check["value"] for check in test["checks"] if check["limit"] != "0"]
-    if max(applied["min_observers"], min(counts)) < needs["min_observers"]:
-        lacking.append(f"at least {needs['min_observers']} observers")
-    if not lacking or test["method"] == "evp":
-        return ""
-    return (
-        f"The votes in {test['file']} were judged under {test['profile']}, but {profile['name']} also asks "
-        f"for {', '.join(lacking)}. Run calib votes with --profile {profile['name']}."
-    )
+    return Report(tuple(sections[index] for index in sorted(sections)), observer_details, today)

@@ -6,11 +6,13 @@ Nothing is drawn again, so a later release may lay reports out differently and s
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
+from calib.qualification.evidence import read_evidence
 from calib.reporting import embedded
 from calib.reporting.comparison import differences, shown
 from calib.reporting.composition import STAMP, body
@@ -18,7 +20,8 @@ from calib.reporting.registry import KINDS
 from calib.reporting.sections import Report, assemble
 from calib.runs import claims
 from calib.runs.outcome import Outcome, plain_check
-from calib.runs.record import parse_record
+from calib.runs.record import Record, parse_record
+from calib.standards.rules import REVISION, TODAY, Correction, Rules
 from calib.standards.verdict import Verdict, overall
 from reports.reading import Claim, Contents, Sheet, read_pdf
 from reports.signing import NEEDS_EXTRA, Signature, can_sign, check_signatures
@@ -37,6 +40,11 @@ class CheckedReport:
     claims: int
     """How many printed verdicts and figures were compared."""
     problems: list[str]
+    rules: int = REVISION
+    """The revision of the judging rules under which it was made, and is checked."""
+    verdict_today: Verdict | None = None
+    corrections: tuple[str, ...] = ()
+    """Why today's rules give other results, where they do."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +60,15 @@ class Verification:
         return not self.problems and not any(report.problems for report in self.reports)
 
     def outcome(self) -> Outcome:
-        """Its verdict is a pass only where the file is consistent and every report in it is a pass."""
+        """Its verdict is a pass only where the file is consistent and its reports pass, then and today."""
         problems = [*self.problems, *(problem for report in self.reports for problem in report.problems)]
         checks = [plain_check("consistent", "Consistent", "fail" if problems else "pass", " ".join(problems))]
-        checks += [plain_check(r.id, f"Report {r.id}", r.verdict or "incomplete") for r in self.reports]
+        checks += [
+            plain_check(
+                r.id, f"Report {r.id}", overall(v or "incomplete" for v in (r.verdict, r.verdict_today))
+            )
+            for r in self.reports
+        ]
         verdict, simulated = overall(c["verdict"] for c in checks), any(r.simulated for r in self.reports)
         fields = {"consistent": self.consistent} | asdict(self)
         return Outcome("verification", verdict, simulated, checks, fields=fields)
@@ -127,11 +140,14 @@ def _check_report(
         )
     try:
         problems += _file_problems(manifest, files)
-        report = _compute_again(manifest, files)
+        revision = manifest.get("rules", 1)
+        report = _compute_again(manifest, files, Rules.of_revision(revision))
         results = _results(report)
         printed = [(sheet, claim) for sheet in sheets for claim in sheet.claims]
         problems += _claim_problems(printed, results, claims.claimed_texts(body(report)))
         problems += _result_problems(manifest, results)
+        problems += _edited_limits(report)
+        verdict_today, corrections = _by_todays_rules(manifest, files, report)
     except Exception as error:  # noqa: BLE001 - an altered record can break the computation in any way
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         problems.append(f"The results cannot be computed from what is embedded ({cause}).")
@@ -141,16 +157,24 @@ def _check_report(
             f"Page {s.page} is not marked {STAMP}, but should be." for s in sheets if STAMP not in s.text
         ]
     return CheckedReport(
-        identifier, pages, report.verdict, report.simulated, len(report.records), len(printed), problems
+        identifier,
+        pages,
+        report.verdict,
+        report.simulated,
+        len(report.records),
+        len(printed),
+        problems,
+        revision,
+        verdict_today,
+        corrections,
     )
 
 
 def _read_manifest(path: Path, files: dict[str, list[bytes]]) -> dict[str, Any] | None:
     try:
         manifest = json.loads(files[embedded.MANIFEST][-1])
-        newer = manifest["format"] > embedded.FORMAT or any(
-            s["kind"] not in KINDS for s in manifest["sections"]
-        )
+        newer = manifest["format"] > embedded.FORMAT or manifest.get("rules", 1) > REVISION
+        newer |= any(section["kind"] not in KINDS for section in manifest["sections"])
     except (LookupError, TypeError, ValueError, RecursionError):
         return None
     if newer:
@@ -179,23 +203,48 @@ def _file_problems(manifest: dict[str, Any], files: dict[str, list[bytes]]) -> I
             yield f"The embedded {name} has been changed since the report was made."
 
 
-def _compute_again(manifest: dict[str, Any], files: dict[str, list[bytes]]) -> Report:
-    groups = [
-        (section["kind"], [parse_record(files.get(name, [b""])[-1], name) for name in section["records"]])
-        for section in manifest["sections"]
-    ]
-    return assemble(groups, observer_details=bool(manifest["observer_details"]))
+def _compute_again(manifest: dict[str, Any], files: dict[str, list[bytes]], rules: Rules) -> Report:
+    def record(name: str) -> Record:
+        return replace(parse_record(files.get(name, [b""])[-1], name), rules=rules)
+
+    groups = [(section["kind"], list(map(record, section["records"]))) for section in manifest["sections"]]
+    today = date.fromisoformat(manifest["today"]) if "today" in manifest else None
+    return assemble(groups, observer_details=bool(manifest["observer_details"]), today=today)
+
+
+def _by_todays_rules(
+    manifest: dict[str, Any], files: dict[str, list[bytes]], then: Report
+) -> tuple[Verdict, tuple[str, ...]]:
+    """The verdict, and the reason of each correction that by itself changes what the report states."""
+    lacking, stated = then.records[0].rules.without, _results(then)
+
+    def changes(report: Report) -> bool:
+        return any(differences(stated, _results(report), ""))
+
+    today = _compute_again(manifest, files, TODAY) if lacking else then
+    if not lacking or not changes(today):
+        return today.verdict, ()
+    alone = [each for each in Correction if each in lacking]
+    causes = [each for each in alone if changes(_compute_again(manifest, files, Rules(lacking - {each})))]
+    return today.verdict, tuple(each.reason for each in causes or alone)
+
+
+def _edited_limits(report: Report) -> Iterator[str]:
+    for room in report.of_kind("qualification"):
+        if (applied := read_evidence(room.records[0]).applied).edited:
+            yield applied.edit_text
 
 
 def _results(report: Report) -> dict[str, Any]:
     """All that a claim's path can lead to."""
     sections = {s.name: {"verdict": s.contribution.verdict} | s.contribution.results for s in report.sections}
-    return {"verdict": report.verdict, "simulated": report.simulated} | sections
+    chain = {link.id: link.state for link in report.chain}
+    return {"verdict": report.verdict, "simulated": report.simulated, "chain": chain} | sections
 
 
 def _result_problems(manifest: dict[str, Any], results: dict[str, Any]) -> Iterator[str]:
-    for name in ("verdict", "simulated"):
-        yield from differences(manifest[name], results[name], name)
+    for name in ("verdict", "simulated", "chain"):
+        yield from differences(manifest.get(name, {}), results[name], name)
     for section in manifest["sections"]:
         stated = {"verdict": section["verdict"]} | section["results"]
         yield from differences(stated, results[section["name"]], section["name"])

@@ -23,7 +23,9 @@ def distance_limit(limit: Limit, lab: Lab) -> Limit:
     if limit.min is not None or limit.max is not None:
         return limit
     if (chosen if chosen in limit.rules else limit.rules[0]) == "preferred":
-        return _around(limit, *preferred_distance_h(lab.picture_m[1]), "preferred distance")
+        # BT.500-15 gives the preferred distance only as a graph.
+        tabled = limit.model_copy(update={"clause": "BT.500-12 §2.1.2.1"})
+        return _around(tabled, *preferred_distance_h(lab.picture_m[1]), "preferred distance")
     if limit.variant == "or_nearer":
         return _design(limit, lab, resolution_under_test=True).model_copy(update={"min": None})
     return _design(limit, lab, resolution_under_test=lab.test.resolution_under_test)

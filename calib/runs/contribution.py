@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from calib.runs.provenance import Provenance
 from calib.runs.record import Record
+from calib.standards.profile import Profile
 from calib.standards.verdict import Verdict
 from reports import Block, Cell
 
@@ -31,6 +33,18 @@ class Contribution:
     """Key figures, for page one."""
     readings: dict[str, bytes] = field(default_factory=dict)
     """The readings for other programs, by file suffix."""
+    warnings: tuple[str, ...] = ()
+    """What is queried, for page one and the terminal."""
+    profile: Profile | None = None
+    """The limits that display and room were judged by."""
+    provenance: Provenance | None = None
+    """Where and when, if the headers of `records` do not tell."""
+    vouched_by: Provenance = field(default_factory=lambda: Provenance((), ()))
+    """Of the screenings that votes were matched with."""
+
+    @property
+    def origins(self) -> Provenance:
+        return self.provenance or Provenance.of(self.records)
 
 
 @dataclass(frozen=True)

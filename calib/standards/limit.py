@@ -26,6 +26,12 @@ class Limit(Table):
     states: Text = ""
     """That word or figure."""
     required: bool = True
+    counts_against: bool = False
+    """It need not be measured or declared, but it fails the verdict if the record shows it broken."""
+    advisory_once_read: bool = False
+    """Room light: it must be read, but other checks decide whether it is too much."""
+    may_widen: bool = False
+    """The standard lets a lab state a wider range of its own."""
     min: Number | None = None
     max: Number | None = None
     exclusive: bool = False

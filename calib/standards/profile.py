@@ -17,7 +17,15 @@ from calib.standards.quantities import QUANTITIES, is_yes_or_no
 
 FORMAT = 1
 _MAX_DEPTH = 8
-_FIGURES = frozenset(Limit.model_fields) - {"clause", "note", "required", "source", "tolerance", "states"}
+_FIGURES = frozenset(Limit.model_fields) - {
+    "clause",
+    "note",
+    "required",
+    "source",
+    "tolerance",
+    "states",
+    "counts_against",
+}
 
 
 class Panel(Table):
@@ -26,10 +34,19 @@ class Panel(Table):
     min_observers: Annotated[int, Field(ge=1)] = 15
     max_observers: Annotated[int, Field(ge=1)] | None = None
     experts: bool = False
+    non_experts: bool = False
+    methods: tuple[Annotated[str, AsWord], ...] = ()
+    """The test methods that these conditions are for. Any, where it is empty."""
     tests: tuple[Annotated[str, AsWord], ...] = ("acuity", "colour")
     """The vision tests that each observer must pass. None are needed where it is empty."""
     clause: Text = "BT.500-15 Part 1 §2.5"
     source: Source = "standard"
+
+    @model_validator(mode="after")
+    def _admits_somebody(self) -> Self:
+        if self.experts and self.non_experts:
+            raise ValueError("experts and non_experts are both true. Set one of them to false")
+        return self
 
 
 class Profile(Table):
@@ -70,12 +87,13 @@ class Profile(Table):
         return self.model_dump(mode="json", exclude_none=True) | {"checks": checks}
 
 
+@cache
 def profile_names() -> list[str]:
     files = resources.files("calib.standards").joinpath("profiles").iterdir()
     return sorted(file.name.removesuffix(".toml") for file in files if not file.name.startswith("_"))
 
 
-def load_profile(name: str | Path, folder: Path = Path()) -> Profile:
+def load_profile(name: str | Path, folder: Path = Path(), *, baseline: bool = False) -> Profile:
     """One of calib's profiles by name, or a lab's own by its file, which is looked for in `folder`.
 
     Each limit names its clause. Luminance is in cd/m², illuminance in lux, and distance in picture heights.
@@ -84,7 +102,13 @@ def load_profile(name: str | Path, folder: Path = Path()) -> Profile:
     >>> limit.min, limit.max, limit.clause
     (70.0, 250.0, 'BT.500-15 Part 1 §2.1.1')
     """
-    return parse_profile(_tables(str(name), folder, _MAX_DEPTH), str(name))
+    plain = str(name).strip().lower()
+    if plain in profile_names():
+        profile = _own(plain)
+    else:
+        profile = parse_profile(_tables(str(name), folder, _MAX_DEPTH), str(name))
+    daily = {k: v for k, v in _own("_baseline").checks.items() if k not in profile.checks} if baseline else {}
+    return profile.model_copy(update={"checks": profile.checks | daily})
 
 
 def parse_profile(tables: Any, name: str = "the profile") -> Profile:
@@ -96,10 +120,10 @@ def parse_profile(tables: Any, name: str = "the profile") -> Profile:
 def profile_for(lab: Lab, override: str | None = None, *, baseline: bool = False) -> Profile:
     """The profile to judge `lab` by, with the lab's tolerances in place. `baseline` adds the daily checks."""
     if override is not None:
-        profile = load_profile(override)
+        profile = load_profile(override, baseline=baseline)
     elif lab.profile:
         try:
-            profile = load_profile(lab.profile, lab.path.parent)
+            profile = load_profile(lab.profile, lab.path.parent, baseline=baseline)
         except InputError as error:
             raise InputError(f"{lab.path}, profile: {error}") from None
     else:
@@ -107,9 +131,11 @@ def profile_for(lab: Lab, override: str | None = None, *, baseline: bool = False
             f'{lab.path}: no profile is named. Put profile = "bt500-lab" at the top, or give --profile. '
             "`calib profiles` lists them."
         )
+    return with_tolerances(profile, lab)
+
+
+def with_tolerances(profile: Profile, lab: Lab) -> Profile:
     checks = dict(profile.checks)
-    if baseline:
-        checks |= {k: v for k, v in parse_profile(_built_in("_baseline")).checks.items() if k not in checks}
     for check_id, tolerance in lab.tolerances.items():
         place = f"{lab.path}: tolerances.{check_id}"
         if check_id not in QUANTITIES:
@@ -139,7 +165,9 @@ def _with_tolerance(check_id: str, limit: Limit, tolerance: Tolerance, place: st
     wider = (limit.min is not None and low is not None and low < limit.min) or (
         limit.max is not None and high is not None and high > limit.max
     )
-    if (wider and limit.tolerance is None and limit.source != "default") or limit.widescreen:
+    if (
+        wider and limit.tolerance is None and limit.source != "default" and not limit.may_widen
+    ) or limit.widescreen:
         raise InputError(
             f"{place}: this range is set by {limit.clause}, so a tolerance cannot widen it. "
             "To depart from the standard, write a profile of your own that extends this one."
@@ -179,9 +207,15 @@ def _marked_as_the_labs(own: dict[str, Any], base: dict[str, Any], path: Path) -
         if inherited is None or _FIGURES & set(limit):
             labs = {"source": "lab", "tolerance": None, "states": "", "clause": f"Profile {own['name']}"}
             by_rule = dict.fromkeys(("min", "max")) if "rules" in limit else {}
+            labs |= {"advisory_once_read": False}
             marked[check_id] = labs | {"nominal": None} | by_rule | marked[check_id]
     labs_panel = {"clause": f"Profile {own['name']}"} | panel | {"source": "lab"} if panel else {}
     return own | {"checks": marked, "panel": labs_panel}
+
+
+@cache
+def _own(name: str) -> Profile:
+    return parse_profile(_built_in(name), name)
 
 
 @cache

@@ -14,6 +14,17 @@ REVISION = 2
 class Correction(Enum):
     """The revision that brought it, and what it changed."""
 
+    CALIBS_OWN_LIMITS = (
+        2,
+        "A profile of calib's is applied as it is today: a declared breach of BT.500 or an unfinished "
+        "warm-up fails, expert viewing limits room light and angle, and HDTV allows more light.",
+    )
+    WRONG_LEVELS = (2, "Signal levels that are wrong, or that the meter could not confirm, no longer pass.")
+    UNREAD_BLACK = (2, "The daily check no longer passes a black that the meter could not read.")
+    SLIPS_OF_UNIT = (2, "A value or a pass mark that can only be a slip of unit no longer passes.")
+    EXPERTISE = (2, "Experts and non-experts count only where the profile or the method admits them.")
+    ONE_STUDY = (2, "The runs of a report must be of one lab, display, time and panel.")
+
     def __init__(self, revision: int, reason: str) -> None:
         self.revision, self.reason = revision, reason
 

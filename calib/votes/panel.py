@@ -7,17 +7,27 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from calib.files.names import name_key
-from calib.observers.panel import Member, members
+from calib.observers.panel import Member, distinct, members
 from calib.observers.results import Needs
+from calib.observers.summary import NOT_GIVEN
+from calib.runs.provenance import Provenance
 from calib.runs.record import Record
+from calib.standards.applied import own_panel
 from calib.standards.check import Check
-from calib.standards.profile import Profile, load_profile, parse_profile
+from calib.standards.profile import Panel, Profile, load_profile
+from calib.standards.rules import Correction, Rules
 from calib.standards.verdict import CheckVerdict, Verdict, overall
 from calib.votes.analysis import Analysis
 from calib.votes.data import Votes
 from calib.votes.reading.headings import listed
 from calib.votes.run import KIND, Standing, VotesRun
 
+_EXPERTISE_OF_METHODS: dict[str | None, tuple[str, str]] = {
+    "evp": ("expert", "BT.500-15 Part 2 §A8-2"),
+    "lsdi": ("expert", "BT.500-15 Part 3 §A5-4"),
+    "sscqe": ("non-expert", "BT.500-15 Part 2 §A5-5"),
+}
+_NO_SCREENING = "No vision screening was given. Add --screenings DIR, or give both to calib report."
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 
 
@@ -46,24 +56,38 @@ def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
         return run
     dumps = [other.header["profile"] for other in others if other.kind != KIND and "profile" in other.header]
     if dumps and not run.profile_chosen:
-        strictest = parse_profile(max(dumps, key=lambda dump: dump.get("panel", {}).get("min_observers", 0)))
-        run = replace(
-            run,
-            profile=strictest.name,
-            profile_chosen=True,
-            needs=strictest.panel,
-            vision=_carried(run, strictest),
-        )
-    if not run.needs.tests:
-        return replace(run, vision=None)
-    screened = members(others, Needs((run.profile,), run.needs.tests, run.needs.min_observers))
-    if not screened:
+        name, needs = max(_panels(dumps, run.rules).items(), key=_strictness)
+        run = replace(run, profile=name, profile_chosen=True, needs=needs, vision=_carried(run, needs))
+    run = run if run.needs.tests else replace(run, vision=None)
+    screenings = distinct(others)
+    if not screenings or not (run.needs.tests or _expertise_wanted(run)):
         return run
-    found = _match(run.votes.observers, screened)
+    found = _match(
+        run.votes.observers,
+        members(screenings, Needs((run.profile,), run.needs.tests, run.needs.min_observers)),
+    )
+    sources = {record.sha256 for record in screenings}
     vision: dict[str, Standing] = dict.fromkeys(run.votes.observers, "not_screened")
     vision |= {**(run.vision or {}), **{observer: member.verdict for observer, member in found.items()}}
+    expertise = {observer: member.person.expertise or NOT_GIVEN for observer, member in found.items()}
+    earlier = {observer: was for observer, was in (run.expertise or {}).items() if was != NOT_GIVEN}
+    if run.screenings_sha256 and sources >= set(run.screenings_sha256):
+        earlier = {}
+    elif Correction.ONE_STUDY in run.rules:
+        # Screenings that are not here now showed this, and leaving them out must not undo it.
+        vision |= {observer: was for observer, was in (run.vision or {}).items() if was == "fail"}
     return replace(
-        run, vision=vision, simulated=run.simulated or any(each.simulated for each in found.values())
+        run,
+        vision=vision if run.needs.tests else None,
+        expertise=dict.fromkeys(run.votes.observers, NOT_GIVEN) | expertise | earlier,
+        screenings_sha256=tuple(sorted({*sources, *run.screenings_sha256})),
+        vouched_by=Provenance.joined(
+            [
+                run.vouched_by,
+                *(screening.provenance for each in found.values() for screening in each.screenings),
+            ]
+        ),
+        simulated=run.simulated or any(each.simulated for each in found.values()),
     )
 
 
@@ -76,6 +100,8 @@ def anonymised(run: VotesRun, analysis: Analysis) -> VotesRun:
         exclude=tuple(numbers[observer] for observer in run.exclude),
         vision=None,
         vision_counts=_vision_counts(run, analysis),
+        expertise=None,
+        expertise_counts=_expertise_counts(run, analysis),
         anonymous=True,
     )
 
@@ -87,12 +113,34 @@ def judge(run: VotesRun, analysis: Analysis) -> Judgement:
     possible = kept if counts is None else kept - counts.get("fail", 0)
     checks = [_number_check(run, valid, possible), _coverage_check(run, analysis)]
     checks += [_sessions_check(run, list(run.sessions.values()))] if run.sessions else []
-    return Judgement(valid, (*checks, *([_vision_check(run, analysis, counts)] if run.needs.tests else [])))
+    checks += [_vision_check(run, analysis, counts)] if run.needs.tests else []
+    checks += [_expertise_check(run, analysis, wanted)] if (wanted := _expertise_wanted(run)) else []
+    return Judgement(valid, tuple(checks))
 
 
-def _carried(run: VotesRun, profile: Profile) -> Mapping[str, Standing] | None:
+def _panels(profiles: Sequence[Mapping[str, Any]], rules: Rules) -> dict[str, Panel]:
+    by_name = {dump["name"]: dump.get("panel", {}) for dump in profiles}
+    return {name: own_panel(name, rules) or Panel.model_validate(kept) for name, kept in by_name.items()}
+
+
+def _strictness(named: tuple[str, Panel]) -> tuple[int, int, bool]:
+    _, panel = named
+    return panel.min_observers, len(panel.tests), panel.experts or panel.non_experts
+
+
+def _expertise_wanted(run: VotesRun) -> tuple[str, str] | None:
+    """`expert` or `non-expert`, and the clause that asks for it."""
+    if Correction.EXPERTISE not in run.rules:
+        return None
+    of_profile = "expert" * run.needs.experts or "non-expert" * run.needs.non_experts
+    return _EXPERTISE_OF_METHODS.get(run.votes.method) or (
+        (of_profile, run.needs.clause) if of_profile else None
+    )
+
+
+def _carried(run: VotesRun, needs: Panel) -> Mapping[str, Standing] | None:
     """An earlier pass does not cover tests that only the new profile asks for."""
-    if run.vision is None or set(profile.panel.tests) <= set(run.needs.tests):
+    if run.vision is None or set(needs.tests) <= set(run.needs.tests):
         return run.vision
     return {observer: "incomplete" if was == "pass" else was for observer, was in run.vision.items()}
 
@@ -123,6 +171,13 @@ def _vision_counts(run: VotesRun, analysis: Analysis) -> Mapping[Standing, int] 
             Counter(was for observer, was in run.vision.items() if observer not in analysis.reasons).items()
         )
     )
+
+
+def _expertise_counts(run: VotesRun, analysis: Analysis) -> Mapping[str, int] | None:
+    if run.expertise is None:
+        return run.expertise_counts
+    kept = (was for observer, was in run.expertise.items() if observer not in analysis.reasons)
+    return dict(sorted(Counter(kept).items()))
 
 
 def _check(
@@ -206,8 +261,7 @@ def _vision_check(run: VotesRun, analysis: Analysis, counts: Mapping[Standing, i
         f"{unknown} were never screened, or not fully{who('not_screened', 'incomplete')}. Screen them "
         "under the "
         "ids that the votes use, or leave them out with calib votes --exclude." * bool(unknown),
-        "No vision screening was given. Add --screenings DIR, or give both to calib report."
-        * (counts is None),
+        _NO_SCREENING * (counts is None),
     ]
     check = _check(
         run,
@@ -218,3 +272,24 @@ def _vision_check(run: VotesRun, analysis: Analysis, counts: Mapping[Standing, i
         " ".join(filter(None, advice)),
     )
     return replace(check, limit="0", required=counts is not None)
+
+
+def _expertise_check(run: VotesRun, analysis: Analysis, wanted: tuple[str, str]) -> Check:
+    """An observer is taken to be a non-expert unless recorded as an expert, as in the panel's count."""
+    kind, clause = wanted
+    other, counts = "expert" if kind == "non-expert" else "non-expert", _expertise_counts(run, analysis)
+    wrong, unknown = (counts or {}).get(other, 0), (counts or {}).get(NOT_GIVEN, 0) * (kind == "expert")
+    ids = [
+        name for name, was in (run.expertise or {}).items() if was == other and name not in analysis.reasons
+    ]
+    if wrong:
+        who = f" ({listed(ids, 20)})" * bool(ids)
+        advice = f"{wrong} are recorded as {other}s{who}. Leave their votes out with calib votes --exclude."
+    elif unknown:
+        advice = f"{unknown} are not recorded as experts. Enrol them with calib screen --expertise expert."
+    else:
+        advice = _NO_SCREENING
+    verdict: CheckVerdict = "fail" if wrong else "not_measured" if unknown or counts is None else "pass"
+    count = None if counts is None else wrong + unknown
+    check = _check(run, "expertise", f"Voters who are not {kind}s", verdict, count, advice)
+    return replace(check, limit="0", clause=clause, required=counts is not None)

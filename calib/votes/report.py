@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from calib.runs.contribution import Context, Contribution
+from calib.runs.provenance import Provenance
 from calib.runs.record import Record
 from calib.standards.verdict import overall
 from calib.votes import wording
@@ -27,7 +28,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     """
     results: list[Result] = []
     blocks: list[Block] = []
-    embedded = []
+    embedded, vouchers = [], []
     for number, record in enumerate(records):
         run = joined(read_run(record), context.beside)
         if not (context.observer_details or run.anonymous):
@@ -38,6 +39,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
             analysis, run.anonymous
         )
         embedded.append(restated(record, run))
+        vouchers.append(run.vouched_by)
 
     def of(result: Result, text: str) -> str:
         return f"{result['file']}: {text}" if len(results) > 1 else text
@@ -57,6 +59,8 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         methods=" ".join(map(wording.methods_text, results)),
         results={"verdict": verdict, "tests": results},
         records=tuple(embedded),
+        warnings=tuple(of(result, text) for result in results for text in result["warnings"]),
+        vouched_by=Provenance.joined(vouchers),
         valid_observers=min(result["valid_observers"] for result in results),
     )
 

@@ -16,6 +16,7 @@ from calib.votes.methods import CLAUSES
 from calib.votes.panel import judge
 from calib.votes.run import KIND, VotesRun
 from calib.votes.scores import Means, group_means, ranks
+from calib.votes.suspicions import suspicions
 
 Result = dict[str, Any]
 
@@ -57,6 +58,8 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
         ],
         "how_read": list(run.votes.how_read),
         "notes": list(analysis.notes),
+        "warnings": suspicions(run.votes),
+        "screenings_sha256": list(run.screenings_sha256),
     }
     return Outcome.of(KIND, result).to_json()
 

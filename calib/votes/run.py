@@ -1,15 +1,18 @@
 """One analysis of votes, as its record keeps it: the votes, the settings, and the panel that cast them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from calib.errors import InputError
 from calib.lab.model import Lab
+from calib.runs.provenance import Provenance
 from calib.runs.record import Entry, Record, RecordWriter, new_header
+from calib.standards.applied import own_panel
 from calib.standards.profile import Panel, Profile
+from calib.standards.rules import TODAY, Rules
 from calib.standards.verdict import Verdict
 from calib.votes.analysis import Analysis, analyse
 from calib.votes.data import LARGEST_VOTE, Scale, Stimulus, Votes
@@ -37,6 +40,13 @@ class VotesRun:
     """Observers are numbered, and `vision_counts` stands in for `vision`."""
     vision_counts: Mapping[Standing, int] | None = None
     simulated: bool = False
+    expertise: Mapping[str, str] | None = None
+    """By observer id, as the screenings record it."""
+    expertise_counts: Mapping[str, int] | None = None
+    screenings_sha256: tuple[str, ...] = ()
+    """Of the screenings that the voters were matched with."""
+    vouched_by: Provenance = field(default_factory=lambda: Provenance((), ()))
+    rules: Rules = TODAY
     sessions: Mapping[str, Verdict] | None = None
     """Where calib ran the test: the verdict on each run, by the hash of its record."""
 
@@ -69,7 +79,7 @@ def read_run(record: Record) -> VotesRun:
             file=str(test["file"]),
             votes=_votes(test, record.of_type("observer")),
             profile=str(panel["profile"]),
-            needs=Panel.model_validate(panel["needs"]),
+            needs=own_panel(panel["profile"], record.rules) or Panel.model_validate(panel["needs"]),
             profile_chosen=bool(panel["profile_chosen"]),
             rule=test["rule"],
             threshold=test["threshold"],
@@ -78,6 +88,11 @@ def read_run(record: Record) -> VotesRun:
             anonymous=bool(panel["anonymous"]),
             vision_counts=None if panel["vision_counts"] is None else dict(panel["vision_counts"]),
             simulated=record.simulated,
+            expertise=panel.get("expertise"),
+            expertise_counts=panel.get("expertise_counts"),
+            screenings_sha256=tuple(panel.get("screenings_sha256", ())),
+            vouched_by=Provenance.load(panel.get("vouched_by", {"labs": (), "times": ()})),
+            rules=record.rules,
             sessions=dict(test["sessions"]) if "sessions" in test else None,
         )
     except (LookupError, TypeError, ValueError, OverflowError):
@@ -120,6 +135,10 @@ def _entries(run: VotesRun) -> dict[str, list[dict[str, Any]]]:
         "vision": run.vision,
         "anonymous": run.anonymous,
         "vision_counts": run.vision_counts,
+        "expertise": run.expertise,
+        "expertise_counts": run.expertise_counts,
+        "screenings_sha256": list(run.screenings_sha256),
+        "vouched_by": run.vouched_by.dump(),
     }
     return {"test": [test], "observer": observers, "panel": [panel]}
 

@@ -179,17 +179,22 @@ def screening_text(result: Result) -> str:
 def cautions(result: Result) -> list[str]:
     of_checks = [check["note"] for check in result["checks"] if check["note"]]
     of_method = [PRELIMINARY] * result["preliminary"] + [NOT_FORMAL] * (result["method"] == "evp")
-    return [*of_method, *of_checks, *result["notes"]]
+    return [*of_method, *of_checks, *result["warnings"], *result["notes"]]
 
 
 def methods_text(result: Result) -> str:
     figures = Figures(result)
     method = f", by the {METHODS[result['method']].title} method" if result["method"] else ""
     scale = " on a scale of {:g} to {:g}".format(*result["scale"]) if result["scale"] else ""
+    unchecked = any(
+        check["id"] == "observers_screened" and check["value"] is None for check in result["checks"]
+    )
+    vision = " Their ids were not matched with any vision screening." * unchecked
     scores = "Scores are means" + ("" if result["preliminary"] else " with 95 % confidence intervals")
     return (
         f"{len(result['observers'])} observers cast {result['votes']} votes on {len(result['stimuli'])} "
-        f"stimuli{scale}{method}. They were {screening_text(result)}; {rejected_count(result) or 'none'} "
+        f"stimuli{scale}{method}.{vision} "
+        f"They were {screening_text(result)}; {rejected_count(result) or 'none'} "
         f"{'were' if rejected_count(result) > 1 else 'was'} left out. {scores}. The grand mean was "
         f"{figures.number(result['grand_mean']['before'])} before rejection and "
         f"{figures.number(result['grand_mean']['after'])} after."

@@ -4,6 +4,7 @@ from calib.qualification.findings import (
     baseline,
     colour,
     declarations,
+    doubts,
     field,
     inactive,
     luminance,
@@ -22,5 +23,6 @@ FINDERS: dict[str, Finder] = (
     | colour.FINDERS
     | field.FINDERS
     | declarations.FINDERS
+    | doubts.FINDERS
     | baseline.FINDERS
 )

@@ -1,13 +1,14 @@
 """Checks whose answer is yes or no: a value of 1 or 0."""
 
 import calendar
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap
 from calib.standards.check import Value
 from calib.standards.limit import Limit
+from calib.standards.rules import Correction
 
 CURES = {
     "pluge_set": "Set black and white with `calib pattern pluge`, under the room's light.",
@@ -26,7 +27,24 @@ CURES = {
 def _declared(name: str, evidence: Evidence, limit: Limit) -> Finding:
     if name not in evidence.declarations:
         return gap(f"{CURES[name]} Then put {name} = true under [declarations].")
-    return Finding(Value(evidence.declarations[name], "typed"), CURES[name])
+    lab, declared = evidence.lab, Value(evidence.declarations[name], "typed")
+    advisory = limit.model_copy(update={"counts_against": False})
+    if name == "processing_off" and lab.test.processing_under_test:
+        return Finding(declared, "", note="The lab states that the processing is under test.", limit=advisory)
+    if name == "processing_off" and not limit.required:
+        return Finding(
+            declared, f"{CURES[name]} If you test it, put processing_under_test = true under [test]."
+        )
+    if name == "white_by_backlight" and not lab.display.is_oled:
+        # §2.1.6.5 only prefers it for an LCD, and asks it of a display that has no backlight.
+        return Finding(declared, CURES[name], limit=advisory)
+    if (
+        name == "native_resolution"
+        and lab.picture_is_scaled
+        and Correction.CALIBS_OWN_LIMITS in evidence.record.rules
+    ):
+        return Finding(Value(0, "typed"), f"size_m under [picture] says that it is scaled. {CURES[name]}")
+    return Finding(declared, CURES[name])
 
 
 def _video_card(evidence: Evidence, limit: Limit) -> Finding:
@@ -40,7 +58,7 @@ def _hdr_signal(evidence: Evidence, limit: Limit) -> Finding:
 
 
 def _meter_calibration(evidence: Evidence, limit: Limit) -> Finding:
-    stated, used, imported = evidence.lab.meter, evidence.set_up.meter, evidence.set_up.imported
+    stated, used = evidence.lab.meter, evidence.set_up.meter
     if stated.calibration_date is None:
         return gap("Give the certificate's calibration_date under [meter].")
     if used and used.serial and stated.serial and _bare(used.serial) != _bare(stated.serial):
@@ -48,9 +66,7 @@ def _meter_calibration(evidence: Evidence, limit: Limit) -> Finding:
             f"The certificate is for meter {stated.serial}, but meter {used.serial} was used. Mend [meter]."
         )
         return Finding(Value(0, "typed"), advice)
-    day = evidence.record.created.date()
-    if imported and imported.measured:
-        day = datetime.fromisoformat(imported.measured).date()
+    day = evidence.measured.date()
     due = _months_after(stated.calibration_date, stated.calibration_months)
     advice = f"The meter's calibration expired on {due}. Have it calibrated again."
     if (stated.calibration_date - day).days > 1:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from calib.lab.plausibility import LEAST_REFLECTANCE
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap, is_high, peak
 from calib.qualification.findings.luminance import BEYOND_METER, with_contrast
@@ -11,7 +12,7 @@ from calib.standards.check import Value, aim_of, figure
 from calib.standards.limit import Limit
 
 _REFLECTANCE_UNCERTAINTY = 0.1
-_LEAST_REFLECTANCE = 0.0005  # well under that of the best coated panels
+_GLOSSY_REFLECTANCE = 0.001
 _HIGH_REFLECTANCE = 0.1
 _FAR_DARKER = 0.5
 _READ_IT = "Read the inactive screen from the seat, under the room's light"
@@ -32,6 +33,19 @@ def _inactive_ratio(evidence: Evidence, limit: Limit) -> Finding:
         wanted, cure = f"about {figure(aim_of(limit) * white.number)} cd/m²", "Raise the room light or black."
     advice = f"Bring the inactive screen from {figure(now)} to {wanted}. {cure}"
     return replace(found, advice=advice, text=with_contrast(found.value))
+
+
+def shows_no_reflection(evidence: Evidence) -> bool:
+    """Whether the inactive screen is given as no brighter than black, in light that it must reflect."""
+    read, lux, black = (
+        evidence.room.inactive_screen_cd_m2,
+        evidence.room.illuminance_lx,
+        evidence.display.black,
+    )
+    if read is None or lux is None or black is None or read.bound:
+        return False
+    own = 0.0 if black.too_dark else black.luminance
+    return read.number - own < reflected_cd_m2(_GLOSSY_REFLECTANCE, lux.number)
 
 
 def _worst_account(evidence: Evidence, limit: Limit, white: Value) -> Finding:
@@ -68,7 +82,7 @@ def _derived(evidence: Evidence, black: Value, white: Value) -> Finding | None:
 
 def _given(evidence: Evidence, read: Value, own: Value, white: Value, most: float) -> Finding:
     lux = evidence.room.illuminance_lx.number if evidence.room.illuminance_lx else 0.0
-    unlit = read.number - own.number < reflected_cd_m2(_LEAST_REFLECTANCE, lux)
+    unlit = read.number - own.number < reflected_cd_m2(LEAST_REFLECTANCE, lux)
     could_fail = (
         own.number / white.number
         <= most

@@ -6,6 +6,7 @@ from calib.display.colorimetry import D65, Xy, delta_uv
 from calib.lab.model import METRES_PER_INCH
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap, is_high, peak
+from calib.qualification.findings.inactive import shows_no_reflection
 from calib.standards.check import Value, aim_of, figure, limit_text
 from calib.standards.limit import Limit
 
@@ -57,7 +58,20 @@ def _room_illuminance(evidence: Evidence, limit: Limit) -> Finding:
     if lux is None:
         return _missing("the light that falls on the screen, with a lux meter facing out", "illuminance_lx")
     advice = _steer("the light on the screen", lux, aim_of(limit), "lx", high=is_high(lux, limit))
-    return Finding(lux, f"{advice} Allowed: {limit_text(limit)}.", _TOO_DARK)
+    advice += f" Allowed: {limit_text(limit)}."
+    if limit.may_widen:
+        advice += " If your application needs more, state it as room_illuminance under [tolerances]."
+    if (
+        not limit.advisory_once_read
+        or limit.tolerance == "lab"
+        or lux.number + lux.uncertainty < (limit.max or 0)
+    ):
+        return Finding(lux, advice, _TOO_DARK)
+    # More light is allowed only because the inactive screen is read under it (Table 3-3 note 4).
+    if shows_no_reflection(evidence):
+        advice += " The inactive screen shows no reflection of that light: read it again, from the seat."
+        return Finding(lux, advice, _TOO_DARK)
+    return Finding(lux, advice, _TOO_DARK, limit=limit.model_copy(update={"required": False}))
 
 
 def _background_chromaticity(evidence: Evidence, limit: Limit) -> Finding:
@@ -101,6 +115,11 @@ def _display_size(evidence: Evidence, limit: Limit) -> Finding:
     return Finding(Value(size, "typed"), advice, note=" ".join(notes), limit=limit)
 
 
+def _panel_lines(evidence: Evidence, limit: Limit) -> Finding:
+    lines = min(evidence.lab.display.resolution)
+    return Finding(Value(lines, "typed"), f"Use a panel of {limit_text(limit)} lines; this one has {lines}.")
+
+
 FINDERS: dict[str, Finder] = {
     "background_ratio": _background_ratio,
     "background_luminance": _background_luminance,
@@ -108,4 +127,5 @@ FINDERS: dict[str, Finder] = {
     "room_illuminance": _room_illuminance,
     "background_chromaticity": _background_chromaticity,
     "display_size": _display_size,
+    "panel_lines": _panel_lines,
 }

@@ -1,6 +1,7 @@
 """What a qualification adds to a report."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from calib.display.figures import DisplayFigures
@@ -12,6 +13,7 @@ from calib.qualification.report.player import player_blocks
 from calib.qualification.report.seating import seating_plan
 from calib.readings.exports import samples_csv, samples_ti3
 from calib.runs.contribution import Context, Contribution
+from calib.runs.provenance import Provenance
 from calib.runs.record import Record
 from reports import Block, Heading, SideBySide
 
@@ -39,6 +41,9 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         results=_stated_results(assessment),
         records=(record,),
         findings=findings,
+        warnings=assessment.warnings,
+        profile=assessment.profile,
+        provenance=replace(Provenance.of(records), times=(assessment.evidence.measured,)),
         overview=tuple(overview.key_figures(assessment, context.valid_observers)),
         readings=_readings(assessment),
     )

@@ -213,7 +213,7 @@ def test_what_would_spoil_the_result_is_refused_before_any_reading(tmp_path):
     with pytest.raises(InputError, match="SDR only"):
         Target.of(parse_lab({"display": DISPLAY | {"transfer": "pq"}}))
     (tmp_path / "calibration.icc").write_text("the lab's own")
-    with pytest.raises(InputError, match="never overwritten"):
+    with pytest.raises(InputError, match="would be lost"):
         run(tmp_path)
 
 
@@ -266,3 +266,29 @@ def test_real_files_with_too_few_greys_are_refused(tmp_path, real_data, name):
     with pytest.raises(InputError, match=f"{name}: there is no ramp of greys"):
         calibrate_imported(Job(LAB, Target()), read_readings(real_data / "displays" / name))
     assert not list(tmp_path.iterdir())
+
+
+def stopping_after(readings):
+    left = iter(range(readings))
+
+    def progress(stage, drive):
+        if next(left, None) is None:
+            raise KeyboardInterrupt
+
+    return progress
+
+
+@pytest.mark.parametrize("before_the_end", [25, 3])
+def test_a_resumed_calibration_reads_only_what_is_left(tmp_path, finished, before_the_end):
+    whole = result_of(finished[1])
+    with pytest.raises(KeyboardInterrupt):
+        run(tmp_path, progress=stopping_after(whole["readings"] - 3 - before_the_end))
+    with pytest.raises(UntrustedError, match="has changed since the run stopped"):
+        run(tmp_path, screen_of(lambda drive: 0.9 * bluish(drive)), resume=True)
+    with pytest.raises(InputError, match=r"target .* has changed"):
+        run(tmp_path, resume=True, grey_only=False)
+    kept = len(read_record(tmp_path).of_type("reading"))
+    result = result_of(run(tmp_path, resume=True))
+    # White and black twice each, and the reading that may have been cut off.
+    assert result["readings"] - kept == before_the_end + 5
+    assert (result["verdict"], result["after"]) == ("pass", whole["after"])

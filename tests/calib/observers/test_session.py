@@ -1,3 +1,4 @@
+import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -5,17 +6,19 @@ import pytest
 
 from calib.errors import InputError
 from calib.lab.model import Seat
+from calib.observers import simulated
 from calib.observers.pages import Page, Views
 from calib.observers.panel import screening_verdicts
-from calib.observers.plan import Plan
+from calib.observers.person import Person
+from calib.observers.plan import Plan, screening_header
 from calib.observers.procedure import Response
 from calib.observers.report import contribute
 from calib.observers.results import assess_screening
 from calib.observers.runner import Pace
 from calib.observers.session import run_tests
-from calib.observers.simulation import simulate_panel
+from calib.observers.simulation import _SimulatedSitter, simulate_panel
 from calib.runs.contribution import Context
-from calib.runs.record import read_record
+from calib.runs.record import RecordWriter, read_record
 from calib.standards.profile import load_profile
 from patterns import SignalFormat
 from patterns.vision import Photometry
@@ -128,3 +131,40 @@ def test_a_simulated_observer_takes_the_stereo_tests_too(tmp_path):
     small = lab(resolution=[960, 720], diagonal_in=24)
     (record,) = simulate_panel(small, load_profile("bt500-3dtv"), observers=1)
     assert verdicts_in(record) == dict.fromkeys(("acuity", "colour", "eye-check", "vt-04", "vt-07"), "pass")
+
+
+class Interrupted(_SimulatedSitter):
+    """Answers so many trials, then presses Esc."""
+
+    left, pages = 10**6, 0
+
+    def respond(self, trial):
+        self.left -= 1
+        if self.left < 0:
+            raise KeyboardInterrupt
+        self.pages += bool(trial.instructions)
+        return super().respond(trial)
+
+
+def sitting(writer, answers, seed=3):
+    plan = Plan(lab(), ("acuity", "colour"), lab().seats[0], seed, Photometry())
+    flat, stereo = (simulated.centre_of(each) for each in plan.settings(SignalFormat(1920, 1080)))
+    sitter = Interrupted(-0.1, None, np.random.default_rng(len(writer.record.entries)))
+    sitter.left = answers
+    with contextlib.suppress(KeyboardInterrupt):
+        run_tests(plan.tests, flat, stereo, sitter, writer.append, writer.record.entries)
+    return sitter
+
+
+def test_a_resumed_screening_keeps_every_answer_and_asks_none_again():
+    header = screening_header(lab(), load_profile("bt500-hdtv"), Person("P01"), ("acuity", "colour"))
+    writer = RecordWriter.in_memory(header)
+    for stop in range(1, 5):
+        assert sitting(writer, 9).pages, "the instructions are shown again"
+        assert len(writer.record.of_type("response")) == 9 * stop
+        assert assess_screening(writer.record).verdict == "incomplete"
+    with pytest.raises(InputError, match="other settings"):
+        sitting(writer, 1, seed=4)
+    sitting(writer, 1000)
+    assert assess_screening(writer.record).verdict == "pass"
+    assert [entry["test"] for entry in writer.record.of_type("test")] == ["acuity", "colour"]

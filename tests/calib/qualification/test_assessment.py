@@ -23,7 +23,7 @@ def seat(distance_m=2.055, angle_deg=0):
     ("changes", "wrong"),
     [
         ({}, {}),
-        ({"room": {"illuminance_lx": 21}}, {"room_illuminance": "fail"}),
+        ({"profile": "bt500-lab", "room": {"illuminance_lx": 21}}, {"room_illuminance": "fail"}),
         ({"room": {"inactive_screen_cd_m2": 4.5}}, {"inactive_ratio": "fail"}),
         ({"room": {"inactive_screen_cd_m2": None}}, {"inactive_ratio": "not_measured"}),
         ({"room": {"inactive_screen_cd_m2": None, "screen_reflectance": 0.02}}, {}),
@@ -59,7 +59,7 @@ def seat(distance_m=2.055, angle_deg=0):
         ({"picture": {"resolution": [1280, 720]}}, {"viewing_distance": "fail"}),
         ({"picture": {"resolution": [1280, 720]}, "seats": seat(1.37)}, {}),
         (
-            {"room": {"illuminance_lx": 19.8}, "decision": {"rule": "guard_band"}},
+            {"profile": "bt500-lab", "room": {"illuminance_lx": 19.8}, "decision": {"rule": "guard_band"}},
             {"room_illuminance": "fail"},
         ),
         ({"profile": "bt500-lab", "seats": seat(3.7)}, {"viewing_distance": "fail"}),
@@ -74,7 +74,7 @@ def seat(distance_m=2.055, angle_deg=0):
         ({"profile": "bt500-multimedia", "seats": None, "test": {"distance_rule": "free"}}, {}),
         ({"profile": "bt500-12-lab"}, {"pluge_set": "not_measured"}),
         ({"profile": "bt500-12-lab", "declarations": {"pluge_set": False}}, {"pluge_set": "fail"}),
-        ({"declarations": {"pluge_set": False}}, {}),
+        ({"declarations": {"pluge_set": False}}, {"pluge_set": "fail"}),
     ],
 )
 def test_each_condition_decides_its_own_check(tmp_path, changes, wrong):

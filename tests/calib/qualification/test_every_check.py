@@ -6,6 +6,7 @@ from calib.display.colorimetry import GAMUTS
 from calib.qualification.assessment import assess
 from calib.qualification.baseline import load_baseline
 from calib.qualification.findings.declarations import CURES
+from calib.qualification.findings.doubts import DOUBTS
 from calib.simulation import DISPLAYS, DisplayModel
 from calib.standards.profile import load_profile, profile_for, profile_names
 from calib.standards.quantities import QUANTITIES
@@ -49,8 +50,8 @@ def test_every_check_fails_in_a_poor_lab(tmp_path):
     room = {"illuminance_lx": 50, "background_xy": [0.44, 0.4], "background_size_m": [1, 1]}
     lab = make_lab(
         profile="bt500-3dtv",
-        display={"diagonal_in": 19},
-        picture={"resolution": [1280, 720]},
+        display={"diagonal_in": 19, "resolution": [1280, 700]},
+        picture={"resolution": [640, 360]},
         room=room | {"periphery_cd_m2": 20},
         seats=[{"distance_m": 3, "angle_deg": 40}],
         meter={"calibration_date": "2020-01-01"},
@@ -64,7 +65,8 @@ def test_every_check_fails_in_a_poor_lab(tmp_path):
     hdr = run_simulated(tmp_path / "hdr", model, lab=make_lab(display={"transfer": "pq"}), quick=False).record
     failed = with_verdict("fail", spoilt(sdr)) | with_verdict("fail", hdr)
     # A video card is either reported or not, so it has no way to fail.
-    assert set(QUANTITIES) - failed == {"video_card"}
+    # The doubts appear only with a cause, and test_evidence_against.py gives each its own.
+    assert set(QUANTITIES) - failed - set(DOUBTS) == {"video_card"}
 
 
 def test_every_check_is_not_measured_in_an_empty_record(tmp_path):
@@ -77,5 +79,5 @@ def test_every_check_is_not_measured_in_an_empty_record(tmp_path):
         empty = replace(run_simulated(tmp_path / transfer, model, lab=lab).record, entries=())
         found |= with_verdict("not_measured", empty)
         passed |= with_verdict("pass", empty)
-    # These two follow from keys that every lab file has.
-    assert set(QUANTITIES) - found == passed == {"display_size", "hdr_signal"}
+    # These follow from keys that every lab file has.
+    assert set(QUANTITIES) - found - set(DOUBTS) == passed == {"display_size", "panel_lines", "hdr_signal"}

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -58,7 +60,15 @@ def test_levels_that_stay_in_doubt_are_flagged(tmp_path):
         in run_simulated(tmp_path / "a", display, lab=lab, **floor_of(0.5)).warnings[0]
     )
     vouched = make_lab(display={"levels": "limited"}, declarations={"levels_confirmed": True})
-    assert "The lab declares" in run_simulated(tmp_path / "b", display, lab=vouched).warnings[0]
+    seen = run_simulated(tmp_path / "b", display, lab=vouched)
+    assert "The lab declares" in seen.warnings[0]
+    assert check(seen, "signal_levels").verdict == seen.verdict == "fail"
+    assert (
+        run_simulated(
+            tmp_path / "c", replace(display, levels="limited", white_cd_m2=200), lab=vouched, **floor_of(0.5)
+        ).verdict
+        == "pass"
+    )
 
 
 def test_a_picture_that_lags_at_first_is_given_a_second_chance(tmp_path):
@@ -171,8 +181,7 @@ def test_a_skipped_step_is_not_measured_and_a_repeated_one_counts_once(tmp_path)
     lab = make_lab(room={"background_cd_m2": None})
     guide = Operator({": background (": "s", ": colours (": "r", "motion interpolation": "n"})
     assessment = run_simulated(tmp_path, lab=lab, guide=guide, quick=False, unattended=False)
-    assert not_passed(assessment.checks) == {"background_ratio": "not_measured"}
-    assert check(assessment, "processing_off").verdict == "fail"
+    assert not_passed(assessment.checks) == {"background_ratio": "not_measured", "processing_off": "fail"}
     assert sum(entry["step"] == "grey 50.0 %" for entry in assessment.record.of_type("reading")) == 2
     assert (
         sum(

@@ -68,7 +68,7 @@ def test_no_fault_is_dropped_from_a_crowded_first_page(report):
     seats = [{"distance_m": 1.2, "angle_deg": 35 + number} for number in range(30)]
     record = qualification(90, 3, seats=seats, room={"illuminance_lx": 300, "background_xy": [0.4, 0.39]})
     first = page_texts(report(record, *panel(3), paper="letter"))[0]
-    mend = first[first.index("What to mend") : first.index("Key figures")]
+    mend = first[first.index("What to mend") :].partition("Key figures")[0]
     for check in assess(record).checks:
         assert check.title in mend or check.verdict == "pass" or not check.required
     assert "short of 12 observers" in mend
@@ -152,13 +152,16 @@ def test_the_worst_part_decides(whites, observers, verdict):
 
 def test_a_panel_screened_for_less_than_the_rooms_profile_asks_does_not_pass():
     room = qualification(full=False)
-    stricter = room.header["profile"] | {"panel": {"min_observers": 30, "experts": False, "tests": ["vt-04"]}}
+    stricter = room.header["profile"] | {
+        "name": "ours",
+        "panel": {"min_observers": 30, "experts": False, "tests": ["vt-04"]},
+    }
     report = gather(
         [replace(room, header=room.header | {"profile": stricter}), *panel()], observer_details=False
     )
     assert [section.contribution.verdict for section in report.sections] == ["pass", "pass"]
     assert report.verdict == "incomplete"
-    assert "the vt-04 test, at least 30 observers" in report.gaps[0]
+    assert "the vt-04 test, at least 30 observers" in report.broken[0].text
     assert gather([room, *panel(profile="bt500-lab")], observer_details=False).verdict == "pass"
 
 

@@ -13,12 +13,14 @@ from calib.reporting.comparison import differences
 from calib.reporting.sections import gather
 from calib.reporting.verification import verify
 from calib.runs import claims
+from calib.standards.rules import Correction
 from reports import render_pdf, write_pdf
 from reports.joining import append_pdf
 from reports.reading import read_pdf
 from tests.calib.reporting.keep_report import every_kind
 from tests.calib.reporting.records import edit_files, qualification, write_report
 from tests.reports.pdf_tools import edit_pages, plain_pdf, run
+from tests.support import run_calib
 
 KEPT_REPORTS = sorted(Path(__file__).with_name("kept").glob("*.pdf"))
 
@@ -60,7 +62,9 @@ def test_a_report_with_every_kind_of_record_is_consistent(tmp_path, out, details
     assert problems(out) == ""
 
     # A later release that rewords a claim is left with only its path, so each must agree by that alone.
-    results = {s.name: s.contribution.results for s in gather(records, observer_details=details).sections}
+    report = gather(records, observer_details=details)
+    results = {section.name: section.contribution.results for section in report.sections}
+    results["chain"] = {link.id: link.state for link in report.chain}
     for sheet in read_pdf(out, re.compile("")).sheets:
         for claim in sheet.claims:
             if claim.name != "verdict":
@@ -70,6 +74,17 @@ def test_a_report_with_every_kind_of_record_is_consistent(tmp_path, out, details
 @pytest.mark.parametrize("kept", KEPT_REPORTS, ids=lambda path: path.name)
 def test_reports_from_earlier_releases_still_verify(kept):
     assert problems(kept) == ""
+
+
+def test_an_old_pass_verifies_by_its_rules_and_says_what_todays_give():
+    pdf = KEPT_REPORTS[0].with_name("0.1.0-pluge-not-set.pdf")
+    found = verify(pdf)
+    (report,) = found.reports
+    assert (found.consistent, report.rules, report.verdict, report.verdict_today) == (True, 1, "pass", "fail")
+    assert report.corrections == (Correction.CALIBS_OWN_LIMITS.reason,)
+    assert found.outcome().verdict == "fail"
+    done = run_calib("verify", pdf)
+    assert (done.returncode, "Today's rules (revision 2) give FAIL" in done.stdout) == (0, True)
 
 
 def test_reworded_and_rounded_pages_of_another_release_verify(failing, out, monkeypatch):
@@ -84,7 +99,7 @@ def test_reworded_and_rounded_pages_of_another_release_verify(failing, out, monk
     ("suffix", "old", "new", "message"),
     [
         ("record.jsonl", b'"value": 39', b'"value": 19', "but the record gives"),
-        ("record.jsonl", b'"max": 250.0', b'"max": 450.0', 'shows "Fail" for qualification/checks/peak'),
+        ("record.jsonl", b'"max": 250.0', b'"max": 450.0', "differs from calib's own in peak_luminance"),
         ("record.jsonl", b"Operator 7", b"Operator 8", "record.jsonl has been changed"),
         ("record.jsonl", b'"reading"', b'"reading', "cannot be computed"),
         ("record.jsonl", b'"stage": "import", "origin"', b'"origin"', "cannot be computed"),

@@ -132,12 +132,15 @@ def test_votes_with_no_profile_take_that_of_the_room(tmp_path):
 
 def test_votes_judged_by_a_laxer_profile_than_the_rooms_do_not_pass(tmp_path):
     room = qualification(full=False)
-    stricter = room.header["profile"] | {"panel": HDTV.dump()["panel"] | {"min_observers": 30}}
+    stricter = room.header["profile"] | {
+        "name": "ours",
+        "panel": HDTV.dump()["panel"] | {"min_observers": 30},
+    }
     votes = record_of([f"P{n}" for n in range(20)], HDTV)
     report = gather(
         [replace(room, header=room.header | {"profile": stricter}), votes], observer_details=False
     )
-    assert (report.verdict, "at least 30 observers" in report.gaps[0]) == ("incomplete", True)
+    assert (report.verdict, "at least 30 observers" in report.broken[0].text) == ("incomplete", True)
     banner = body(gather([room, votes], observer_details=False))[0]
     assert (banner.verdict, "vision was not checked" in banner.text) == ("pass", True)
 

@@ -1,0 +1,129 @@
+"""Checks that every profile has, and that appear only where the record gives cause to doubt a pass."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from calib.bench.levels import CLIPPED_SHARE, is_crushed
+from calib.lab.plausibility import Query, queries_of
+from calib.qualification.evidence import Evidence
+from calib.qualification.findings.finding import Finder, Finding, gap
+from calib.standards.check import Value, figure
+from calib.standards.dates import FRESH_DAYS, is_later
+from calib.standards.english import day_text
+from calib.standards.limit import Limit
+from calib.standards.rules import Correction
+
+LEVELS_UNSEEN = "The levels could not be confirmed"
+LEVELS_WRONG = "The readings suggest that the display does not expect"
+"""How the record's caveat begins where the meter could not tell, and where it saw black or white go wrong."""
+DOUBTS = {
+    "signal_levels": Limit(clause="BT.500-15 Part 1 §2.1.6.3", source="default"),
+    "plausible_values": Limit(clause="Good practice", source="default"),
+    "limits_unedited": Limit(clause="Good practice", source="default"),
+}
+
+_NEAR_WHITE = (0.8, 0.93)
+_NEAR_BLACK = (0.055, 0.075)
+_USUAL_SDR_WHITE_CD_M2 = (20, 2000)
+_POSSIBLE_WHITE_CD_M2 = (5, 20_000)
+_CONFIRM = (
+    "Check by eye with `calib pattern black-clipping` that black is black and each bar above it can be seen. "
+    "If so, put levels_confirmed = true under [declarations], and run this again."
+)
+
+
+def queries(evidence: Evidence) -> list[Query]:
+    return [*queries_of(evidence.lab), *_about_white(evidence), *_about_dates(evidence)]
+
+
+def _signal_levels(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
+    if Correction.WRONG_LEVELS not in evidence.record.rules:
+        return []
+    if _clips_white(evidence):
+        return Finding(
+            Value(0, evidence.origin),
+            "Greys below 93 % signal are as bright as white. The display clips, as it does when it expects "
+            "limited levels and is sent full ones. Mend that or lower its contrast, and measure again.",
+        )
+    caveats = [str(entry.get("text")) for entry in evidence.record.of_type("caveat")]
+    if any(text.startswith(LEVELS_WRONG) for text in caveats) and evidence.set_up.lut is None:
+        return Finding(
+            Value(0, evidence.origin),
+            "The meter saw black or white clipped or lifted, whatever is declared. Take levels_confirmed out "
+            "of the lab file, and run `calib qualify` again to see what to change.",
+        )
+    if evidence.lab.declarations.levels_confirmed:
+        return []
+    if any(text.startswith(LEVELS_UNSEEN) for text in caveats):
+        return gap(f"The meter cannot read near black, so it cannot tell the levels. {_CONFIRM}")
+    if _crushes_black(evidence):
+        return gap(
+            "In this file, grey at 6 % signal is as dark as black, as when the display expects limited "
+            f"levels and is sent full ones. {_CONFIRM}"
+        )
+    return []
+
+
+def _clips_white(evidence: Evidence) -> bool:
+    display = evidence.display
+    if display.white is None or evidence.lab.display.hdr:
+        return False
+    near_white = [grey.luminance for grey in display.greys if _NEAR_WHITE[0] <= grey.signal <= _NEAR_WHITE[1]]
+    return any(luminance > CLIPPED_SHARE * display.white.luminance for luminance in near_white)
+
+
+def _crushes_black(evidence: Evidence) -> bool:
+    """A run with a meter has probed for this already."""
+    white, black = evidence.display.white, evidence.display.black
+    if white is None or black is None or evidence.lab.display.hdr or not evidence.set_up.imported:
+        return False
+    return any(
+        is_crushed("gamma", white.luminance, black.luminance, grey.luminance)
+        for grey in evidence.display.greys
+        if _NEAR_BLACK[0] <= grey.signal <= _NEAR_BLACK[1] and not grey.too_dark
+    )
+
+
+def _plausible_values(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
+    slips = [query.text for query in queries(evidence) if query.slip]
+    return gap(" ".join(slips)) if slips and Correction.SLIPS_OF_UNIT in evidence.record.rules else []
+
+
+def _limits_unedited(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
+    if not evidence.applied.edited or Correction.CALIBS_OWN_LIMITS not in evidence.record.rules:
+        return []
+    cure = "calib's own limits are applied. Restore the record from a copy, or measure again."
+    return Finding(Value(0, "derived"), f"{evidence.applied.edit_text} {cure}")
+
+
+def _about_white(evidence: Evidence) -> Iterator[Query]:
+    if evidence.display.white is None or not evidence.display.absolute:
+        return
+    white = evidence.display.white.luminance
+    least, most = _POSSIBLE_WHITE_CD_M2 if evidence.lab.display.hdr else _USUAL_SDR_WHITE_CD_M2
+    if not least <= white <= most:
+        slip = not _POSSIBLE_WHITE_CD_M2[0] <= white <= _POSSIBLE_WHITE_CD_M2[1]
+        yield Query(f"A white of {figure(white)} cd/m² is hard to believe. Check the readings' unit.", slip)
+
+
+def _about_dates(evidence: Evidence) -> Iterator[Query]:
+    recorded, measured, baseline = evidence.record.created, evidence.measured, evidence.set_up.baseline
+    if is_later(measured, recorded):
+        yield Query(
+            f"The readings are dated {day_text(measured)}, after the day on which they were judged. Check "
+            "the clocks of both computers."
+        )
+    elif is_later(recorded, measured, FRESH_DAYS):
+        yield Query(
+            f"The readings are from {day_text(measured)}, {(recorded - measured).days} days before they were "
+            "judged. They say nothing of the display as it is now."
+        )
+    if baseline and is_later(recorded, then := datetime.fromisoformat(baseline.time), FRESH_DAYS):
+        yield Query(f"The baseline is from {day_text(then)}. Qualify display and room in full again.")
+
+
+FINDERS: dict[str, Finder] = {
+    "signal_levels": _signal_levels,
+    "plausible_values": _plausible_values,
+    "limits_unedited": _limits_unedited,
+}

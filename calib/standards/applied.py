@@ -1,0 +1,92 @@
+"""The limits that a record is judged by. One that names a profile of calib's is held to calib's own copy."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from calib.errors import InputError
+from calib.lab.model import Lab
+from calib.standards.limit import Limit
+from calib.standards.profile import (
+    Panel,
+    Profile,
+    load_profile,
+    parse_profile,
+    profile_names,
+    with_tolerances,
+)
+from calib.standards.rules import Correction, Rules
+
+_DECIDING = (
+    *("min", "max", "exclusive", "variant", "when", "rules", "rule_tolerance"),
+    *("apart", "min_size", "widescreen", "max_step"),
+)
+# A record of 0.1.0 rightly lacks these required checks.
+_ADDED_SINCE_0_1_0 = {("bt2095-evp", "room_illuminance"), ("bt2095-evp", "viewing_angle")}
+
+
+@dataclass(frozen=True)
+class Applied:
+    profile: Profile
+    edited: tuple[str, ...] = ()
+    """Where the record's copy of one of calib's profiles is as no release of calib had it."""
+
+    @property
+    def edit_text(self) -> str:
+        return (
+            f"The record's copy of {self.profile.name} differs from calib's own in {', '.join(self.edited)}, "
+            "so the record has been edited."
+        )
+
+
+def applied_profile(header: dict[str, Any], lab: Lab, rules: Rules, name: str) -> Applied:
+    """`name` is the record's, for messages."""
+    kept = _parsed(json.dumps(header.get("profile")), f"{name}, line 1")
+    if kept.name not in profile_names():
+        return Applied(kept)
+    own = load_profile(kept.name, baseline=any(check_id.startswith("baseline") for check_id in kept.checks))
+    try:
+        own, refused = with_tolerances(own, lab), []
+    except InputError:
+        refused = ["the lab's tolerances"]
+    first_release = header.get("software", {}).get("calib") == "0.1.0"
+    edited = (*refused, *_differences(kept, own, first_release))
+    return Applied(own if Correction.CALIBS_OWN_LIMITS in rules else kept, edited)
+
+
+def own_panel(name: str, rules: Rules) -> Panel | None:
+    """What the profile asks of the observers, if it is one of calib's."""
+    ours = name in profile_names() and Correction.CALIBS_OWN_LIMITS in rules
+    return load_profile(name).panel if ours else None
+
+
+def _parsed(text: str, place: str) -> Profile:
+    try:
+        return _parsed_once(text)
+    except InputError:
+        return parse_profile(json.loads(text), place)
+
+
+@lru_cache
+def _parsed_once(text: str) -> Profile:
+    return parse_profile(json.loads(text))
+
+
+def _differences(kept: Profile, own: Profile, first_release: bool) -> Iterator[str]:
+    for check_id, limit in own.checks.items():
+        if check_id in kept.checks:
+            differs = _differs(kept.checks[check_id], limit)
+        else:
+            differs = limit.required and not (first_release and (own.name, check_id) in _ADDED_SINCE_0_1_0)
+        if differs:
+            yield check_id
+    if any(
+        getattr(kept.panel, key) != getattr(own.panel, key) for key in ("min_observers", "experts", "tests")
+    ):
+        yield "the panel"
+
+
+def _differs(kept: Limit, own: Limit) -> bool:
+    return (own.required and not kept.required) or any(getattr(kept, k) != getattr(own, k) for k in _DECIDING)
