@@ -87,15 +87,17 @@ def without_positions(
 def _is_position(rows: Sequence[Row], column: int, others: list[int], who: list[int]) -> bool:
     """Neither it nor the name gives the other, yet within one observer's rows it does give the name."""
     numbers = column_texts(rows, column)
-    names = _together(rows, others)
+    names = together(rows, others)
     pairs = len(set(zip(numbers, names, strict=True)))
     if pairs in (len(set(numbers)), len(set(names))):
         return False
-    people = _together(rows, who)
+    people = together(rows, who)
     # Where each observer meets a name under one number only, the number adds nothing, even if it recurs.
     triples = len(set(zip(people, numbers, names, strict=True)))
     return triples in (len(set(zip(people, numbers, strict=True))), len(set(zip(people, names, strict=True))))
 
 
-def _together(rows: Sequence[Row], columns: list[int]) -> list[str]:
-    return list(map("\n".join, zip(*(column_texts(rows, column) for column in columns), strict=True)))
+def together(rows: Sequence[Row], columns: Sequence[int]) -> list[str]:
+    """One text for each row's cells in some columns. No cell holds the character that joins them."""
+    texts = [column_texts(rows, column) for column in columns]
+    return texts[0] if len(texts) == 1 else list(map("\0".join, zip(*texts, strict=True)))

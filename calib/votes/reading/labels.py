@@ -13,7 +13,7 @@ from calib.files.tables import Row, Table, column_texts
 from calib.files.text import quoted
 from calib.votes.data import Indices, Stimulus, Votes
 from calib.votes.reading.headings import Roles, is_no_vote, letters, mostly_words, names_training
-from calib.votes.reading.kinds import unlisted
+from calib.votes.reading.kinds import together, unlisted
 
 YES = frozenset({"true", "yes", "y", "1", "10", "x", "t", "wahr", "vrai", "ja", "oui"})
 NO = frozenset({"false", "no", "n", "0", "00", "f", "", "falsch", "faux", "nein", "non", "nan"})
@@ -32,12 +32,13 @@ class Names:
         self.first_rows: list[Row] = []
 
     def numbers(self, rows: Sequence[Row]) -> Indices:
-        written = list(zip(*(column_texts(rows, column) for column in self._columns), strict=True))
+        written = together(rows, self._columns)
         first_rows = dict(zip(reversed(written), reversed(rows), strict=True))
-        numbers = {cells: self._number(cells, first_rows[cells]) for cells in dict.fromkeys(written)}
+        numbers = {text: self._number(first_rows[text]) for text in dict.fromkeys(written)}
         return np.fromiter(map(numbers.__getitem__, written), dtype=np.intp, count=len(rows))
 
-    def _number(self, cells: tuple[str, ...], row: Row) -> int:
+    def _number(self, row: Row) -> int:
+        cells = [row.cell(column) for column in self._columns]
         if not any(cells):
             raise InputError(
                 f"{self._table.place(row, self._columns[0])}: the {self._what} is not named. Fill in the "

@@ -142,14 +142,15 @@ def _with_sessions(votes: Votes, header: Row | None, rows: list[Row]) -> Votes:
     if column is None:
         return votes
     names = column_texts(rows, column)
-    shown = set(zip(votes.stimulus.tolist(), votes.repetition.tolist(), names, strict=True))
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names), 1)}
-    sessions = {(votes.stimuli[stimulus].id, again): numbers[name] for stimulus, again, name in shown}
-    return (
-        replace(votes, circumstances=Circumstances(sessions=sessions))
-        if len(sessions) == len(shown)
-        else votes
-    )
+    session = np.array([numbers[name] for name in names])
+    first = np.unique(votes.presentation, return_index=True)[1]
+    if (session != session[first][votes.presentation]).any():
+        return votes
+    shown = zip(votes.stimulus[first].tolist(), votes.repetition[first].tolist(), strict=True)
+    keys = [(votes.stimuli[stimulus].id, again) for stimulus, again in shown]
+    sessions = dict(zip(keys, session[first].tolist(), strict=True))
+    return replace(votes, circumstances=Circumstances(sessions=sessions))
 
 
 def _find_header(table: Table, hints: Hints) -> Row | None:
@@ -187,7 +188,7 @@ def _check_widths(table: Table, header: Row, rows: list[Row], roles: Roles) -> N
     """A decimal comma between commas, or a line cut short, would otherwise pass for another vote."""
     width = len(header.cells)
     needed = 0 if table.sheet is not None else max(max(columns) for columns in roles.values()) + 1
-    for row in rows:
+    for row in (row for row in rows if len(row.cells) != width):
         if len(row.cells) < needed or (table.sheet is None and any(row.cells[width:])):
             raise InputError(
                 f"{table.place(row)}: this row has {len(row.cells)} cells, but line {header.line} has "
