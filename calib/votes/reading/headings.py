@@ -106,6 +106,10 @@ def is_comment(row: Row) -> bool:
     return row.cell(0).startswith("# ")
 
 
+def is_media_file(name: str) -> bool:
+    return bool(_MEDIA.search(name))
+
+
 def names_training(name: str) -> bool:
     return bool(_TRAINING_NAME.fullmatch(name))
 
@@ -117,7 +121,7 @@ def kind_of_names(names: list[str]) -> str | None:
 
 
 def _kind_of_name(name: str) -> str | None:
-    if _MEDIA.search(name):
+    if is_media_file(name):
         return "stimulus"
     numbered = _NUMBERED.match(name.casefold())
     role = _ROLE_OF.get(numbered[1]) if numbered else None

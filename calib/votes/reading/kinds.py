@@ -8,7 +8,7 @@ from calib.files.names import first_spellings
 from calib.files.selection import choices_of_rows, column_word
 from calib.files.tables import Row, Table, column_texts
 from calib.files.text import is_number, quoted
-from calib.votes.reading.headings import Roles, letters, listed
+from calib.votes.reading.headings import Roles, is_media_file, letters, listed
 
 _KIND_HEADINGS = ("ratingtype", "question", "questionid", "attribute", "dimension", "criterion")
 # What AVRateNG keeps among its ratings: the window's size and zoom, the times of playing, ticked boxes.
@@ -65,10 +65,14 @@ def without_positions(
         if not (avrate or _is_position(rows, column, others, roles["observer"] + roles.get("site", []))):
             continue
         names = [each for each in roles["stimulus"] if each != column]
-        if not names and not ("source" in roles and "condition" in roles):
+        # A name that is only a source's leaves room for the number to be a condition, as in a Latin square.
+        whole = any(is_media_file(unlisted(rows[0].cell(each))) for each in names)
+        if not (avrate or whole or {"source", "condition"} <= set(roles)):
             ways = [
                 Advice.give("--ignore", column_word(header, column)),
-                Advice.give("--columns", f"stimulus={column_word(header, column)}"),
+                Advice.give(
+                    "--columns", f"stimulus={'+'.join(column_word(header, n) for n in roles['stimulus'])}"
+                ),
             ]
             raise InputError(
                 f"{table.place(None, column)}: the layout is ambiguous, as {quoted(header.cell(column))} "

@@ -106,11 +106,12 @@ def test_a_number_that_every_observer_shares_does_tell_stimuli_apart(read):
     assert len(read([["user", "clip_id", "video", "vote"], *rows]).stimuli) == 4
 
 
-def test_a_place_beside_a_source_alone_is_ambiguous(read):
-    rows = [["user", "item", "src", "vote"], *([u, p, c, CLIPS[c] + u % 2] for u, p, c in SHOWN)]
+@pytest.mark.parametrize(("heading", "columns"), [("src", "2"), ("video", "2+3")])
+def test_a_place_beside_what_may_be_only_a_source_is_ambiguous(read, heading, columns):
+    rows = [["user", "item", heading, "vote"], *([u, p, c[0], CLIPS[c] + u % 2] for u, p, c in SHOWN)]
     found = outcomes(read, rows)
-    assert means(found["--ignore 2"]) == RIGHT
-    assert len(found["--columns stimulus=2"].stimuli) == 9
+    assert means(found["--ignore 2"]) == {"a": 1.5, "b": 3.5, "c": 4.5}
+    assert len(found[f"--columns stimulus={columns}"].stimuli) == 9
 
 
 @pytest.mark.parametrize("options", [{}, {"ignore": ["5"]}, {"ignore": ["SOS"]}, {"ignore": ["#5"]}])
