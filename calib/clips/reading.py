@@ -58,10 +58,13 @@ class Clip:
                     count += 1
                     yield Frame(luma_of(picture, self.facts), partial(_itself, picture))
             except av.FFmpegError:
-                raise InputError(
-                    f"{self.path}: the video is damaged near frame {count}. {_DAMAGE_CURE} If the damage is "
-                    "meant, decode the clip to .y4m with the decoder under test, and name that file."
-                ) from None
+                raise self._damaged(count) from None
+
+    def _damaged(self, frame: int) -> InputError:
+        return InputError(
+            f"{self.path}: the picture data is damaged or cut short near frame {frame}. {_DAMAGE_CURE} If "
+            "the damage is meant, decode the clip to .y4m with the decoder under test, and name that file."
+        )
 
     def _checked(self, container: Any, stream: Any, conceal: bool) -> Iterator[Any]:
         self.uneven_frames = self.concealed_frames = 0
@@ -107,7 +110,9 @@ class Clip:
                 raise self._unreadable() from None
             with container:
                 stream = self._video_stream(container)
-                stream.codec_context.options = {"err_detect": "explode", "max_pixels": limits["max_pixels"]}
+                # TIFF's decoder would take any tag that it does not know for damage.
+                strictness = "crccheck" if stream.codec_context.name == "tiff" else "crccheck+explode"
+                stream.codec_context.options = {"err_detect": strictness, "max_pixels": limits["max_pixels"]}
                 yield container, stream
 
     def _unreadable(self) -> InputError:
@@ -136,7 +141,7 @@ class Clip:
             try:
                 first = next(container.decode(stream))
             except (av.FFmpegError, StopIteration):
-                raise self._unreadable() from None
+                raise self._damaged(0) from None
             facts = self._facts_of(first, stream)
             wrapper = container.format.name
         if wrapper in ("rawvideo", "yuv4mpegpipe"):

@@ -66,6 +66,7 @@ class Display(Table):
     gamma: Annotated[float, Field(ge=1, le=3.5), AsNumber] | None = None
     gamut: Annotated[Gamut, AsWord] | None = None
     """The signal's primaries. By default BT.709, or BT.2020 for HDR."""
+    refresh_hz: Annotated[float, Field(ge=1, le=1000), AsNumber] | None = None
     pc_monitor: bool = False
     video_card: Name = ""
 
@@ -222,6 +223,21 @@ class PassMarks(Table):
     tilt_deg: Annotated[float, Field(ge=0, le=15), AsNumber] | None = None
 
 
+class ClipLimits(Table):
+    """The lab's own limits for its clips. One that is left out takes calib's default."""
+
+    least_length_s: Annotated[float, Field(ge=0, le=3600), AsNumber] | None = None
+    freeze_s: Annotated[float, Field(gt=0, le=60), AsNumber] | None = None
+    out_of_range_percent: Percent | None = None
+    gain_percent: Percent | None = None
+    offset_percent: Percent | None = None
+    crossed_percent: Percent | None = None
+    uncrossed_percent: Percent | None = None
+    eye_spacing_mm: Annotated[float, Field(ge=40, le=80), AsNumber] | None = None
+    vertical_percent: Percent | None = None
+    view_levels_percent: Percent | None = None
+
+
 class Lab(Table):
     format: Annotated[Literal[1], AsNumber] = 1
     profile: Name | None = None
@@ -236,6 +252,7 @@ class Lab(Table):
     tolerances: dict[str, Tolerance] = Field(default_factory=dict)
     decision: Decision = Field(default_factory=Decision)
     screening: PassMarks = Field(default_factory=PassMarks)
+    clips: ClipLimits | None = None
 
     _path: Path = PrivateAttr(default=Path("the lab file"))
 

@@ -5,7 +5,7 @@ from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
 
-KINDS = ("qualification", "calibration", "screening", "session", "votes")
+KINDS = ("qualification", "calibration", "clips", "comparison", "screening", "session", "votes")
 
 
 def kind_of(record: Record) -> Kind:
@@ -14,6 +14,10 @@ def kind_of(record: Record) -> Kind:
             from calib.qualification.kind import QUALIFICATION as KIND
         case "calibration":
             from calib.calibration.kind import CALIBRATION as KIND
+        case "clips":
+            from calib.clips.kind import CLIPS as KIND
+        case "comparison":
+            from calib.clips.comparison.kind import COMPARISON as KIND
         case "screening":
             from calib.observers.kind import SCREENING as KIND
         case "session":

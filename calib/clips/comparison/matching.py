@@ -25,6 +25,8 @@ class LevelChange(NamedTuple):
 
     gain: float
     offset: float
+    brighter: float
+    """The change in the mean."""
 
 
 def similarity(misfit: Any) -> Any:
@@ -68,8 +70,8 @@ class Matcher:
             after = self._moved_back(number)[self._inner] / R3_STEPS
             if before.std() > 2:
                 gain = after.std() / before.std()
-                found.append((gain, after.mean() - gain * before.mean()))
-        return LevelChange(*np.median(found, axis=0).tolist()) if found else LevelChange(1.0, 0.0)
+                found.append((gain, after.mean() - gain * before.mean(), after.mean() - before.mean()))
+        return LevelChange(*np.median(found, axis=0).tolist()) if found else LevelChange(1.0, 0.0, 0.0)
 
     def _moved_back(self, processed_frame: int) -> Picture:
         return _moved(self.processed.r3[processed_frame], -self._shift[0], -self._shift[1])

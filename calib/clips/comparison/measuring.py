@@ -27,8 +27,7 @@ _TRIAL_SPACING = 3
 _TRIAL_NEIGHBOURS = 2
 
 
-def compare(source: Clip, processed: Clip, progress: Progress) -> dict[str, Any]:
-    """What a record keeps of a comparison, as JSON. Raises `InputError`."""
+def refuse_unfit(source: Clip, processed: Clip) -> None:
     for clip in (source, processed):
         clip.check_length(clip.facts.frames, MOST_FRAMES)
         if min(clip.facts.width, clip.facts.height) < LEAST_SIDE_PX:
@@ -38,6 +37,10 @@ def compare(source: Clip, processed: Clip, progress: Progress) -> dict[str, Any]
             f"{processed.path} is {processed.facts.transfer.upper()}, but its source is "
             f"{source.facts.transfer.upper()}. If only a tag is missing, state the right one with --transfer."
         )
+
+
+def compare(source: Clip, processed: Clip, progress: Progress) -> dict[str, Any]:
+    """What a record keeps of a comparison, as JSON. Raises `InputError`."""
     return _Comparison(Pair(source, processed), progress).measures()
 
 
@@ -70,6 +73,7 @@ class _Comparison:
             guess, shift = shift, Counter(shifts).most_common(1)[0][0]
             if shift == guess:
                 break
+        black, white = self._pair.coding.black_and_white
         return {
             "source_facts": asdict(replace(self._pair.source.facts, frames=len(self._source.r3))),
             "facts": asdict(replace(self._pair.processed.facts, frames=len(matches))),
@@ -77,7 +81,7 @@ class _Comparison:
             "shifts_px": [[round(x / self._scales[0]), round(y / self._scales[1])] for x, y in shifts],
             "gain": round(levels.gain, 4),
             "offset": round(levels.offset, 2),
-            "black_and_white": [code / self._pair.code for code in self._pair.coding.black_and_white],
+            "brighter_percent": round(100 * levels.brighter * self._pair.code / (white - black), 2),
             "concealed_frames": self._pair.processed.concealed_frames,
             "source_motion": self._source.motion.round(4).tolist(),
             "motion": self._processed.motion.round(4).tolist(),

@@ -117,7 +117,7 @@ def _likeliest_path(matcher: Matcher, rough: Numbers, pace: float) -> tuple[Numb
 
 
 def _choices(rough: Numbers, pace: float, source_frames: int) -> list[Numbers]:
-    """For each frame, the source's frames near `rough`, near its trend on either side, and near its median."""
+    """For each frame, the source frames near `rough`, its trend on either side, its median and no delay."""
     offsets = (rough - np.arange(len(rough)) * pace).tolist()
     usual, choices = median_low(offsets), []
     for number, match in enumerate(rough.tolist()):

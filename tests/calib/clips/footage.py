@@ -91,3 +91,8 @@ def with_lost_slices(path, target, every=23):
             units.append(unit)
     target.write_bytes(b"\0\0\1".join(units))
     return target
+
+
+def write_pair(folder):
+    frames = scene()
+    return write_y4m(folder / "source.y4m", frames), write_y4m(folder / "late.y4m", frames[2:])

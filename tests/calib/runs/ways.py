@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from calib.sessions.planning.kit import write_plan_kit
+from tests.calib.clips.footage import write_pair
 from tests.calib.labs import EXAMPLE
 from tests.calib.sessions.designs import planned
 from tests.support import ROOT
@@ -41,6 +42,8 @@ WAYS = {
     "qualify": Way("qualification", "qualify lab.toml --meter simulated --quick --unattended", True),
     "check": Way("qualification", "check lab.toml --readings readings.csv"),
     "calibrate": Way("calibration", "calibrate lab.toml --meter simulated --grey-only --unattended", True),
+    "clips": Way("clips", "clips source.y4m late.y4m", True, write_pair),
+    "compare": Way("comparison", "compare source.y4m late.y4m", True, write_pair),
     "screen": Way("screening", "screen lab.toml --observer P01 --acuity 20/20 --colour pass"),
     "session": Way("session", "session run plan --observer P01 --votes simulated", True, _plan),
     "votes": Way("votes", "votes votes.csv --method dsis"),

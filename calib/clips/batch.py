@@ -1,0 +1,93 @@
+"""Working through the clips of a run, so that one bad file stops no other, and a stopped run can go on."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+from calib.clips.facts import Progress
+from calib.clips.listing import Named, Wanted
+from calib.errors import InputError
+from calib.runs.folder import RunFolder
+from calib.runs.record import Entry, Record
+
+MOST_FRAMES_IN_A_RUN = 2_000_000
+"""So that the record stays within the size that can be read."""
+
+
+class Watcher(Protocol):
+    def begin(self, name: str, number: int, count: int) -> Progress: ...
+
+    def failed(self, message: str) -> None: ...
+
+
+class Unwatched:
+    def begin(self, name: str, number: int, count: int) -> Progress:
+        return lambda done, total: None
+
+    def failed(self, message: str) -> None:
+        """It is in the record."""
+
+
+def latest_entries(record: Record) -> dict[str, Entry]:
+    """By file. A file that was mended and measured again is known by its last entry."""
+    return {entry["file"]: entry for entry in record.entries if entry["type"] in ("measured", "unreadable")}
+
+
+def work_through(
+    folder: RunFolder,
+    header: Entry,
+    clips: Sequence[Wanted],
+    prepare: Callable[[Wanted], tuple[int, Callable[[Progress], dict[str, Any]]]],
+    files_of: Callable[[Wanted], Sequence[Named | None]],
+    watcher: Watcher,
+) -> Record:
+    """`prepare` opens a clip, and gives its number of frames and the work that measures it."""
+    folder.refuse_changes(header)
+    earlier = latest_entries(folder.earlier) if folder.earlier else {}
+    if not earlier:
+        _refuse_if_none_opens(clips, prepare)
+    frames = sum(entry["facts"]["frames"] for entry in earlier.values() if "facts" in entry)
+    with folder.begin(header) as writer:
+        for number, wanted in enumerate(clips, start=1):
+            name, stamp = wanted.clip.name, [_stamp(file) for file in files_of(wanted) if file]
+            if earlier.get(name, {}).get("stamp") == stamp:
+                continue
+            try:
+                length, work = prepare(wanted)
+                if frames + length > MOST_FRAMES_IN_A_RUN:
+                    raise InputError(f"{name}: a run holds {MOST_FRAMES_IN_A_RUN} frames. Start another run.")
+                measures = work(watcher.begin(name, number, len(clips)))
+            except (InputError, OSError) as error:
+                watcher.failed(message := _message(name, error))
+                writer.append("unreadable", file=name, error=message)
+            else:
+                writer.append("measured", file=name, stamp=stamp, **measures)
+                frames += length
+        return writer.record
+
+
+def _refuse_if_none_opens(clips: Sequence[Wanted], prepare: Callable[[Wanted], object]) -> None:
+    """Then there is nothing to record, and the same command can be given again."""
+    messages = []
+    for wanted in clips:
+        try:
+            prepare(wanted)
+        except (InputError, OSError) as error:
+            messages.append(_message(wanted.clip.name, error))
+        else:
+            return
+    raise InputError("\n".join(dict.fromkeys(messages)))
+
+
+def _stamp(file: Named) -> list[int]:
+    """Enough to see that a file has changed since it was measured."""
+    try:
+        status = file.path.stat()
+    except OSError:
+        return []
+    return [status.st_size, status.st_mtime_ns]
+
+
+def _message(name: str, error: Exception) -> str:
+    if isinstance(error, OSError):
+        return f"{name}: {error.strerror}. Check the path and its permissions."
+    return str(error)

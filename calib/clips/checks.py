@@ -1,0 +1,236 @@
+"""The checks on one clip: in itself, against the lab file, and against its source."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from calib.clips.description import Description
+from calib.clips.facts import ClipFacts
+from calib.clips.findings import Finding, hertz, some
+from calib.clips.limits import DEFAULT_LIMITS
+from calib.lab.model import Lab
+from calib.standards.english import counted, listed
+
+Limits = Mapping[str, float]
+
+_TAGS = ("range", "transfer", "primaries", "matrix")
+_RANGE_MARGIN = 4
+"""In 8-bit codes. Coding and sharpening overshoot black and white by a few."""
+_NO_LAB = "Give the lab file with --lab."
+
+
+def own_findings(clip: Description, limits: Limits, lab: Lab | None, *, processed: bool) -> Iterator[Finding]:
+    facts = clip.facts
+    yield _tags(facts)
+    yield _range(clip, limits)
+    times = [_when(facts, first, frames) for first, frames in clip.black]
+    found = f"black {some(times)}" if times else "no black frame"
+    yield Finding("black", not times, found, "Cut the black frames off, or make the clip again.")
+    if facts.duration_s is None or facts.rate_hz is None:
+        return
+    yield _interlacing(clip, lab)
+    uneven = clip.entry["uneven_frames"]
+    found = f"{counted(uneven, 'frame')} with an uneven time stamp"
+    yield Finding("timing", not uneven, found, "Make the clip again at a constant rate.", value=uneven)
+
+    least = limits["least_length_s"]
+    own = bool(lab and lab.clips and lab.clips.least_length_s is not None)
+    found, cure = f"lasts {facts.duration_s:.2f} s", "Use a longer clip: most methods show about 10 s."
+    yield Finding(
+        "length", facts.duration_s >= least - 0.05, found, cure, own, facts.duration_s, f"≥ {least:g} s", own
+    )
+
+    # A picture must be held for two more frames at least, or a slow clip's every repeat would be a freeze.
+    longest = max(limits["freeze_s"] * facts.rate_hz - 1e-6, 2)
+    times = [_when(facts, first - 1, frames) for first, frames in clip.repeats if frames >= longest]
+    found, cure = f"frozen {some(times)}" if times else "no freeze", "Make the clip again."
+    yield limited(Finding("frozen", not times, found, cure), limits, "freeze_s", "< {} s")
+    short = [one for one in clip.repeats if one.frames < longest]
+    count, places = sum(one.frames for one in short), [f"{one.first / facts.rate_hz:.2f} s" for one in short]
+    found = f"repeats {counted(count, 'frame')}, at {some(places)}" if short else "no repeated frame"
+    # An encoder that is short of bits repeats frames, and that is part of what is tested.
+    yield Finding(
+        "repeats", not short, found, "Use the clip at the rate at which it was shot.", not processed, count
+    )
+
+
+def limited(finding: Finding, limits: Limits, key: str, form: str) -> Finding:
+    """`finding`, with the text of its limit and whether that is the lab's own."""
+    return finding._replace(
+        limit=form.format(f"{limits[key]:g}"), own_limit=limits[key] != DEFAULT_LIMITS[key]
+    )
+
+
+def _when(facts: ClipFacts, first: int, frames: int) -> str:
+    if facts.rate_hz is None:
+        return "all over"
+    length = f"{frames / facts.rate_hz:.1f} s" if frames >= 0.2 * facts.rate_hz else counted(frames, "frame")
+    return f"for {length} at {first / facts.rate_hz:.1f} s"
+
+
+def _tags(facts: ClipFacts) -> Finding:
+    tags, raw = facts.tags, facts.codec == "rawvideo"
+    tagged_transfer = tags["transfer"] if tags.get("transfer") in ("pq", "hlg") else "sdr"
+    cure = "Tag the file rightly, since a player follows the tags and not calib's options."
+    if tags.get("range", facts.levels) != facts.levels:
+        return Finding("tags", False, f"stated to be {facts.levels} range, but tagged {tags['range']}", cure)
+    if facts.transfer != tagged_transfer and not raw:
+        found = (
+            f"stated to be {facts.transfer.upper()}, but a player will take it for {tagged_transfer.upper()}"
+        )
+        return Finding("tags", False, found, cure)
+    if "range" not in tags and facts.levels == "full" and facts.pixel_format.startswith("yuv") and not raw:
+        return Finding("tags", False, "stated to be full range, but a player will take it for limited", cure)
+    if facts.transfer != "sdr" and facts.bits < 10:
+        return Finding("tags", False, f"{facts.transfer.upper()} in 8 bits", "Make it in 10 or 12 (BT.2100).")
+    doubts = [f"no tag for {listed(absent)}"] if (absent := [tag for tag in _TAGS if tag not in tags]) else []
+    doubts += ["a BT.601 matrix on an HD picture"] * (tags.get("matrix") == "bt601" and facts.height >= 720)
+    doubts += [f"pixels of aspect {facts.pixel_aspect:.3g}"] * (abs(facts.pixel_aspect - 1) > 0.001)
+    doubts += [f"a rotation of {facts.rotation_deg}°"] * bool(facts.rotation_deg)
+    found = f"has {'; '.join(doubts)}" if doubts else ", ".join(f"{tag} {tags[tag]}" for tag in _TAGS)
+    cure = "Players may differ on such a file: see that yours shows it rightly."
+    return Finding("tags", not doubts, found, cure, required=False)
+
+
+def _range(clip: Description, limits: Limits) -> Finding:
+    shares, facts = clip.shares, clip.facts
+    outside = 100 * (shares[: 16 - _RANGE_MARGIN].sum() + shares[236 + _RANGE_MARGIN :].sum())
+    if facts.levels == "limited":
+        found = f"limited range, with {outside:.1f} % of its pixels well outside it"
+        cure = (
+            "A player will clip them. If the clip is full range, tag it so (for a raw file, give --range "
+            "full); otherwise bring its levels inside the range."
+        )
+        finding = Finding("range", outside <= limits["out_of_range_percent"], found, cure, value=outside)
+        return limited(finding, limits, "out_of_range_percent", "≤ {} %")
+    at_black, at_white = (shares[code - 3 : code + 4].sum() for code in (16, 235))
+    # A picture of low contrast stays inside too, but it does not stop just at black or white.
+    stops = min(at_black, at_white) > 1e-4 or max(shares[16], shares[235]) > 0.003
+    if outside < 0.02 and stops:
+        cure = "It will look washed out. Tag it as limited range (for a raw file, give --range limited)."
+        return Finding(
+            "range", False, "full range, but its codes stop at the ends of the limited range", cure
+        )
+    return Finding("range", True, "full range, with codes from {} to {}".format(*_codes(clip)))
+
+
+def _codes(clip: Description) -> list[int]:
+    scale = (2**clip.facts.bits - 1) / (2**clip.facts.luma_bits - 1)
+    return [round(code * scale) for code in clip.entry["codes"]]
+
+
+def _interlacing(clip: Description, lab: Lab | None) -> Finding:
+    if clip.facts.interlaced:
+        named = bool(lab and lab.test.deinterlacer)
+        cure = "De-interlace it, or name the de-interlacer as `deinterlacer` under [test] in the lab file."
+        return Finding("interlacing", named, "interlaced" + ", with a named de-interlacer" * named, cure)
+    if order := clip.field_order:
+        found = f"marked progressive, but its pictures are interlaced, {order} field first"
+        return Finding("interlacing", False, found, "De-interlace it, or mark it as interlaced.")
+    return Finding("interlacing", True, "progressive")
+
+
+def lab_findings(clip: Description, lab: Lab | None, refresh: Mapping[str, Any] | None) -> Iterator[Finding]:
+    facts = clip.facts
+    if lab is None:
+        ids = ("size", "depth", "colour") if facts.still else ("size", "rate", "depth", "colour")
+        yield from (Finding(one, None, "not checked against a lab", _NO_LAB, required=False) for one in ids)
+        return
+    shown = (facts.height, facts.width) if facts.rotation_deg % 180 == 90 else (facts.width, facts.height)
+    packing = (clip.entry["stereo"] or {}).get("packing")
+    view = shown[0] // (1 + (packing == "side-by-side")), shown[1] // (1 + (packing == "top-bottom"))
+    size, wanted = "{}×{}".format(*shown), "{}×{}".format(*lab.picture_resolution)
+    cure = f"Scale it to {wanted}."
+    if all(side <= most for side, most in zip(shown, lab.display.resolution, strict=True)):
+        cure += f' Or write resolution = "{shown[0]}x{shown[1]}" under [picture] in the lab file.'
+    found = f"{size}, where the lab's picture is {wanted}"
+    yield Finding("size", lab.picture_resolution in (shown, view), found, cure, limit=wanted, own_limit=True)
+    if facts.rate_hz and facts.duration_s:
+        yield _rate(facts.rate_hz, facts.duration_s, refresh)
+
+    bits = lab.display.bits
+    padded = facts.bits > 8 and not facts.rgb and 32 < clip.entry["codes_used"] <= 256 and _span(clip) > 128
+    found = f"{facts.bits} bits{', of which only 8 are used,' * padded} on a display of {bits}"
+    cure = f"Use a display path of {facts.bits} bits, or convert the clip to {bits}."
+    yield Finding(
+        "depth", facts.bits <= bits, found, cure, value=facts.bits, limit=f"≤ {bits} bits", own_limit=True
+    )
+
+    transfer, gamut = lab.display.transfer if lab.display.hdr else "sdr", lab.display.signal_gamut
+    primaries = facts.tags.get("primaries", gamut)
+    # The primaries of standard definition are so near to BT.709's that they are shown unconverted (BT.2087).
+    fits = facts.transfer == transfer and gamut == ("bt709" if primaries.startswith("bt601") else primaries)
+    found = f"{_colour(facts)} on a display for {transfer.upper()}, {gamut}"
+    cure = "Convert the clip, or use a display that is set up for it. If only a tag is wrong, mend the tag."
+    yield Finding("colour", fits, found, cure, limit=f"{transfer.upper()}, {gamut}", own_limit=True)
+
+
+def _span(clip: Description) -> float:
+    return float((clip.entry["codes"][1] - clip.entry["codes"][0]) / 2 ** (clip.facts.bits - 8))
+
+
+def _colour(facts: ClipFacts) -> str:
+    return ", ".join([facts.transfer.upper(), *filter(None, [facts.tags.get("primaries")])])
+
+
+def _rate(rate_hz: float, duration_s: float, refresh: Mapping[str, Any] | None) -> Finding:
+    if refresh is None:
+        cure = "Write the display's rate as `refresh_hz` under [display] in the lab file."
+        return Finding("rate", None, "the display's refresh rate is not known", cure)
+    refreshes = max(round(refresh["hz"] / rate_hz), 1)
+    slip_hz = abs(refresh["hz"] - refreshes * rate_hz)
+    even = slip_hz < 0.002 * refresh["hz"] and slip_hz * duration_s < 1
+    found = f"{hertz(rate_hz)} on a display at {hertz(refresh['hz'])} ({refresh['origin']})"
+    cure = f"Its frames will not be shown for equal times. Set the display to a multiple of {hertz(rate_hz)}."
+    return Finding("rate", even, found, cure, value=rate_hz, limit="a whole number of refreshes a frame")
+
+
+def source_findings(clip: Description, source: Description | None, limits: Limits) -> Iterator[Finding]:
+    if source is None:
+        yield Finding(
+            "source_size", None, "its source was not measured", "Mend the source, and add --resume."
+        )
+        return
+    cure = "Make the clip again, like its source."
+    for check_id, own, others in zip(_SOURCE_IDS, _format(clip.facts), _format(source.facts), strict=True):
+        if check_id == "source_length":
+            lengths = [one.facts.duration_s or 0 for one in (clip, source)]
+            same = abs(lengths[0] - lengths[1]) < 0.99 / min(
+                clip.facts.rate_hz or 1, source.facts.rate_hz or 1
+            )
+        elif check_id == "source_colour":
+            shared = {"primaries", "matrix"} & set(clip.facts.tags) & set(source.facts.tags)
+            shared -= {"matrix"} if clip.facts.rgb or source.facts.rgb else set()
+            same = clip.facts.transfer == source.facts.transfer
+            same &= all(clip.facts.tags[tag] == source.facts.tags[tag] for tag in shared)
+        else:
+            same = own == others
+        yield Finding(check_id, same, f"{own}, where its source has {others}", cure, limit="as the source")
+    (dark, light), (old_dark, old_light) = ([one.level_at(s) for s in (0.05, 0.95)] for one in (clip, source))
+    # Scaling takes the extremes off, so at another size only the mean is compared.
+    comparable = old_light - old_dark > 10 and clip.facts.width == source.facts.width
+    gain = (light - dark) / (old_light - old_dark) if comparable else 1.0
+    means = [float(one.series["mean"].mean()) / 2.55 for one in (clip, source)]
+    yield level_finding("source_levels", gain, means[0] - means[1], limits)
+
+
+_SOURCE_IDS = ("source_size", "source_rate", "source_length", "source_depth", "source_colour")
+
+
+def _format(facts: ClipFacts) -> tuple[str, ...]:
+    length = counted(facts.frames, "frame") + (f" ({facts.duration_s:.2f} s)" if facts.duration_s else "")
+    colour = _colour(facts) + (f", matrix {facts.tags['matrix']}" if "matrix" in facts.tags else "")
+    return f"{facts.width}×{facts.height}", hertz(facts.rate_hz), length, f"{facts.bits} bits", colour
+
+
+def level_finding(check_id: str, gain: float, brighter_percent: float, limits: Limits) -> Finding:
+    """`gain` is the clip's contrast over its source's; `brighter_percent` is a share of white."""
+    cure = "Look for a conversion between full and limited range that is missing or made twice."
+    if abs(gain - 1) * 100 > limits["gain_percent"]:
+        found = f"levels {'squeezed' if gain < 1 else 'stretched'} to {100 * gain:.0f} % of the source's"
+    elif abs(brighter_percent) > limits["offset_percent"]:
+        way = "raised" if brighter_percent > 0 else "lowered"
+        found = f"levels {way} by {abs(brighter_percent):.1f} % of white"
+    else:
+        found, cure = "levels as in the source", ""
+    finding = Finding(check_id, not cure, found, cure, value=gain)
+    return limited(finding, limits, "gain_percent", f"gain ±{{}} %, mean ±{limits['offset_percent']:g} %")

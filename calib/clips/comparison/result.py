@@ -1,0 +1,164 @@
+"""The verdict on a record of comparisons, and what it tells the operator. The score has no part in it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import groupby, pairwise
+from typing import Any
+
+from calib.clips.batch import latest_entries
+from calib.clips.checks import Limits, level_finding
+from calib.clips.comparison.constants import LABEL
+from calib.clips.comparison.score import score_of
+from calib.clips.findings import Finding, allowances, as_check, hertz, readable, some, verdict_of
+from calib.clips.limits import Rule
+from calib.clips.result import sound
+from calib.runs.outcome import Json, Outcome
+from calib.runs.record import Entry, Record
+from calib.standards.english import counted
+
+KIND = "comparison"
+RULES = {
+    "readable": Rule("Both files can be decoded and aligned"),
+    "delay": Rule("Starts and ends with its source", "YD/T 2647 §6.3"),
+    "frozen": Rule("No freeze", "YD/T 2647 §6.3"),
+    "skips": Rule("No skipped frame", "YD/T 2647 §6.3"),
+    "unmatched": Rule("Every frame is in the source", "YD/T 2647 §6.3"),
+    "shift": Rule("The picture has not moved", "YD/T 2647 §6.4"),
+    "levels": Rule("Levels against the source", "YD/T 2647 §5"),
+    "lost_data": Rule("No data was lost"),
+    "format": Rule("Size and rate against the source"),
+}
+ALLOWABLE = tuple(RULES)[1:]
+
+_AGAIN = "Make the clip again."
+
+
+def judge_comparisons(record: Record) -> Outcome:
+    comparisons, unread, checks = [], [], []
+    with sound(record):
+        entries = latest_entries(record)
+        for listing in record.header["clips"]:
+            entry = entries.get(listing["file"])
+            findings = [readable(entry, listing["file"])]
+            if entry and findings[0].passed:
+                findings += _findings(entry, record.header["limits"])
+            own = [as_check(finding, listing, RULES[finding.id]) for finding in findings]
+            checks += own
+            head = {"file": listing["file"], "source": listing["source"], "verdict": verdict_of(own)}
+            if entry and findings[0].passed:
+                faults = [finding.found for finding in findings if not finding.passed]
+                comparisons.append(head | {"findings": faults} | _figures(entry))
+            else:
+                unread.append(head | {"error": own[0]["advice"]})
+    alone = comparisons[0] if len(comparisons) == 1 and not unread else {}
+    fields = {name: value for name, value in alone.items() if name != "verdict"}
+    fields |= {"conforming": False, "comparisons": comparisons, "unread": unread}
+    return Outcome(KIND, verdict_of(checks), record.simulated, checks, None, allowances(checks), fields)
+
+
+def _figures(entry: Entry) -> Json:
+    score = score_of(entry)
+    errors = entry["features"]["squared_error"]
+    matched = [
+        error for error, match in zip(errors, entry["source_frames"], strict=True) if match is not None
+    ]
+    mean_error = sum(matched) / len(matched)
+    return {
+        "source_frames": entry["source_frames"],
+        "shift_px": list(Counter(map(tuple, entry["shifts_px"])).most_common(1)[0][0]),
+        "gain": entry["gain"],
+        "offset": entry["offset"],
+        "psnr_db": round(-10 * math.log10(mean_error), 3) if mean_error else None,
+        "score": round(score.value, 3),
+        "score_label": LABEL,
+        "score_factors": {
+            name: round(getattr(score, name), 4) for name in ("coding", "transient", "smoothness")
+        },
+        "conforming": False,
+    }
+
+
+def _findings(entry: Entry, limits: Limits) -> Iterator[Finding]:
+    facts, source = entry["facts"], entry["source_facts"]
+    timeline = _Timeline(entry)
+    yield _listing("delay", timeline.delays(), "starts and ends with its source", "Cut both clips alike.")
+    yield _listing("frozen", timeline.freezes(), "no freeze", _AGAIN)
+    yield _listing("skips", timeline.skips(), "no skipped frame", _AGAIN)
+    yield _listing("unmatched", timeline.strangers(), "every frame is in the source", _AGAIN)
+    yield _listing("shift", timeline.shifts(), "not moved", "Look for a crop or a padding in its making.")
+    yield level_finding("levels", entry["gain"], entry["brighter_percent"], limits)
+    lost = entry["concealed_frames"]
+    found = f"the decoder hid lost data in {counted(lost, 'frame')}" if lost else "no data was lost"
+    yield Finding("lost_data", not lost, found, "Players hide it in different ways: decode the clip to .y4m.")
+    own, others = (f"{one['width']}×{one['height']}, {hertz(one['rate_hz'])}" for one in (facts, source))
+    cure = "It was compared at the size of its source, as a player would show it."
+    yield Finding("format", own == others, f"{own}, where its source has {others}", cure, required=False)
+
+
+def _listing(check_id: str, faults: Iterator[str], otherwise: str, cure: str) -> Finding:
+    found = list(faults)
+    return Finding(check_id, not found, some(found) if found else otherwise, cure, value=len(found))
+
+
+class _Timeline:
+    """The alignment in plain words. Times are those of the processed clip."""
+
+    def __init__(self, entry: Mapping[str, Any]) -> None:
+        self._entry, self._matches = entry, entry["source_frames"]
+        self._rate_hz = entry["facts"]["rate_hz"] or 1
+        pace = (entry["source_facts"]["rate_hz"] or 1) / self._rate_hz
+        self._usual_step, self._usual_showings = math.ceil(pace - 0.01), math.ceil(1 / pace - 0.01)
+        self._pace = pace
+        self._matched = [(number, match) for number, match in enumerate(self._matches) if match is not None]
+
+    def _at(self, number: int) -> str:
+        return f"at {number / self._rate_hz:.1f} s"
+
+    def _runs(self, values: list[Any]) -> Iterator[tuple[Any, int, int]]:
+        """Each value, its first frame, and for how many frames it lasts."""
+        first = 0
+        for value, group in groupby(values):
+            frames = len(list(group))
+            yield value, first, frames
+            first += frames
+
+    def delays(self) -> Iterator[str]:
+        (first, first_match), (last, last_match) = self._matched[0], self._matched[-1]
+        late = round(first_match - first * self._pace)
+        if late >= self._usual_step:
+            yield f"starts {counted(late, 'frame')} late"
+        elif late <= -self._usual_step:
+            yield f"starts {counted(-late, 'frame')} early"
+        left = self._entry["source_facts"]["frames"] - 1 - last_match
+        if (early := round(left - (len(self._matches) - 1 - last) * self._pace)) >= self._usual_step:
+            yield f"ends {counted(early, 'frame')} early"
+
+    def freezes(self) -> Iterator[str]:
+        for match, first, frames in self._runs(self._matches):
+            extra = frames - self._usual_showings
+            if match is not None and extra > 0:
+                length = (
+                    f"{extra / self._rate_hz:.1f} s"
+                    if extra >= 0.2 * self._rate_hz
+                    else counted(extra, "frame")
+                )
+                yield f"frozen for {length} {self._at(first)}"
+
+    def skips(self) -> Iterator[str]:
+        for (before, earlier), (number, match) in pairwise(self._matched):
+            if (skipped := match - earlier - (number - before) * self._usual_step) > 0:
+                yield f"skips {counted(skipped, 'frame')} {self._at(number)}"
+
+    def strangers(self) -> Iterator[str]:
+        for match, first, frames in self._runs(self._matches):
+            if match is None:
+                yield f"{counted(frames, 'frame')} {self._at(first)} not found in the source"
+
+    def shifts(self) -> Iterator[str]:
+        runs = list(self._runs(self._entry["shifts_px"]))
+        for (right, down), first, _ in runs:
+            ways = ((right, "right", "left"), (down, "down", "up"))
+            parts = [f"{counted(abs(n), 'pixel')} {on if n > 0 else back}" for n, on, back in ways if n]
+            if parts:
+                yield f"moved {' and '.join(parts)}" + f" {self._at(first)}" * (len(runs) > 1)

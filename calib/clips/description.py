@@ -1,0 +1,120 @@
+"""What follows from a clip's measures: its SI and TI, its scene cuts, and its black and frozen frames."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calib.clips.facts import ClipFacts
+from calib.runs.record import Entry
+
+_MOST_LIT_IN_BLACK = 0.001
+_CUT_TI, _CUT_CORRELATION, _CUT_RISE = 10.0, 0.8, 1.8
+_STILL_CEILINGS, _STILL_ALONE = (0.5, 1.0, 2.0), 0.05
+_STILL_SHARE = 0.11
+"""Of the motion beside a stretch, for each side that has motion."""
+_FIELD_LEAD = 0.1
+
+Floats = NDArray[np.float64]
+
+
+class Stretch(NamedTuple):
+    first: int
+    frames: int
+
+
+def stretches(marked: NDArray[np.bool_]) -> Iterator[Stretch]:
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
+    return (Stretch(first, after - first) for first, after in zip(edges[::2], edges[1::2], strict=True))
+
+
+class Description:
+    def __init__(self, entry: Entry) -> None:
+        self.entry, self.facts = entry, ClipFacts(**entry["facts"])
+        self.series: dict[str, Floats] = {name: np.array(row, float) for name, row in entry["series"].items()}
+
+    def figures(self) -> dict[str, Any]:
+        """BT.500 Part 1 Annex 6 takes the highest of the frames, and P.910 the mean. One frame has no TI."""
+        si, ti, pq_si, pq_ti = (self.series[name] for name in ("si", "ti", "p910_si", "p910_ti"))
+        uncut = np.delete(ti, [0, *self.cuts])
+        p910 = {
+            "si": _mean(pq_si),
+            "ti": _mean(pq_ti[1:]),
+            "si_max": _most(pq_si),
+            "ti_max": _most(pq_ti[1:]),
+        }
+        return {
+            "si": _most(si),
+            "ti": _most(ti[1:]),
+            "ti_without_cuts": _most(uncut),
+            "cuts": self.cuts,
+            "p910": p910 | {"display": self.entry["display"]},
+        }
+
+    @cached_property
+    def cuts(self) -> list[int]:
+        """The first frame of each new scene: much changes, all at once, to a picture that is unlike."""
+        ti, spread = self.series["ti"], self.series["spread"]
+        moving = np.flatnonzero(ti > 0.01 * _CUT_TI)
+        found = []
+        for number in np.flatnonzero(ti > _CUT_TI).tolist():
+            before, now, place = spread[number - 1], spread[number], int(np.searchsorted(moving, number))
+            correlation = (before**2 + now**2 - ti[number] ** 2) / (2 * before * now + 1)
+            around = [one for one in moving[max(place - 2, 0) : place + 3] if 0 < abs(one - number) <= 6]
+            if correlation < _CUT_CORRELATION and ti[number] > _CUT_RISE * np.median(
+                ti[around] if around else 0
+            ):
+                found.append(number)
+        return found
+
+    @cached_property
+    def black(self) -> list[Stretch]:
+        return list(stretches(self.series["lit"] <= _MOST_LIT_IN_BLACK))
+
+    @cached_property
+    def repeats(self) -> list[Stretch]:
+        """Frames that show the one before again: exactly or, once coded, with far less change than around."""
+        change = np.hypot(self.series["ti"], self.series["mean_change"])
+        change[0] = np.inf
+        repeated, no_motion = change == 0, {0, len(change), *self.cuts}
+        for ceiling in _STILL_CEILINGS:
+            for first, frames in stretches(change < ceiling):
+                own = change[first : first + frames]
+                # Beside a cut, any quiet scene would seem to stand still.
+                around = [change[one] for one in (first - 1, first + frames) if one not in no_motion]
+                most = _STILL_SHARE * len(around) * min(around) if around else _STILL_ALONE
+                if np.median(own) < most and own.max() < max(3 * most, _STILL_CEILINGS[0]):
+                    repeated[first : first + frames] = True
+        return list(stretches(repeated & (self.series["lit"] > _MOST_LIT_IN_BLACK)))
+
+    @cached_property
+    def field_order(self) -> str | None:
+        """`top` or `bottom`, if the fields of most moving frames were taken at different times."""
+        leads = np.array(self.entry["field_leads"])
+        for order, sign in (("top", 1), ("bottom", -1)):
+            ahead, behind = (np.count_nonzero(way * leads > _FIELD_LEAD) for way in (sign, -sign))
+            if ahead >= max(3, 0.3 * len(leads), 4 * int(behind)):
+                return order
+        return None
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Of each luma code, in 8 bits."""
+        counts = np.array(self.entry["histogram"], float)
+        return np.asarray(counts / counts.sum())
+
+    def level_at(self, share: float) -> float:
+        """The level, in per cent from black to white, that this share of the pixels lie under."""
+        black, white = (16, 235) if self.facts.levels == "limited" else (0, 255)
+        code = np.interp(share, np.cumsum(np.append(0, self.shares)), np.arange(257) - 0.5)
+        return float(100 * (code - black) / (white - black))
+
+
+def _most(values: Floats) -> float | None:
+    return float(values.max()) if values.size else None
+
+
+def _mean(values: Floats) -> float | None:
+    return round(float(values.mean()), 6) if values.size else None

@@ -1,0 +1,88 @@
+"""`calib clips` and `calib compare` as runs: their headers, and the measuring. This needs the extra."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from calib.clips.batch import Watcher, work_through
+from calib.clips.facts import ClipTransfer, Progress
+from calib.clips.limits import QualifiedDisplay, limits_for, refresh_for
+from calib.clips.listing import Named, Wanted, with_sources
+from calib.clips.reading import Clip
+from calib.clips.signal import DEFAULT_DISPLAYS, P910Display
+from calib.errors import InputError
+from calib.lab.model import Lab
+from calib.runs.folder import RunFolder
+from calib.runs.record import Record, new_header
+
+_Work = tuple[int, Callable[[Progress], dict[str, Any]]]
+
+
+def describe_clips(
+    folder: RunFolder,
+    clips: list[Wanted],
+    watcher: Watcher,
+    lab: Lab | None = None,
+    qualified: QualifiedDisplay | None = None,
+) -> Record:
+    """Measure each clip and each source. Without `lab`, that of the qualification is used."""
+    from calib.clips.describing import describe
+
+    if lab and qualified and (other := lab.display.differs_from(qualified.lab.display)):
+        raise InputError(
+            f"{lab.path}: the display's {other[0]} is {other[1]}, but in the qualification it is {other[2]}. "
+            "Name the qualification of this display, or leave out --lab."
+        )
+    lab, clips = lab or (qualified.lab if qualified else None), with_sources(clips)
+    header = new_header(
+        folder.kind.name,
+        simulated=bool(qualified and qualified.simulated),
+        clips=[one.dump() for one in clips],
+        limits=limits_for(lab),
+        refresh=refresh_for(lab, qualified),
+        qualification=qualified and qualified.dump(),
+        **({"lab": lab.dump()} if lab else {}),
+    )
+
+    def prepare(wanted: Wanted) -> _Work:
+        clip, right = _opened(wanted.clip), _opened(wanted.right) if wanted.right else None
+        display = _display_for(clip.facts.transfer, qualified)
+        return clip.facts.frames, partial(describe, clip, display, packing=wanted.packing, right=right)
+
+    return work_through(folder, header, clips, prepare, lambda one: (one.clip, one.right), watcher)
+
+
+def compare_clips(folder: RunFolder, pairs: Sequence[Wanted], watcher: Watcher) -> Record:
+    """Compare each clip with its source."""
+    from calib.clips.comparison.measuring import compare, refuse_unfit
+
+    if alone := [one.clip.name for one in pairs if one.source is None]:
+        raise InputError(
+            f"{alone[0]}: it has no source to be compared with. Name the source and then the processed clip, "
+            "or name a list with the columns `source` and `clip`."
+        )
+    listed = [one.dump() for one in pairs]
+    header = new_header(folder.kind.name, simulated=False, clips=listed, limits=limits_for(None))
+
+    def prepare(wanted: Wanted) -> _Work:
+        assert wanted.source is not None
+        source, processed = _opened(wanted.source), _opened(wanted.clip)
+        refuse_unfit(source, processed)
+        return processed.facts.frames, partial(compare, source, processed)
+
+    return work_through(folder, header, pairs, prepare, lambda one: (one.clip, one.source), watcher)
+
+
+def _opened(file: Named) -> Clip:
+    return Clip(file.path, file.stated)
+
+
+def _display_for(transfer: ClipTransfer, qualified: QualifiedDisplay | None) -> P910Display | None:
+    """The measured display stands in only for clips of the kind that it was measured with."""
+    default = DEFAULT_DISPLAYS.get(transfer)
+    if default is None or qualified is None:
+        return default
+    if transfer != (qualified.lab.display.transfer if qualified.lab.display.hdr else "sdr"):
+        return default
+    gamma = qualified.gamma or qualified.lab.display.gamma or default.gamma
+    return P910Display(qualified.white_cd_m2, qualified.black_cd_m2, gamma, measured=True)
