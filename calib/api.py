@@ -37,7 +37,8 @@ from calib.runs.outcome import Outcome
 from calib.runs.record import Record, read_record
 from calib.standards.profile import load_profile, profile_for
 from calib.votes import Votes, analyse, read_votes
-from calib.votes.panel import joined, new_run
+from calib.votes.joining import joined
+from calib.votes.panel import new_run
 from calib.votes.run import record_of
 from reports import Paper
 

@@ -121,8 +121,9 @@ def command(
     from calib.standards.profile import load_profile, profile_for
     from calib.votes import read_votes
     from calib.votes.exchange import exchange_files
+    from calib.votes.joining import joined
     from calib.votes.kind import VOTES
-    from calib.votes.panel import joined, new_run
+    from calib.votes.panel import new_run
     from calib.votes.reading.descriptions import describe_from, link_references
     from calib.votes.run import record_of
 

@@ -207,8 +207,9 @@ def _marked_as_the_labs(own: dict[str, Any], base: dict[str, Any], path: Path) -
         if inherited is None or _FIGURES & set(limit):
             labs = {"source": "lab", "tolerance": None, "states": "", "clause": f"Profile {own['name']}"}
             by_rule = dict.fromkeys(("min", "max")) if "rules" in limit else {}
-            labs |= {"advisory_once_read": False}
-            marked[check_id] = labs | {"nominal": None} | by_rule | marked[check_id]
+            marked[check_id] = (
+                labs | {"nominal": None, "advisory_once_read": False} | by_rule | marked[check_id]
+            )
     labs_panel = {"clause": f"Profile {own['name']}"} | panel | {"source": "lab"} if panel else {}
     return own | {"checks": marked, "panel": labs_panel}
 

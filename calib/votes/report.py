@@ -9,8 +9,9 @@ from calib.standards.verdict import overall
 from calib.votes import wording
 from calib.votes.analysis import Analysis
 from calib.votes.charts import curve_charts, observers_chart, scores_chart
+from calib.votes.joining import joined
 from calib.votes.methods import METHODS
-from calib.votes.panel import anonymised, joined
+from calib.votes.panel import anonymised
 from calib.votes.result import Result, result_of
 from calib.votes.run import read_run, restated
 from calib.votes.wording import Field, Figures

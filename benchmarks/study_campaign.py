@@ -1,0 +1,241 @@
+"""Take random whole studies through the commands, and count false passes and false refusals.
+
+python -m benchmarks.study_campaign [--studies 2000] [--seed 0] [--draw]
+
+Half of the studies have a fault, most often in a join. Whether a study is fit follows from how it was made,
+never from calib. The pages of each PDF are composed but, without --draw, not drawn: no verdict depends on it.
+"""
+
+import argparse
+import random
+import sys
+import tempfile
+from collections import Counter
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+
+from calib.errors import InputError
+from tests.calib.studies import Study
+
+
+@dataclass
+class Design:
+    """How a study is made. A fault changes some of this."""
+
+    random: random.Random
+    profile: str
+    ids: list
+    labs: dict = field(default_factory=lambda: {"room": {}, "panel": {}, "votes": {}})
+    white: float = 200
+    greys: str = ""
+    unit: str = "cd/m2"
+    acuity: dict = field(default_factory=dict)
+    expertise: dict = field(default_factory=dict)
+    screened: list | None = None
+    retest: str | None = None
+    ages_days: dict = field(default_factory=dict)
+    votes_name_their_lab: bool = False
+    unrated: bool = False
+    edit: tuple | None = None
+
+    @property
+    def voter(self):
+        return self.random.choice(self.ids)
+
+    @property
+    def has_an_unfit_voter(self):
+        return bool(self.acuity or self.retest or self.screened or self.expertise)
+
+    def change(self, parts, **tables):
+        for part in parts.split():
+            self.labs[part] |= tables
+        self.votes_name_their_lab |= "votes" in parts
+
+
+def _lax_mark(design):
+    design.change("room panel votes", screening={"acuity_logmar": 1.0})
+    design.acuity[design.voter] = "20/100"
+
+
+def _experts(design):
+    design.profile = "bt500-multimedia"
+    design.expertise = dict.fromkeys(design.random.sample(design.ids, design.random.randint(1, 15)), "expert")
+
+
+def _edited_limit(design):
+    design.white, design.edit = 290, ('"max": 250.0', '"max": 700.0')
+    design.change("room", room={"background_cd_m2": 43})
+
+
+def _flat_screening_for_3d(design):
+    design.profile = "bt500-3dtv"
+    design.change("panel votes", profile="bt500-lab")
+
+
+def _one_voter_twice(design):
+    design.ids = [*design.ids[:14], design.ids[0].lower()]
+    design.screened = design.ids[:14]
+
+
+def _set(name, value):
+    return lambda design: setattr(design, name, value(design))
+
+
+def _aged(run, least, most):
+    return lambda design: design.ages_days.update({run: design.random.randint(least, most)})
+
+
+FAULTS = {
+    "panel of another lab": lambda d: d.change("panel", lab={"name": "Room B"}),
+    "votes of another lab": lambda d: d.change("votes", lab={"name": "Room B"}),
+    "panel on another display": lambda d: d.change("panel", display={"diagonal_in": 32}),
+    "votes on another display": lambda d: d.change("votes", display={"resolution": [3840, 2160]}),
+    "votes in another mode": lambda d: d.change("votes", display={"levels": "limited"}),
+    "failed voter": lambda d: d.acuity.update({d.voter: "20/60"}),
+    "unscreened voter": _set("screened", lambda d: [*d.ids[1:], "X01", "X02"]),
+    "other people screened": _set("screened", lambda d: [f"X{name}" for name in d.ids]),
+    "failed retest": _set("retest", lambda d: d.random.choice(["beside", "deep", "linked", "renamed"])),
+    "too few voters": _set("ids", lambda d: d.ids[: d.random.randint(9, 14)]),
+    "one voter twice": _one_voter_twice,
+    "experts as non-experts": _experts,
+    "flat screening for 3D": _flat_screening_for_3d,
+    "slip in the acuity mark": _lax_mark,
+    "old qualification": _aged("room", 400, 2000),
+    "qualified long after": _aged("votes", 400, 900),
+    "old screenings": _aged("panel", 400, 2000),
+    "clock in the future": _aged("room", -300, -3),
+    "declared breach": lambda d: d.change(
+        "room", declarations={d.random.choice(["pluge_set", "processing_off"]): False}
+    ),
+    "wall in inches": lambda d: d.change("room", room={"background_size_m": [48, 30]}),
+    "edited limit": _edited_limit,
+    "clipped white": _set("greys", lambda d: f"230,230,230,{d.white},cd/m2\n"),
+    "readings in another unit": _set("unit", lambda d: d.random.choice(["cd/ft2", "fL"])),
+    "half not rated": _set("unrated", lambda d: True),
+}
+
+
+def draw(seed):
+    chance = random.Random(seed)
+    ids = [f"P{number:02}" for number in range(1, chance.randint(18, 22))]
+    design = Design(chance, chance.choice(["bt500-hdtv", "bt500-lab", "bt500-multimedia"]), ids)
+    design.white = chance.uniform(180, 230)
+    design.ages_days = {"room": chance.choice([0, 1, 20, 60]), "panel": chance.choice([0, 3, 200])}
+    fault = chance.choice(list(FAULTS)) if chance.random() < 0.5 else None
+    if fault:
+        FAULTS[fault](design)
+    return design, fault
+
+
+def carry_out(design, study):
+    """The verdict of the report, made in one of the ways that the manual allows."""
+    chance = design.random
+    for part, tables in design.labs.items():
+        name = chance.choice(["Viewing room 1", "viewing room 1", "VIEWING  ROOM 1"])
+        study.lab(f"{part}.toml", **{"profile": design.profile, "lab": {"name": name}} | tables)
+    _room(design, study)
+    _panel(design, study)
+    shown_as = chance.choice(["panel", "summary", "panel summary", ""])
+    # A sound study follows the manual, which joins votes and summary by --screenings. An unfit one may not.
+    must_join = not shown_as or (shown_as == "summary" and not design.has_an_unfit_voter)
+    joined = must_join or chance.random() < 0.5
+    _votes(design, study, " --screenings panel" * joined)
+    if "summary" in shown_as:
+        study.run("panel panel --out summary")
+    runs = ["room", "votes", *shown_as.split()]
+    chance.shuffle(runs)
+    return study.run(f"report {' '.join(runs)}" + " --observer-details" * (chance.random() < 0.3))["verdict"]
+
+
+def _room(design, study):
+    rows = f"255,255,255,{design.white:.1f},{design.unit}\n0,0,0,0.2,{design.unit}\n{design.greys}"
+    _save(design, study, "r.csv", f"R,G,B,Y,Unit\n{rows}")
+    study.run("check room.toml --readings r.csv --out room")
+    if design.edit:
+        record = study.folder / "room/record.jsonl"
+        record.write_text(record.read_text().replace(*design.edit, 1))
+    study.age("room", design.ages_days["room"])
+
+
+def _panel(design, study):
+    study.charts("charts.csv", design.screened or design.ids, design.acuity, design.expertise)
+    _save(design, study, "charts.csv", (study.folder / "charts.csv").read_text())
+    study.run("screen panel.toml --import charts.csv --out panel")
+    study.age("panel", design.ages_days["panel"])
+    if design.retest is None:
+        return
+    place = {"beside": "panel/again", "deep": "panel/retests/2/b/again"}.get(design.retest, "elsewhere")
+    study.run(
+        f"screen panel.toml --observer {design.voter.lower()} --acuity 20/80 --colour pass --out {place}"
+    )
+    if design.retest == "linked":
+        (study.folder / "panel/more").symlink_to(study.folder / place)
+    elif design.retest == "renamed":
+        (study.folder / place / "record.jsonl").rename(study.folder / "panel/record (1).jsonl")
+
+
+def _votes(design, study, options):
+    chance, count = design.random, len(design.ids)
+    noise = np.random.default_rng(chance.randrange(2**32)).uniform(-0.9, 0.9, (24, count))
+    table = np.clip(np.round(np.linspace(1.5, 4.5, 24)[:, None] + noise), 1, 5)
+    if design.unrated:
+        table[np.add.outer(np.arange(24), np.arange(count)) % 2 == 0] = -1
+    spelt = design.ids if design.screened else list(map(chance.choice([str, str.lower]), design.ids))
+    study.votes("votes.csv", spelt, table)
+    _save(design, study, "votes.csv", (study.folder / "votes.csv").read_text())
+    options += " --lab votes.toml" * (design.votes_name_their_lab or chance.random() < 0.5)
+    # With no rule, so that chance cannot rid a faulty study of the very voter at fault.
+    options += " --rule none" * design.has_an_unfit_voter
+    study.run(f"votes votes.csv --method dsis --out votes{options}")
+    study.age("votes", design.ages_days.get("votes", 0))
+
+
+def _save(design, study, name, text):
+    """As a spreadsheet might."""
+    if design.random.random() < 0.4:
+        text = text.replace(",", ";").replace(".", ",")
+    encoding = design.random.choice(["utf-8", "utf-8-sig", "utf-16"])
+    (study.folder / name).write_bytes(text.replace("\n", "\r\n").encode(encoding))
+
+
+def campaign(seeds, *, draw_pages=False):
+    """For each study: its seed, its fault or None, and the verdict or `refused`."""
+    found = []
+    with nullcontext() if draw_pages else patch("calib.reporting.publish.draw", lambda *_: (b"", [])):
+        for seed in seeds:
+            design, fault = draw(seed)
+            with tempfile.TemporaryDirectory() as folder:
+                try:
+                    found.append((seed, fault, carry_out(design, Study(Path(folder)))))
+                except InputError:
+                    found.append((seed, fault, "refused"))
+    return found
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--studies", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--draw", action="store_true")
+    options = parser.parse_args()
+    found = campaign(range(options.seed, options.seed + options.studies), draw_pages=options.draw)
+    for fault in (None, *FAULTS):
+        print(
+            f"  {fault or 'sound':<26} {dict(Counter(verdict for _, its, verdict in found if its == fault))}"
+        )
+    sound = [each for each in found if each[1] is None]
+    false_passes = [each for each in found if each[1] and each[2] == "pass"]
+    refused = [each for each in sound if each[2] != "pass"]
+    print(
+        f"false passes, of {len(found) - len(sound)} unfit studies: {len(false_passes)} {false_passes[:12]}"
+    )
+    print(f"refused, of {len(sound)} sound studies: {len(refused)} {refused[:12]}")
+    return int(bool(false_passes) or len(refused) > 0.01 * len(sound))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
