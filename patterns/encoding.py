@@ -1,4 +1,9 @@
-"""Signal values that depend on the transfer function (BT.709, BT.2100, BT.2408)."""
+"""Signal values that depend on the transfer function (BT.709, BT.2100, BT.2408).
+
+colour-science has these curves too, but takes longer to import than a pattern takes to draw.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +26,15 @@ _BT709_TO_BT2020 = np.array(
 )
 _HLG_PEAK_CD_M2 = 1000.0
 _HLG_GAMMA = 1.2
+
+
+def primary_matrix(
+    primaries_xy: Sequence[tuple[float, float]], white_xy: tuple[float, float]
+) -> NDArray[np.float64]:
+    """From linear RGB to XYZ, with white at Y = 1 (SMPTE RP 177)."""
+    columns = np.array([[x, y, 1 - x - y] for x, y in primaries_xy]).T
+    x, y = white_xy
+    return np.asarray(columns * np.linalg.solve(columns, [x / y, 1, (1 - x - y) / y]))
 
 
 def narrow(code: float) -> float:

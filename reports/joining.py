@@ -1,13 +1,43 @@
 """Appending a document to another PDF."""
 
+import re
+from functools import reduce
 from io import BytesIO
 from pathlib import Path
+from typing import Any, cast
 
 from pypdf import PdfReader, PdfWriter
+from pypdf.generic import DictionaryObject
 
 from reports.document import Paper
 from reports.errors import ReportError
 from reports.opening import is_signed, opened
+
+# The namespaces in which XMP metadata declares that the whole file meets a standard.
+_DECLARATIONS = {
+    "PDF/A": b"http://www.aiim.org/pdfa/ns/id/",
+    "PDF/UA": b"http://www.aiim.org/pdfua/ns/id/",
+    "PDF/X": b"http://www.npes.org/pdfx/ns/id/",
+}
+
+
+def standards_claimed(host: Path) -> list[str]:
+    """Those that `host` declares. The appended pages and files meet none, so `append_pdf` drops them."""
+    with opened(host) as reader:
+        xmp = _xmp(reader.root_object)
+        return [name for name, namespace in _DECLARATIONS.items() if _without(xmp, namespace) != xmp]
+
+
+def _xmp(catalog: DictionaryObject) -> bytes:
+    return bytes(cast(Any, catalog["/Metadata"]).get_data()) if "/Metadata" in catalog else b""
+
+
+def _without(xmp: bytes, namespace: bytes) -> bytes:
+    """A property may be written as an attribute or as an element, under any prefix."""
+    for prefix in map(re.escape, re.findall(rb"xmlns:([\w.-]+)\s*=\s*[\"']" + re.escape(namespace), xmp)):
+        xmp = re.sub(rb"\s%s:\w+\s*=\s*([\"']).*?\1" % prefix, b"", xmp)
+        xmp = re.sub(rb"<(%s:\w+)[^>]*>[^<]*</\1\s*>" % prefix, b"", xmp)
+    return xmp
 
 
 def paper_of(host: Path) -> Paper:
@@ -33,6 +63,9 @@ def append_pdf(host: Path, pdf: bytes, bookmark: str) -> bytes:
         writer.append(addition, outline_item=bookmark)
         for name in addition.attachments:
             writer.add_attachment(name, addition.attachments[name][0])
+        xmp = _xmp(writer.root_object)
+        if (modest := reduce(_without, _DECLARATIONS.values(), xmp)) != xmp:
+            writer.xmp_metadata = modest
         joined = BytesIO()
         writer.write(joined)
     return joined.getvalue()

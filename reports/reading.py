@@ -44,6 +44,8 @@ class Sheet:
     annotated: bool
     text: str
     claims: list[Claim]
+    cropped: bool
+    """Some of its text lies outside the part that is shown."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,7 @@ def _read_sheet(page: PageObject, page_number: int, path: Path) -> Sheet | None:
         annotated=bool(marks),
         text="".join(replay.text),
         claims=replay.claims,
+        cropped=not all(_holds(box, *at) for box in (page.mediabox, page.cropbox) for at in replay.positions),
     )
 
 
@@ -113,6 +116,8 @@ class _Replay:
         self.tag: Any = None
         self.text: list[str] = []
         self.claims: list[Claim] = []
+        self.positions: list[tuple[float, float]] = []
+        """Where each line of text starts."""
         self._page: Any = page
         self._encodings: dict[str, dict[int, str]] = {}
         self._encoding: dict[int, str] = {}
@@ -137,8 +142,9 @@ class _Replay:
             self.seal.add(operator, " ".join(f"{float(number):.2f}" for number in numbers))
             if operator == "Tm":
                 self.text.append("\n")
+                self.positions.append((float(numbers[4]), float(numbers[5])))
                 if self._claim is not None:
-                    self._claim.positions.append((float(numbers[4]), float(numbers[5])))
+                    self._claim.positions.append(self.positions[-1])
 
     def _show(self, text: str) -> None:
         self.seal.add_text(text)
@@ -181,6 +187,12 @@ def _corners(annotation: Any) -> tuple[list[float], list[float]]:
 
 def _has_area(annotation: Any) -> bool:
     return all(low < high for low, high in _corners(annotation))
+
+
+def _holds(box: Any, x: float, baseline: float) -> bool:
+    """Whether the first few letters of a line that starts here lie within it."""
+    (left, right), (bottom, top) = _corners({"/Rect": box})
+    return left <= x and x + 12 <= right and bottom <= baseline and baseline + 5 <= top
 
 
 def _lies_over(annotation: Any, x: float, baseline: float) -> bool:

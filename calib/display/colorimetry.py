@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from patterns.encoding import primary_matrix
+
 Floats = NDArray[np.float64]
 Xy = tuple[float, float]
 Primaries = tuple[Xy, Xy, Xy]
@@ -72,9 +74,7 @@ def lightness(relative_luminance: float) -> float:
 
 @cache
 def rgb_to_xyz_matrix(primaries: Primaries, white: Xy = D65) -> Floats:
-    """From linear RGB to XYZ, with white at Y = 1 (SMPTE RP 177)."""
-    columns = np.array([[x, y, 1 - x - y] for x, y in primaries]).T
-    matrix: Floats = columns * np.linalg.solve(columns, xyz_of(white))
+    matrix = primary_matrix(primaries, white)
     matrix.flags.writeable = False
     return matrix
 

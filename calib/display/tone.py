@@ -32,7 +32,8 @@ class ToneTarget:
     def luminance(self, signal: ArrayLike) -> Floats:
         """The luminance of a grey."""
         level = np.clip(np.asarray(signal, dtype=np.float64), 0, None)
-        if self.transfer == "bt1886":  # Annex 1
+        if self.transfer == "bt1886":
+            # Annex 1. colour-science's form divides by white less black, which on a dead display is zero.
             root_white, root_black = self.white ** (1 / BT1886_GAMMA), self.black ** (1 / BT1886_GAMMA)
             return np.asarray((level * (root_white - root_black) + root_black) ** BT1886_GAMMA)
         if self.transfer == "pq":

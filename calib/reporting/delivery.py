@@ -9,6 +9,7 @@ from calib.errors import InputError
 from calib.files.writing import write_files
 from calib.reporting.publish import Publication, publish
 from calib.runs.record import Record
+from calib.standards.english import listed
 from reports import Paper
 
 
@@ -29,13 +30,18 @@ def deliver(
     force: bool = False,
 ) -> tuple[Publication, list[Path]]:
     """Make the report, and write it with the files that go with it."""
-    from reports.joining import append_pdf, paper_of
+    from reports.joining import append_pdf, paper_of, standards_claimed
     from reports.signing import sign_pdf
 
     _check_output(output, attach_to)
     paper = paper or (paper_of(attach_to) if attach_to else "a4")
     publication = publish(records, observer_details=observer_details, paper=paper, font=font)
     pdf = append_pdf(attach_to, publication.pdf, publication.title) if attach_to else publication.pdf
+    if attach_to and (claimed := listed(standards_claimed(attach_to))):
+        publication.warnings.append(
+            f"{attach_to} declares {claimed}, which a report with embedded records does not meet. The joined "
+            "file no longer declares it. If you need that, send the report as a file of its own."
+        )
     if signer:
         pdf = sign_pdf(pdf, signer.certificate, signer.password())
     return publication, _write(publication, pdf, output, attach_to, force=force)

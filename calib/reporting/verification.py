@@ -190,7 +190,14 @@ def _page_problems(sheets: list[Sheet]) -> Iterator[str]:
         yield f"Of the report's {sheets[0].count} pages, these are missing: {', '.join(map(str, missing))}."
     elif not any(claim.name == "verdict" for sheet in sheets for claim in sheet.claims):
         yield "The report's verdict is no longer on its first page."
+    elif (
+        any(sheet.number != place % sheet.count + 1 for place, sheet in enumerate(sheets))
+        or len(sheets) % sheets[0].count
+    ):
+        yield "The report's pages are out of order, or one is there twice."
     for sheet in sheets:
+        if sheet.cropped:
+            yield f"Page {sheet.page} is cropped, so that some of its text cannot be seen."
         if not sheet.intact:
             yield f"Page {sheet.page} has been changed since the report was made."
 

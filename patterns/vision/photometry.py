@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from patterns.encoding import primary_matrix
+
 Floats = NDArray[np.float64]
 Xy = tuple[float, float]
 
@@ -39,9 +41,7 @@ class Photometry:
     @property
     def rgb_to_xyz(self) -> Floats:
         """The matrix from linear RGB to XYZ, with white at Y = 1."""
-        primaries = np.array([[x, y, 1 - x - y] for x, y in self.primaries_xy]).T
-        x, y = self.white_xy
-        return np.asarray(primaries * np.linalg.solve(primaries, [x / y, 1, (1 - x - y) / y]))
+        return primary_matrix(self.primaries_xy, self.white_xy)
 
     def _knots(self) -> tuple[Floats, Floats]:
         # With the exponent taken out, a tone curve is nearly straight, so few readings describe it well.

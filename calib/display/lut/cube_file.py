@@ -1,4 +1,7 @@
-"""The .cube format, in Adobe's form and in DaVinci Resolve's, which may put curves before the cube."""
+"""The .cube format, in Adobe's form and in DaVinci Resolve's, which may put curves before the cube.
+
+colour-science reads these too, but not with decimal commas or in UTF-16, and its errors name no line.
+"""
 
 import re
 from dataclasses import dataclass

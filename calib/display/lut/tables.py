@@ -16,6 +16,7 @@ def through_cube(cube: Array, rgb: Array) -> Array:
     """Interpolate a table indexed [red, green, blue] at (n, 3) signals.
 
     The interpolation is tetrahedral, as in ffmpeg and mpv, so a grey depends on grey nodes alone.
+    colour-science gives the same values, but a qualification through a LUT need not wait for its import.
     """
     size = len(cube)
     position = np.clip(rgb, 0, 1) * (size - 1)

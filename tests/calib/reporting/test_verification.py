@@ -4,12 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from pypdf import PdfWriter
+from pypdf import PdfReader, PdfWriter
 from pypdf.annotations import FreeText
+from pypdf.generic import NameObject, RectangleObject
 
 from calib.errors import InputError
 from calib.reporting import composition, embedded
 from calib.reporting.comparison import differences
+from calib.reporting.delivery import deliver
 from calib.reporting.sections import gather
 from calib.reporting.verification import verify
 from calib.runs import claims
@@ -222,3 +224,43 @@ def test_results_are_compared_by_value(stated, computed, count):
 )
 def test_printed_text_is_compared_to_its_rounding(shown, value, agrees):
     assert claims.states(shown, value) == agrees
+
+
+@pytest.mark.parametrize("box", ["cropbox", "mediabox"])
+@pytest.mark.parametrize(("right", "top", "cropped"), [(0, 300, True), (150, 0, True), (10, 10, False)])
+def test_a_page_cropped_over_its_text_is_found(pdf, out, box, right, top, cropped):
+    writer = PdfWriter(clone_from=pdf)
+    page = writer.pages[0]
+    setattr(page, box, RectangleObject([0, 0, page.mediabox.width - right, page.mediabox.height - top]))
+    writer.write(out)
+    assert problems(out) == "Page 1 is cropped, so that some of its text cannot be seen." * cropped
+
+
+@pytest.mark.parametrize("order", [lambda pages: [*pages[1:], pages[0]], lambda pages: [*pages, pages[1]]])
+def test_pages_out_of_order_are_found(pdf, out, order):
+    numbers = order([str(number) for number in range(1, len(PdfReader(pdf).pages) + 1)])
+    run("qpdf", pdf, "--pages", ".", ",".join(numbers), "--", out)
+    assert "out of order" in problems(out)
+
+
+@pytest.mark.parametrize(
+    "declaration",
+    [' id:part="1" id:conformance="B">', "><id:part>1</id:part>\n<id:conformance>B</id:conformance>"],
+)
+def test_a_joined_file_does_not_claim_to_be_pdf_a(failing, tmp_path, out, declaration):
+    writer = PdfWriter(clone_from=plain_pdf(tmp_path / "plain.pdf"))
+    writer.xmp_metadata = (
+        '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+        '<rdf:Description rdf:about="" xmlns:pdf="http://ns.adobe.com/pdf/1.3/" '
+        f'xmlns:id="http://www.aiim.org/pdfa/ns/id/"{declaration}<pdf:Keywords>codec</pdf:Keywords>'
+        "</rdf:Description></rdf:RDF></x:xmpmeta>"
+    ).encode()
+    for key, name in (("/Type", "/Metadata"), ("/Subtype", "/XML")):
+        writer.root_object["/Metadata"][NameObject(key)] = NameObject(name)
+    writer.write(tmp_path / "host.pdf")
+    publication, _ = deliver([failing], out, attach_to=tmp_path / "host.pdf")
+    assert "declares PDF/A" in publication.warnings[0]
+    assert "id:part" in run("pdfinfo", "-meta", tmp_path / "host.pdf")
+    assert not re.search("id:part|id:conformance", run("pdfinfo", "-meta", out))
+    assert PdfReader(out).xmp_metadata.pdf_keywords == "codec"
+    assert problems(out) == ""
