@@ -9,7 +9,7 @@ from typing import NamedTuple
 CARD_HEIGHT = 720
 """A card is this many units high, whatever the screen."""
 
-_PIECE = re.compile(r"[\u2e80-\uffef][，。、：；？！）”]*|[^\s\u2e80-\uffef]+\s*|\s+")
+_PIECE = re.compile(r"[\u2e80-\uffef][，。、：；？！）”]*|[^\s\u2e80-\uffef]+\s*|\s+", re.ASCII)
 _PAGE_WIDTH = 960
 
 

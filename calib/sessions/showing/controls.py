@@ -23,14 +23,19 @@ class Controls:
 
     def wait(
         self, until_s: float = math.inf, ends: Callable[[PlayerEvent | None], object] | None = None
-    ) -> None:
-        """Until a time, or until `ends` is true. It is given each event, and None about 20 times a second."""
+    ) -> bool:
+        """Until a time, or until `ends` is true. It is given each event, and None about 20 times a second.
+
+        Returns whether `ends` was true.
+        """
         while True:
             left_s = until_s - time.monotonic()
             event = self._player.next_event(min(max(left_s, 0), _LOOK_S))
             self._attend(event)
-            if (ends and ends(event)) or (event is None and time.monotonic() >= until_s):
-                return
+            if ends and ends(event):
+                return True
+            if event is None and time.monotonic() >= until_s:
+                return False
 
     def grant(self, command: OperatorCommand) -> bool:
         """Whether this was asked for. It then counts as done."""

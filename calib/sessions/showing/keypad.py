@@ -57,7 +57,8 @@ class Keypad:
             middle, pitch = column.left + _COLUMN / 2, column.height / len(rows)
             answer, typing = answers[index], index == self._current
             said = f"{self._typed}_" if typing else "" if answer is None else scale.spelt(answer)
-            card.write(middle, _TOP - 30, f"{self._ballot.questions[index].box} {said}", 30)
+            if len(columns) > 1 or self._typed or scale.form != "grades":
+                card.write(middle, _TOP - 35, f"{self._ballot.questions[index].box} {said}", 30)
             if scale.form == "line":
                 _draw_line(card, column, len(rows), None if answer is None else _share(scale, answer))
             for row, (number, _) in enumerate(rows):
@@ -65,6 +66,11 @@ class Keypad:
                 if scale.form == "grades":
                     area = CardArea(column.left + 12, _TOP + row * pitch + 3, _COLUMN - 24, pitch - 6)
                     card.outline(area, 6 if scale.values[row] == answer else 2)
+        if scale.form == "line":
+            for end, value in enumerate((scale.top, scale.bottom)):
+                card.write(
+                    column.left - _COLUMN * (len(columns) - 1), _TOP + end * _HEIGHT, scale.spelt(value), 22
+                )
         for row, (_, label) in enumerate(rows):
             card.write(column.left + _COLUMN + 10, _TOP + (row + 0.5) * pitch, label, 28, centred=False)
         return card

@@ -101,7 +101,7 @@ class SessionRunner:
 
     def _instructions(self, trial: PlannedTrial) -> list[str]:
         design = self._design
-        labels = (" = ".join(filter(None, row)) for row in design.words.rows(design.scale) if row[1])
+        labels = ("\xa0=\xa0".join(filter(None, row)) for row in design.words.rows(design.scale) if row[1])
         note = [design.words.phrase("training_note")] * (trial.sitting == TRAINING_SITTING)
         paragraphs = [*instructions(design, self._theatre.way), ";  ".join(labels), *note]
         return [line for paragraph in paragraphs for line in (paragraph, "")][:-1]

@@ -15,6 +15,8 @@ from calib.sessions.showing.cards import CARD_HEIGHT, Card
 from patterns.player import Player
 
 _CARD_OVERLAY = 1
+_SHORT_OF_END_S = 0.002
+"""mpv would also show a frame that begins exactly where a clip is cut."""
 _LIGHT_INK, _DARK_INK = 0.72, 0.0
 
 
@@ -35,8 +37,8 @@ def stamp_of(path: Path) -> tuple[int, int]:
 class LoadedClip:
     file: str
     sha256: str
-    length_s: float | None
-    """As it will be shown. None where only playing it will tell."""
+    first_s: float
+    """The time of its first frame."""
     rate_hz: float | None
     """None for a still."""
     size: tuple[int, int]
@@ -68,14 +70,13 @@ class SessionStage:
             raise InputError(
                 f"{known.path} has changed since the run began. Put the clip back, and give --resume."
             )
-        options = {"length": f"{self._clip_s:g}", "image-display-duration": "inf"}
+        options = {"length": f"{self._clip_s - _SHORT_OF_END_S:.3f}", "image-display-duration": "inf"}
         # A picture test is silent, unless the lab's settings choose a sound track.
         player.load(known.path, options=options | ({} if "aid" in player.facts.settings else {"aid": "no"}))
         still = is_still(file) or player.get("current-tracks/video/image")
-        length_s = self._clip_s if still else player.get("duration")
         rate_hz = None if still else float(player.get("container-fps") or 25)
         size = player.get("dwidth", 0), player.get("dheight", 0)
-        self._ready = LoadedClip(file, known.sha256, length_s and min(length_s, self._clip_s), rate_hz, size)
+        self._ready = LoadedClip(file, known.sha256, player.get("time-pos", 0), rate_hz, size)
         return self._ready
 
     def reveal(self, clip: LoadedClip) -> float:

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from calib.sessions.log import ShownSegment, faults_of
@@ -14,9 +14,12 @@ from calib.sessions.showing.controls import Controls
 from calib.sessions.showing.keypad import Keypad
 from calib.sessions.showing.stage import LoadedClip, SessionStage
 from calib.sessions.voting.box import BallotBox
+from patterns.player import PlayerEvent
 
 _DRAWN_S = 0.08
 """mpv puts off drawing while it opens a file, so a card is given this long to appear first."""
+_POINTER_MS = 2000
+"""The pointer shows only for this long after the mouse has moved."""
 _ECHO_S = 0.4
 """How long a vote by keys stays on the screen."""
 
@@ -60,7 +63,7 @@ def present_timed(theatre: Theatre, trial: PlannedTrial, take: int, following: s
     *phases, _ = design.phases
     starts: list[float] = []
     parts: list[dict[str, Any]] = []
-    hidden, clip = False, None
+    hidden = False
     for index, phase in enumerate(phases):
         if file := trial.file_in(phase):
             clip = stage.prepare(file)
@@ -68,16 +71,18 @@ def present_timed(theatre: Theatre, trial: PlannedTrial, take: int, following: s
             theatre.write()
             if phase.opens_vote and theatre.way == "web":
                 box.open(take, trial, design.questions)
-            hidden |= _play(theatre, clip, starts[-1])
+            hidden |= stage.player.is_covered()
+            parts.append(_play(theatre, clip, starts[-1]))
         else:
             starts.append(stage.cover(label_card(stage.width, phase.letter)))
-            parts += [*_played(stage, clip), {"planned_s": design.times_s[phase.timing]}]
-            clip = None
+            _count_frames(stage, parts)
+            parts.append({"planned_s": design.times_s[phase.timing]})
             theatre.hold(starts[-1], design.times_s[phase.timing], _next_file(trial, phases[index:]))
     keypad = _open_vote(theatre, trial, take)
     title = design.words.phrase("vote", number=trial.number)
     starts.append(stage.cover(keypad.card() if keypad else label_card(stage.width, title)))
-    segments = _segments(starts, parts + _played(stage, clip))
+    _count_frames(stage, parts)
+    segments = _segments(starts, parts)
     box.record("shown", take=take, hidden=hidden, segments=[_fields(each) for each in segments])
     _take_votes(theatre, keypad, starts[-1], following)
     box.announce("watching")
@@ -89,27 +94,43 @@ def _next_file(trial: PlannedTrial, phases: list[Phase]) -> str | None:
     return next(filter(None, map(trial.file_in, phases)), None)
 
 
-def _play(theatre: Theatre, clip: LoadedClip, since_s: float) -> bool:
-    """Wait for the clip's end. Returns whether another window hid it."""
-    hidden = theatre.stage.player.is_covered()
+def _play(theatre: Theatre, clip: LoadedClip, since_s: float) -> dict[str, Any]:
+    """Wait for the clip's end. Returns what is known of it, but for its times on screen."""
+    length_s = theatre.design.times_s["clip"]
     if clip.rate_hz:
-        theatre.controls.wait(ends=lambda event: event and event.kind == "ended")
-    else:
-        theatre.controls.wait(since_s + (clip.length_s or 0))
-    return hidden
+        length_s = _await_last_frame(theatre, since_s, clip.first_s, 1 / clip.rate_hz)
+    theatre.controls.wait(since_s + length_s)
+    known = {"file": clip.file, "sha256": clip.sha256, "rate_hz": clip.rate_hz, "size": clip.size}
+    return known | {"planned_s": round(length_s, 3)}
 
 
-def _played(stage: SessionStage, clip: LoadedClip | None) -> list[dict[str, Any]]:
-    """What is known of the clip that has just been covered, if there is one."""
-    if clip is None:
-        return []
-    counts = stage.player.frame_counts()
-    # Some files state no length, and some a longer one than their pictures fill.
-    reached_s = stage.player.get("time-pos", 0) + 1 / clip.rate_hz if clip.rate_hz else None
-    return [
-        {"planned_s": clip.length_s or reached_s, "file": clip.file, "sha256": clip.sha256}
-        | {"rate_hz": clip.rate_hz, "dropped": counts.dropped, "late": counts.late, "size": clip.size}
-    ]
+def _await_last_frame(theatre: Theatre, since_s: float, first_s: float, frame_s: float) -> float:
+    """Returns the clip's length as it played, since a file may state none, or a wrong one.
+
+    mpv tells of the end some 30 ms late, which is two frames at 60 Hz. So it is asked when the end is due.
+    """
+    player, longest_s = theatre.stage.player, theatre.design.times_s["clip"]
+
+    def stated_s() -> float:
+        return float(min(player.get("duration") or longest_s, longest_s))
+
+    def played_s() -> float:
+        return float(player.get("time-pos", 0) - first_s + frame_s)
+
+    def has_ended(event: PlayerEvent | None) -> bool:
+        return event is not None and event.kind == "ended"
+
+    if not theatre.controls.wait(since_s + stated_s(), has_ended):
+        if (length_s := played_s()) >= stated_s() - frame_s / 2:
+            return length_s
+        theatre.controls.wait(ends=has_ended)
+    return played_s()
+
+
+def _count_frames(stage: SessionStage, parts: list[dict[str, Any]]) -> None:
+    """Of the clip that has just been covered, if there is one. Asking sooner would delay the card."""
+    if parts and "file" in parts[-1]:
+        parts[-1] |= asdict(stage.player.frame_counts())
 
 
 def _segments(starts: list[float], parts: list[dict[str, Any]]) -> list[ShownSegment]:
@@ -130,7 +151,7 @@ def _open_vote(theatre: Theatre, trial: PlannedTrial, take: int) -> Keypad | Non
         box.open(take, trial, theatre.design.questions)
     if theatre.way != "keys" or box.ballot is None:
         return None
-    theatre.stage.player.show_pointer(True)
+    theatre.stage.player.set("cursor-autohide", _POINTER_MS)
     return Keypad(theatre.stage, box, theatre.design.words, box.ballot)
 
 

@@ -41,8 +41,6 @@ class BallotBox:
         self.status: SessionStatus = "waiting"
         self.ballot: Ballot | None = None
         """The open one, or else the last."""
-        self.version = 0
-        """Rises with each change that a seat could see."""
         self.progress: dict[str, Any] = {}
         """For the operator's page alone."""
         self.commands: deque[OperatorCommand] = deque(maxlen=20)
@@ -62,7 +60,6 @@ class BallotBox:
     def announce(self, status: SessionStatus) -> None:
         """Any status but `voting` closes the ballot. This never waits for the disk."""
         self.status = status
-        self.version += 1
 
     def open(self, take: int, trial: PlannedTrial, questions: tuple[ScaleQuestion, ...]) -> None:
         self.ballot = Ballot(take, trial, questions, time.monotonic())

@@ -30,7 +30,7 @@ MOST_BODY_BYTES = 4096
 SEAT_RATE_HZ, SEAT_BURST = 15, 60
 _STRANGER_RATE_HZ, _STRANGER_BURST = 50, 500
 _MOST_CONNECTIONS = 600
-_HOLD_S, _LOOK_S, _BODY_PATIENCE_S = 10.0, 0.04, 5.0
+_CONNECTED_S, _BODY_PATIENCE_S = 3.0, 5.0
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _SEAT_PHRASES = ("waiting", "watch", "paused", "finished", "send", "sending", "saved", "too_late", "offline")
 _HEADERS = {
@@ -66,8 +66,6 @@ class VotingSite:
         self._known = _Allowance(SEAT_RATE_HZ, SEAT_BURST)
         self._strangers = _Allowance(_STRANGER_RATE_HZ, _STRANGER_BURST)
         self._seen_s: dict[str, float] = {}
-        self._run = secrets.token_hex(4)
-        self.closing = False
         self.app = Starlette(
             routes=[
                 Route("/page/{name}", self._asset),
@@ -84,7 +82,7 @@ class VotingSite:
     def seat_view(self, observer: str) -> dict[str, Any]:
         """All that a seat is ever told. It holds no clip, no other seat, and no word of what counts."""
         box, words = self._box, self._words
-        view: dict[str, Any] = {"version": self._version(), "status": box.status, "observer": observer}
+        view: dict[str, Any] = {"status": box.status, "observer": observer}
         view |= {"language": words.language, "phrases": {key: words.phrases[key] for key in _SEAT_PHRASES}}
         if view["status"] == "voting" and (ballot := box.ballot):
             view["ballot"] = {
@@ -106,9 +104,6 @@ class VotingSite:
             "bottom": scale.bottom,
             "rows": self._words.rows(scale),
         }
-
-    def _version(self) -> str:
-        return f"{self._run}-{self._box.version}"
 
     def _holder(self, request: Request, tokens: dict[str, str]) -> str:
         """Whose token the request bears. A stranger's requests never use up a seat's allowance."""
@@ -143,13 +138,7 @@ class VotingSite:
         return self._file("seat.html")
 
     async def _seat_state(self, request: Request) -> Response:
-        """Answers when there is news, so that a phone neither asks all the time nor learns late."""
-        observer, until_s = self._seat(request), time.monotonic() + _HOLD_S
-        while request.query_params.get("after") == self._version():
-            if self.closing or time.monotonic() > until_s:
-                break
-            await asyncio.sleep(_LOOK_S)
-        return JSONResponse(self.seat_view(observer))
+        return JSONResponse(self.seat_view(self._seat(request)))
 
     async def _vote(self, request: Request) -> Response:
         observer, body = self._seat(request), await _body(request)
@@ -170,7 +159,7 @@ class VotingSite:
 
     async def _operator_state(self, request: Request) -> Response:
         self._operator(request)
-        box, since_s = self._box, time.monotonic() - _HOLD_S - 2
+        box, since_s = self._box, time.monotonic() - _CONNECTED_S
         connected = [observer for observer, seen_s in self._seen_s.items() if seen_s > since_s]
         number = box.ballot and box.ballot.trial.number
         state = {"status": box.status, "vote": number, "not_voted": box.lacking(), "connected": connected}
@@ -237,5 +226,5 @@ def serving(site: VotingSite, listener: socket.socket) -> Iterator[None]:
     try:
         yield
     finally:
-        site.closing = server.should_exit = True
+        server.should_exit = True
         thread.join(timeout=10)

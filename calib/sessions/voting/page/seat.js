@@ -3,6 +3,8 @@ import { ask, byId, element, sleep } from "./common.js";
 import { FORMS } from "./scales.js";
 
 const IDLE_PHRASES = { watching: "watch", paused: "paused", finished: "finished" };
+// Short questions, since a browser keeps only six connections open, and one computer may serve several seats.
+const ASK_EVERY_MS = 200;
 const outbox = recalled();
 let view = null;
 let widgets = [];
@@ -104,12 +106,11 @@ function adopt(next) {
 
 async function follow() {
   while (view?.status !== "finished") {
-    const path = `state?after=${offline ? "" : (view?.version ?? "")}`;
-    const { body } = await ask(path, undefined, offline ? 3000 : 13000).catch(() => ({}));
+    const { body } = await ask("state").catch(() => ({}));
     offline = !body;
     if (body) adopt(body);
     refresh();
-    if (offline) await sleep(500);
+    await sleep(ASK_EVERY_MS);
   }
 }
 

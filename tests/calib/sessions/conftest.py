@@ -1,0 +1,39 @@
+import os
+import shutil
+from types import SimpleNamespace
+
+import pytest
+
+from tests.calib.sessions.viewing import SCREEN, Framebuffer
+from tests.support import require, start_xvfb
+
+QUIET = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
+)
+
+
+@pytest.fixture(scope="module")
+def room(tmp_path_factory):
+    """A small X server: its `display`, and its `screen` to look at."""
+    folder = tmp_path_factory.mktemp("screen")
+    with start_xvfb(*SCREEN, extra=("-fbdir", folder)) as display:
+        yield SimpleNamespace(display=display, screen=Framebuffer(folder))
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    """Chromium, at the size of a phone."""
+    require("chromium", "chromedriver")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    alone = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    profile = f"--user-data-dir={tmp_path_factory.mktemp('chromium')}"
+    for flag in ("--headless", "--disable-sync", *QUIET.split(), *as_root, *alone, profile):
+        options.add_argument(flag)
+    options.add_experimental_option("mobileEmulation", {"deviceMetrics": {"width": 360, "height": 640}})
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        driver.implicitly_wait(30)
+        yield driver
