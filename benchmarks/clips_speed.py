@@ -74,7 +74,8 @@ def speed(clip: Path, folder: Path, repeats: int) -> list[bool]:
         met.append(
             ratio("ffmpeg -vf siti", cost(program, "-i", file, "-vf", "siti", "-f", "null", "-"), own, 10)
         )
-    for file in (decoded, stream):
+    faults = "trim=start_frame=6,setpts=PTS-STARTPTS,pad=iw+4:ih:4:0,crop=1920:1080:0:0"
+    for file in (decoded, stream, coded(source, folder / "late-and-moved.mp4", 28, "-vf", faults)):
         print(f"calib compare {file.name:18} {(own := calib('compare', source, file, repeats=repeats))}")
         for threads in (1, os.cpu_count()):
             command = [

@@ -1,5 +1,6 @@
 """Working through the clips of a run, so that one bad file stops no other, and a stopped run can go on."""
 
+import gc
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
@@ -51,6 +52,8 @@ def work_through(
             name, stamp = wanted.clip.name, [_stamp(file) for file in files_of(wanted) if file]
             if earlier.get(name, {}).get("stamp") == stamp:
                 continue
+            if number > 1:
+                gc.collect()  # or the last clip's decoder stays in memory, with its pictures
             try:
                 length, work = prepare(wanted)
                 if frames + length > MOST_FRAMES_IN_A_RUN:

@@ -1,5 +1,6 @@
 """Opening a local file as a clip, and reading its luma frame by frame."""
 
+import gc
 import io
 import os
 from collections.abc import Iterator
@@ -43,16 +44,22 @@ class Clip:
         self._raw_options = uncoded.raw_options(path, self._stated) if self._raw else {}
         self.facts = self._probe()
 
-    def frames(self, *, conceal: bool = False) -> Iterator[Frame]:
+    @property
+    def large(self) -> bool:
+        """Above HD, each frame in flight takes so much memory that there are few of them."""
+        return self.facts.width * self.facts.height > 2048 * 1152
+
+    def frames(self, *, conceal: bool = False, threads: int | None = None) -> Iterator[Frame]:
         """Every frame in order. Damage raises `InputError`; with `conceal`, lost slices do not."""
         if self._layout is not None:
             for luma, offset in uncoded.read_luma(self.path, self._layout, self.facts):
                 yield Frame(luma, partial(self._uncoded_picture, offset))
             return
         count = 0
+        if self.large:
+            gc.collect()  # PyAV's objects refer to each other, which keeps the last decoder's pictures alive
         with self._opened() as (container, stream):
-            large = self.facts.width * self.facts.height > 2048 * 1152
-            stream.thread_type, stream.thread_count = "AUTO", min(core_count(), 2 if large else 4)
+            stream.thread_type, stream.thread_count = "AUTO", threads or (2 if self.large else core_count())
             try:
                 for picture in self._checked(container, stream, conceal):
                     count += 1

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from calib.clips.comparison.constants import BLOCK_PX, EDGE_THRESHOLD, STABILISER, TAIL_SHARE
-from calib.clips.comparison.pictures import Pair, Picture
+from calib.clips.comparison.pictures import Pair, Picture, Resolutions
 from calib.clips.extra import cv2
 from calib.clips.pixels import Luma
 
@@ -25,14 +25,13 @@ class Features(NamedTuple):
     """The mean over the full picture, as a share of the highest code squared."""
 
 
-def features_of(pair: Pair, source: Luma, processed: Luma) -> Features:
-    (source_r1, source_r2), (processed_r1, processed_r2) = pair.reduced(source), pair.reduced(processed)
-    similarity, difference = local_measures(source_r2, processed_r2)
+def features_of(pair: Pair, source: Resolutions, processed: Resolutions) -> Features:
+    similarity, difference = local_measures(source.r2, processed.r2)
     low, s_m, _ = _tails_and_middle(similarity)
     _, d_m, high = _tails_and_middle(difference)
-    blockiness = _block_edges(processed_r1, pair.code) - _block_edges(source_r1, pair.code)
+    blockiness = _block_edges(processed.r1, pair.code) - _block_edges(source.r1, pair.code)
     peak = 2**pair.coding.luma_bits - 1
-    squared_error = cv2.norm(source, processed, cv2.NORM_L2SQR) / source.size / peak**2
+    squared_error = cv2.norm(source.full, processed.full, cv2.NORM_L2SQR) / source.full.size / peak**2
     return Features(s_m, s_m - low, d_m, high - d_m, max(blockiness, 0.0), squared_error)
 
 

@@ -29,6 +29,9 @@ class LevelChange(NamedTuple):
     """The change in the mean."""
 
 
+SAME_LEVELS = LevelChange(1.0, 0.0, 0.0)
+
+
 def similarity(misfit: Any) -> Any:
     """Equation 1. The text gives no unit, so the source's picture is scaled to a fixed variance."""
     return np.exp(-SIMILARITY_VARIANCE * misfit)
@@ -71,7 +74,7 @@ class Matcher:
             if before.std() > 2:
                 gain = after.std() / before.std()
                 found.append((gain, after.mean() - gain * before.mean(), after.mean() - before.mean()))
-        return LevelChange(*np.median(found, axis=0).tolist()) if found else LevelChange(1.0, 0.0, 0.0)
+        return LevelChange(*np.median(found, axis=0).tolist()) if found else SAME_LEVELS
 
     def _moved_back(self, processed_frame: int) -> Picture:
         return _moved(self.processed.r3[processed_frame], -self._shift[0], -self._shift[1])

@@ -6,24 +6,23 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import asdict, replace
 from itertools import count
-from threading import Event
 from typing import Any
 
 from calib.clips.comparison.constants import LEAST_SIDE_PX, MOST_FRAMES, MOST_SHIFT_PX
 from calib.clips.comparison.features import Features, features_of
+from calib.clips.comparison.first_pass import first_pass
 from calib.clips.comparison.matching import LevelChange, Matcher, rough_shift
-from calib.clips.comparison.pictures import R3_STEPS, Overview, Pair
+from calib.clips.comparison.pictures import R3_STEPS, Pair
 from calib.clips.comparison.shift import Shift, ShiftErrors, ShiftTracker, best_shift, overlap
 from calib.clips.comparison.timing import align_in_time
 from calib.clips.facts import Progress
 from calib.clips.pixels import Luma
-from calib.clips.reading import Clip, core_count
+from calib.clips.reading import Clip
 from calib.errors import InputError
 
 Matches = Sequence[int | None]
 
 _TRIAL_FRAMES = 4
-_TRIAL_SPACING = 3
 _TRIAL_NEIGHBOURS = 2
 
 
@@ -48,13 +47,12 @@ class _Comparison:
     def __init__(self, pair: Pair, progress: Progress) -> None:
         self._pair, self._progress, self._done = pair, progress, count(1)
         source, processed = pair.source.facts, pair.processed.facts
-        self._steps = source.frames + 2 * processed.frames
+        self._steps = max(source.frames, processed.frames) + processed.frames
         self._pace = (source.rate_hz or 1) / (processed.rate_hz or 1)
         self._scales = source.width / processed.width, source.height / processed.height
         wanted = round(MOST_SHIFT_PX * min(max(*self._scales, 1), 2))
         self._reach = min(wanted, min(pair.width, pair.height) // 8)
-        self._stopped = Event()
-        self._source, self._processed = self._overviews()
+        self._source, self._processed, self._unaligned = first_pass(pair, self._reach, self._advance)
 
     def measures(self) -> dict[str, Any]:
         size = self._pair.width, self._pair.height
@@ -91,19 +89,7 @@ class _Comparison:
         }
 
     def _advance(self) -> None:
-        if self._stopped.is_set():
-            raise InterruptedError
         self._progress(min(next(self._done), self._steps), self._steps)
-
-    def _overviews(self) -> tuple[Overview, Overview]:
-        with ThreadPoolExecutor(1) as thread:
-            source = thread.submit(self._pair.overview, self._pair.source, self._advance)
-            try:
-                processed = self._pair.overview(self._pair.processed, self._advance)
-                return source.result(), processed
-            except BaseException:
-                self._stopped.set()
-                raise
 
     def _aligned(self, shift: tuple[float, float]) -> tuple[list[int | None], LevelChange]:
         shares = shift[0] / self._pair.width, shift[1] / self._pair.height
@@ -118,7 +104,7 @@ class _Comparison:
         """From the first frames that have detail. Their matches may still be a frame or two out."""
         trials: list[tuple[int, int]] = []
         for number, match in enumerate(matches):
-            spaced = not trials or number >= trials[-1][0] + _TRIAL_SPACING
+            spaced = not trials or (match or 0) > trials[-1][1] + 2 * _TRIAL_NEIGHBOURS
             if match is not None and spaced and self._source.r3[match].std() > 4 * R3_STEPS:
                 trials.append((number, match))
             if len(trials) == _TRIAL_FRAMES:
@@ -137,18 +123,20 @@ class _Comparison:
                 errors.append(found)
         return best_shift(errors, self._reach) if errors else (0, 0)
 
-    def _reader(self, clip: Clip, keep: int = 2 * _TRIAL_NEIGHBOURS + 1) -> "closing[_Reader]":
+    def _reader(self, clip: Clip, keep: int = 1) -> "closing[_Reader]":
         return closing(_Reader(self._pair.frames(clip), keep))
 
     def _frame_by_frame(
         self, matches: Matches, shift: Shift, levels: LevelChange
     ) -> tuple[list[Shift], list[Features]]:
+        if shift == (0, 0) and matches == list(range(len(self._unaligned))):
+            return [shift] * len(matches), self._unaligned
         tracker, shifts, features = ShiftTracker(shift, self._reach), [], []
         pending: deque[Future[Features]] = deque()
         with (
             self._reader(self._pair.source, 2) as source,
-            self._reader(self._pair.processed, 1) as processed,
-            ThreadPoolExecutor(core_count()) as threads,
+            self._reader(self._pair.processed) as processed,
+            ThreadPoolExecutor(self._pair.threads) as threads,
         ):
             for number, candidates in enumerate(_candidates(matches)):
                 frame, originals = processed.frame(number), [source.frame(one) for one in candidates]
@@ -156,13 +144,16 @@ class _Comparison:
                     tracker.follow(self._errors(originals[0], frame, levels))
                 shifts.append(tracker.shift)
                 pending.append(threads.submit(self._best_features, originals, frame, tracker.shift))
-                if len(pending) > core_count():
+                if len(pending) > self._pair.threads:
                     features.append(pending.popleft().result())
                 self._advance()
             return shifts, features + [waiting.result() for waiting in pending]
 
     def _best_features(self, originals: list[Luma], frame: Luma, shift: Shift) -> Features:
-        found = [features_of(self._pair, *overlap(original, frame, shift)) for original in originals]
+        found = [
+            features_of(self._pair, *map(self._pair.reduced, overlap(original, frame, shift)))
+            for original in originals
+        ]
         return min(found, key=lambda features: features.squared_error)
 
 

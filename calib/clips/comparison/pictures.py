@@ -1,9 +1,8 @@
 """Both clips brought to one size and coding, and reduced to the three resolutions of §6.2."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +10,7 @@ from numpy.typing import NDArray
 from calib.clips.comparison.constants import BLOCK_PX, R1_LINES, R3_SHAPE
 from calib.clips.extra import cv2
 from calib.clips.pixels import Luma
-from calib.clips.reading import Clip
-from calib.errors import InputError
+from calib.clips.reading import Clip, core_count
 
 Picture = NDArray[np.float32]
 """In 8-bit codes, with their fractions."""
@@ -30,6 +28,13 @@ class Overview:
     """The root mean square of each frame's change in R2 (§6.8); 0 for the first."""
 
 
+class Resolutions(NamedTuple):
+    full: Luma
+    r1: Luma
+    """Like `full`, in the pair's coding."""
+    r2: Picture
+
+
 class Pair:
     """Gives the frames of either clip at the source's size, in the coding of the deeper clip."""
 
@@ -39,6 +44,7 @@ class Pair:
         self.coding = max(source.facts, processed.facts, key=lambda facts: facts.luma_bits)
         self.code = 257.0 if self.coding.rgb else 2.0 ** (self.coding.bits - 8)
         """One 8-bit code."""
+        self.threads = 1 if source.large or processed.large else core_count()
         # Up to HD, a clip is taken to be shown pixel for pixel. A larger one fills the same screen.
         shorter = min(self.width, self.height)
         self._factor = max(2, round(shorter / R1_LINES)) if shorter >= 10 * BLOCK_PX else 1
@@ -47,7 +53,7 @@ class Pair:
         (black, white), (new_black, new_white) = clip.facts.black_and_white, self.coding.black_and_white
         gain = (new_white - new_black) / (white - black)
         depth = cv2.CV_8U if self.coding.luma_bits == 8 else cv2.CV_16U
-        for frame in clip.frames(conceal=clip is self.processed):
+        for frame in clip.frames(conceal=clip is self.processed, threads=self.threads):
             luma = frame.luma
             if (black, white) != (new_black, new_white):
                 luma = cv2.addWeighted(luma, gain, luma, 0, new_black - gain * black, dtype=depth)
@@ -55,27 +61,14 @@ class Pair:
                 luma = cv2.resize(luma, (self.width, self.height), interpolation=cv2.INTER_CUBIC)
             yield luma
 
-    def reduced(self, luma: Luma) -> tuple[Luma, Picture]:
-        """R1 in the pair's coding, and R2."""
+    def reduced(self, luma: Luma) -> Resolutions:
         r1 = _shrunk(luma, self._factor)
         r2 = _shrunk(r1.astype(np.float32), 2)
-        return r1, r2 if self.code == 1 else r2 / np.float32(self.code)
+        return Resolutions(luma, r1, r2 if self.code == 1 else r2 / np.float32(self.code))
 
-    def overview(self, clip: Clip, advance: Callable[[], None]) -> Overview:
-        r3 = np.empty((clip.facts.frames, *R3_SHAPE), np.uint16)
-        motion, before = [], None
-        for number, luma in enumerate(self.frames(clip)):
-            if number == len(r3):
-                raise InputError(f"{clip.path}: it has more frames than its index lists. Convert it to .y4m.")
-            _, r2 = self.reduced(luma)
-            change = 0.0 if before is None else cv2.norm(r2, before, cv2.NORM_L2) / math.sqrt(r2.size)
-            motion.append(change)
-            r3[number], before = self._smallest(luma, r2), r2
-            advance()
-        return Overview(r3[: len(motion)], np.array(motion))
-
-    def _smallest(self, luma: Luma, r2: Picture) -> Any:
-        fine = r2 if r2.shape[0] >= 1.5 * R3_SHAPE[0] else luma / np.float32(self.code)
+    def smallest(self, frame: Resolutions) -> Any:
+        """R3, in `R3_STEPS`."""
+        fine = frame.r2 if len(frame.r2) >= 1.5 * R3_SHAPE[0] else frame.full / np.float32(self.code)
         small = cv2.resize(fine, R3_SHAPE[::-1], interpolation=cv2.INTER_AREA)
         # Smoothed, so that it can be moved by a fraction of a pixel.
         return np.minimum(cv2.GaussianBlur(small, (3, 3), 0) * R3_STEPS + 0.5, 2**16 - 1)

@@ -67,13 +67,14 @@ class ShiftTracker:
 
     def __init__(self, shift: Shift, reach_px: int) -> None:
         self.shift, self._reach = shift, reach_px
+        self.searches = 0
         self._last_error = np.inf
 
     def follow(self, errors: ShiftErrors) -> None:
         (right, down), error = self.shift, errors.at(self.shift)
         beside = min(errors.at((right + x, down + y)) for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1)))
         if beside < 0.95 * error or error > 4 * self._last_error:
-            found = errors.everywhere()
+            found, self.searches = errors.everywhere(), self.searches + 1
             if found.min() < _LATER_GAIN * error:
                 self.shift, error = every_shift(self._reach)[int(found.argmin())], float(found.min())
         self._last_error = error

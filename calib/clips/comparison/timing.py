@@ -41,7 +41,7 @@ def align_in_time(matcher: Matcher, pace: float) -> list[int | None]:
     path = np.interp(numbers, found, matches[found]).astype(np.intp)
     for _ in range(3):
         rough, (path, misfits) = path, _likeliest_path(matcher, path, pace)
-        if np.array_equal(rough, path):
+        if np.abs(path - rough).max() <= 1:
             break
     unmatched = similarity(misfits) < LAST_THRESHOLD
     unmatched |= _beyond_the_source(matcher, path, misfits, pace)
