@@ -260,7 +260,7 @@ def test_a_joined_file_does_not_claim_to_be_pdf_a(failing, tmp_path, out, declar
     writer.write(tmp_path / "host.pdf")
     publication, _ = deliver([failing], out, attach_to=tmp_path / "host.pdf")
     assert "declares PDF/A" in publication.warnings[0]
-    assert "id:part" in run("pdfinfo", "-meta", tmp_path / "host.pdf")
-    assert not re.search("id:part|id:conformance", run("pdfinfo", "-meta", out))
+    assert b"id:part" in run("pdfinfo", "-meta", tmp_path / "host.pdf")
+    assert not re.search(b"id:part|id:conformance", run("pdfinfo", "-meta", out))
     assert PdfReader(out).xmp_metadata.pdf_keywords == "codec"
     assert problems(out) == ""
