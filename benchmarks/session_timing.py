@@ -1,4 +1,4 @@
-"""How long each clip and grey of a session really is on screen, read from the screen about 1,000 times a second.
+"""How long each clip and grey of a session really lasts, read from the screen 1,000 times a second.
 
 Run from the project's root: python -m benchmarks.session_timing. It needs Xvfb, xdotool, mpv and ffmpeg.
 """
@@ -104,7 +104,8 @@ def measure(method, rate_hz):
         f"{method} at {rate_hz} Hz: {len(errors)} segments; error in frames: median "
         f"{np.median(np.abs(errors)):.2f}, worst {worst:.2f} "
         f"({'met' if worst <= GOAL_FRAMES else 'MISSED'}); the record is within {np.abs(misses).max():.2f} "
-        f"of the screen.\n  Frames seen: {sum(frames)} of {len(frames) * round(CLIP_S * rate_hz)}; the first lasts {np.median(firsts) * rate_hz:.2f} frames "
+        f"of the screen.\n  Frames seen: {sum(frames)} of {len(frames) * round(CLIP_S * rate_hz)}; "
+        f"the first lasts {np.median(firsts) * rate_hz:.2f} frames "
         f"and the last {np.median(lasts) * rate_hz:.2f}. Colours at the edge: {sorted(edges)}. "
         f"Flagged as spoilt: {sum(bool(take.faults) for take in log.takes.values())} of {len(log.takes)}."
     )

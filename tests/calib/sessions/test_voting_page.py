@@ -136,7 +136,10 @@ def test_thirty_seats_vote_at_once(browser, tmp_path):
                     "return seats.every((s) => s.document.querySelector('.grades'))"
                 )
             )
-            tap = "seats.slice(...arguments).forEach((s) => s.document.querySelector(`[data-value='${seats.indexOf(s) % 5 + 1}']`).click())"
+            tap = (
+                "seats.slice(...arguments).forEach((s) => "
+                "s.document.querySelector(`[data-value='${seats.indexOf(s) % 5 + 1}']`).click())"
+            )
             browser.execute_script(tap, 1)
             eventually(lambda: find(browser, "#lacking").text == "Not voted yet: P01")
             browser.execute_script(tap, 0, 1)
