@@ -6,6 +6,7 @@ Each observer gets only the rendered pixels, of a 55-inch 1080p screen at 3 H un
 import sys
 from collections import Counter
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from daltonlens import simulate as dalton
@@ -63,8 +64,8 @@ def colour_rows(runs):
     for name, (model, kinds) in MODELS.items():
         for kind in kinds:
             colour_row(f"{kind}ope, {name}".replace("deutanope", "deuteranope"), seen_by(model, kind))
-    for severity in (0.8, 0.6):
-        colour_row(f"deutan of severity {severity}", seen_by(MODELS["Machado 2009"][0], "deutan", severity))
+    for kind, severity in product(("protan", "deutan"), (0.8, 0.6, 0.4)):
+        colour_row(f"{kind} of severity {severity}", seen_by(MODELS["Machado 2009"][0], kind, severity))
     brettel, kinds = MODELS["Brettel 1997"]
     for kind in kinds:
         colour_row(f"{kind} dichromat, P3 display taken for BT.709", seen_by(brettel, kind), WIDE_GAMUT)

@@ -23,8 +23,12 @@ STEP_UV = 0.02
 """Twice the Cambridge Colour Test's normal limit on the protan and deutan lines."""
 AXES = {"protan": 1.0, "deutan": 1.0, "tritan": 1.5}
 """Each line's step, as a multiple of `STEP_UV`: in the ratio of the normal limits."""
-PLATES_PER_AXIS, CONTROL_PLATES, MISSES_ALLOWED = 6, 3, 1
+PLATES = {"protan": 6, "deutan": 16, "tritan": 6, "control": 3}
+"""Partial protans and deutans both miss the deutan line most, so more plates there tell the most."""
+RED_GREEN_MISSES_ALLOWED = 2
+"""On the protan and deutan lines together, since either deficiency weakens both."""
 
+_PLATES_PER_MISS = 6
 _SMALLEST_PLATE_DEG = 3.5
 _SMALLEST_DOT_PX = 2.0
 _INSTRUCTIONS = (
@@ -41,7 +45,7 @@ class ColourVision(VisionTest):
     def trials(self, setting: Setting) -> Trials:
         diameter_px = plate_diameter_px(setting)
         rng = setting.random(self.id)
-        plates = _plates(setting) + [("control", 0.0)] * CONTROL_PLATES
+        plates = _plates(setting) + [("control", 0.0)] * PLATES["control"]
 
         def trial(axis: str, step_uv: float, **extras: Any) -> Trial:
             direction, seed = str(rng.choice(DIRECTIONS)), int(rng.integers(2**32))
@@ -58,16 +62,23 @@ class ColourVision(VisionTest):
             yield trial(*plates[index])
 
     def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
-        shown = dict.fromkeys(AXES, PLATES_PER_AXIS) | {"control": CONTROL_PLATES}
+        # Counted from the record, because release 0.1.0 showed fewer plates.
+        shown = {axis: sum(r.facts["axis"] == axis for r in responses) for axis in PLATES}
         right = {axis: sum(r.right for r in responses if r.facts["axis"] == axis) for axis in shown}
-        missed = [axis for axis in shown if shown[axis] - right[axis] > MISSES_ALLOWED]
+        misses = {axis: shown[axis] - right[axis] for axis in shown}
+        allowed = {axis: max(1, shown[axis] // _PLATES_PER_MISS) for axis in shown}
+        missed = [axis for axis in shown if misses[axis] > allowed[axis] or not right[axis]]
         figures = {"right": right, "shown": shown, "step_uv": setting.marks.get("colour_uv", STEP_UV)}
         counts = ", ".join(f"{axis} {right[axis]}/{shown[axis]}" for axis in shown)
         if "control" in missed:
             advice = "Everyone can see the control plates: explain the task again, and repeat."
             return VisionScore("incomplete", f"Plates read: {counts}. {advice}", figures)
         if missed:
-            limit = f"at most {MISSES_ALLOWED} of each kind may be missed"
+            which = f"the {missed[0]} plates" if len(set(allowed.values())) > 1 else "each kind"
+            limit = f"at most {allowed[missed[0]]} of {which} may be missed"
+            return VisionScore("fail", f"Plates read: {counts}; {limit}.", figures)
+        if misses["protan"] + misses["deutan"] > RED_GREEN_MISSES_ALLOWED:
+            limit = f"at most {RED_GREEN_MISSES_ALLOWED} of the protan and deutan plates may be missed in all"
             return VisionScore("fail", f"Plates read: {counts}; {limit}.", figures)
         return VisionScore("pass", f"Plates read: {counts}.", figures)
 
@@ -102,4 +113,4 @@ def _plates(setting: Setting) -> list[tuple[str, float]]:
             ring_colour(*plate, setting.photometry)
     except PatternError as error:
         raise CannotDrawError(f"{error} Or use printed plates (--colour).") from None
-    return plates * (PLATES_PER_AXIS // 2)
+    return [plate for plate in plates for _ in range(PLATES[plate[0]] // 2)]

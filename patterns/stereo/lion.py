@@ -25,6 +25,8 @@ from patterns.stereo.shapes import (
 from patterns.stereo.stage import Stage, to_and_fro
 
 SIZE_DEG = 10.0
+LION_SHARE = 0.7
+"""Of the cage's width. The text gives each eye's picture 10°; a lion of that width would never be inside."""
 SPEED_ARCMIN_PER_S = 12.0
 TRAVEL_ARCMIN = 240.0
 CROSSING_S = TRAVEL_ARCMIN / SPEED_ARCMIN_PER_S
@@ -42,7 +44,7 @@ def lion_arcmin(time_s: float) -> float:
 
 
 def lion_chart(stage: Stage) -> Chart:
-    size = _SIZE + TRAVEL_ARCMIN / 60 + 0.2, _SIZE
+    size = max(_SIZE, LION_SHARE * _SIZE + TRAVEL_ARCMIN / 60) + 0.2, _SIZE
     stage.require_room(*size, "VT-01")
     box = stage.box(*size)
 
@@ -85,7 +87,7 @@ def _draw_lion(canvas: Canvas) -> None:
     parts = [*_body(), *((outline + np.array([2.75, 1.0]), light) for outline, light in _head())]
     points = np.vstack([outline for outline, _ in parts])
     (left, bottom), (right, _) = points.min(axis=0), points.max(axis=0)
-    scale = _SIZE / (right - left)
+    scale = LION_SHARE * _SIZE / (right - left)
     standing_on_the_floor = np.array([-scale * (left + right) / 2, -scale * bottom - 0.325 * _SIZE])
     for outline, light in parts:
         canvas.fill(outline * scale + standing_on_the_floor, light)

@@ -4,8 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from daltonlens import simulate as dalton
+from scipy.stats import binom
 
-from calib.observers.colour import ColourVision
+from calib.observers.colour import PLATES, ColourVision
 from calib.observers.procedure import CannotDrawError, Response, conduct, simulate
 from calib.observers.simulated import centre_of, guesser, plate_reader
 from patterns.vision import Photometry
@@ -14,10 +15,9 @@ from tests.calib.observers.screenings import AT_3H, verdicts
 CENTRE = centre_of(AT_3H)
 
 
-def dichromat(model, kind):
-    return lambda rgb: model._simulate_cvd_linear_rgb(rgb[np.newaxis], dalton.Deficiency[kind.upper()], 1.0)[
-        0
-    ]
+def dichromat(model, kind, severity=1.0):
+    deficiency = dalton.Deficiency[kind.upper()]
+    return lambda rgb: model._simulate_cvd_linear_rgb(rgb[np.newaxis], deficiency, severity)[0]
 
 
 def missing(**misses):
@@ -44,16 +44,42 @@ def test_a_dichromat_reads_the_controls_but_only_guesses_on_their_own_line(model
     outcomes = [simulate(ColourVision(), replace(CENTRE, seed=seed), eye) for seed in range(15)]
     assert {outcome.verdict for outcome in outcomes} == {"fail"}
     # Below 30 % right, five plates of six are passed about once in a hundred.
-    assert np.mean([outcome.figures["right"][kind] for outcome in outcomes]) < 0.3 * 6
+    assert np.mean([outcome.figures["right"][kind] for outcome in outcomes]) < 0.3 * PLATES[kind]
+
+
+@pytest.mark.parametrize("kind", ["protan", "deutan"])
+def test_a_moderate_anomaly_seldom_passes(kind):
+    """Passes are too rare to count quickly, so their chance follows from how often each line is missed."""
+    eye = plate_reader(CENTRE, np.random.default_rng(0), dichromat(dalton.Simulator_Machado2009(), kind, 0.6))
+    right = [simulate(ColourVision(), replace(CENTRE, seed=seed), eye).figures["right"] for seed in range(30)]
+    protan, deutan = (
+        binom(PLATES[axis], 1 - np.mean([each[axis] for each in right]) / PLATES[axis])
+        for axis in ("protan", "deutan")
+    )
+    passes = [(p, d) for p in range(5) for d in range(5) if missing(protan=p, deutan=d) == "pass"]
+    assert sum(protan.pmf(p) * deutan.pmf(d) for p, d in passes) < 0.05
+
+
+@pytest.mark.parametrize(("deutan_misses", "verdict"), [(1, "pass"), (2, "fail")])
+def test_a_record_with_six_plates_on_each_line_is_judged_as_it_was(deutan_misses, verdict):
+    misses = {"protan": 1, "deutan": deutan_misses, "tritan": 1, "control": 0}
+    responses = [
+        Response({"axis": axis}, "up", "down" if plate < count else "up")
+        for axis, count in misses.items()
+        for plate in range(3 if axis == "control" else 6)
+    ]
+    assert ColourVision().score(responses, AT_3H).verdict == verdict
 
 
 def test_a_guesser_never_passes():
     assert verdicts(ColourVision(), AT_3H, lambda _, rng: guesser(rng), 1001)["pass"] == 0
 
 
-def test_one_slip_on_each_line_is_allowed_and_two_on_one_are_not():
+def test_one_slip_in_six_is_allowed_and_two_in_all_for_red_and_green():
     assert missing(protan=1, deutan=1, tritan=1, control=1) == "pass"
-    assert [missing(**{axis: 2}) for axis in ("protan", "deutan", "tritan")] == ["fail"] * 3
+    assert missing(deutan=2) == "pass"
+    assert missing(protan=2) == missing(tritan=2) == missing(deutan=3) == "fail"
+    assert missing(protan=1, deutan=2) == "fail"
 
 
 def test_missed_controls_mean_that_the_task_was_not_understood():

@@ -56,12 +56,18 @@ def test_a_clip_loops(name):
 
 
 @pytest.mark.parametrize("distance_m", [1.1, 2.055, 3.0])
-def test_the_cage_and_the_lion_are_10_degrees_and_meet(distance_m):
+def test_the_cage_is_10_degrees_and_holds_the_whole_lion(distance_m):
     cage, lion = map(bounds, views("vt-01", viewing=Viewing(1.218, 0.685, distance_m), time_s=10))
     pixels = 2 * distance_m * math.tan(math.radians(5)) / 0.685 * 1080
-    assert [cage[1] - cage[0], cage[3] - cage[2], lion[1] - lion[0]] == pytest.approx([pixels] * 3, abs=2)
-    assert lion[:2] == pytest.approx(cage[:2], abs=1)
+    assert [cage[1] - cage[0], cage[3] - cage[2]] == pytest.approx([pixels] * 2, abs=2)
+    assert [lion[0] - cage[0], cage[1] - lion[1]] == pytest.approx([0.15 * pixels] * 2, abs=2)
     assert cage[2] < lion[2] < lion[3] < cage[3]
+
+
+@pytest.mark.parametrize(("time_s", "inside"), [(0, False), (5, True), (15, True), (20, False)])
+def test_the_lion_walks_in_at_one_side_and_out_at_the_other(time_s, inside):
+    cage, lion = map(bounds, views("vt-01", time_s=time_s))
+    assert (cage[0] < lion[0] and lion[1] < cage[1]) == inside
 
 
 def test_worth_has_three_dots_and_two_with_one_shared():
