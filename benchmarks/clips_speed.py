@@ -1,6 +1,6 @@
 """The speed and memory of `calib clips` and `calib compare`, as whole processes beside their peers.
 
-    python -m benchmarks.clips_speed [--clip FILE] [--only speed|scale] [--repeats N]
+    python -m benchmarks.clips_speed [--clip FILE] [--only clips|compare|scale] [--repeats N]
 
 The footage is scaled to each size. It needs siti-tools and sk-video, from the `test` extra, and about 3 GB
 of scratch space. It runs on Linux. The exit status is 1 if a goal is missed.
@@ -61,38 +61,34 @@ def ratio(name: str, peer: Cost, own: Cost, goal: float) -> bool:
     return wall >= goal
 
 
-def speed(clip: Path, folder: Path, repeats: int) -> list[bool]:
-    source = scaled(clip, folder / "source.y4m", "1920x1080", FRAMES)
+def ffmpeg_cost(*options: object) -> Cost:
+    return cost(get_ffmpeg_exe(), *options, "-f", "null", "-")
+
+
+def clips_speed(clip: Path, folder: Path, repeats: int) -> list[bool]:
+    """The peers are slow, so they are timed once, on the file that costs them no decoding."""
+    source, met = scaled(clip, folder / "source.y4m", "1920x1080", FRAMES), []
+    files = source, coded(source, folder / "coded.mp4", 28)
+    own = [calib("clips", file, repeats=repeats) for file in files]
+    # siti-tools refuses a limited-range clip with a single code out of range.
+    siti_tools = cost(sys.executable, "-m", "siti_tools", "-q", "-r", "full", source)
+    siti_filter = ffmpeg_cost("-i", source, "-vf", "siti")
+    for file, found in zip(files, own, strict=True):
+        print(f"calib clips {file.name:20} {found}")
+        met += [ratio("siti-tools", siti_tools, found, 15), ratio("ffmpeg -vf siti", siti_filter, found, 10)]
+    return met
+
+
+def compare_speed(clip: Path, folder: Path, repeats: int) -> list[bool]:
+    """libvmaf is given every core, though it takes one by default."""
+    source, met = scaled(clip, folder / "source.y4m", "1920x1080", FRAMES), []
     stream, decoded = coded(source, folder / "coded.mp4", 28), folder / "decoded.y4m"
     ffmpeg("-i", stream, decoded)
-    program, met = get_ffmpeg_exe(), []
-    for file in (source, stream):
-        print(f"calib clips {file.name:20} {(own := calib('clips', file, repeats=repeats))}")
-        # siti-tools refuses a limited-range clip with a single code out of range.
-        siti_tools = cost(sys.executable, "-m", "siti_tools", "-q", "-r", "full", file)
-        met.append(ratio("siti-tools", siti_tools, own, 15))
-        met.append(
-            ratio("ffmpeg -vf siti", cost(program, "-i", file, "-vf", "siti", "-f", "null", "-"), own, 10)
-        )
     faults = "trim=start_frame=6,setpts=PTS-STARTPTS,pad=iw+4:ih:4:0,crop=1920:1080:0:0"
     for file in (decoded, stream, coded(source, folder / "late-and-moved.mp4", 28, "-vf", faults)):
         print(f"calib compare {file.name:18} {(own := calib('compare', source, file, repeats=repeats))}")
-        for threads in (1, os.cpu_count()):
-            command = [
-                program,
-                "-i",
-                file,
-                "-i",
-                source,
-                "-lavfi",
-                f"libvmaf=n_threads={threads}",
-                "-f",
-                "null",
-                "-",
-            ]
-            met.append(
-                ratio(f"libvmaf, n_threads={threads}", min(cost(*command) for _ in range(repeats)), own, 2)
-            )
+        peer = ffmpeg_cost("-i", file, "-i", source, "-lavfi", f"libvmaf=n_threads={os.cpu_count()}")
+        met.append(ratio("libvmaf", peer, own, 2))
     return met
 
 
@@ -122,15 +118,16 @@ def scale(clip: Path, folder: Path) -> list[bool]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clip", type=Path, help="the footage; by default sk-video's bikes.mp4")
-    parser.add_argument("--only", choices=("speed", "scale"))
-    parser.add_argument("--repeats", type=int, default=3, help="of the short runs; the fastest counts")
+    parser.add_argument("--only", choices=("clips", "compare", "scale"))
+    parser.add_argument("--repeats", type=int, default=3, help="of calib's timed runs; the fastest counts")
     options = parser.parse_args()
     clip, met = options.clip or real_clip("bikes"), []
     with tempfile.TemporaryDirectory() as scratch:
-        if options.only != "speed":
+        for name, part in (("clips", clips_speed), ("compare", compare_speed)):
+            if options.only in (None, name):
+                met += part(clip, Path(scratch), options.repeats)
+        if options.only in (None, "scale"):
             met += scale(clip, Path(scratch))
-        if options.only != "scale":
-            met += speed(clip, Path(scratch), options.repeats)
     print("Every goal is met." if all(met) else f"{met.count(False)} of {len(met)} goals are missed.")
     return int(not all(met))
 
