@@ -209,8 +209,7 @@ def source_findings(clip: Description, source: Description | None, limits: Limit
     # Scaling takes the extremes off, so at another size only the mean is compared.
     comparable = old_light - old_dark > 10 and clip.facts.width == source.facts.width
     gain = (light - dark) / (old_light - old_dark) if comparable else 1.0
-    means = [float(one.series["mean"].mean()) / 2.55 for one in (clip, source)]
-    yield level_finding("source_levels", gain, means[0] - means[1], limits)
+    yield level_finding("source_levels", gain, clip.mean_level - source.mean_level, limits)
 
 
 _SOURCE_IDS = ("source_size", "source_rate", "source_length", "source_depth", "source_colour")

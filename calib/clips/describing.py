@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from calib.clips.description import MOST_LIT_IN_BLACK
 from calib.clips.facts import ClipFacts, Packing, Progress, file_sha256
 from calib.clips.pixels import Frame, Luma, thumbnail
 from calib.clips.reading import Clip, core_count
@@ -20,6 +21,7 @@ from calib.clips.stereo import StereoMeter
 
 _FRAMES_IN_FLIGHT = 3
 _SAMPLES = 20_000
+_BLOCK_PX = 16
 _FIELD_COLUMNS = 96
 _FIELD_PAIRS = 60
 _DECIMALS = {"si": 6, "ti": 6, "p910_si": 6, "p910_ti": 6, "mean_change": 3}
@@ -55,7 +57,7 @@ def describe(
         "sha256": hashes[0].result(),
         "facts": asdict(replace(facts, frames=len(series["si"]))),
         "display": display and asdict(display),
-        "series": series | {"mean": samples.means, "spread": samples.spreads, "lit": samples.lit},
+        "series": series | samples.series,
         "codes": [lowest, highest],
         "histogram": samples.histogram.reshape(256, -1).sum(axis=1).tolist(),
         "codes_used": int(np.count_nonzero(samples.histogram)),
@@ -92,14 +94,12 @@ class _Samples:
     """The measures for which a part of the pixels is enough."""
 
     def __init__(self, facts: ClipFacts) -> None:
-        self.histogram = np.zeros(2**facts.luma_bits, np.int64)
-        self.means: list[float] = []
-        self.spreads: list[float] = []
-        self.lit: list[float] = []
-        """The share of each frame that is more than 3 % above black."""
+        self._lit_counts, self._black_counts = np.zeros((2, 2**facts.luma_bits), np.int64)
+        self.series: dict[str, list[float]] = {"mean": [], "spread": [], "lit": [], "block_change": []}
+        """`lit` is the share of each frame that is more than 3 % above black."""
         self.field_leads: list[float] = []
         black, white = facts.black_and_white
-        self._levels = np.clip((np.arange(self.histogram.size) - black) * 255 / (white - black), 0, 255)
+        self._levels = np.clip((np.arange(2**facts.luma_bits) - black) * 255 / (white - black), 0, 255)
         self._first_lit = math.ceil(black + 0.03 * (white - black))
         # An odd step does not fall in with a codec's blocks, or with one field.
         self._step = math.isqrt(facts.width * facts.height // _SAMPLES) | 1
@@ -107,18 +107,35 @@ class _Samples:
         self._field_period = max(facts.frames // _FIELD_PAIRS, 1)
         self._code_step = (white - black) / 255
         self._before: Luma | None = None
+        self._blocks: Luma | None = None
+
+    @property
+    def histogram(self) -> Luma:
+        """Without black frames, which have their own check and would pass for a change of levels."""
+        return self._lit_counts if self._lit_counts.any() else self._black_counts
 
     def take(self, number: int, luma: Luma) -> None:
-        counts = np.bincount(luma[:: self._step, :: self._step].ravel(), minlength=self.histogram.size)
-        self.histogram += counts
+        counts = np.bincount(luma[:: self._step, :: self._step].ravel(), minlength=self._levels.size)
         shares = counts / counts.sum()
         mean = float(shares @ self._levels)
-        self.means.append(round(mean, 2))
-        self.spreads.append(round(math.sqrt(shares @ (self._levels - mean) ** 2), 2))
-        self.lit.append(round(float(shares[self._first_lit :].sum()), 4))
+        lit = round(float(shares[self._first_lit :].sum()), 4)
+        (self._lit_counts if lit > MOST_LIT_IN_BLACK else self._black_counts)[:] += counts
+        self.series["mean"].append(round(mean, 2))
+        self.series["spread"].append(round(math.sqrt(shares @ (self._levels - mean) ** 2), 2))
+        self.series["lit"].append(lit)
+        self.series["block_change"].append(round(self._block_change(luma), 3))
         if self._before is not None and number % self._field_period == 0:
             self._compare_fields(self._before, luma)
         self._before = luma
+
+    def _block_change(self, luma: Luma) -> float:
+        """The root mean square change in the means of blocks, on a scale of 0 to 255."""
+        rows, columns = (side // _BLOCK_PX * _BLOCK_PX for side in luma.shape)
+        kind = np.uint16 if luma.itemsize == 1 else np.uint32
+        strips = luma[:rows, :columns].reshape(-1, _BLOCK_PX, columns).sum(axis=1, dtype=kind)
+        blocks = strips.reshape(-1, _BLOCK_PX).astype(np.float32) @ np.ones(_BLOCK_PX, np.float32)
+        change, self._blocks = blocks - (blocks if self._blocks is None else self._blocks), blocks
+        return math.sqrt(np.mean(change**2)) / _BLOCK_PX**2 / self._code_step
 
     def _compare_fields(self, earlier: Luma, later: Luma) -> None:
         """Weave each field of one frame with the other field of the next, and see which pair fits better.

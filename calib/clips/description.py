@@ -1,7 +1,8 @@
 """What follows from a clip's measures: its SI and TI, its scene cuts, and its black and frozen frames."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from numpy.typing import NDArray
 from calib.clips.facts import ClipFacts
 from calib.runs.record import Entry
 
-_MOST_LIT_IN_BLACK = 0.001
+MOST_LIT_IN_BLACK = 0.001
 _CUT_TI, _CUT_CORRELATION, _CUT_RISE = 10.0, 0.8, 1.8
 _STILL_CEILINGS, _STILL_ALONE = (0.5, 1.0, 2.0), 0.05
+_BLOCK_CEILINGS, _LEAST_HELD = (0.25, 0.5, 1.0), 4
 _STILL_SHARE = 0.11
 """Of the motion beside a stretch, for each side that has motion."""
 _FIELD_LEAD = 0.1
@@ -70,24 +72,57 @@ class Description:
         return found
 
     @cached_property
+    def lit(self) -> NDArray[np.bool_]:
+        """Which frames are not black."""
+        return self.series["lit"] > MOST_LIT_IN_BLACK
+
+    @cached_property
     def black(self) -> list[Stretch]:
-        return list(stretches(self.series["lit"] <= _MOST_LIT_IN_BLACK))
+        return list(stretches(~self.lit))
+
+    @property
+    def mean_level(self) -> float:
+        """In per cent from black to white. Like the histogram, it leaves out black frames."""
+        return float(self.series["mean"][self.lit].mean()) / 2.55 if self.lit.any() else 0.0
 
     @cached_property
     def repeats(self) -> list[Stretch]:
         """Frames that show the one before again: exactly or, once coded, with far less change than around."""
-        change = np.hypot(self.series["ti"], self.series["mean_change"])
-        change[0] = np.inf
-        repeated, no_motion = change == 0, {0, len(change), *self.cuts}
-        for ceiling in _STILL_CEILINGS:
-            for first, frames in stretches(change < ceiling):
+        fine, coarse = np.hypot(self.series["ti"], self.series["mean_change"]), self.series["block_change"]
+        repeated = (fine == 0) & (np.arange(len(fine)) > 0)
+        for (first, frames), _ in self._lulls(fine, _STILL_CEILINGS):
+            repeated[first : first + frames] = True
+        # An encoder goes on sharpening a held picture. That changes its pixels, but hardly its blocks' means.
+        for (first, frames), beside in self._lulls(coarse, _BLOCK_CEILINGS):
+            calmer = beside and np.median(fine[first : first + frames]) < fine[beside].min() / 2
+            if calmer and frames >= _LEAST_HELD:
+                repeated[first : first + frames] = True
+        repeated[self._key_frames_within(list(stretches(repeated)))] = True
+        return list(stretches(repeated & self.lit))
+
+    def _lulls(self, change: Floats, ceilings: Sequence[float]) -> Iterator[tuple[Stretch, list[int]]]:
+        """Stretches with far less change than the frames beside them, and the numbers of those frames."""
+        no_motion = {0, len(change), *self.cuts}
+        for ceiling in ceilings:
+            for first, frames in stretches((change < ceiling) & (np.arange(len(change)) > 0)):
                 own = change[first : first + frames]
                 # Beside a cut, any quiet scene would seem to stand still.
-                around = [change[one] for one in (first - 1, first + frames) if one not in no_motion]
-                most = _STILL_SHARE * len(around) * min(around) if around else _STILL_ALONE
-                if np.median(own) < most and own.max() < max(3 * most, _STILL_CEILINGS[0]):
-                    repeated[first : first + frames] = True
-        return list(stretches(repeated & (self.series["lit"] > _MOST_LIT_IN_BLACK)))
+                beside = [one for one in (first - 1, first + frames) if one not in no_motion]
+                most = _STILL_SHARE * len(beside) * change[beside].min() if beside else _STILL_ALONE
+                if np.median(own) < most and own.max() < max(3 * most, ceilings[0]):
+                    yield Stretch(first, frames), beside
+
+    def _key_frames_within(self, held: list[Stretch]) -> list[int]:
+        """A key frame codes a held picture anew, and so cuts a freeze in two. A low rate cuts in many."""
+        gaps = [b.first - a.first - a.frames for a, b in pairwise(held)]
+        return [
+            b.first - 1
+            for index, (a, b) in enumerate(pairwise(held))
+            if gaps[index] == 1
+            and gaps[max(index - 1, 0) : index + 2].count(1) == 1
+            and a.frames + b.frames >= _LEAST_HELD
+            and b.first - 1 not in self.cuts
+        ]
 
     @cached_property
     def field_order(self) -> str | None:

@@ -75,7 +75,7 @@ def _measures(name: str, source: str, facts: ClipFacts) -> dict[str, Any]:
     )
     ti[0] = 0
     series = {"si": si, "ti": ti, "p910_si": 0.52 * si, "p910_ti": 0.48 * ti, "mean_change": 0 * time}
-    series |= {"mean": 0 * time + 120, "spread": 0 * time + 50, "lit": 0 * time + 1}
+    series |= {"mean": 0 * time + 120, "spread": 0 * time + 50, "lit": 0 * time + 1, "block_change": ti / 2}
     codes = np.arange(256)
     display = DEFAULT_DISPLAYS.get(facts.transfer)
     return {

@@ -53,6 +53,8 @@ class _Comparison:
         wanted = round(MOST_SHIFT_PX * min(max(*self._scales, 1), 2))
         self._reach = min(wanted, min(pair.width, pair.height) // 8)
         self._source, self._processed, self._unaligned = first_pass(pair, self._reach, self._advance)
+        # Later passes may stop early, and count only what they read.
+        self._concealed_frames = pair.processed.concealed_frames
 
     def measures(self) -> dict[str, Any]:
         size = self._pair.width, self._pair.height
@@ -80,7 +82,7 @@ class _Comparison:
             "gain": round(levels.gain, 4),
             "offset": round(levels.offset, 2),
             "brighter_percent": round(100 * levels.brighter * self._pair.code / (white - black), 2),
-            "concealed_frames": self._pair.processed.concealed_frames,
+            "concealed_frames": self._concealed_frames,
             "source_motion": self._source.motion.round(4).tolist(),
             "motion": self._processed.motion.round(4).tolist(),
             "features": {
@@ -129,7 +131,9 @@ class _Comparison:
     def _frame_by_frame(
         self, matches: Matches, shift: Shift, levels: LevelChange
     ) -> tuple[list[Shift], list[Features]]:
-        if shift == (0, 0) and matches == list(range(len(self._unaligned))):
+        # The first pass knew no levels. Where they differ, their error could hide a shift from it.
+        same_levels = abs(levels.gain - 1) < 0.01 and abs(levels.brighter) < 1
+        if same_levels and shift == (0, 0) and matches == list(range(len(self._unaligned))):
             return [shift] * len(matches), self._unaligned
         tracker, shifts, features = ShiftTracker(shift, self._reach), [], []
         pending: deque[Future[Features]] = deque()
