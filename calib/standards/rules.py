@@ -24,6 +24,12 @@ class Correction(Enum):
     SLIPS_OF_UNIT = (2, "A value or a pass mark that can only be a slip of unit no longer passes.")
     EXPERTISE = (2, "Experts and non-experts count only where the profile or the method admits them.")
     ONE_STUDY = (2, "The runs of a report must be of one lab, display, time and panel.")
+    OBSERVERS_COUNT_ONCE = (
+        2,
+        "An observer counts once in a mean and its interval, however many votes they gave: repetitions no "
+        "longer narrow an interval.",
+    )
+    FIRST_SEGMENTS = (2, "SDSCE leaves out the first ten segments of each pair (BT.500-15 Part 2 §A6-4).")
 
     def __init__(self, revision: int, reason: str) -> None:
         self.revision, self.reason = revision, reason

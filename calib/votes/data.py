@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -42,6 +42,63 @@ class Stimulus:
     """Stimuli that share this name are fitted by one curve."""
     configuration: str | None = None
     """In a continuous test, the sequence of which this is a time window."""
+    segment: int | None = None
+    """Which 10 s of that sequence it is, from 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The readings of the sliders in a continuous test. The arrays have one element for each."""
+
+    sequences: tuple[Stimulus, ...]
+    sequence: Indices
+    observer: Indices
+    repetition: Indices
+    time_s: Floats
+    value: Floats
+    """NaN is a gap."""
+
+    @cached_property
+    def start_s(self) -> Floats:
+        """For each sequence, the time of its first sample."""
+        first = np.full(len(self.sequences), np.inf)
+        np.minimum.at(first, self.sequence, self.time_s)
+        return first
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The answers of a comparison test. The arrays have one element for each."""
+
+    a: Indices
+    b: Indices
+    observer: Indices
+    preference: Floats
+    """Below zero for `a`, above zero for `b`, and zero for a tie."""
+
+    @property
+    def share_of_b(self) -> Floats:
+        """A tie is half a win for each side."""
+        return (np.sign(self.preference) + 1) / 2
+
+    def only(self, chosen: Flags) -> "Pairs":
+        return Pairs(self.a[chosen], self.b[chosen], self.observer[chosen], self.preference[chosen])
+
+
+@dataclass(frozen=True)
+class Content:
+    """How hard pictures are for the system under test (BT.500-15 Part 1 Annex 3)."""
+
+    of_sources: Mapping[str, float]
+    """The criticality of each source in the test."""
+    levels: Sequence[float]
+    """The criticalities that occur in real programmes."""
+    shares: Sequence[float]
+    """How often each does. They sum to 1."""
+
+
+ChannelStates = Mapping[str, Mapping[str, float]]
+"""For each system, the share of the time for which each condition holds (BT.500-15 Part 1 Annex 4)."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +133,14 @@ class Votes:
     how_read: tuple[str, ...] = ()
     """An account of the file: its layout, the columns that were read, and the range of the votes."""
     circumstances: Circumstances = field(default_factory=Circumstances)
+    order: Floats | None = None
+    """For each vote, its place in the observer's test, or NaN. Place n + 1 directly followed place n."""
+    samples: Samples | None = None
+    """In a continuous test, what the votes are means of."""
+    pairs: Pairs | None = None
+    """In a comparison test, what the votes are means of."""
+    content: Content | None = None
+    channel: ChannelStates | None = None
 
     @classmethod
     def from_array(
@@ -105,6 +170,7 @@ class Votes:
             observer=self.observer[chosen],
             repetition=self.repetition[chosen],
             value=self.value[chosen],
+            order=None if self.order is None else self.order[chosen],
         )
 
     def of_observers(self, kept: Flags) -> Self:
@@ -174,6 +240,14 @@ def group_mean(group: Indices, values: Floats, groups: int = 0) -> Floats:
 def centred(group: Indices, values: Floats) -> Floats:
     """Each value less the mean of its group."""
     return values - group_mean(group, values)[group]
+
+
+def plain_list(column: NDArray[Any]) -> list[Any]:
+    """For JSON, where NaN is null."""
+    values: list[Any] = column.tolist()
+    for index in np.flatnonzero(np.isnan(column)):
+        values[index] = None
+    return values
 
 
 def as_table(array: ArrayLike) -> Floats:

@@ -17,7 +17,7 @@ CLAUSES: dict[Rule, str] = {
     "kurtosis": "BT.500-15 Part 1 §A1-2.3.1",
     "continuous": "BT.500-15 Part 1 §A1-2.3.2",
     "correlation": "BT.500-15 Part 1 §A1-2.3.3",
-    "pearson": "BT.500-15 Part 1 §A1-2.3.3; BT.2095-1",
+    "pearson": "BT.500-15 Part 2 §A8-7",
     "none": "",
 }
 
@@ -28,18 +28,34 @@ class Method:
     rule: Rule
     correlation_ceiling: float | None = None
     """The most that correlation screening may ask of an observer (§A1-2.3.3)."""
+    higher_is_worse: bool = False
+    """A vote is a distance from the reference."""
+    ranked: bool = False
+    """The method's result is an order of merit."""
+    profile: str | None = None
+    """The profile that holds the method's own rule for the panel."""
 
 
 METHODS = {
     "dsis": Method("double-stimulus impairment scale (DSIS)", "kurtosis", 0.7),
-    "dscqs": Method("double-stimulus continuous quality scale (DSCQS)", "kurtosis", 0.85),
+    "dscqs": Method(
+        "double-stimulus continuous quality scale (DSCQS)", "kurtosis", 0.85, higher_is_worse=True
+    ),
     "ss": Method("single-stimulus (SS)", "kurtosis", 0.7),
+    "ssmr": Method("single-stimulus with multiple repetition (SSMR)", "kurtosis", 0.7),
     "sc": Method("stimulus-comparison (SC)", "kurtosis"),
     "forced-choice": Method("forced-choice comparison", "none"),
     "samviq": Method("subjective assessment of multimedia video quality (SAMVIQ)", "correlation", 0.85),
     "sscqe": Method("single-stimulus continuous quality evaluation (SSCQE)", "continuous"),
     "sdsce": Method("simultaneous double stimulus for continuous evaluation (SDSCE)", "continuous"),
-    "evp": Method("expert viewing protocol (EVP)", "pearson"),
+    "lsdi": Method(
+        "expert viewing of large-screen digital imagery (LSDI)",
+        "none",
+        higher_is_worse=True,
+        ranked=True,
+        profile="bt500-lsdi",
+    ),
+    "evp": Method("expert viewing protocol (EVP)", "pearson", ranked=True, profile="bt2095-evp"),
 }
 _OTHER_NAMES = {
     "acr": "ss",
@@ -52,6 +68,10 @@ _OTHER_NAMES = {
     "ccr": "sc",
     "forcedchoice": "forced-choice",
 }
+
+
+def traits(method: str | None) -> Method:
+    return METHODS.get(method or "", Method("not stated", "kurtosis"))
 
 
 def known_method(text: str) -> str | None:

@@ -12,6 +12,7 @@ from calib.standards.verdict import CheckVerdict, Verdict, overall
 from calib.votes.analysis import Analysis
 from calib.votes.data import Votes
 from calib.votes.joining import expertise_wanted
+from calib.votes.methods import traits
 from calib.votes.reading.headings import listed
 from calib.votes.run import Standing, VotesRun
 
@@ -30,11 +31,10 @@ class Judgement:
 
 
 def new_run(file: str, votes: Votes, profile: Profile | None, **settings: Any) -> VotesRun:
-    """With no profile, the panel is held to BT.500's general rule, or to BT.2095's for expert viewing."""
-    used = profile or load_profile("bt2095-evp" if votes.method == "evp" else "bt500-lab")
-    return VotesRun(
-        file, votes, used.name, used.panel, profile is not None or votes.method == "evp", **settings
-    )
+    """With no profile, the panel is held to BT.500's general rule, or to the method's own."""
+    own = traits(votes.method).profile
+    used = profile or load_profile(own or "bt500-lab")
+    return VotesRun(file, votes, used.name, used.panel, bool(profile or own), **settings)
 
 
 def anonymised(run: VotesRun, analysis: Analysis) -> VotesRun:

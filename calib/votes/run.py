@@ -4,18 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-import numpy as np
-
 from calib.errors import InputError
 from calib.lab.model import Lab
 from calib.runs.provenance import Provenance
-from calib.runs.record import Entry, Record, RecordWriter, new_header
+from calib.runs.record import Record, RecordWriter, new_header
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel, Profile
 from calib.standards.rules import TODAY, Rules
 from calib.standards.verdict import Verdict
 from calib.votes.analysis import Analysis, analyse
-from calib.votes.data import LARGEST_VOTE, Scale, Stimulus, Votes
+from calib.votes.data import Votes
+from calib.votes.storing import entries_of, votes_in
 
 KIND = "votes"
 
@@ -49,6 +48,8 @@ class VotesRun:
     rules: Rules = TODAY
     sessions: Mapping[str, Verdict] | None = None
     """Where calib ran the test: the verdict on each run, by the hash of its record."""
+    compare: bool = False
+    edge_correction: tuple[float, float] | Literal["means"] | None = None
 
     def analyse(self) -> Analysis:
         return analyse(self.votes, rule=self.rule, threshold=self.threshold, exclude=self.exclude)
@@ -77,7 +78,7 @@ def read_run(record: Record) -> VotesRun:
         (test,), (panel,) = record.of_type("test"), record.of_type("panel")
         return VotesRun(
             file=str(test["file"]),
-            votes=_votes(test, record.of_type("observer")),
+            votes=votes_in(record),
             profile=str(panel["profile"]),
             needs=own_panel(panel["profile"], record.rules) or Panel.model_validate(panel["needs"]),
             profile_chosen=bool(panel["profile_chosen"]),
@@ -94,6 +95,8 @@ def read_run(record: Record) -> VotesRun:
             vouched_by=Provenance.load(panel.get("vouched_by", {"labs": (), "times": ()})),
             rules=record.rules,
             sessions=dict(test["sessions"]) if "sessions" in test else None,
+            compare=bool(test.get("compare")),
+            edge_correction=test.get("edge_correction"),
         )
     except (LookupError, TypeError, ValueError, OverflowError):
         raise InputError(
@@ -102,32 +105,10 @@ def read_run(record: Record) -> VotesRun:
 
 
 def _entries(run: VotesRun) -> dict[str, list[dict[str, Any]]]:
-    votes = run.votes
-    test = {
-        "file": run.file,
-        "method": votes.method,
-        "scale": votes.scale and list(votes.scale),
-        "rule": run.rule,
-        "threshold": run.threshold,
-        "exclude": list(run.exclude),
-        "notes": list(votes.notes),
-        **({"how_read": list(votes.how_read)} if votes.how_read else {}),
-        **({"sessions": run.sessions} if run.sessions else {}),
-        "stimuli": [
-            {name: value for name, value in vars(each).items() if value is not None} for each in votes.stimuli
-        ],
-        "observers": len(votes.observers),
-    }
-    each_one = np.split(np.argsort(votes.observer, kind="stable"), np.cumsum(votes.per_observer)[:-1])
-    observers = [
-        {
-            "id": observer,
-            "stimuli": votes.stimulus[own].tolist(),
-            "repetitions": votes.repetition[own].tolist(),
-            "votes": votes.value[own].tolist(),
-        }
-        for observer, own in zip(votes.observers, each_one, strict=True)
-    ]
+    entries = entries_of(run.votes)
+    settings = {"file": run.file, "rule": run.rule, "threshold": run.threshold, "exclude": list(run.exclude)}
+    asked = {"sessions": run.sessions, "compare": run.compare, "edge_correction": run.edge_correction}
+    entries["test"][0] |= settings | {name: value for name, value in asked.items() if value}
     panel = {
         "profile": run.profile,
         "profile_chosen": run.profile_chosen,
@@ -140,29 +121,4 @@ def _entries(run: VotesRun) -> dict[str, list[dict[str, Any]]]:
         "screenings_sha256": list(run.screenings_sha256),
         "vouched_by": run.vouched_by.dump(),
     }
-    return {"test": [test], "observer": observers, "panel": [panel]}
-
-
-def _votes(test: Entry, observers: list[Entry]) -> Votes:
-    stimulus, repetition, value = (
-        np.concatenate([np.array(each[name], dtype=kind) for each in observers])
-        for name, kind in (("stimuli", np.intp), ("repetitions", np.intp), ("votes", float))
-    )
-    whole = len(observers) == test["observers"] and all(
-        len(each["stimuli"]) == len(each["repetitions"]) == len(each["votes"]) for each in observers
-    )
-    placed = stimulus.min() >= 0 and stimulus.max() < len(test["stimuli"]) and repetition.min() >= 0
-    if not (whole and placed and np.abs(value).max() <= LARGEST_VOTE):
-        raise ValueError
-    return Votes(
-        stimuli=tuple(Stimulus(**each) for each in test["stimuli"]),
-        observers=tuple(str(each["id"]) for each in observers),
-        stimulus=stimulus,
-        observer=np.repeat(np.arange(len(observers)), [len(each["votes"]) for each in observers]),
-        repetition=repetition,
-        value=value,
-        scale=test["scale"] and Scale(*test["scale"]),
-        method=test["method"],
-        notes=tuple(test["notes"]),
-        how_read=tuple(test.get("how_read", ())),
-    )
+    return entries | {"panel": [panel]}

@@ -18,7 +18,7 @@ from calib.votes.reading.kinds import of_one_question, without_positions
 from calib.votes.reading.labels import Names, StimulusNames, TrainingRows, names_stimuli, refined
 from calib.votes.reading.options import LONG, Hints
 from calib.votes.reading.roles import find_roles
-from calib.votes.reading.windows import in_windows, read_times, refuse_unasked_samples, time_column
+from calib.votes.reading.windows import in_time, read_times, refuse_unasked_samples, time_column
 
 COLUMNS_CURE = "name its columns, as --columns observer=A,stimulus=B,vote=C (headings, or numbers from 1)"
 COLUMNS_ADVICE = Advice.fill_in("--columns", "observer=A,stimulus=B,vote=C")
@@ -107,7 +107,7 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     cast = ~np.isnan(votes.value)
     if times is None or not cast.any():
         return votes.only(cast)
-    return in_windows(votes.only(cast), times[cast], roles)
+    return in_time(votes, times, roles)
 
 
 def _rows_of_votes(table: Table, header: Row | None, observer: int) -> list[Row]:

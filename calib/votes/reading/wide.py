@@ -24,7 +24,7 @@ from calib.votes.reading.labels import (
 from calib.votes.reading.options import OBSERVERS_IN_ROWS, STIMULI_IN_ROWS, Hints
 from calib.votes.reading.roles import is_statistic, names_statistic
 from calib.votes.reading.summaries import StatedMeans
-from calib.votes.reading.windows import in_windows, read_times, refuse_unasked_samples, time_column
+from calib.votes.reading.windows import in_time, read_times, refuse_unasked_samples, time_column
 
 _CLEAR_EFFECT = 4
 """A variance ratio this large is not chance."""
@@ -72,9 +72,7 @@ def read_wide(table: Table, hints: Hints) -> Votes:
     refuse_unasked_samples(votes, table, grid.header, roles, hints)
     if not labelled:
         votes = without_training(votes, [index < leading for index in range(len(down))])
-    return (
-        (votes if times is None else in_windows(votes, times[row_of], roles)).noting(*notes).telling(how_read)
-    )
+    return (votes if times is None else in_time(votes, times[row_of], roles)).noting(*notes).telling(how_read)
 
 
 def _layout_line(grid: Grid, roles: Roles, layout: str | None) -> str:
