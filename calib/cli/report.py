@@ -1,4 +1,4 @@
-"""`calib report`: one PDF from a qualification, screenings and votes."""
+"""`calib report`: one PDF from the runs of a test."""
 
 from pathlib import Path
 from typing import Annotated
@@ -38,7 +38,7 @@ def command(
     force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Build one report from a qualification, screenings and votes.
+    """Build one report from a qualification, clips, screenings, sessions and votes.
 
     The methods paragraph and the readings are written beside it. The exit status is the report's verdict.
     With --attach-to, the page size is that document's unless you give another.

@@ -3,39 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
-from typing import Any, Literal
+from typing import Any
 
 from calib.files.names import name_key, same_name
 from calib.lab.model import Display
+from calib.reporting.links import Link, Parts
 from calib.reporting.profile_gaps import profile_gaps
-from calib.runs.contribution import Contribution
 from calib.runs.provenance import Provenance
 from calib.standards.dates import FRESH_DAYS, VALID_DAYS, is_later
-from calib.standards.english import day_text, joined, listed
-from calib.standards.verdict import Verdict
+from calib.standards.english import counted, day_text, joined, listed
 
-State = Literal["holds", "missing", "queried", "broken"]
-Parts = Mapping[str, Sequence[Contribution]]
-"""A report's sections, by kind."""
-
-TITLES = {"lab": "Lab", "display": "Display", "profile": "Profile", "dates": "Dates", "people": "People"}
 # A calibration changes the display's mode, and screening may need another one.
 _IN_ANY_MODE = ("calibration", "screening")
-
-
-@dataclass(frozen=True)
-class Link:
-    id: str
-    state: State
-    text: str
-
-    @property
-    def title(self) -> str:
-        return TITLES[self.id]
-
-    @property
-    def verdict(self) -> Verdict:
-        return "pass" if self.state in ("holds", "queried") else "incomplete"
 
 
 @dataclass(frozen=True)
@@ -83,7 +62,16 @@ def chain_of(parts: Parts, today: date | None = None) -> list[Link]:
         _profile(parts),
         _dates(parts, sources, today),
         _people(parts),
+        *_sessions(parts),
     ]
+
+
+def _sessions(parts: Parts) -> list[Link]:
+    if not (parts.get("session") or parts.get("votes")):
+        return []
+    from calib.reporting.session_links import session_links
+
+    return session_links(parts)
 
 
 def _lab(rooms: Sequence[_Source], others: Sequence[_Source], unplaced: Sequence[str]) -> Link:
@@ -207,6 +195,14 @@ def _people(parts: Parts) -> Link:
         if checks and not known:
             what = "vision" if checks[0]["id"] == "observers_screened" else "expertise"
             return Link("people", "missing", f"The voters' {what} was not checked: no screening was given.")
+    for test in tests if panel else ():
+        if strangers := len(set(test["screenings_sha256"]) - panel):
+            return Link(
+                "people",
+                "broken" if strangers >= len(test["observers"]) else "queried",
+                f"The voters in {test['file']} were matched with {counted(strangers, 'screening')} beyond "
+                "this panel. Give calib report all the screenings of the test, and no others.",
+            )
     return Link("people", "holds", "Every voter whose votes count was admitted to the panel.")
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from calib import __version__
 from calib.files.names import first_spellings
-from calib.reporting.chain import State
 from calib.reporting.embedded import embed, footer_text
+from calib.reporting.links import State
 from calib.reporting.methods import methods_paragraph
 from calib.reporting.sections import Report, Section
 from calib.runs.claims import under
@@ -83,7 +83,7 @@ def body(report: Report) -> list[Block]:
 
 
 def _title(report: Report) -> str:
-    if report.of_kind("qualification") and not report.of_kind("votes"):
+    if report.of_kind("qualification") and not (report.of_kind("votes") or report.of_kind("session")):
         return "Viewing conditions report"
     return report.sections[0].contribution.title if len(report.sections) == 1 else "Subjective test report"
 
@@ -185,7 +185,7 @@ def _closing(report: Report, identifier: str, site: dict[str, Any]) -> list[Bloc
     versions = dict.fromkeys(f"{name}\xa0{version}" for used in software for name, version in used.items())
     operators = [lab.get("lab", {}).get("operator") for r in records if (lab := r.header.get("lab"))]
     first, last = min(record.created for record in records), max(record.created for record in records)
-    withheld = not report.observer_details and (report.of_kind("screening") or report.of_kind("votes"))
+    withheld = not report.observer_details and any(map(report.of_kind, ("screening", "session", "votes")))
     facts = [
         ("Report id", identifier),
         ("Laboratory", joined(site.get("name"), site.get("organisation"), site.get("address"))),

@@ -41,6 +41,8 @@ _BROKEN = {
     "profile": "The screening did not cover all that the room’s profile asks for.",
     "dates": "The dates of these runs do not fit one test.",
     "people": "It was not shown that the admitted observers are those who cast the votes.",
+    "sessions": "It was not shown that the sessions used the room, observers and clips described here.",
+    "votes": "It was not shown that the scores come from the sessions described here, and from all of them.",
 }
 _BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=%|(?:cd/m²|lx|m|H|K)(?!\w))")
 
@@ -54,9 +56,35 @@ def methods_paragraph(report: Report, identifier: str) -> str:
         "votes"
     ):
         sentences.append("The record does not show on which display the votes were cast.")
+    sentences += _of_the_sessions(report)
     sentences.append(f"The full record is in calib report {identifier}.")
     text = " ".join(sentences)
     return " ".join("".join(char if char.isprintable() else " " for char in text).split())
+
+
+def _of_the_sessions(report: Report) -> list[str]:
+    """What the sessions prove, and no more."""
+    states = {link.id: link.state for link in report.chain}
+    if not (sessions := report.of_kind("session")):
+        untold = states.get("sessions") == "missing" and report.of_kind("clips")
+        return ["The record does not show that these are the clips that were voted on."] * bool(untold)
+    checks = [check for check in sessions[0].results["checks"] if check["required"]]
+    sentences = [
+        f"{opening}: {'; '.join(titles)}."
+        for verdict, opening in (
+            ("fail", "These requirements were not met in every session"),
+            ("not_measured", "These requirements were not checked in every session"),
+        )
+        if (titles := [c["title"][:1].lower() + c["title"][1:] for c in checks if c["verdict"] == verdict])
+    ]
+    if not sentences and not report.broken and states.get("sessions") == "holds":
+        sentences.append(
+            "Before each session, the screen and the player's settings were matched with the qualification, "
+            "each observer with their screening, and each file with its check, by its hash."
+        )
+    if states.get("votes") == "missing" and report.of_kind("votes"):
+        sentences.append("Some of the votes do not come from the sessions described here.")
+    return sentences
 
 
 def as_markdown(paragraph: str) -> str:

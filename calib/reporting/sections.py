@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from calib.errors import InputError
-from calib.reporting.chain import Link, chain_of
+from calib.reporting.chain import chain_of
+from calib.reporting.links import Link
 from calib.reporting.registry import KINDS, kind_of
 from calib.runs.contribution import Context, Contribution
 from calib.runs.outcome import Outcome, plain_check

@@ -6,16 +6,27 @@ Each time a run starts or resumes, its `start` entry keeps the evidence. These c
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from calib.files.names import same_name
 from calib.runs.outcome import Json
 from calib.runs.record import Entry
 from calib.sessions.checks import OUR_DEFAULT, session_check
 from calib.sessions.log import SessionLog
+from calib.standards.dates import FRESH_DAYS, VALID_DAYS
 from calib.votes.reading.headings import listed
 
-MOST_ROOM_AGE_DAYS = 30
 _CLOCK_SLACK_DAYS = 1
+_SAME_REFRESH_HZ = 0.02
+"""Less than the 0.024 Hz between 23.976 and 24."""
 _VIEWING = "BT.500-15 Part 1 §2.1"
 _NO_ROOM = "No qualification was given. Before a session, give --qualification the folder of calib qualify."
+_WITH_THE_ROOM = "Run calib clips on them with this room's --qualification before a session."
+_CLIP_ADVICE = {
+    "not_checked": "Not among the clips that were checked, or changed since: {}. Run calib clips on them.",
+    "fail": "Failed in calib clips: {}. Mend them, and check them again.",
+    "other_display": f"Checked for another display: {{}}. {_WITH_THE_ROOM}",
+    "incomplete": "The check of {} was incomplete. Follow its advice before a session.",
+    "no_display": f"Not checked against any display: {{}}. {_WITH_THE_ROOM}",
+}
 _RANKS = {"pass": 0, "not_measured": 1, "fail": 2}
 
 
@@ -49,8 +60,15 @@ def fit_check(log: SessionLog) -> Json:
 
 
 def _links(start: Entry) -> Iterator[Json]:
-    room, no_room = start.get("room"), _NO_ROOM * (not start.get("room"))
-    verdict = room["verdict"] if room else "pass"
+    yield from _room(start)
+    yield from _player(start)
+    yield from _observers(start)
+    yield _clips(start)
+
+
+def _room(start: Entry) -> Iterator[Json]:
+    room = start.get("room") or {}
+    no_room, verdict = _NO_ROOM * (not room), room.get("verdict", "pass")
     yield session_check(
         "room_passed",
         "The display and room passed",
@@ -58,29 +76,54 @@ def _links(start: Entry) -> Iterator[Json]:
         against=f"The qualification's verdict is {verdict}. Follow its advice, and qualify the room again."
         * (verdict != "pass"),
         lacking=no_room,
+        found=room.get("profile", ""),
     )
-    age_days = room and (_time(start) - _time(room)).total_seconds() / 86400
+    age_days = _days_before(start, room["time"]) if room else 0
     yield session_check(
         "room_recent",
-        f"They were measured within {MOST_ROOM_AGE_DAYS} days",
+        f"They were measured within {FRESH_DAYS} days",
         OUR_DEFAULT,
-        against=_stale(age_days or 0),
+        against=_stale("The qualification", age_days, FRESH_DAYS, "qualify the room again"),
         lacking=no_room,
-        found="" if age_days is None else f"{max(age_days, 0):.0f} days",
+        found=f"{max(age_days, 0):.0f} days" * bool(room),
     )
-    then, now = (room or {}).get("player") or {}, start.get("player", {})
-    no_player = no_room or (
+    methods, seats, watching = room.get("methods"), room.get("seats", 0), start.get("watching", 0)
+    yield session_check(
+        "room_suits",
+        "The room's profile is for this method",
+        _VIEWING,
+        against=f"The room was qualified under {room['profile']}, which is for {listed(methods)} alone. "
+        "Qualify it under this test's profile."
+        if methods and start["method"] not in methods
+        else "",
+        lacking=no_room,
+    )
+    yield session_check(
+        "seats_qualified",
+        "There is a qualified seat for each observer",
+        _VIEWING,
+        lacking=no_room
+        or f"{watching} watch together, but the qualification covers {seats} of their seats. List every seat "
+        "under [[seats]] in the lab file, and qualify the room again before a session."
+        * (watching > seats),
+        found=f"{watching} in {seats}" * bool(room),
+    )
+
+
+def _player(start: Entry) -> Iterator[Json]:
+    room = start.get("room") or {}
+    then, now = room.get("player") or {}, start.get("player") or {}
+    no_player = _NO_ROOM * (not room) or (
         "The room was not measured through the player. Qualify it with --player mpv before a session."
         * (not then)
     )
-    moved = then and (then["screen"], list(then["size"])) != (now["screen"], list(now["size"]))
     yield session_check(
         "same_screen",
         "The screen is the one that was measured",
         _VIEWING,
-        against=f"The room was qualified on screen {then['screen']}, but this is {now['screen']}. Choose "
-        "that screen with --screen, or qualify this one."
-        if moved
+        against=f"The room was qualified on screen {_screen_text(then)}, but this is {_screen_text(now)}. "
+        "Choose that screen with --screen and set it as it was, or qualify this one."
+        if then and not _same_screen(then, now)
         else "",
         lacking=no_player,
     )
@@ -91,8 +134,17 @@ def _links(start: Entry) -> Iterator[Json]:
         against=player_change(then, now) if then else "",
         lacking=no_player,
     )
-    yield _observers(start)
-    yield _clips(start)
+
+
+def _same_screen(then: Json, now: Json) -> bool:
+    rates_hz = [each["refresh_hz"] for each in (then, now) if each.get("refresh_hz")]
+    same_rate = not rates_hz or max(rates_hz) - min(rates_hz) < _SAME_REFRESH_HZ
+    return same_rate and (then["screen"], list(then["size"])) == (now["screen"], list(now["size"]))
+
+
+def _screen_text(player: Json) -> str:
+    rate = f" at {rate_hz:.5g} Hz" if (rate_hz := player.get("refresh_hz")) else ""
+    return "{} ({}x{}{})".format(player["screen"], *player["size"], rate)
 
 
 def player_change(then: Json, now: Json) -> str:
@@ -109,51 +161,82 @@ def player_change(then: Json, now: Json) -> str:
     ) * bool(differ)
 
 
-def _time(entry: Entry) -> datetime:
-    return datetime.fromisoformat(entry["time"])
+def _days_before(start: Entry, time: str) -> float:
+    return (datetime.fromisoformat(start["time"]) - datetime.fromisoformat(time)).total_seconds() / 86400
 
 
-def _stale(age_days: float) -> str:
+def _stale(what: str, age_days: float, most_days: int, cure: str) -> str:
     if age_days < -_CLOCK_SLACK_DAYS:
-        return "The qualification is dated in the future. Set the clock right, and qualify the room again."
-    if age_days > MOST_ROOM_AGE_DAYS:
-        return f"The qualification is {age_days:.0f} days old. Qualify the room again."
+        return f"{what} is dated in the future. Set the clock right, and {cure}."
+    if age_days >= most_days + 1:
+        return f"{what} is {age_days:.0f} days old, and {most_days} are allowed. {cure.capitalize()}."
     return ""
 
 
-def _observers(start: Entry) -> Json:
-    screened = start.get("screened")
-    unfit = [f"{who} ({was.replace('_', ' ')})" for who, was in (screened or {}).items() if was != "pass"]
-    return session_check(
-        "observers_passed",
-        "Each observer passed the vision screening",
-        "BT.500-15 Part 1 §2.5.2",
-        against=f"Without a pass in the screening: {', '.join(unfit)}. Screen them with calib screen under "
-        "these ids, or leave them out of --observer." * bool(unfit),
-        lacking="No screenings were given. Before a session, give --screenings their folder."
-        * (screened is None),
-        required=start.get("needs_screening", True) or bool(unfit),
+def _observers(start: Entry) -> Iterator[Json]:
+    screened, wanted = start.get("screened"), start.get("expertise_wanted")
+    no_screenings = "No screenings were given. Before a session, give --screenings their folder." * (
+        screened is None
     )
+    unfit = [f"{who} ({was.replace('_', ' ')})" for who, was in (screened or {}).items() if was != "pass"]
+    ages_days = [_days_before(start, time) for time in start.get("screenings", {}).get("times", ())]
+    against = [
+        f"Without a pass in the screening: {', '.join(unfit)}. Screen them with calib screen under these "
+        "ids, or leave them out of --observer." * bool(unfit),
+        *(_stale("A screening", days, VALID_DAYS, "screen that observer again") for days in ages_days),
+        _elsewhere(start),
+    ]
+    yield session_check(
+        "observers_passed",
+        "Each observer passed the screening",
+        "BT.500-15 Part 1 §2.5.2",
+        against=next(filter(None, against), ""),
+        lacking=no_screenings,
+    )
+    # As in a panel's count, an observer is a non-expert unless recorded as an expert.
+    others = [
+        who for who, was in start.get("expertise", {}).items() if (was == "expert") != (wanted == "expert")
+    ]
+    yield session_check(
+        "expertise",
+        f"Each observer is {'an' if wanted == 'expert' else 'a'} {wanted}"
+        if wanted
+        else "Experts and non-experts may take part",
+        "BT.500-15 Part 1 §2.5",
+        against=f"This test is for {wanted}s, and these are not recorded as such: {listed(others)}. Enrol "
+        f"them with calib screen --expertise {wanted} if they are, or leave them out of --observer."
+        * bool(wanted and others),
+        lacking=no_screenings * bool(wanted),
+    )
+
+
+def _elsewhere(start: Entry) -> str:
+    """Ids such as P01 are used in every lab, so another lab's screening is of another person."""
+    site = (start.get("room") or {}).get("site", {})
+    for lab in start.get("screenings", {}).get("labs", ()):
+        for key, name in lab["lab"].items():
+            if name and site.get(key) and not same_name(name, site[key]):
+                return (
+                    f"A screening is from “{name}”, but the qualification is of “{site[key]}”. Give "
+                    "--screenings those that were made with this room's lab file."
+                )
+    return ""
 
 
 def _clips(start: Entry) -> Json:
     checked = start.get("checked")
 
-    def those(*verdicts: str) -> list[str]:
-        return [file for file, verdict in (checked or {}).items() if verdict in verdicts]
+    def advice(*standings: str) -> str:
+        found = {each: [file for file, was in (checked or {}).items() if was == each] for each in standings}
+        return " ".join(_CLIP_ADVICE[each].format(listed(files)) for each, files in found.items() if files)
 
-    unchecked, failed, unsure = those("not_checked"), those("fail"), those("incomplete")
-    against = [
-        f"Not among the clips that were checked, or changed since: {listed(unchecked)}. Run calib clips on "
-        "them." * bool(unchecked),
-        f"Failed in calib clips: {listed(failed)}. Mend them, and check them again." * bool(failed),
-    ]
     return session_check(
         "clips_checked",
         "The clips are those that were checked",
         "BT.500-15 Part 1 §2.3",
-        against=" ".join(filter(None, against)),
+        against=advice("not_checked", "fail", "other_display"),
         lacking="No check of the clips was given. Before a session, give --clips the folder of calib clips."
         if checked is None
-        else f"The check of {listed(unsure)} was incomplete. Follow its advice." * bool(unsure),
+        else advice("incomplete", "no_display"),
+        found=f"{list(checked.values()).count('pass')} of {len(checked)}" if checked else "",
     )

@@ -3,12 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from calib.errors import InputError
 from calib.files.names import name_key
 from calib.lab.model import Lab, parse_lab
+from calib.observers.summary import NOT_GIVEN
+from calib.runs.provenance import Provenance
 from calib.sessions.log import SessionLog
 from calib.sessions.privacy import identity
 from calib.sessions.result import session_outcome
+from calib.sessions.scoring import session_votes
 from calib.standards.profile import Profile, parse_profile
+from calib.votes.data import Votes
 from calib.votes.run import Standing, VotesRun
 
 
@@ -23,18 +28,44 @@ def shared_context(logs: Sequence[SessionLog]) -> tuple[Lab | None, Profile | No
 
 
 def resting_on(run: VotesRun, logs: Sequence[SessionLog]) -> VotesRun:
-    """With each session's verdict, and the screenings that the sessions were given for the same tests."""
-    screened: dict[str, Standing] = {
-        name_key(observer): standing
-        for log in logs
-        if set(run.needs.tests) <= set(log.record.header.get("profile", {}).get("panel", {}).get("tests", ()))
-        for start in log.record.of_type("start")
-        for observer, standing in (start["screened"] or {}).items()
-    }
-    vision = {observer: screened.get(name_key(observer), "not_screened") for observer in run.votes.observers}
-    return replace(
+    """With each session's verdict, and what the screenings that the sessions were given showed."""
+    run = replace(
         run,
         sessions={identity(log.record): session_outcome(log).verdict for log in logs},
-        vision=vision if screened else None,
         simulated=any(log.record.simulated for log in logs),
     )
+    starts = [start for log in logs for start in log.record.of_type("start") if start["screened"]]
+    if not starts:
+        return run
+    # A session does not start with an observer who has no pass, so no two starts disagree on that.
+    passes: dict[str, Standing] = {
+        name_key(observer): standing if set(run.needs.tests) <= set(start["tests"]) else "incomplete"
+        for start in starts
+        for observer, standing in start["screened"].items()
+    }
+    expertise = {name_key(who): was for start in starts for who, was in start["expertise"].items()}
+    screenings = [start["screenings"] for start in starts]
+    # A screening that only some sessions were given may be a failed retest of another session's observer.
+    weighed = set.intersection(*(set(each["given"]) for each in screenings))
+    weighed.update(*(each["own"] for each in screenings))
+    voters = run.votes.observers
+    return replace(
+        run,
+        vision={voter: passes.get(name_key(voter), "not_screened") for voter in voters},
+        expertise={voter: expertise.get(name_key(voter), NOT_GIVEN) for voter in voters},
+        screenings_sha256=tuple(sorted(weighed)),
+        vouched_by=Provenance.joined(map(Provenance.load, screenings)),
+    )
+
+
+def holds_their_votes(run: VotesRun, logs: Sequence[SessionLog]) -> bool:
+    """Whether each clip has the very votes that these sessions give it. The observers may be numbered."""
+
+    def by_clip(votes: Votes) -> list[tuple[str, float]]:
+        clips = [name_key(each.id) for each in votes.stimuli]
+        return sorted(zip((clips[at] for at in votes.stimulus), votes.value.round(9).tolist(), strict=True))
+
+    try:
+        return by_clip(run.votes) == by_clip(session_votes(logs))
+    except InputError:  # these sessions cannot be pooled, so they gave no votes
+        return False

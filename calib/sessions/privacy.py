@@ -24,8 +24,9 @@ def with_numbered_observers(records: Sequence[Record]) -> list[Record]:
         changed: dict[str, Any] = {}
         if "observer" in entry:
             changed["observer"] = number(entry["observer"])
-        if entry.get("screened"):
-            changed["screened"] = {number(observer): was for observer, was in entry["screened"].items()}
+        for name in ("screened", "expertise"):
+            if entry.get(name):
+                changed[name] = {number(observer): was for observer, was in entry[name].items()}
         if "votes" in entry:
             changed["votes"] = list(map(hidden, entry["votes"]))
         return entry | changed

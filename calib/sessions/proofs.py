@@ -3,21 +3,32 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 
+from calib.clips.result import checked_clips
 from calib.errors import InputError
 from calib.files.names import name_key
-from calib.observers.panel import members
+from calib.lab.model import Lab, parse_lab
+from calib.observers.panel import distinct, members
 from calib.observers.results import Needs
+from calib.observers.summary import NOT_GIVEN
 from calib.qualification.kind import QUALIFICATION
 from calib.qualification.player import recorded_player
 from calib.runs.finder import find_records
 from calib.runs.outcome import Json
+from calib.runs.provenance import Provenance
 from calib.runs.record import Entry, Record
 from calib.sessions.chain import chain_checks, player_change
-from calib.standards.profile import parse_profile
+from calib.sessions.methods import SessionMethod
+from calib.standards.applied import own_panel
+from calib.standards.profile import Panel, parse_profile
+from calib.standards.rules import TODAY
+from calib.votes.joining import _EXPERTISE_OF_METHODS
 
 _OPTIONS = {"room": "--qualification", "screened": "--screenings", "checked": "--clips"}
+_CLIP_STANDINGS = ("fail", "incomplete", "pass", "no_display", "other_display")
+"""Where several runs checked one file, the first of these that any of them gave stands."""
 
 
 @dataclass(frozen=True)
@@ -36,44 +47,108 @@ class Proofs:
         header = self.qualification.header if self.qualification else {}
         return {name: header[name] for name in ("lab", "profile") if name in header}
 
-    def evidence(self, observers: Sequence[str], hashes: Mapping[str, str], *, experts: bool) -> Json:
-        """The fields of a `start` entry, but for the player. Expert viewing needs no vision screening."""
-        room = self.qualification
-        profile = parse_profile(room.header["profile"]) if room else None
-        asks = profile is None or bool(profile.panel.tests)
-        needs = Needs((profile.name,), profile.panel.tests, profile.panel.min_observers) if profile else None
-        panel = {
-            name_key(each.person.id): each.verdict
-            for each in members(self.screenings, needs if asks else None)
-        }
-        screened = {observer: panel.get(name_key(observer), "not_screened") for observer in observers}
+    def evidence(self, observers: Sequence[str], hashes: Mapping[str, str], method: SessionMethod) -> Json:
+        """The fields of a `start` entry, but for the player."""
+        standings = self._clip_standings
+        checked = {file: standings.get(sha256, "not_checked") for file, sha256 in hashes.items()}
         return {
             "files": dict(hashes),
-            "room": room and _room(room),
-            "screened": screened if self.screenings else None,
-            "needs_screening": asks and not experts,
-            "checked": None,
-            "clips_records": [record.sha256 for record in self.clips],
+            "method": method.analysis,
+            "watching": len(observers),
+            "room": self._room,
+            **self._people(observers, method),
+            "checked": checked if self.clips else None,
         } | ({"origin": "simulated"} if self.simulated else {})
+
+    @cached_property
+    def _lab(self) -> Lab | None:
+        return parse_lab(self.context["lab"]) if self.qualification else None
+
+    @cached_property
+    def _panel(self) -> Panel:
+        """What the room's profile asks of the observers, or else what BT.500 does."""
+        if self.qualification is None:
+            return Panel()
+        profile = parse_profile(self.context["profile"])
+        return own_panel(profile.name, TODAY) or profile.panel
+
+    @cached_property
+    def _room(self) -> Json | None:
+        if not (record := self.qualification) or self._lab is None:
+            return None
+        player = recorded_player(record)
+        return {
+            "record": record.sha256,
+            "time": record.header["time"],
+            "verdict": QUALIFICATION.judge(record).verdict,
+            "profile": record.header["profile"]["name"],
+            "site": {"name": self._lab.lab.name, "organisation": self._lab.lab.organisation},
+            "methods": list(self._panel.methods),
+            "seats": len(self._lab.seats),
+            "player": player and asdict(player),
+        }
+
+    def _people(self, observers: Sequence[str], method: SessionMethod) -> Json:
+        """Expert viewing asks for no vision test, but one that was failed still counts."""
+        tests = () if method.analysis == "evp" else self._panel.tests
+        of_profile = "expert" * self._panel.experts or "non-expert" * self._panel.non_experts
+        wanted = _EXPERTISE_OF_METHODS.get(method.analysis, (of_profile,))[0]
+        fields: Json = {"screened": None, "tests": list(tests), "expertise_wanted": wanted}
+        if not self.screenings:
+            return fields
+        keys, every = set(map(name_key, observers)), distinct(self.screenings)
+        own = [record for record in every if name_key(record.header["observer"]["id"]) in keys]
+        panel = {
+            name_key(each.person.id): each for each in members(own, Needs((), tests, 1) if tests else None)
+        }
+        found = {observer: panel[name_key(observer)] for observer in observers if name_key(observer) in panel}
+        latest = [each.screenings[-1] for each in found.values()]
+        return fields | {
+            "screened": dict.fromkeys(observers, "not_screened")
+            | {id: one.verdict for id, one in found.items()},
+            "expertise": {id: one.person.expertise or NOT_GIVEN for id, one in found.items()},
+            "screenings": {
+                "own": sorted(record.sha256 for record in own),
+                "given": sorted(record.sha256 for record in every),
+                **Provenance.joined(each.provenance for each in latest).dump(),
+            },
+        }
+
+    @cached_property
+    def _clip_standings(self) -> dict[str, str]:
+        """By the file's hash, so that its name and its folder do not matter."""
+        found: dict[str, set[str]] = {}
+        for record in self.clips:
+            lab = parse_lab(record.header["lab"]) if record.header.get("lab") else None
+            elsewhere = lab and self._lab and lab.display.differs_from(self._lab.display)
+            for clip in checked_clips(record):
+                standing = "no_display" if clip.verdict == "pass" and not lab else clip.verdict
+                found.setdefault(clip.sha256 or "", set()).add("other_display" if elsewhere else standing)
+        return {sha256: min(each, key=_CLIP_STANDINGS.index) for sha256, each in found.items()}
 
 
 def find_proofs(qualification: Path | None, screenings: Sequence[Path], clips: Sequence[Path]) -> Proofs:
     """Of several qualifications under one folder, the latest stands."""
 
     def found(paths: Sequence[Path], kind: str, command: str) -> list[Record]:
-        records = find_records(paths, kind)
-        if paths and not records:
-            raise InputError(
-                f"{paths[0]}: there is no {kind} record here. Name a folder that {command} wrote."
-            )
+        records: list[Record] = []
+        for path in paths:
+            if not (own := find_records([path], kind)):
+                raise InputError(
+                    f"{path}: there is no {kind} record here. Name a folder that {command} wrote."
+                )
+            records += own
         return records
 
     rooms = found([qualification] if qualification else [], "qualification", "calib qualify")
-    return Proofs(
-        max(rooms, key=lambda record: record.created, default=None),
-        found(screenings, "screening", "calib screen"),
-        found(clips, "clips", "calib clips"),
-    )
+    people = found(screenings, "screening", "calib screen")
+    if people and not distinct(people):
+        raise InputError(
+            f"{screenings[0]}: this is a panel's summary, which names nobody. Give --screenings the folders "
+            "that calib screen wrote."
+        )
+    latest = max(rooms, key=lambda record: record.created, default=None)
+    return Proofs(latest, people, found(clips, "clips", "calib clips"))
 
 
 def vetted(start: Json, earlier: Sequence[Entry]) -> list[str]:
@@ -95,9 +170,3 @@ def _refuse_changes(before: Entry, start: Json) -> None:
             raise InputError(f"{file} has changed since this run began. Put the clip back to resume it.")
     if "player" in start and (change := player_change(before["player"], start["player"])):
         raise InputError(f"This run cannot be resumed. {change.partition(', or qualify')[0]}.")
-
-
-def _room(record: Record) -> Json:
-    player = recorded_player(record)
-    facts = {"record": record.sha256, "time": record.header["time"], "player": player and asdict(player)}
-    return facts | {"verdict": QUALIFICATION.judge(record).verdict}

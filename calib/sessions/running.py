@@ -84,7 +84,7 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
     earlier = folder.earlier.of_type("start") if folder.earlier else []
     footage = _hashed(request, tell)
     hashes = {file: each.sha256 for file, each in footage.items()}
-    start = request.proofs.evidence(request.observers, hashes, experts=design.method.name == "evp")
+    start = request.proofs.evidence(request.observers, hashes, design.method)
     vetted(start, earlier)
     lab = (folder.earlier.header if folder.earlier and "lab" not in header else header).get("lab")
     settings = PlayerSettings(parse_lab(lab).display.levels if lab else "full", request.player_config)

@@ -1,10 +1,11 @@
 """A session with a simulated player and simulated observers, for the demo and for rehearsing a plan."""
 
-import hashlib
 import random
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import accumulate, count
 
+from calib.clips.facts import file_sha256
+from calib.clips.simulated import simulated_sha256
 from calib.runs.folder import RunFolder
 from calib.runs.outcome import Json
 from calib.runs.record import Record, RecordWriter
@@ -15,17 +16,20 @@ from calib.sessions.running import SessionRequest
 
 _PLAYER: Json = {"version": "(simulated)", "driver": "simulated", "screen": "simulated", "size": [1920, 1080]}
 _PLAYER |= {"settings": {}, "settings_sha256": ""}
-_BIAS, _INCONSISTENCY = 0.05, 0.11
+_BIAS, _INCONSISTENCY, _CARELESSNESS = 0.05, 0.11, 0.4
 
 
-def simulate_session(request: SessionRequest, folder: RunFolder | None = None, *, seed: int = 0) -> Record:
-    """With no folder, the record is made in memory. No file is opened."""
-    design, hashes = (
-        request.plan.design,
-        {file: hashlib.sha256(file.encode()).hexdigest() for file in request.files},
-    )
-    start = request.proofs.evidence(request.observers, hashes, experts=design.method.name == "evp")
-    start["player"] = (start["room"] or {}).get("player") or _PLAYER
+def simulate_session(
+    request: SessionRequest, folder: RunFolder | None = None, *, seed: int = 0, careless: Collection[str] = ()
+) -> Record:
+    """With no folder, the record is made in memory. Nothing is played, and the files need not exist."""
+    design, paths = request.plan.design, {file: request.footage / file for file in request.files}
+    hashes = {file: file_sha256(at) if at.is_file() else simulated_sha256(file) for file, at in paths.items()}
+    start = request.proofs.evidence(request.observers, hashes, design.method)
+    room, qualification = start["room"], request.proofs.qualification
+    if qualification and qualification.simulated:  # a simulated meter reads the simulated player's screen
+        room = start["room"] = room | {"player": _PLAYER}
+    start["player"] = (room or {}).get("player") or _PLAYER
     vetted(start, folder.earlier.of_type("start") if folder and folder.earlier else [])
     quality = _qualities(design)
     with folder.begin(request.header) if folder else RecordWriter.in_memory(request.header) as writer:
@@ -44,7 +48,9 @@ def simulate_session(request: SessionRequest, folder: RunFolder | None = None, *
                 *(
                     {"type": "vote", "take": take, "observer": observer, "question": index, "value": value}
                     for observer in request.observers
-                    for index, value in enumerate(_answers(design, trial, quality, f"{seed} {observer}"))
+                    for index, value in enumerate(
+                        _answers(design, trial, quality, f"{seed} {observer}", observer in careless)
+                    )
                 ),
                 {"type": "closed", "take": take, "vote_s": design.times_s["vote"]},
             ]
@@ -75,9 +81,14 @@ def _segments(design: SessionDesign, trial: PlannedTrial, hashes: Mapping[str, s
     return [each | {"start_s": start} for each, start in zip(segments, starts, strict=False)]
 
 
-def _answers(design: SessionDesign, trial: PlannedTrial, quality: Mapping[str, float], who: str) -> list[int]:
+def _answers(
+    design: SessionDesign, trial: PlannedTrial, quality: Mapping[str, float], who: str, careless: bool = False
+) -> list[int]:
     bias, chance = random.Random(who).gauss(0, _BIAS), random.Random(f"{who} {trial.place}")
-    seen = [quality[clip] + bias + chance.gauss(0, _INCONSISTENCY) for clip in trial.clips]
+    seen = [
+        quality[clip] + bias + chance.gauss(0, _CARELESSNESS if careless else _INCONSISTENCY)
+        for clip in trial.clips
+    ]
     scale = design.scale
     if design.method.items == "pairs":  # the top of a choice is the first; of a comparison, the second
         better = (seen[1] - seen[0]) * (1 if scale.top > scale.bottom else -1)

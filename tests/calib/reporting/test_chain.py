@@ -46,7 +46,9 @@ def fail_a_retest(study, out="panel/P03-again"):
 def test_a_sound_study_shows_every_link_on_page_one(study):
     result = study.run(REPORT)
     assert (result["verdict"], result["warnings"]) == ("pass", [])
-    assert links(result) == dict.fromkeys(("lab", "display", "profile", "dates", "people"), "holds")
+    assert links(result) == dict.fromkeys(("lab", "display", "profile", "dates", "people"), "holds") | {
+        "sessions": "missing"
+    }
     assert "Every voter whose votes count was admitted" in page_one(study)
     assert study.run("verify all.pdf")["verdict"] == "pass"
 
