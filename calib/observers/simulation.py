@@ -11,7 +11,7 @@ from calib.observers.display_model import photometry_for
 from calib.observers.person import Person
 from calib.observers.plan import Plan, choose_seat, needs_of, screening_header
 from calib.observers.procedure import Observer, Response, Setting, Trial, VisionTest, observed
-from calib.observers.results import assess_screening
+from calib.observers.results import assess_screening, in_order
 from calib.observers.session import run_tests
 from calib.observers.stereo import normal_observer
 from calib.runs.record import Record, RecordWriter
@@ -52,9 +52,9 @@ class _SimulatedSitter:
 
 
 def simulate_panel(
-    lab: Lab, profile: Profile, *, seed: int = 0, observers: int | None = None
+    lab: Lab, profile: Profile, *, seed: int = 0, observers: int | None = None, also: Sequence[str] = ()
 ) -> list[Record]:
-    """Screen `observers` candidates, and return their records.
+    """Screen `observers` candidates, and return their records. `also` adds tests to the profile's.
 
     By default there are three more than the profile needs, and more still if too few pass.
     Candidate 4 has an acuity of 0.4 logMAR and candidate 11 is a deuteranope. The rest see normally.
@@ -65,20 +65,19 @@ def simulate_panel(
     while len(records) < (observers or needs.least + 3) or (
         observers is None and 0 < passed < needs.least and len(records) < 2 * needs.least
     ):
-        records.append(_screen(lab, profile, len(records) + 1, seed))
+        records.append(_screen(lab, profile, len(records) + 1, seed, also))
         passed += assess_screening(records[-1]).verdict == "pass"
     return records
 
 
-def _screen(lab: Lab, profile: Profile, number: int, seed: int) -> Record:
+def _screen(lab: Lab, profile: Profile, number: int, seed: int, also: Sequence[str]) -> Record:
     rng = np.random.default_rng([seed, number])
     needs = needs_of(profile)
     person = _person(number, needs.experts, rng)
     photometry, note = photometry_for(lab.display)
     # The middle of the screen, in anaglyph, holds the deciding charts whole and is quickest to draw.
-    plan = Plan(
-        lab, needs.tests, choose_seat(lab, None, None), int(rng.integers(2**32)), photometry, "anaglyph"
-    )
+    tests = tuple(in_order([*needs.tests, *also]))
+    plan = Plan(lab, tests, choose_seat(lab, None, None), int(rng.integers(2**32)), photometry, "anaglyph")
     flat, stereo = plan.settings(SignalFormat(*lab.display.resolution, levels=lab.display.levels))
     flat, stereo = simulated.centre_of(flat), simulated.centre_of(stereo, _STEREO_FIELD_DEG)
     logmar = 0.4 if number == _BLURRED else min(float(rng.normal(-0.08, 0.05)), 0.0)
