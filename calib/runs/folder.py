@@ -20,7 +20,6 @@ from calib.runs.record import (
     refuse_if_busy,
     refuse_if_taken,
 )
-from reports.output import write_whole as write_whole
 
 RUNS_FOLDER = Path("calib-runs")
 RESULT_NAME = "result.json"
