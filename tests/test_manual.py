@@ -78,7 +78,7 @@ def test_the_readmes_commands_run_with_stand_ins_for_the_meter_and_the_people(fo
         (folder / name).write_text(text, encoding="utf-8")
     for line in rest:
         for real, stand_in in stand_ins.items():
-            line = line.replace(real, stand_in)  # noqa: PLW2901
+            line = line.replace(real, stand_in)
         run_line(line, folder)
     assert (folder / "both.pdf").exists()
 
