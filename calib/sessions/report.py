@@ -16,6 +16,7 @@ from reports import Block, Bullets, Cell, Column, Facts, Heading, Paragraph, Tab
 
 MOST_ROWS = 200
 _MOST_ADVICE = 3
+_TRIALS_IN_A_ROW = 120
 _WAYS = {
     "keys": "at the screen",
     "web": "on phones or tablets",
@@ -202,9 +203,32 @@ def _files(logs: Sequence[SessionLog]) -> list[Block]:
     for each in (each for log in logs for take in log.takes.values() for each in take.segments if each.file):
         key = str(each.file), str(each.sha256)
         shown[key] = shown.get(key, 0) + 1
-    rows = [[file, sha256[:16], str(count)] for (file, sha256), count in sorted(shown.items())]
-    table = Table(["File", "SHA-256 begins", Column("Times shown", "right")], rows[:MOST_ROWS], _more(rows))
-    return [Heading("Files shown", 2), table] if rows else []
+    numbers = {file: number for number, file in enumerate(sorted({file for file, _ in shown}), 1)}
+    rows = [[str(numbers[file]), file, sha[:16], str(count)] for (file, sha), count in sorted(shown.items())]
+    columns: list[str | Column] = [Column("No.", width=0.4), Column("File", width=2.5), "SHA-256 begins"]
+    table = Table([*columns, Column("Times shown", "right")], rows[:MOST_ROWS], _more(rows))
+    orders = _orders(logs, numbers) if len(rows) <= MOST_ROWS else []
+    return [Heading("Files shown", 2), table, *orders] if rows else []
+
+
+def _orders(logs: Sequence[SessionLog], numbers: dict[str, int]) -> list[Block]:
+    """As it was really shown, with any repeats."""
+    sittings: dict[tuple[int, int], list[str]] = {}
+    for run, log in enumerate(logs, 1):
+        for trial in (take.trial for take in log.takes.values() if take.segments):
+            clips = "/".join(str(numbers.get(clip, "?")) for clip in trial.clips)
+            sittings.setdefault((run, trial.sitting), []).append(clips if trial.counts else f"({clips})")
+    rows = [
+        [str(run), str(sitting or "training"), " ".join(trials[start : start + _TRIALS_IN_A_ROW])]
+        for (run, sitting), trials in sittings.items()
+        for start in range(0, len(trials), _TRIALS_IN_A_ROW)
+    ]
+    columns = [Column("Run", width=0.6), Column("Sitting", width=1), Column("Trials", width=9)]
+    caption = (
+        "Each trial is given by the numbers of the files that were graded in it. Training and dummy trials "
+        f"are in brackets. {_more(rows)}"
+    )
+    return [Heading("Order shown", 2), Table(columns, rows[:MOST_ROWS], caption.strip())]
 
 
 def _more(rows: Sequence[object]) -> str:
