@@ -152,7 +152,7 @@ def test_a_pattern_is_shown_and_the_moving_bar_is_the_playback_check(room):
     done = run_calib(
         "pattern", "moving-bar", *MPV, "--fps", 24, "--duration", 0.5, env={"DISPLAY": room.display}
     )
-    assert "Of 12 frames of 640x360 at 24 a second" in done.stdout
+    assert "Of 12 frames of 1280x720 at 24 a second" in done.stdout
 
 
 @pytest.mark.parametrize(

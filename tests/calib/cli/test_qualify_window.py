@@ -18,7 +18,7 @@ from tests.calib.labs import not_passed, write_lab
 from tests.patterns.xserver import eventually, press, screenshot, x_tool
 from tests.support import CALIB, run_calib
 
-SIZE = [640, 360]
+SIZE = [1280, 720]  # the smallest panel that passes
 QUICK = ("--quick", "--unattended", "--json", "--settle", "0.05")
 
 
