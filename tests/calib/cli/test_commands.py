@@ -37,11 +37,19 @@ def test_help_imports_nothing_heavy():
 
 
 def test_the_demo_does_the_whole_job_and_marks_every_page(tmp_path):
-    done = run_calib("demo", "--json", "--out", tmp_path)
+    """With no screen, no program on the path and no extra."""
+    (barred := tmp_path / ".barred").mkdir()
+    for extra in ("av", "cv2", "pyhanko", "pyglet"):
+        (barred / f"{extra}.py").write_text("raise ImportError")
+    done = run_calib("demo", "--json", "--out", tmp_path, env={"PATH": "", "PYTHONPATH": str(barred)})
     result = json.loads(done.stdout)
     assert (done.returncode, result["simulated"]) == (0, True)
-    assert result["sections"] == dict.fromkeys(["qualification", "screening", "votes"], "pass")
-    assert all("SIMULATED" in page for page in pages(tmp_path / "report.pdf"))
+    assert result["sections"] == dict.fromkeys(
+        ["qualification", "clips", "screening", "session", "votes"], "pass"
+    )
+    texts = pages(tmp_path / "report.pdf")
+    assert all("SIMULATED" in page for page in texts)
+    assert texts[0].count("Holds") == 7 and "VT-04" in "".join(texts)
     assert run_calib("verify", tmp_path / "report.pdf").returncode == 0
     assert run_calib("demo", "--out", tmp_path).returncode == 2
 

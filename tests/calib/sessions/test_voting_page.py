@@ -22,6 +22,7 @@ from calib.sessions.voting.server import SEAT_BURST, VotingSite, serving
 from calib.sessions.words import load_words
 from tests.calib.sessions.designs import planned
 from tests.calib.sessions.viewing import (
+    TIMED_METHODS,
     entries_in,
     opinions,
     result_in,
@@ -87,9 +88,10 @@ def mark(browser, question, value):
         ).click().perform()
 
 
-@pytest.mark.parametrize("method", ["dsis-1", "dscqs-2"])
+@pytest.mark.parametrize("method", TIMED_METHODS)
 def test_an_observer_who_sees_only_the_screen_votes_in_the_browser(room, browser, tmp_path, method):
-    write_plan(tmp_path, method)
+    sizes = {"evp": (2, 4), "ssmr": (3, 2)}.get(method, (2, 2))
+    write_plan(tmp_path, method, sizes=sizes)
     with session_running(
         room.display, tmp_path, "--observer", "P01", "--votes", "web", "--wait", "--out", "run"
     ) as run:
@@ -115,7 +117,7 @@ def test_an_observer_who_sees_only_the_screen_votes_in_the_browser(room, browser
 
         watch(room.screen, run, lambda: command("go"), vote, shows_the_word_vote)
     assert votes_in(tmp_path / "run")["P01"] == pytest.approx(
-        right_scores(method), abs=1 if "dscqs" in method else 0
+        right_scores(method, sizes), abs=1 if "dscqs" in method else 0
     )
     assert result_in(tmp_path)["voting"] == "web"
     token = links["seats"]["P01"].rpartition("/")[2]

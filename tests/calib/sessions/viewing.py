@@ -26,6 +26,7 @@ from tests.support import CALIB, require, run_calib
 SCREEN = (320, 180)
 CLIP = SignalFormat(64, 36)
 RATE_HZ = 20
+TIMED_METHODS = ("dsis-1", "dsis-2", "dscqs-2", "ss", "ssmr", "sc", "forced-choice", "evp")
 
 
 def colour_of(source, level):

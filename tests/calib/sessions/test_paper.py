@@ -1,0 +1,126 @@
+"""Score sheets that are typed into a run's table, as people and spreadsheets really save it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from openpyxl import Workbook
+
+from calib.errors import InputError
+from calib.runs.record import read_record
+from calib.sessions.log import read_log
+from calib.sessions.running import SessionRequest, with_typed_votes
+from calib.sessions.simulated import simulate_session
+from calib.sessions.voting.paper import table_to_fill, typed_votes
+from tests.calib.sessions.designs import planned
+
+
+def paper_run(folder, method="ss", shown=None, **choices):
+    """A run on paper for P01 and P02, of which only the first `shown` takes may have been shown."""
+    plan = planned(method, (2, 2), seats=2, choices=choices, dummies=(1, 1), training=1)
+    record = simulate_session(SessionRequest(plan, Path("absent"), ("P01", "P02"), "paper"))
+    kept = (e for e in record.entries if e["type"] != "vote" and e.get("take", 0) <= (shown or 99))
+    (folder / "record.jsonl").write_bytes(replace(record, entries=tuple(kept)).to_bytes())
+    return read_log(read_record(folder))
+
+
+def filled(log, *marks):
+    """The table, with `marks` typed down it from the top."""
+    title, header, *rows = table_to_fill(log).decode("utf-8-sig").splitlines()
+    typed = [row.rstrip(",") + f",{mark}" for row, mark in zip(rows, marks, strict=False)]
+    return "\n".join([title, header, *typed, *rows[len(marks) :]]) + "\n"
+
+
+def read(log, folder, text, encoding="utf-8"):
+    (folder / "votes.csv").write_text(text, encoding=encoding)
+    return [(v["observer"], log.takes[v["take"]].trial.number, v["value"]) for v in typed_votes(log, folder)]
+
+
+MARKS = (5, 4, "-", 2, 1, 3)
+VOTES = [("P01", 1, 5), ("P01", 2, 4), ("P01", 4, 2), ("P01", 5, 1), ("P02", 1, 3)]
+
+
+def _backwards(text):
+    title, header, *rows = text.splitlines()
+    return "\n".join([title, header, *rows[::-1]])
+
+
+@pytest.mark.parametrize(
+    ("saved", "encoding"),
+    [
+        (str, "utf-8"),
+        (lambda text: text.replace(",", ";").replace("\n", "\r\n"), "utf-8-sig"),
+        (lambda text: text.replace(",", "\t").upper(), "utf-16"),
+        (lambda text: text.lower().replace("\n", "\n,,,\n"), "cp1252"),
+        (lambda text: text.partition("\n")[2], "utf-8"),
+        (_backwards, "utf-8"),
+    ],
+)
+def test_each_mark_lands_on_its_trial_however_the_table_is_saved(tmp_path, saved, encoding):
+    log = paper_run(tmp_path)
+    assert read(log, tmp_path, saved(filled(log, *MARKS)), encoding) == VOTES
+
+
+def test_a_workbook_is_read_and_must_agree_with_the_table(tmp_path):
+    log, book = paper_run(tmp_path), Workbook()
+    for line in filled(log, *MARKS).splitlines():
+        book.active.append([int(cell) if cell.isdecimal() else cell for cell in line.split(",")])
+    book.save(tmp_path / "votes.xlsx")
+    assert read(log, tmp_path, filled(log)) == VOTES
+    with pytest.raises(InputError, match="hold different votes"):
+        read(log, tmp_path, filled(log, 1))
+
+
+@pytest.mark.parametrize(
+    ("method", "choices", "marks", "values"),
+    [
+        ("dscqs-2", {}, "81.5,40", [81.5, 40]),
+        ("sc", {"scale": "continuous"}, "20", [-30]),
+        ("sc", {}, "-3", [-3]),
+        ("evp", {}, "10,0", [10, 0]),
+    ],
+)
+def test_millimetres_and_grades_become_the_scales_values(tmp_path, method, choices, marks, values):
+    if method == "evp":
+        plan = planned("evp", (4, 4), seats=2)
+        log = read_log(simulate_session(SessionRequest(plan, tmp_path, ("P01", "P02"), "paper")))
+    else:
+        log = paper_run(tmp_path, method, **choices)
+    assert [value for _, _, value in read(log, tmp_path, filled(log, marks))] == values
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("P01,1,2,4", "P01,1,2,6", "line 4.*6 is not on the scale"),
+        ("P01,1,2,4", "P01,1,2,3.5", "line 4.*whole numbers from 1 to 5"),
+        ("P01,1,2,4", "P01,1,2,3,5", "line 4.*more cells"),
+        ("P01,1,2,4", "P01,1,2,good", "line 4"),
+        ("P01,1,2,4", "P01,1,1,4", "line 4.*also on line 3"),
+        ("P01,1,2,4", "P01,1,9,4", "line 4.*no trial 9"),
+        ("P01,1,2,4", "P01,,2,4", "line 4"),
+        ("P01,1,2,4", "P07,1,2,4", "line 4.*not in this run"),
+        ("trial,vote", "trial,mark", "header must have"),
+    ],
+)
+def test_a_slip_is_named_by_its_line(tmp_path, old, new, message):
+    log = paper_run(tmp_path)
+    with pytest.raises(InputError, match=message):
+        read(log, tmp_path, filled(log, *MARKS).replace(old, new))
+
+
+def test_another_plans_table_and_a_vote_on_an_unshown_trial_are_refused(tmp_path):
+    log = paper_run(tmp_path, shown=3)
+    with pytest.raises(InputError, match="is for PLAN-00000000"):
+        read(log, tmp_path, filled(log, 5).replace(log.plan, "PLAN-00000000"))
+    with pytest.raises(InputError, match="has not been shown"):
+        read(log, tmp_path, filled(log, 5, 4, 3))
+
+
+def test_a_correction_replaces_what_was_typed_and_the_record_keeps_both(tmp_path):
+    log = paper_run(tmp_path)
+    for marks in ((5, 4), (5, 4), (2, "-")):
+        (tmp_path / "votes.csv").write_text(filled(log, *marks))
+        log = read_log(with_typed_votes(log, tmp_path))
+    assert [vote.value for vote in log.votes.values()] == [2]
+    assert len(read_record(tmp_path).of_type("sheets")) == 2

@@ -1,0 +1,73 @@
+"""Each method's scores, from answers whose right score is known."""
+
+import copy
+from pathlib import Path
+
+import pytest
+
+from calib.errors import InputError
+from calib.sessions.log import read_log
+from calib.sessions.running import SessionRequest
+from calib.sessions.scoring import session_votes
+from calib.sessions.simulated import simulate_session
+from tests.calib.sessions.designs import planned
+from tests.calib.studies import Study
+
+
+def level(file):
+    """From 0 for the worst clip. The source is 4."""
+    return int(file[4]) if "_q" in file else 4
+
+
+def runs(method, answer=None, **wishes):
+    """`answer` is given a trial that counts, and its clips' levels. Other trials get the lowest vote."""
+    plan, records = planned(method, (4, 4), **wishes), []
+    for order in plan.orders:
+        record = copy.deepcopy(simulate_session(SessionRequest(plan, Path("absent"), order.observers, "web")))
+        takes = read_log(record).takes
+        for vote in record.of_type("vote") if answer else ():
+            trial = takes[vote["take"]].trial
+            answers = answer(trial, [level(clip) for clip in trial.clips])
+            vote["value"] = answers[vote["question"]] if trial.counts else plan.design.scale.low
+        records.append(record)
+    return records
+
+
+@pytest.mark.parametrize(
+    ("method", "answer", "scores"),
+    [
+        ("dsis-1", lambda _, levels: [levels[0] + 1], [1, 2, 3, 4, 5]),
+        ("dsis-2", lambda _, levels: [levels[0] + 1], [1, 2, 3, 4, 5]),
+        ("ss", lambda _, levels: [levels[0] + 2], [2, 3, 4, 5]),
+        ("ssmr", lambda trial, levels: [levels[0] + trial.round - 1], [1.5, 2.5, 3.5, 4.5]),
+        ("dscqs-2", lambda _, levels: [10 + 20 * each for each in levels], [80, 60, 40, 20]),
+        ("evp", lambda _, levels: [3 + 2 * each for each in levels], [3, 5, 7, 9]),
+        ("sc", lambda _, levels: [levels[1] - levels[0]], [-2, -2 / 3, 2 / 3, 2]),
+        ("forced-choice", lambda _, levels: [1 + (levels[1] > levels[0])], [0, 1 / 3, 2 / 3, 1]),
+    ],
+)
+def test_calib_votes_scores_the_runs_with_no_options(tmp_path, method, answer, scores):
+    for number, record in enumerate(runs(method, answer)):
+        (folder := tmp_path / f"runs/{number}").mkdir(parents=True)
+        (folder / "record.jsonl").write_bytes(record.to_bytes())
+    result = Study(tmp_path).run("votes runs --out scores")
+    found = {each["id"]: each["before"]["mean"] for each in result["stimuli"]}
+    assert len(found) == 2 * len(scores) and result["verdict"] != "pass"
+    assert found == pytest.approx({clip: scores[level(clip)] for clip in found})
+
+
+def test_in_ss_a_hidden_reference_is_its_clips_reference():
+    votes = session_votes(list(map(read_log, runs("ss", choices={"hidden_reference": True}))))
+    references = {each.id: each.reference for each in votes.stimuli}
+    assert (references["s1_q2.y4m"], references["s1.y4m"]) == ("s1.y4m", None)
+
+
+def test_runs_that_cannot_be_pooled_are_refused():
+    first, second = runs("ss")
+    with pytest.raises(InputError, match="P01 voted in both"):
+        session_votes([read_log(first), read_log(first)])
+    with pytest.raises(InputError, match="differ in method or scale"):
+        session_votes([read_log(first), read_log(runs("ss", choices={"scale": "eleven"})[1])])
+    second.of_type("start")[0]["files"]["s0_q1.y4m"] = "0" * 64
+    with pytest.raises(InputError, match="was one file in"):
+        session_votes([read_log(first), read_log(second)])
