@@ -1,7 +1,7 @@
 """From votes to scores: screen the observers once, then give every figure before and after."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from calib.errors import InputError
 from calib.files.text import quoted
+from calib.standards.rules import TODAY, Rules
 from calib.votes import screening
 from calib.votes.bias import MAX_ROUNDS, Estimate, estimate_bias
 from calib.votes.curves import LEAST_DISTORTIONS, Curve, fit_curves
-from calib.votes.data import Flags, Scale, Votes
+from calib.votes.data import Flags, Floats, Scale, Votes, ratio
 from calib.votes.methods import (
     EVP_EXPERTS_FOR_STATISTICS,
     EVP_LEAST_CORRELATION,
@@ -22,7 +23,7 @@ from calib.votes.methods import (
     method_named,
     rule_for,
 )
-from calib.votes.scores import Means, differences, stimulus_means, without_references
+from calib.votes.scores import CI95_FACTOR, Means, differences, stimulus_means, without_references
 
 _LARGEST_KURTOSIS_PANEL = 20
 # The estimate has collapsed on to an observer whose inconsistency is this small a share of the largest.
@@ -56,6 +57,8 @@ class Analysis:
     preliminary: bool
     """Expert viewing with fewer than 15 experts: every deviation and interval of a score is NaN."""
     notes: tuple[str, ...]
+    score_ci95: Floats = field(default_factory=lambda: np.empty(0))
+    """Half the width of the 95 % interval of each of the estimate's scores."""
 
 
 def analyse(
@@ -66,6 +69,7 @@ def analyse(
     threshold: float | None = None,
     scale: tuple[float, float] | None = None,
     exclude: Collection[str] = (),
+    rules: Rules = TODAY,
 ) -> Analysis:
     """Screen and score `Votes`, or an array of stimuli × observers (× repetitions) with NaN for no vote.
 
@@ -99,7 +103,7 @@ def analyse(
     preliminary = votes.method == "evp" and kept.usual_panel < EVP_EXPERTS_FOR_STATISTICS
 
     def before_and_after(scored: Votes) -> tuple[Means, Means]:
-        before, after = stimulus_means(scored), stimulus_means(scored.of_observers(~rejected))
+        before, after = stimulus_means(scored, rules), stimulus_means(scored.of_observers(~rejected), rules)
         return (before.without_spread(), after.without_spread()) if preliminary else (before, after)
 
     before, after = before_and_after(votes)
@@ -109,7 +113,7 @@ def analyse(
     curves = (
         ()
         if preliminary or votes.scale is None
-        else fit_curves(votes.stimuli, after, votes.scale, with_threshold=votes.method != "dscqs")
+        else fit_curves(votes.stimuli, after.series, votes.scale, with_threshold=votes.method != "dscqs")
     )
     return Analysis(
         votes=votes,
@@ -126,7 +130,15 @@ def analyse(
         curves=curves,
         preliminary=preliminary,
         notes=(*votes.notes, *_screening_notes(admitted, screened), *_fit_notes(votes, estimate, curves)),
+        score_ci95=_score_intervals(admitted, estimate),
     )
+
+
+def _score_intervals(votes: Votes, estimate: Estimate) -> Floats:
+    """Equation (21) of §A1-2.4 divides by the root of the observers; its script, by that of the votes."""
+    cast = np.bincount(votes.stimulus, minlength=len(votes.stimuli))
+    panel = votes.observers_per_stimulus
+    return CI95_FACTOR * estimate.standard_error * np.sqrt(ratio(cast, panel * (panel > 1)))
 
 
 def checked_scale(ends: tuple[float, float] | None, method: str | None) -> Scale | None:
@@ -227,5 +239,12 @@ def _fit_notes(votes: Votes, estimate: Estimate, curves: tuple[Curve, ...]) -> l
         f"{LEAST_DISTORTIONS} different distortions, and scores that change gradually between them."
         for curve in curves
         if curve.mean is None
+    ]
+    notes += [
+        f"Only {100 * (curve.share_inside or 0):.0f} % of the means lie in the band of the {curve.form} curve"
+        f"{f' of {quoted(curve.name)}' if curve.name else ''}, and BT.500-15 Part 1 §A1-3.4 asks for 95 %. "
+        "Either the test had a fault, or this form does not suit it. Do not rely on its threshold."
+        for curve in curves
+        if curve.flagged
     ]
     return notes

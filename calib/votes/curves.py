@@ -7,16 +7,18 @@ from typing import Literal
 import numpy as np
 
 from calib.votes.data import Floats, Scale, Stimulus
-from calib.votes.scores import Means
+from calib.votes.scores import GradeSeries
 
 Form = Literal["symmetric", "physical"]
 
 LEAST_DISTORTIONS = 3
+LEAST_INSIDE = 0.95
 THRESHOLD_SHARE = 0.875
 """Where 4.5 lies on the five-grade scale."""
 
 # In units of the distortions' own spread, a slope beyond these is a flat line or a step.
 _FLAT, _STEP = 1e-3, 50.0
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -50,28 +52,37 @@ class Curve:
     mean: Logistic | None
     low: Logistic | None
     high: Logistic | None
+    share_inside: float | None = None
+    """Of the means, those that lie between `low` and `high`."""
+    flagged: bool = False
+    """Under 95 % do, so that the test or the form of the curve is in doubt (§A1-3.4)."""
 
 
 def fit_curves(
-    stimuli: tuple[Stimulus, ...], means: Means, scale: Scale, *, with_threshold: bool
+    stimuli: tuple[Stimulus, ...], scores: GradeSeries, scale: Scale, *, with_threshold: bool
 ) -> tuple[Curve, ...]:
     """For each named curve, the symmetric form and, if every distortion is above zero, the physical."""
     members: dict[str | None, dict[int, float]] = {}
     for index, stimulus in enumerate(stimuli):
-        if stimulus.distortion is not None and means.votes[index]:
+        if stimulus.distortion is not None and not np.isnan(scores.mean[index]):
             members.setdefault(stimulus.curve, {})[index] = stimulus.distortion
     curves = []
     for name, points in members.items():
         distortion = np.array(list(points.values()), dtype=float)
-        mean, half_width = means.mean[list(points)], means.ci95[list(points)]
+        series = [each[list(points)] for each in scores]
         forms: tuple[Form, ...] = ("symmetric", "physical") if distortion.min() > 0 else ("symmetric",)
         for form in forms:
-            fits = (
-                _fit(form, distortion, scores, scale, with_threshold)
-                for scores in (mean, mean - half_width, mean + half_width)
-            )
-            curves.append(Curve(name, form, tuple(points), *fits))
+            mean, low, high = (_fit(form, distortion, each, scale, with_threshold) for each in series)
+            inside = _share_inside(low, high, distortion, series[0], scale) if mean and low and high else None
+            flagged = inside is not None and inside < LEAST_INSIDE
+            curves.append(Curve(name, form, tuple(points), mean, low, high, inside, flagged))
     return tuple(curves)
+
+
+def _share_inside(low: Logistic, high: Logistic, distortion: Floats, means: Floats, scale: Scale) -> float:
+    share = (means - scale.low) / (scale.high - scale.low)
+    edges = np.sort([low.share(distortion), high.share(distortion)], axis=0)
+    return float(np.mean((share >= edges[0] - _ROUNDING) & (share <= edges[1] + _ROUNDING)))
 
 
 def _fit(

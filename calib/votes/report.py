@@ -151,7 +151,7 @@ class _Section:
         caption = "Before and after observers were rejected"
         caption += "." if result["preliminary"] else ", ± half the 95 % interval."
         notes = [
-            *["Repetitions are pooled."] * (result["repetitions"] > 1),
+            *["Each observer's repetitions are averaged first."] * (result["repetitions"] > 1),
             *["A difference is reference less test."]
             * (bool(analysis.differences) or result["method"] == "dscqs"),
             *["Ranks are among the clips of one source."] * (result["method"] == "evp"),

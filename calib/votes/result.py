@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from calib.files.tables import csv_bytes
 from calib.runs.outcome import Outcome
+from calib.standards.rules import Rules
 from calib.votes.analysis import Analysis
 from calib.votes.data import Votes
 from calib.votes.methods import CLAUSES
 from calib.votes.panel import judge
 from calib.votes.run import KIND, VotesRun
-from calib.votes.scores import Means, group_means, ranks
+from calib.votes.scores import Means, group_means, grouped_by, ranks, stimulus_means
 from calib.votes.suspicions import suspicions
 
 Result = dict[str, Any]
@@ -50,8 +51,8 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
         "checks": [check.to_json() for check in judgement.checks],
         "observers": _observers(run, analysis),
         "stimuli": _stimuli(analysis),
-        "conditions": _groups(analysis, "condition"),
-        "sources": _groups(analysis, "source"),
+        "conditions": _groups(analysis, "condition", run.rules),
+        "sources": _groups(analysis, "source", run.rules),
         "curves": [
             asdict(curve) | {"stimuli": [votes.stimuli[index].id for index in curve.stimuli]}
             for curve in analysis.curves
@@ -120,7 +121,14 @@ def _observers(run: VotesRun, analysis: Analysis) -> list[dict[str, Any]]:
 def _stimuli(analysis: Analysis) -> list[dict[str, Any]]:
     stimuli = analysis.votes.stimuli
     means = _before_and_after(analysis.before, analysis.after, analysis.preliminary)
-    estimates = _rows({"score": analysis.estimate.scores, "standard_error": analysis.estimate.standard_error})
+    estimate = analysis.estimate
+    estimates = _rows(
+        {
+            "score": estimate.scores,
+            "standard_error": estimate.standard_error,
+            "score_ci95": analysis.score_ci95,
+        }
+    )
     differences = analysis.differences and _before_and_after(*analysis.differences, analysis.preliminary)
     ranking, repetitions = _ranks_within_sources(analysis), _repetitions(analysis)
     return [
@@ -168,23 +176,18 @@ def _repetitions(analysis: Analysis) -> dict[int, list[dict[str, Any]]]:
     return listed
 
 
-def _groups(analysis: Analysis, attribute: str) -> list[dict[str, Any]]:
-    """Means over all the votes on each condition, or on each source."""
-    names = [getattr(stimulus, attribute) for stimulus in analysis.votes.stimuli]
-    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
-    if not any(numbers) or len(numbers) == len(names):
+def _groups(analysis: Analysis, attribute: str, rules: Rules) -> list[dict[str, Any]]:
+    """The means of each condition, or of each source."""
+    names, group_of = grouped_by(analysis.votes, attribute)
+    if not any(names) or len(names) == len(group_of):
         return []
-    group = np.array([numbers[name] for name in names])
-    before, after = (
-        group_means(group[votes.stimulus], votes.value, len(numbers))
-        for votes in (analysis.votes, analysis.kept)
-    )
+    before, after = (stimulus_means(votes, rules, group_of) for votes in (analysis.votes, analysis.kept))
     rows = _before_and_after(before, after, analysis.preliminary)
-    named = np.array([name is not None for name in numbers])
+    named = np.array([name is not None for name in names])
     ranked = analysis.votes.method == "evp" and attribute == "condition"
     ranking = ranks(np.where(named & ranked, after.mean, np.nan)).tolist()
     return [
         {"id": name} | rows[number] | {"rank": None if math.isnan(ranking[number]) else int(ranking[number])}
-        for name, number in numbers.items()
+        for number, name in enumerate(names)
         if name is not None
     ]

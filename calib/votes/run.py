@@ -52,7 +52,9 @@ class VotesRun:
     edge_correction: tuple[float, float] | Literal["means"] | None = None
 
     def analyse(self) -> Analysis:
-        return analyse(self.votes, rule=self.rule, threshold=self.threshold, exclude=self.exclude)
+        return analyse(
+            self.votes, rule=self.rule, threshold=self.threshold, exclude=self.exclude, rules=self.rules
+        )
 
 
 def record_of(run: VotesRun, profile: Profile | None = None, lab: Lab | None = None) -> Record:

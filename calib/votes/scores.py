@@ -1,11 +1,13 @@
 """Mean scores, their intervals (BT.500-15 Part 1 §A1-2.1 and §A1-2.2), and difference scores."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from calib.errors import InputError
 from calib.files.text import quoted
+from calib.standards.rules import TODAY, Correction, Rules
 from calib.votes.data import Floats, Indices, Votes, group_mean, ratio, renumber
 
 CI95_FACTOR = 1.96
@@ -20,22 +22,68 @@ class Means:
     ci95: Floats
     """Half the width of the 95 % interval."""
     votes: Indices
+    observers: Indices
+    """N in equation (3)."""
+
+    @property
+    def series(self) -> "GradeSeries":
+        return GradeSeries(self.mean, self.mean - self.ci95, self.mean + self.ci95)
 
     def without_spread(self) -> "Means":
         blank = np.full_like(self.mean, np.nan)
         return replace(self, sd=blank, ci95=blank)
 
 
+class GradeSeries(NamedTuple):
+    """Scores, and both ends of their 95 % intervals (§A1-3.4)."""
+
+    mean: Floats
+    low: Floats
+    high: Floats
+
+
+class OwnMeans(NamedTuple):
+    """One element for each observer in each group."""
+
+    group: Indices
+    observer: Indices
+    value: Floats
+
+
 def group_means(group: Indices, values: Floats, groups: int = 0) -> Means:
     count = np.bincount(group, minlength=groups)
     mean = group_mean(group, values, groups)
     sd = np.sqrt(ratio(np.bincount(group, (values - mean[group]) ** 2, groups), count - 1))
-    return Means(mean, sd, CI95_FACTOR * ratio(sd, np.sqrt(count)), count)
+    return Means(mean, sd, CI95_FACTOR * ratio(sd, np.sqrt(count)), count, count)
 
 
-def stimulus_means(votes: Votes) -> Means:
-    """Repetitions are pooled."""
-    return group_means(votes.stimulus, votes.value, len(votes.stimuli))
+def own_means(group: Indices, observer: Indices, values: Floats) -> OwnMeans:
+    people = int(observer.max(initial=0)) + 1
+    keys, own = np.unique(group * people + observer, return_inverse=True)
+    return OwnMeans(keys // people, keys % people, group_mean(own, values))
+
+
+def observers_means(votes: Votes, group_of: Indices | None = None) -> OwnMeans:
+    """Over repetitions and then, where `group_of` gives each stimulus a group, over its stimuli."""
+    each = own_means(votes.stimulus, votes.observer, votes.value)
+    return each if group_of is None else own_means(group_of[each.group], each.observer, each.value)
+
+
+def stimulus_means(votes: Votes, rules: Rules = TODAY, group_of: Indices | None = None) -> Means:
+    """Of each stimulus, or of each group of them. Each observer counts once."""
+    group = votes.stimulus if group_of is None else group_of[votes.stimulus]
+    groups = len(votes.stimuli) if group_of is None else int(group_of.max()) + 1
+    if Correction.OBSERVERS_COUNT_ONCE not in rules:
+        return group_means(group, votes.value, groups)
+    own = observers_means(votes, group_of)
+    return replace(group_means(own.group, own.value, groups), votes=np.bincount(group, minlength=groups))
+
+
+def grouped_by(votes: Votes, attribute: str) -> tuple[list[str | None], Indices]:
+    """The sources, conditions or the like, as they are met, and each stimulus's place among them."""
+    places: dict[str | None, int] = {}
+    group_of = [places.setdefault(getattr(each, attribute), len(places)) for each in votes.stimuli]
+    return list(places), np.array(group_of, dtype=np.intp)
 
 
 def ranks(means: Floats) -> Floats:

@@ -58,6 +58,8 @@ class Figures:
             return self.number(value["mean"]) + (
                 "" if value["ci95"] is None else f" ± {self.number(value['ci95'])}"
             )
+        if path == "score" and entry["score_ci95"] is not None:
+            return f"{self.number(value)} ± {self.number(entry['score_ci95'])}"
         if isinstance(value, bool):
             return "yes" if value else "no"
         if path in ("pearson", "spearman"):
@@ -123,6 +125,10 @@ def curve_rows(result: Result) -> list[list[str]]:
             return NO_FIGURE
         return f"{fit['threshold']:.4g}{' (extrapolated)' * fit['extrapolated']}"
 
+    def inside(curve: Mapping[str, Any]) -> str:
+        share = curve["share_inside"]
+        return NO_FIGURE if share is None else f"{100 * share:.0f} %{' (too few)' * curve['flagged']}"
+
     return [
         [
             curve["name"] or "all",
@@ -130,6 +136,7 @@ def curve_rows(result: Result) -> list[list[str]]:
             *(f"{curve['mean'][name]:.4g}" for name in ("midpoint", "g")),
             f"{curve['mean']['rms_error']:.3f}",
             *(threshold(curve[end]) for end in ("mean", "low", "high")),
+            inside(curve),
         ]
         for curve in result["curves"]
         if curve["mean"]
@@ -145,6 +152,7 @@ CURVE_HEADINGS = (
     "Threshold",
     "From lower ends",
     "From upper ends",
+    "Means in the band",
 )
 
 

@@ -7,6 +7,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from calib.errors import InputError
+from calib.votes import Votes
+from calib.votes.suspicions import suspicions
 from tests.calib.advice import outcomes
 from tests.calib.votes.tables import as_array, lines, means, named, panel
 
@@ -214,3 +216,19 @@ def test_a_title_or_a_heading_is_not_the_mark_before_the_observers(read):
 
 def test_a_question_in_two_spellings_is_one(read):
     assert means(read("user,clip,question,vote\nP1,a,ACR,3\nP2,a,acr,4\n")) == {"a": 3.5}
+
+
+@pytest.mark.parametrize(
+    ("change", "warned"),
+    [
+        (lambda table: table, []),
+        (lambda table: table[:, [0, 0, 2, 3]], ["Observers '1', '2' cast identical votes, all 12 of them"]),
+        (
+            lambda table: np.insert(table, 2, 3, axis=1),
+            ["Observer '3' gave the same vote to everything"],
+        ),
+    ],
+)
+def test_those_who_are_copied_or_never_vary_are_named(change, warned):
+    found = suspicions(Votes.from_array(change(panel(12, 4))))
+    assert [text.split(". ")[0] for text in found] == warned

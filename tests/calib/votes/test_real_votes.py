@@ -5,9 +5,12 @@ import json
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import sem
 
 from calib.errors import InputError
-from calib.votes import estimate_bias, read_votes
+from calib.standards.rules import Rules
+from calib.votes import analyse, estimate_bias, read_votes
+from tests.calib.votes.tables import as_array
 from tests.support import run_calib
 
 TABLES = [
@@ -32,10 +35,15 @@ def test_a_public_table_needs_no_option_and_gives_the_published_figures(real_dat
     assert (result["votes"], result["repetitions"]) == (expected["votes"], expected["repetitions"])
 
     plain, projection = expected["mos"], expected["alternating_projection"]
+    votes = read_votes(real_data / "votes" / f"{name}.csv")
+    pooled = analyse(votes, rules=Rules.of_revision(1))  # sureal pools repetitions, as 0.1.0 did
+    own = np.ma.masked_invalid(as_array(votes)).mean(axis=2).filled(np.nan)
     for found, wanted in (
-        ([each["before"]["mean"] for each in stimuli], plain["mos"]),
-        ([each["before"]["sd"] for each in stimuli], plain["sd"]),
-        ([each["before"]["ci95"] * SUREAL_FACTOR / 1.96 for each in stimuli], plain["ci95_half_width"]),
+        (pooled.before.mean, plain["mos"]),
+        (pooled.before.sd, plain["sd"]),
+        (pooled.before.ci95 * SUREAL_FACTOR / 1.96, plain["ci95_half_width"]),
+        ([each["before"]["mean"] for each in stimuli], np.nanmean(own, axis=1)),
+        ([each["before"]["ci95"] for each in stimuli], 1.96 * sem(own, axis=1, nan_policy="omit")),
         ([each["score"] for each in stimuli], projection["scores"]),
         ([each["standard_error"] for each in stimuli], projection["sos"]),
         ([each["bias"] for each in observers], projection["bias"]),
@@ -50,9 +58,7 @@ def test_a_public_table_needs_no_option_and_gives_the_published_figures(real_dat
     rejected = [each["id"] for each in observers if each["rejected"]]
     assert rejected == kurtosis["rejected_unanimous_skipped"]
     if rejected == expected["kurtosis_screening"]["rejected"]:
-        assert_allclose(
-            [each["after"]["mean"] for each in stimuli], expected["kurtosis_screening"]["mos"], atol=1e-8
-        )
+        assert_allclose(pooled.after.mean, expected["kurtosis_screening"]["mos"], atol=1e-8)
 
 
 def test_an_array_with_a_missing_vote_gives_the_published_estimate(real_data):
