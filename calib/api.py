@@ -13,6 +13,12 @@ from calib.bench import open_bench
 from calib.calibration import run as calibration
 from calib.calibration.kind import CALIBRATION
 from calib.calibration.target import Target
+from calib.clips.batch import Unwatched
+from calib.clips.comparison.kind import COMPARISON
+from calib.clips.comparison.result import ALLOWABLE as ALLOWABLE_IN_COMPARISONS
+from calib.clips.kind import CLIPS
+from calib.clips.limits import ALLOWABLE
+from calib.clips.listing import wanted_clips
 from calib.display.lut.loading import load_lut
 from calib.display.samples import ImportedReadings
 from calib.errors import EquipmentError, InputError
@@ -30,6 +36,7 @@ from calib.qualification.kind import QUALIFICATION
 from calib.readings import read_readings
 from calib.reporting import delivery, verification
 from calib.reporting.finishing import Ending, finish, finish_each
+from calib.reporting.qualified_display import qualified_display
 from calib.reporting.registry import judge, kind_of
 from calib.runs.finder import find_records
 from calib.runs.folder import RunFolder
@@ -50,6 +57,8 @@ __all__ = [
     "assess",
     "calibrate",
     "check",
+    "check_clips",
+    "compare_clips",
     "find_records",
     "history",
     "import_screenings",
@@ -130,6 +139,58 @@ def calibrate(
         with open_bench(lab, meter, screen=screen) as bench:
             record = calibration.calibrate(job, bench, folder)
     return _told(finish(folder, record))
+
+
+def check_clips(
+    files: Sequence[Place],
+    out: Place,
+    *,
+    lab: Lab | None = None,
+    qualification: Place | None = None,
+    source: Place | None = None,
+    allow: Sequence[str] = (),
+    resume: bool = False,
+) -> Outcome:
+    """Describe clips by SI and TI, on luma from 0 to 255, and check them (BT.500-15 Part 1 Annex 6).
+
+    `files` are clips, stills, folders or lists. A list's columns give a raw file's format, a range, a
+    transfer or a 3D packing. It needs the `video` extra.
+
+    >>> outcome = check_clips(["source.y4m"], "described")
+    >>> outcome.verdict, outcome.fields["clips"][0]["frames"]
+    ('pass', 12)
+    """
+    from calib.clips import run
+
+    clips = wanted_clips(files, {"source": str(source or ""), "allow": ",".join(allow)}, ALLOWABLE)
+    qualified = qualified_display(Path(qualification)) if qualification else None
+    folder = RunFolder.claim(CLIPS, Path(out), resume=resume)
+    return _told(finish(folder, run.describe_clips(folder, clips, Unwatched(), lab, qualified)))
+
+
+def compare_clips(
+    files: Sequence[Place],
+    out: Place,
+    *,
+    source: Place | None = None,
+    allow: Sequence[str] = (),
+    resume: bool = False,
+) -> Outcome:
+    """Align clips with `source`, or with the sources in their list (YD/T 2647-2013 §6).
+
+    Frames count from 0, shifts are in pixels right and down, and PSNR is in dB. The score, from 1 to 5, is
+    after YD/T 2647, not a conforming implementation. It needs the `video` extra.
+
+    >>> outcome = compare_clips(["late.y4m"], "compared", source="source.y4m")
+    >>> outcome.verdict, outcome.fields["findings"], outcome.fields["shift_px"]
+    ('fail', ['starts 2 frames late'], [0, 0])
+    """
+    from calib.clips import run
+
+    settings = {"source": str(source or ""), "allow": ",".join(allow)}
+    pairs = wanted_clips(files, settings, ALLOWABLE_IN_COMPARISONS)
+    folder = RunFolder.claim(COMPARISON, Path(out), resume=resume)
+    return _told(finish(folder, run.compare_clips(folder, pairs, Unwatched())))
 
 
 def import_screenings(lab: Lab, charts: Place, out: Place, *, profile: str | None = None) -> Outcome:

@@ -1,12 +1,15 @@
 import doctest
 import inspect
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 from calib import api
 from calib.files import names
 from calib.runs import outcome
+from tests.calib.clips.footage import write_pair
 from tests.calib.runs.ways import WAYS, lay_out
 from tests.support import ROOT
 
@@ -19,6 +22,7 @@ def lab_folder(tmp_path_factory):
     folder = lay_out(tmp_path_factory.mktemp("api"), WAYS["check"])
     shutil.copy(ROOT / "examples/screening/charts.csv", folder)
     (folder / "half.cube").write_text("LUT_1D_SIZE 2\n0 0 0\n0.5 0.5 0.5\n")
+    write_pair(folder)
     lab = api.load_lab(folder / "lab.toml")
     api.qualify(lab, "simulated", folder / "room", quick=True)
     api.import_screenings(lab, folder / "charts.csv", folder / "panel")
@@ -49,3 +53,19 @@ def test_a_job_leaves_the_files_of_its_command_and_replaces_none(lab_folder, tmp
     assert api.verify_report(tmp_path / "report.pdf").verdict == found.verdict == "pass"
     with pytest.raises(api.InputError, match="already holds a record"):
         api.check(lab, readings, out=tmp_path)
+
+
+def test_only_reading_a_clip_needs_the_video_extra(tmp_path):
+    script = "import sys; sys.modules['av'] = None; from calib import api; api.check_clips(['a.y4m'], 'out')"
+    ended = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert "in check_clips" in ended.stderr
+    assert 'pip install ".[video]"' in ended.stderr.splitlines()[-1]
+
+
+def test_clips_take_a_lab_and_allowed_faults(lab_folder, tmp_path):
+    source, late = lab_folder / "source.y4m", lab_folder / "late.y4m"
+    assert api.compare_clips([late], tmp_path / "a", source=source, allow=["delay"]).verdict == "pass"
+    found = api.check_clips([late], tmp_path / "b", source=source, qualification=lab_folder / "room")
+    failed = {check["id"] for check in found.checks if check["verdict"] == "fail"}
+    assert failed >= {"size", "source_length"}
+    assert found.fields["clips"][0]["p910"]["display"]["measured"]
