@@ -45,13 +45,16 @@ def _blocks(record: Record, result: Json, path: str) -> Iterator[Block]:
         yield _stereo_table(pairs, names)
     yield from check_blocks(result, names, path)
     # The sources come first, so that they are charted however many clips there are.
-    moving = [clip for clip in (*sources, *(c for c in clips if c["source"])) if clip["frames"] > 1]
-    if moving:
+    faulty = [clip for clip in clips if clip["source"] and clip["verdict"] != "pass"]
+    charted = [clip for clip in (*sources, *faulty) if clip["frames"] > 1][:MOST_CHARTED]
+    if charted:
         yield Heading("SI and TI over time", 2)
-    for clip in moving[:MOST_CHARTED]:
+    for clip in charted:
         yield _curves(descriptions[clip["file"]], names[clip["file"]])
-    if len(moving) > MOST_CHARTED:
-        yield Paragraph(f"The curves of the other {len(moving) - MOST_CHARTED} are in frames.csv.", "note")
+    if others := sum(clip["frames"] > 1 for clip in clips) - len(charted):
+        yield Paragraph(
+            f"The run's frames.csv also has the values of {counted(others, 'other clip')}.", "note"
+        )
 
 
 def _plane(clips: list[Json], descriptions: Mapping[str, Description], names: Mapping[str, str]) -> Chart:
