@@ -144,6 +144,9 @@ def parse_edid(data: bytes, name: str) -> Edid:
     texts = {each[3]: _text(each[5:]) for each in descriptors if not any(each[:2])}
     timings = list(filter(None, map(timing_pixels, descriptors)))
     resolution, doubt = _resolution(timings[0] if timings else None, read_extensions(data, timings))
+    # Before EDID 1.3, the first timing is preferred only if this bit says so (§3.6.4).
+    if resolution and not doubt and block[19] < 3 and not block[24] & 0x02:
+        doubt = "it prefers no picture"
     return Edid(
         maker_id="".join(chr(64 + (maker >> shift & 31)) for shift in (10, 5, 0)),
         name=texts.get(_NAME_TAG, ""),

@@ -50,7 +50,7 @@ _NO_VOTE = frozenset(
 _MEDIA = re.compile(r"\.(yuv|y4m|avi|mp4|mkv|mov|webm|ts|mxf|264|265|png|bmp|jpe?g|tiff?)$", re.IGNORECASE)
 _NUMBERED = re.compile(r"([^\W\d_]+)[\W_]*(?:\d+|(?<=[\W_])[a-z]$)")
 _TRAINING_NAME = re.compile(
-    r"(training|practice|dummy|warm.?up|stabili[sz](ing|ation))[\W_]*\d*(\.\w+)?", re.I
+    r"(training|practice|dummy|warm.?up|stabili[sz](ing|ation))[\W_]*(\d*|[a-z])(\.\w+)?", re.I
 )
 
 Roles = dict[str, list[int]]

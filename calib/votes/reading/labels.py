@@ -123,10 +123,11 @@ class TrainingRows:
         headings = enumerate(header.cells if header else ())
         parts = [column for column, cell in headings if letters(cell) in _PART_HEADINGS]
         self._names = roles.get("stimulus", [])[:1] + parts
+        self._roles = roles
         self.count = 0
 
     def without(self, rows: list[Row]) -> list[Row]:
-        for column in self._flags or self._names:
+        for column in self._flags or [*self._names, *self._playlist_columns(rows)]:
             texts = column_texts(rows, column)
             first_rows = dict(zip(reversed(texts), reversed(rows), strict=True))
             training = {
@@ -138,6 +139,21 @@ class TrainingRows:
                 rows = [row for row, text in zip(rows, texts, strict=True) if text not in training]
                 self.count += len(texts) - len(rows)
         return rows
+
+    def _playlist_columns(self, rows: list[Row]) -> list[int]:
+        """Columns of any other heading in which the table opens with training, and its observers go on."""
+        if not rows or "observer" not in self._roles:
+            return []
+        taken = {column for role, columns in self._roles.items() if role != "other" for column in columns}
+        found = []
+        for column, cell in enumerate(rows[0].cells):
+            if column not in taken and names_training(cell):
+                who = column_texts(rows, self._roles["observer"][0])
+                pairs = set(zip(who, column_texts(rows, column), strict=True))
+                trained = {observer for observer, text in pairs if names_training(text)}
+                if any(observer in trained and not names_training(text) for observer, text in pairs):
+                    found.append(column)
+        return found
 
     def _flagged(self, row: Row, column: int) -> bool:
         word = letters(row.cell(column))

@@ -111,3 +111,10 @@ def test_a_missing_or_damaged_block_is_not_trusted_and_is_mentioned(data):
 )
 def test_no_block_is_too_odd(start, rest):
     assert parse_edid(edid(sealed(start + rest)), "e").resolution
+
+
+@pytest.mark.parametrize(("features", "doubt"), [(0, "it prefers no picture"), (2, None)])
+def test_an_old_edid_is_trusted_only_if_it_prefers_its_first_timing(features, doubt):
+    data = bytearray(edid(timings=((640, 350),)))
+    data[19], data[24] = 1, features
+    assert parse_edid(sealed(data[:127]), "e").resolution_doubt == doubt
