@@ -7,7 +7,7 @@ Bad input raises `InputError`. No job asks a question, or prints.
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from calib.bench import open_bench
 from calib.calibration import run as calibration
@@ -227,19 +227,32 @@ def score_votes(
     lab: Lab | None = None,
     screenings: Sequence[Place] = (),
     rule: str | None = None,
+    threshold: float | None = None,
     exclude: Sequence[str] = (),
+    compare: bool = False,
+    edge_correction: tuple[float, float] | Literal["means"] | None = None,
     out: Place | None = None,
 ) -> Outcome:
     """Screen the observers by their votes, and judge the panel (BT.500-15 Part 1 Annex 1).
 
-    Scores are in the units of the voting scale. `name` stands for the votes in the report.
+    Scores are in the units of the voting scale. `name` stands for the votes in the report. The other
+    keywords are options of `calib votes`; `criticality` and `channel` are given to `read_votes`.
 
     >>> outcome = score_votes(read_votes("votes.csv", method="dsis"))
     >>> outcome.verdict, outcome.fields["screening"]["rule"]
     ('pass', 'kurtosis')
     """
     profile = profile_for(lab) if lab else None
-    run = new_run(name, votes, profile, rule=rule, exclude=tuple(exclude))
+    run = new_run(
+        name,
+        votes,
+        profile,
+        rule=rule,
+        threshold=threshold,
+        exclude=tuple(exclude),
+        compare=compare,
+        edge_correction=edge_correction,
+    )
     run = joined(run, find_screenings(list(map(Path, screenings))) if screenings else [])
     return _ended(record_of(run, profile, lab), out)
 

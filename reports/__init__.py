@@ -21,7 +21,20 @@ from reports.document import (
     Table,
 )
 from reports.errors import ReportError
-from reports.figures import Axis, Band, Bar, BarChart, Chart, Mark, Series, SideBySide, Spot, SpotMap
+from reports.figures import (
+    Axis,
+    Band,
+    Bar,
+    BarChart,
+    Chart,
+    Mark,
+    Matrix,
+    Series,
+    SideBySide,
+    Spot,
+    SpotMap,
+    Tile,
+)
 from reports.output import render_pdf, write_pdf
 
 __all__ = [
@@ -44,6 +57,7 @@ __all__ = [
     "Gauges",
     "Heading",
     "Mark",
+    "Matrix",
     "PageBreak",
     "Paper",
     "Paragraph",
@@ -54,6 +68,7 @@ __all__ = [
     "Spot",
     "SpotMap",
     "Table",
+    "Tile",
     "render_pdf",
     "write_pdf",
 ]

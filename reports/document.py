@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from reports.figures import BarChart, Chart, Mark, SideBySide, SpotMap
+from reports.figures import BarChart, Chart, Mark, Matrix, SideBySide, SpotMap
 
 Paper = Literal["a4", "letter"]
 
@@ -157,6 +157,7 @@ Block = (
     | Chart
     | BarChart
     | SpotMap
+    | Matrix
     | SideBySide
 )
 

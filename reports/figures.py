@@ -113,6 +113,25 @@ class SpotMap:
 
 
 @dataclass(frozen=True)
+class Tile:
+    text: str
+    """Left out of every tile if any has no room for it."""
+    sign: Literal[-1, 0, 1] = 0
+    """Tints the tile, and draws a triangle that points down or up."""
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Each item set against each other one. The labels name the rows, and the columns take their numbers."""
+
+    title: str
+    labels: Sequence[str]
+    tiles: Sequence[Sequence[Tile | None]]
+    """By row, then by column. None is a grey tile."""
+    caption: str = ""
+
+
+@dataclass(frozen=True)
 class SideBySide:
     """Figures that share the page's width equally."""
 

@@ -27,7 +27,11 @@ def command(
     ],
     method: Annotated[
         str | None,
-        _option("--method", "NAME", "dsis, dscqs, ss, sc, samviq, sscqe, sdsce or evp. Chooses the rule."),
+        _option(
+            "--method",
+            "NAME",
+            "dsis, dscqs, ss, ssmr, sc, forced-choice, samviq, sscqe, sdsce, lsdi or evp. Chooses the rule.",
+        ),
     ] = None,
     scale: Annotated[
         str | None, _option("--scale", "LOW:HIGH", "The ends of the scale, as 1:5. Every vote is checked.")
@@ -45,6 +49,30 @@ def command(
     ] = None,
     exclude: Annotated[
         list[str] | None, _option("--exclude", "ID", "Leave out this observer. May be repeated.")
+    ] = None,
+    compare: Annotated[
+        bool,
+        typer.Option("--compare", help="Test which conditions differ: t-tests and analysis of variance."),
+    ] = False,
+    edge_correction: Annotated[
+        str | None,
+        _option(
+            "--edge-correction",
+            "LOW:HIGH",
+            "Stretch these two scores to the ends of the scale; `means` takes the lowest and highest mean.",
+        ),
+    ] = None,
+    criticality: Annotated[
+        Path | None,
+        _option(
+            "--criticality", "FILE", "Criticality of sources and programmes, for failure characteristics."
+        ),
+    ] = None,
+    channel: Annotated[
+        Path | None,
+        _option(
+            "--channel", "FILE", "How often each condition holds, for a composite failure characteristic."
+        ),
     ] = None,
     screenings: Annotated[
         list[Path] | None,
@@ -96,6 +124,10 @@ def command(
         list[str] | None,
         _option("--missing", "MARK", "A code that means no vote, such as -1. May be repeated."),
     ] = None,
+    choices: Annotated[
+        str | None,
+        _option("--choices", "FOR_A,FOR_B", "In a table of comparisons, the marks for a and for b."),
+    ] = None,
     where: WhereOption = None,
     sheet: SheetOption = None,
     encoding: EncodingOption = None,
@@ -125,6 +157,7 @@ def command(
     from calib.votes.kind import VOTES
     from calib.votes.panel import new_run
     from calib.votes.reading.descriptions import describe_from, link_references
+    from calib.votes.reading.service import in_service
     from calib.votes.run import record_of
 
     folder = RunFolder.claim(VOTES, out, "votes")
@@ -134,7 +167,9 @@ def command(
     reading |= {"labels": labels, "columns": _columns(columns or []) or None, "ignore": ignore or ()}
     reading |= {"repetitions": repetitions, "training": _counts(training), "missing": missing or ()}
     reading |= {"key": key, "sheet": sheet, "where": parse_where(where) if where else None}
+    reading |= {"choices": choices.split(",") if choices else ()}
     settings: dict[str, Any] = {"rule": rule, "threshold": threshold, "exclude": tuple(exclude or ())}
+    settings |= {"compare": compare, "edge_correction": _edges(edge_correction)}
     if _names_runs(paths):
         from calib.cli.session_votes import session_logs
         from calib.sessions.pooling import resting_on, shared_context
@@ -146,11 +181,13 @@ def command(
         votes = session_votes(logs)
         votes = describe_from(votes, stimuli, encoding) if stimuli else votes
         votes = link_references(votes, reference) if reference else votes
+        votes = in_service(votes, criticality, channel, encoding)
         run = resting_on(
             new_run(", ".join(dict.fromkeys(log.plan for log in logs)), votes, chosen, **settings), logs
         )
     else:
         given = {name: value for name, value in reading.items() if value is not None}
+        given |= {"criticality": criticality, "channel": channel}
         votes = read_votes(
             paths[0], rule=rule, reference=reference, stimuli=stimuli, encoding=encoding, **given
         )
@@ -181,6 +218,14 @@ def _scale(text: str | None) -> tuple[float, float] | None:
         return None
     if not (match := _SCALE.fullmatch(text)):
         raise typer.BadParameter("give the two ends, as 1:5 or -100:100.", param_hint="--scale")
+    return float(match[1]), float(match[2])
+
+
+def _edges(text: str | None) -> tuple[float, float] | str | None:
+    if text is None or text.casefold() == "means":
+        return text and "means"
+    if not (match := _SCALE.fullmatch(text)):
+        raise typer.BadParameter("give two scores, as 1.3:4.6, or means.", param_hint="--edge-correction")
     return float(match[1]), float(match[2])
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from calib.cli.terminal import print_table, say
 from calib.votes import wording
+from calib.votes.further.tables import FurtherTables
 from calib.votes.result import Result
 
 _MOST_ROWS = 120
@@ -25,6 +26,12 @@ def print_result(result: Result) -> None:
     if curves := wording.curve_rows(result):
         print_table(wording.CURVE_HEADINGS, curves[:_MOST_ROWS])
         say()
+    for further in FurtherTables(result, _MOST_ROWS).every():
+        print_table(
+            [each if isinstance(each, str) else each.heading for each in further.columns],
+            ([cell if isinstance(cell, str) else cell.text for cell in row] for row in further.rows),
+        )
+        say(f"{further.caption}\n")
     table("observers", wording.observer_fields(result), range(len(result["observers"])))
     say(wording.methods_text(result))
     for observer in [each for each in result["observers"] if each["rejected"]][:_MOST_ROWS]:

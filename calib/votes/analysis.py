@@ -14,6 +14,7 @@ from calib.votes import screening
 from calib.votes.bias import MAX_ROUNDS, Estimate, estimate_bias
 from calib.votes.curves import LEAST_DISTORTIONS, Curve, fit_curves
 from calib.votes.data import Flags, Floats, Scale, Votes, ratio
+from calib.votes.edges import EdgeCorrection, Ends, edge_corrected
 from calib.votes.methods import (
     EVP_EXPERTS_FOR_STATISTICS,
     EVP_LEAST_CORRELATION,
@@ -23,7 +24,9 @@ from calib.votes.methods import (
     method_named,
     rule_for,
 )
+from calib.votes.pairs import PairScale, pair_scale
 from calib.votes.scores import CI95_FACTOR, Means, differences, stimulus_means, without_references
+from calib.votes.segments import Dropped, without_first_segments
 
 _LARGEST_KURTOSIS_PANEL = 20
 # The estimate has collapsed on to an observer whose inconsistency is this small a share of the largest.
@@ -59,6 +62,11 @@ class Analysis:
     notes: tuple[str, ...]
     score_ci95: Floats = field(default_factory=lambda: np.empty(0))
     """Half the width of the 95 % interval of each of the estimate's scores."""
+    pair_scale: PairScale | None = None
+    """Of a comparison test, after rejection. Its scores are then the estimate's, which has no biases."""
+    edge_correction: EdgeCorrection | None = None
+    dropped: Dropped | None = None
+    """Under SDSCE."""
 
 
 def analyse(
@@ -69,12 +77,14 @@ def analyse(
     threshold: float | None = None,
     scale: tuple[float, float] | None = None,
     exclude: Collection[str] = (),
+    edge_correction: Ends | None = None,
     rules: Rules = TODAY,
 ) -> Analysis:
     """Screen and score `Votes`, or an array of stimuli × observers (× repetitions) with NaN for no vote.
 
     `method` chooses the screening rule unless `rule` does. `threshold` replaces the correlation that the
     method asks for. Observers in `exclude` count only in the figures before rejection.
+    `edge_correction` gives the scores that the worst and the best pictures tend to, or is "means".
     Means and intervals are in the units of the scale (BT.500-15 Part 1 §A1-2).
 
     >>> found = analyse([[5, 4, 5, 4], [1, 2, 2, 1]], method="dsis", scale=(1, 5))
@@ -83,16 +93,8 @@ def analyse(
     """
     votes = _stated(votes if isinstance(votes, Votes) else Votes.from_array(votes), method, scale)
     exclude = {exclude} if isinstance(exclude, str) else set(exclude)
-    against_reference = differences(votes) if any(each.reference for each in votes.stimuli) else None
-    if against_reference and not len(against_reference.value):
-        raise InputError(
-            "Nobody voted on both a stimulus and its reference, so there is no difference score."
-        )
-    if votes.method == "dscqs" and against_reference:
-        votes, against_reference = without_references(against_reference), None
-    elif votes.method == "dscqs":
-        votes = votes.noting("No reference is named, so the votes are taken to be difference scores already.")
-
+    votes, dropped = without_first_segments(votes, rules)
+    votes, against_reference = _with_differences(votes)
     admitted = votes.of_observers(_not_excluded(votes, exclude))
     if not len(admitted.value):
         raise InputError("Every observer is excluded, so there is nothing to score.")
@@ -107,13 +109,21 @@ def analyse(
         return (before.without_spread(), after.without_spread()) if preliminary else (before, after)
 
     before, after = before_and_after(votes)
-    estimate = estimate_bias(admitted)
+    pairs = votes.pairs and votes.pairs.only(~rejected[votes.pairs.observer])
+    scaled = pair_scale(pairs, len(votes.stimuli)) if pairs else None
+    estimate = _as_estimate(scaled, len(rejected)) if scaled else estimate_bias(admitted)
+    edge = edge_corrected(votes, after, edge_correction) if edge_correction else None
     if preliminary:
         estimate = replace(estimate, standard_error=np.full_like(estimate.scores, np.nan))
     curves = (
         ()
         if preliminary or votes.scale is None
-        else fit_curves(votes.stimuli, after.series, votes.scale, with_threshold=votes.method != "dscqs")
+        else fit_curves(
+            votes.stimuli,
+            edge.scores if edge else after.series,
+            votes.scale,
+            with_threshold=votes.method != "dscqs",
+        )
     )
     return Analysis(
         votes=votes,
@@ -129,9 +139,38 @@ def analyse(
         differences=Differences(*before_and_after(against_reference)) if against_reference else None,
         curves=curves,
         preliminary=preliminary,
-        notes=(*votes.notes, *_screening_notes(admitted, screened), *_fit_notes(votes, estimate, curves)),
+        notes=(
+            *votes.notes,
+            *_screening_notes(admitted, screened),
+            *(_scale_notes(votes, scaled) if scaled else _estimate_notes(votes, estimate)),
+            *_curve_notes(votes, curves),
+        ),
         score_ci95=_score_intervals(admitted, estimate),
+        pair_scale=scaled,
+        edge_correction=edge,
+        dropped=dropped,
     )
+
+
+def _with_differences(votes: Votes) -> tuple[Votes, Votes | None]:
+    """What is scored, and the difference scores that go beside it. DSCQS is scored on its differences."""
+    against_reference = differences(votes) if any(each.reference for each in votes.stimuli) else None
+    if against_reference and not len(against_reference.value):
+        raise InputError(
+            "Nobody voted on both a stimulus and its reference, so there is no difference score."
+        )
+    if votes.method != "dscqs":
+        return votes, against_reference
+    if against_reference:
+        return without_references(against_reference), None
+    return votes.noting(
+        "No reference is named, so the votes are taken to be difference scores already."
+    ), None
+
+
+def _as_estimate(scaled: PairScale, observers: int) -> Estimate:
+    unknown = np.full(observers, np.nan)
+    return Estimate(scaled.scores, scaled.standard_error, unknown, unknown, scaled.rounds, scaled.converged)
 
 
 def _score_intervals(votes: Votes, estimate: Estimate) -> Floats:
@@ -219,12 +258,25 @@ def _screening_notes(votes: Votes, screened: screening.PostScreening) -> list[st
     return notes
 
 
-def _fit_notes(votes: Votes, estimate: Estimate, curves: tuple[Curve, ...]) -> list[str]:
+def _scale_notes(votes: Votes, scaled: PairScale) -> list[str]:
     notes = []
-    if votes.scale is None and any(each.distortion is not None for each in votes.stimuli):
+    if (groups := len(np.unique(scaled.group[~np.isnan(scaled.scores)]))) > 1:
         notes.append(
-            "No curve is fitted to the distortions, as that needs the ends of the scale: give --scale."
+            f"The stimuli fall into {groups} groups that were never compared with each other. Scores and "
+            "ranks hold only within a group."
         )
+    if scaled.softened:
+        first = votes.stimuli[int(np.argmax(scaled.group == scaled.softened[0]))].id
+        where = f"In {len(scaled.softened)} of the groups, such as that of {quoted(first)}, some"
+        notes.append(
+            f"{where if groups > 1 else 'Some'} stimuli never lost to the rest, so their distance has no "
+            "upper limit. One tie was added to each pair that was compared, which shortens the scale."
+        )
+    return notes + ["The scale of the comparisons had not settled."] * (not scaled.converged)
+
+
+def _estimate_notes(votes: Votes, estimate: Estimate) -> list[str]:
+    notes = []
     if not estimate.converged:
         notes.append(f"The estimate of bias and inconsistency had not settled after {MAX_ROUNDS} rounds.")
     collapsed = np.flatnonzero(estimate.inconsistency < _COLLAPSED * np.nanmax(estimate.inconsistency))
@@ -233,6 +285,15 @@ def _fit_notes(votes: Votes, estimate: Estimate, curves: tuple[Curve, ...]) -> l
             f"Observer {quoted(votes.observers[collapsed[0]])} has an estimated inconsistency of almost "
             "zero, as happens when votes are few, and outweighs the others in the estimated scores. "
             "Prefer the means."
+        )
+    return notes
+
+
+def _curve_notes(votes: Votes, curves: tuple[Curve, ...]) -> list[str]:
+    notes = []
+    if votes.scale is None and any(each.distortion is not None for each in votes.stimuli):
+        notes.append(
+            "No curve is fitted to the distortions, as that needs the ends of the scale: give --scale."
         )
     notes += [
         f"No {curve.form} curve fits {quoted(curve.name) if curve.name else 'the means'}: it takes "

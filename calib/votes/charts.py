@@ -5,6 +5,7 @@ import numpy as np
 from calib.votes.analysis import Analysis
 from calib.votes.curves import Curve
 from calib.votes.data import Floats, Indices
+from calib.votes.scores import GradeSeries
 from reports import Axis, Chart, Series
 
 _MOST_POINTS = 400
@@ -19,7 +20,7 @@ def scores_chart(analysis: Analysis) -> Chart:
     order = scored[np.argsort(after.mean[scored], kind="stable")]
     step = len(order) // _MOST_POINTS + 1
     places = np.arange(1.0, len(order) + 1)[::step]
-    series = [_with_intervals("After rejection", places, analysis, order[::step])]
+    series = [_with_intervals("After rejection", places, after.series, order[::step])]
     if analysis.reasons:
         series.append(
             Series(
@@ -73,6 +74,8 @@ def _curve_chart(analysis: Analysis, curve: Curve) -> Chart:
     low, high = analysis.votes.scale or (0, 1)
     drawn = np.array(curve.stimuli[:: len(curve.stimuli) // _MOST_POINTS + 1])
     distortion = np.array([analysis.votes.stimuli[index].distortion for index in drawn], dtype=float)
+    edge = analysis.edge_correction
+    label, scores = ("Edge-corrected means", edge.scores) if edge else ("Means", analysis.after.series)
     physical = curve.form == "physical"
     x = (np.geomspace if physical else np.linspace)(distortion.min(), distortion.max(), 60)
     fits = (("Fit", curve.mean), ("Fits to the intervals' ends", curve.low), ("", curve.high))
@@ -90,14 +93,10 @@ def _curve_chart(analysis: Analysis, curve: Curve) -> Chart:
         f"{curve.name}: {curve.form} form" if curve.name else f"Logistic curve, {curve.form} form",
         Axis("Distortion", "log" if physical and x[-1] > 10 * x[0] else "linear"),
         Axis("Mean score"),
-        [*lines, _with_intervals("Means", distortion, analysis, drawn)],
+        [*lines, _with_intervals(label, distortion, scores, drawn)],
     )
 
 
-def _with_intervals(label: str, x: Floats, analysis: Analysis, stimuli: Indices) -> Series:
-    mean, half_width = analysis.after.mean[stimuli], np.nan_to_num(analysis.after.ci95[stimuli])
-    if not half_width.any():
-        return Series(label, x.tolist(), mean.tolist(), "points")
-    return Series(
-        label, x.tolist(), mean.tolist(), "points", (mean - half_width).tolist(), (mean + half_width).tolist()
-    )
+def _with_intervals(label: str, x: Floats, scores: GradeSeries, stimuli: Indices) -> Series:
+    mean, low, high = (each[stimuli].tolist() for each in scores)
+    return Series(label, x.tolist(), mean, "points", low, high)

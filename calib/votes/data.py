@@ -79,7 +79,7 @@ class Pairs:
     @property
     def share_of_b(self) -> Floats:
         """A tie is half a win for each side."""
-        return (np.sign(self.preference) + 1) / 2
+        return np.asarray((np.sign(self.preference) + 1) / 2)
 
     def only(self, chosen: Flags) -> "Pairs":
         return Pairs(self.a[chosen], self.b[chosen], self.observer[chosen], self.preference[chosen])

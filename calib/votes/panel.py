@@ -9,6 +9,7 @@ from calib.observers.summary import NOT_GIVEN
 from calib.standards.check import Check
 from calib.standards.profile import Profile, load_profile
 from calib.standards.verdict import CheckVerdict, Verdict, overall
+from calib.votes import segments
 from calib.votes.analysis import Analysis
 from calib.votes.data import Votes
 from calib.votes.joining import expertise_wanted
@@ -58,6 +59,7 @@ def judge(run: VotesRun, analysis: Analysis) -> Judgement:
     valid = kept if counts is None else counts.get("pass", 0)
     possible = kept if counts is None else kept - counts.get("fail", 0)
     checks = [_number_check(run, valid, possible), _coverage_check(run, analysis)]
+    checks += [_length_check(run, analysis.dropped.too_short)] if analysis.dropped else []
     checks += [_sessions_check(run, list(run.sessions.values()))] if run.sessions else []
     checks += [_vision_check(run, analysis, counts)] if run.needs.tests else []
     checks += [_expertise_check(run, analysis, wanted)] if (wanted := expertise_wanted(run)) else []
@@ -130,6 +132,18 @@ def _coverage_check(run: VotesRun, analysis: Analysis) -> Check:
         f"{shortage} Collect more votes on them.",
     )
     return replace(check, tolerance="default", note=shortage if short and usual >= least else "")
+
+
+def _length_check(run: VotesRun, too_short: tuple[str, ...]) -> Check:
+    check = _check(
+        run,
+        "pairs_long_enough",
+        "Pairs of ten segments or fewer",
+        "not_measured" if too_short else "pass",
+        len(too_short),
+        f"Nothing is left of {listed(too_short)} without the first 100 s. Test longer sequences.",
+    )
+    return replace(check, limit="0", clause=segments.CLAUSE, source="standard")
 
 
 def _sessions_check(run: VotesRun, verdicts: list[Verdict]) -> Check:

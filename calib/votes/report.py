@@ -1,6 +1,6 @@
 """What records of votes add to a report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from calib.runs.contribution import Context, Contribution
 from calib.runs.provenance import Provenance
@@ -9,8 +9,10 @@ from calib.standards.verdict import overall
 from calib.votes import wording
 from calib.votes.analysis import Analysis
 from calib.votes.charts import curve_charts, observers_chart, scores_chart
+from calib.votes.further import charts as further
+from calib.votes.further.tables import FurtherTables
 from calib.votes.joining import joined
-from calib.votes.methods import METHODS
+from calib.votes.methods import METHODS, traits
 from calib.votes.panel import anonymised
 from calib.votes.result import Result, result_of
 from calib.votes.run import read_run, restated
@@ -84,7 +86,23 @@ class _Section:
             *self._observers(analysis, anonymous),
             *self._scores(analysis),
             *self._curves(analysis),
+            *self._further(),
         ]
+
+    def _further(self) -> Iterator[Block]:
+        result, tables = self._result, FurtherTables(self._result, MOST_ROWS, self._claims)
+        for title, charts, listed in (
+            ("Quality over time", further.continuous_charts(result), list(tables.continuous())),
+            (
+                "Which differences are significant",
+                further.comparison_matrix(result),
+                list(tables.comparisons()),
+            ),
+            ("Failure characteristics", further.failure_charts(result), list(tables.failure())),
+            ("Order and context", (), list(tables.order_effects())),
+        ):
+            if listed:
+                yield from (self._heading(title), *charts, *listed)
 
     def _heading(self, text: str) -> Heading:
         return Heading(text + self._suffix, 2)
@@ -131,6 +149,8 @@ class _Section:
                 *["Observers are numbered in file order."] * anonymous,
                 *["P and Q count votes at or beyond the band above and below the panel's mean."]
                 * ("above" in analysis.screening.figures),
+                *["A triad is three stimuli with a choice in each pair. In a circular one, each wins once."]
+                * bool(analysis.pair_scale),
             ]
         )
         return [
@@ -140,7 +160,7 @@ class _Section:
                 f"{wording.screening_text(self._result)}.{' None was rejected.' * (not reasons)}"
             ),
             Table([Column("Rejected", width=1), Column("Why", width=5)], reasons[:MOST_ROWS]),
-            observers_chart(analysis),
+            *([] if analysis.pair_scale else [observers_chart(analysis)]),
             self._table(
                 "observers", wording.observer_fields(self._result), range(len(analysis.rejected)), caption
             ),
@@ -154,14 +174,18 @@ class _Section:
             *["Each observer's repetitions are averaged first."] * (result["repetitions"] > 1),
             *["A difference is reference less test."]
             * (bool(analysis.differences) or result["method"] == "dscqs"),
-            *["Ranks are among the clips of one source."] * (result["method"] == "evp"),
+            *["Ranks are among the clips of one source."] * traits(result["method"]).ranked,
             *["Estimated scores correct for bias and weigh by consistency (§A1-2.4)."]
-            * (not result["preliminary"]),
+            * (not result["preliminary"] and not analysis.pair_scale),
+            *["A lead of 1 in scale score means that a stimulus is preferred 73 % of the time."]
+            * bool(analysis.pair_scale),
+            *["Edge-corrected scores are those after rejection, with their intervals (§A1-3.3)."]
+            * bool(analysis.edge_correction),
         ]
         captions = {"conditions": caption, "sources": caption, "stimuli": " ".join([caption, *notes])}
         return [
             self._heading("Means and preliminary ranking" if result["preliminary"] else "Scores"),
-            scores_chart(analysis),
+            *(further.scale_charts(result) if analysis.pair_scale else [scores_chart(analysis)]),
             *(
                 self._table(key, wording.score_fields(result, key), wording.in_order(result, key), text)
                 for key, text in captions.items()
@@ -176,7 +200,7 @@ class _Section:
         caption = (
             "BT.500-15 Part 1 §A1-3, fitted after rejection. The threshold is the distortion at grade 4.5 "
             "of 5, or at the same share of another scale; it is also read from the fits to the intervals' "
-            "ends."
+            "ends. The band between those two fits should hold 95 % of the means (§A1-3.4)."
         )
         columns = [
             Column(text, "left" if index < 2 else "right")

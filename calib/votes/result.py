@@ -12,8 +12,10 @@ from calib.files.tables import csv_bytes
 from calib.runs.outcome import Outcome
 from calib.standards.rules import Rules
 from calib.votes.analysis import Analysis
-from calib.votes.data import Votes
-from calib.votes.methods import CLAUSES
+from calib.votes.data import Floats, Votes, plain_list
+from calib.votes.further.results import further_results
+from calib.votes.methods import CLAUSES, traits
+from calib.votes.pairs import count_triads
 from calib.votes.panel import judge
 from calib.votes.run import KIND, VotesRun
 from calib.votes.scores import Means, group_means, grouped_by, ranks, stimulus_means
@@ -21,12 +23,18 @@ from calib.votes.suspicions import suspicions
 
 Result = dict[str, Any]
 
-SPREADSHEETS = {"scores.csv": "stimuli", "observers.csv": "observers"}
+SPREADSHEETS = {
+    "scores.csv": "stimuli",
+    "observers.csv": "observers",
+    "comparisons.csv": "comparisons",
+    "over-time.csv": "instants",
+}
 _MOST_REPETITIONS_LISTED = 20
 
 
 def result_of(run: VotesRun, analysis: Analysis) -> Result:
     votes, judgement = analysis.votes, judge(run, analysis)
+    further, remarks = further_results(run, analysis)
     result = {
         "profile": run.profile,
         "verdict": judgement.verdict,
@@ -57,8 +65,9 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
             asdict(curve) | {"stimuli": [votes.stimuli[index].id for index in curve.stimuli]}
             for curve in analysis.curves
         ],
+        **further,
         "how_read": list(run.votes.how_read),
-        "notes": list(analysis.notes),
+        "notes": [*analysis.notes, *remarks],
         "warnings": suspicions(run.votes),
         "screenings_sha256": list(run.screenings_sha256),
     }
@@ -66,14 +75,24 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
 
 
 def spreadsheets(result: Result) -> dict[str, bytes]:
-    """The stimuli and the observers, each as a CSV file without its empty columns."""
-    files = {}
+    """Each list that the result has, as a CSV file without its empty columns."""
+    files, lists = {}, result | {"instants": _instants(result)}
     for name, key in SPREADSHEETS.items():
-        rows = [_flat(entry) for entry in result[key]]
+        if not (rows := [_flat(entry) for entry in lists.get(key, ())]):
+            continue
         filled = {heading for row in rows for heading, value in row.items() if value is not None}
         headings = [heading for heading in max(rows, key=len) if heading in filled]
         files[name] = csv_bytes([headings, *([row.get(heading) for heading in headings] for row in rows)])
     return files
+
+
+def _instants(result: Result) -> list[dict[str, Any]]:
+    names = ("time_s", "mean", "sd", "ci95", "observers")
+    return [
+        {"sequence": trace["id"]} | dict(zip(names, values, strict=True))
+        for trace in result.get("continuous", {}).get("sequences", ())
+        for values in zip(*(trace[name] for name in names), strict=True)
+    ]
 
 
 def _flat(entry: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -91,7 +110,7 @@ def _plain(number: float) -> float | None:
 
 
 def _rows(columns: Mapping[str, NDArray[Any]]) -> list[dict[str, Any]]:
-    lists = ([_plain(number) for number in column.tolist()] for column in columns.values())
+    lists = map(plain_list, columns.values())
     return [dict(zip(columns, values, strict=True)) for values in zip(*lists, strict=True)]
 
 
@@ -105,6 +124,11 @@ def _observers(run: VotesRun, analysis: Analysis) -> list[dict[str, Any]]:
     figures = _rows(
         {"votes": votes.per_observer, "bias": estimate.bias, "inconsistency": estimate.inconsistency}
         | analysis.screening.figures
+        | (
+            count_triads(votes.pairs, len(votes.stimuli), len(votes.observers))._asdict()
+            if votes.pairs
+            else {}
+        )
     )
     return [
         {
@@ -130,7 +154,13 @@ def _stimuli(analysis: Analysis) -> list[dict[str, Any]]:
         }
     )
     differences = analysis.differences and _before_and_after(*analysis.differences, analysis.preliminary)
-    ranking, repetitions = _ranks_within_sources(analysis), _repetitions(analysis)
+    ranking, repetitions = _ranks(analysis), _repetitions(analysis)
+    if analysis.pair_scale:
+        groups = (analysis.pair_scale.group + 1).tolist()
+        estimates = [each | {"group": group} for each, group in zip(estimates, groups, strict=True)]
+    if analysis.edge_correction:
+        corrected = _rows(analysis.edge_correction.scores._asdict())
+        estimates = [each | {"corrected": own} for each, own in zip(estimates, corrected, strict=True)]
     return [
         vars(stimulus)
         | means[index]
@@ -144,15 +174,25 @@ def _stimuli(analysis: Analysis) -> list[dict[str, Any]]:
     ]
 
 
-def _ranks_within_sources(analysis: Analysis) -> dict[int, int]:
-    """Expert viewing compares the clips of one source."""
-    members: dict[str | None, list[int]] = {}
-    for index, stimulus in enumerate(analysis.votes.stimuli if analysis.votes.method == "evp" else ()):
-        members.setdefault(stimulus.source, []).append(index)
+def _merit(analysis: Analysis, means: Means) -> Floats:
+    return -means.mean if traits(analysis.votes.method).higher_is_worse else means.mean
+
+
+def _ranks(analysis: Analysis) -> dict[int, int]:
+    """Expert viewing ranks the clips of one source, and comparisons those that share a scale."""
+    if scaled := analysis.pair_scale:
+        group_of, merit = scaled.group, scaled.scores
+    elif traits(analysis.votes.method).ranked:
+        group_of, merit = grouped_by(analysis.votes, "source")[1], _merit(analysis, analysis.after)
+    else:
+        return {}
+    members: dict[int, list[int]] = {}
+    for index, group in enumerate(group_of.tolist()):
+        members.setdefault(group, []).append(index)
     return {
         index: int(rank)
         for indices in members.values()
-        for index, rank in zip(indices, ranks(analysis.after.mean[indices]), strict=True)
+        for index, rank in zip(indices, ranks(merit[indices]), strict=True)
         if not math.isnan(rank)
     }
 
@@ -184,8 +224,8 @@ def _groups(analysis: Analysis, attribute: str, rules: Rules) -> list[dict[str, 
     before, after = (stimulus_means(votes, rules, group_of) for votes in (analysis.votes, analysis.kept))
     rows = _before_and_after(before, after, analysis.preliminary)
     named = np.array([name is not None for name in names])
-    ranked = analysis.votes.method == "evp" and attribute == "condition"
-    ranking = ranks(np.where(named & ranked, after.mean, np.nan)).tolist()
+    ranked = traits(analysis.votes.method).ranked and attribute == "condition"
+    ranking = ranks(np.where(named & ranked, _merit(analysis, after), np.nan)).tolist()
     return [
         {"id": name} | rows[number] | {"rank": None if math.isnan(ranking[number]) else int(ranking[number])}
         for number, name in enumerate(names)

@@ -14,6 +14,7 @@ from calib.standards.rules import TODAY, Rules
 from calib.standards.verdict import Verdict
 from calib.votes.analysis import Analysis, analyse
 from calib.votes.data import Votes
+from calib.votes.edges import Ends
 from calib.votes.storing import entries_of, votes_in
 
 KIND = "votes"
@@ -49,11 +50,16 @@ class VotesRun:
     sessions: Mapping[str, Verdict] | None = None
     """Where calib ran the test: the verdict on each run, by the hash of its record."""
     compare: bool = False
-    edge_correction: tuple[float, float] | Literal["means"] | None = None
+    edge_correction: Ends | None = None
 
     def analyse(self) -> Analysis:
         return analyse(
-            self.votes, rule=self.rule, threshold=self.threshold, exclude=self.exclude, rules=self.rules
+            self.votes,
+            rule=self.rule,
+            threshold=self.threshold,
+            exclude=self.exclude,
+            edge_correction=self.edge_correction,
+            rules=self.rules,
         )
 
 

@@ -27,7 +27,9 @@ def suspicions(votes: Votes) -> list[str]:
     for (_, values), group in alike.items():
         count = len(values) // votes.value.itemsize
         # On a short test a few agree by chance, but not half of the panel.
-        if len(group) > (1 if count >= _FEWEST_VOTES_OF_A_PAIR else max(2, len(votes.observers) / 2)):
+        by_chance = 1 if count >= _FEWEST_VOTES_OF_A_PAIR else max(2, len(votes.observers) / 2)
+        # Where the differences are plain, all who choose with care choose alike.
+        if len(group) > (max(2, len(votes.observers) - 1) if votes.method == "forced-choice" else by_chance):
             found.append(
                 f"Observers {listed(group, 20)} cast identical votes, all {count} of them. Check that no "
                 "column was copied: copies make the panel look larger than it was."

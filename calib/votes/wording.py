@@ -1,10 +1,10 @@
 """The result in words and rows, the same for the terminal and for the report."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from calib.votes.methods import EVP_EXPERTS_FOR_STATISTICS, METHODS
+from calib.votes.methods import EVP_EXPERTS_FOR_STATISTICS, METHODS, traits
 from calib.votes.result import Result
 
 NO_FIGURE = "–"
@@ -27,6 +27,8 @@ _FIGURES = {
     "centred_below": "Q, step 2",
     "pearson": "Pearson",
     "spearman": "Spearman",
+    "triads": "Triads",
+    "circular_triads": "Circular",
 }
 
 
@@ -45,7 +47,7 @@ class Figures:
     def __init__(self, result: Result) -> None:
         means = [abs(each["before"]["mean"] or 0) for each in result["stimuli"]]
         size = max(map(abs, result["scale"])) if result["scale"] else max(means)
-        self._decimals = 1 if size > 20 else 2 if size > 1 else 3
+        self._decimals = 1 if size > 20 else 2 if size > 1 or has_pairs(result) else 3
 
     def number(self, value: float | None) -> str:
         return NO_FIGURE if value is None else f"{round(value, self._decimals) + 0:.{self._decimals}f}"
@@ -54,6 +56,13 @@ class Figures:
         value = at(entry, path)
         if value is None:
             return NO_FIGURE
+        if path == "corrected":
+            ends = (
+                ""
+                if value["low"] is None
+                else f" ({self.number(value['low'])} to {self.number(value['high'])})"
+            )
+            return self.number(value["mean"]) + ends
         if isinstance(value, dict):
             return self.number(value["mean"]) + (
                 "" if value["ci95"] is None else f" ± {self.number(value['ci95'])}"
@@ -76,21 +85,28 @@ def at(entry: Mapping[str, Any], path: str) -> Any:
     return value
 
 
+def has_pairs(result: Result) -> bool:
+    return "group" in result["stimuli"][0]
+
+
 def score_fields(result: Result, key: str) -> list[Field]:
     """The columns for `stimuli`, `conditions` or `sources`."""
-    noun = "Difference" if result["method"] == "dscqs" else "Mean"
+    noun = {"dscqs": "Difference", "forced-choice": "Share won"}.get(result["method"], "Mean")
     fields = [
         Field({"stimuli": "Stimulus", "conditions": "Condition", "sources": "Source"}[key], "id", False),
         Field("Source", "source", False),
+        Field("Group", "group"),
         Field("Rank", "rank"),
         Field(f"{noun} before", "before"),
         Field(f"{noun} after", "after"),
         Field("Votes after", "after/votes"),
         Field("Difference before", "difference/before"),
         Field("Difference after", "difference/after"),
-        Field("Estimated score", "score"),
+        Field("Edge-corrected", "corrected"),
+        Field("Scale score" if has_pairs(result) else "Estimated score", "score"),
     ]
-    hidden = {"score": result["preliminary"], "source": result["method"] != "evp"}
+    hidden = {"score": result["preliminary"], "source": not traits(result["method"]).ranked}
+    hidden["group"] = len({each.get("group") for each in result[key]}) == 1
     return _filled(result[key], [field for field in fields if not hidden.get(field.path)])
 
 
@@ -110,10 +126,14 @@ def observer_fields(result: Result) -> list[Field]:
 def in_order(result: Result, key: str) -> list[int]:
     """File order, except that a ranking is shown best first."""
     entries = result[key]
-    if result["method"] != "evp":
+    if not (traits(result["method"]).ranked or (has_pairs(result) and key == "stimuli")):
         return list(range(len(entries)))
     return sorted(
-        range(len(entries)), key=lambda i: (entries[i].get("source") or "", entries[i]["rank"] or math.inf)
+        range(len(entries)),
+        key=lambda i: (
+            entries[i].get("group") or entries[i].get("source") or "",
+            entries[i]["rank"] or math.inf,
+        ),
     )
 
 
@@ -199,14 +219,39 @@ def methods_text(result: Result) -> str:
     )
     vision = " Their ids were not matched with any vision screening." * unchecked
     scores = "Scores are means" + ("" if result["preliminary"] else " with 95 % confidence intervals")
-    return (
-        f"{len(result['observers'])} observers cast {result['votes']} votes on {len(result['stimuli'])} "
-        f"stimuli{scale}{method}.{vision} "
-        f"They were {screening_text(result)}; {rejected_count(result) or 'none'} "
-        f"{'were' if rejected_count(result) > 1 else 'was'} left out. {scores}. The grand mean was "
-        f"{figures.number(result['grand_mean']['before'])} before rejection and "
-        f"{figures.number(result['grand_mean']['after'])} after."
+    cast = f"cast {result['votes']} votes on {len(result['stimuli'])} stimuli{scale}"
+    scores += (
+        f". The grand mean was {figures.number(result['grand_mean']['before'])} before rejection and "
+        f"{figures.number(result['grand_mean']['after'])} after"
     )
+    if has_pairs(result):
+        cast = f"made {result['pairs']} comparisons among {len(result['stimuli'])} stimuli"
+        scores = "Scores are on a Bradley-Terry scale, with 95 % confidence intervals"
+    elif "continuous" in result:
+        cast = f"voted continuously on {len(result['stimuli'])} segments{scale}"
+    return (
+        f"{len(result['observers'])} observers {cast}{method}.{vision} "
+        f"They were {screening_text(result)}; {rejected_count(result) or 'none'} "
+        f"{'were' if rejected_count(result) > 1 else 'was'} left out. {scores}."
+    ) + "".join(_further_text(result))
+
+
+def _further_text(result: Result) -> Iterator[str]:
+    if result.get("continuous", {}).get("dropped_segments"):
+        yield " The first ten segments of each pair were left out."
+    if edge := result.get("edge_correction"):
+        low, high = map(Figures(result).number, edge["ends"])
+        yield (
+            f" Edge-corrected scores{', to which the curves are fitted,' * bool(result['curves'])} come from "
+            f"the non-linear transformation of {edge['clause']}, which took {low} and {high} to the ends of "
+            "the scale."
+        )
+    if tests := result.get("comparisons"):
+        yield (
+            f" In t-tests on each observer's means, with Holm's correction, "
+            f"{sum(each['significant'] for each in tests)} of {len(tests)} differences were significant at "
+            "the 5 % level."
+        )
 
 
 def _filled(entries: list[dict[str, Any]], fields: list[Field]) -> list[Field]:

@@ -10,6 +10,7 @@ from reports.drawing.bars import bar_strips
 from reports.drawing.charts import chart_strips
 from reports.drawing.fonts import Fonts
 from reports.drawing.gauges import gauge_strips
+from reports.drawing.matrix import matrix_strips
 from reports.drawing.rulers import ruler_strips
 from reports.drawing.sketch import Sketch, Strip
 from reports.drawing.spots import spot_strips
@@ -58,5 +59,6 @@ _LAYOUTS: dict[type, Callable[[Any, Fonts, float], list[Strip]]] = {
     figures.Chart: chart_strips,
     figures.BarChart: bar_strips,
     figures.SpotMap: spot_strips,
+    figures.Matrix: matrix_strips,
     figures.SideBySide: _side_by_side_strips,
 }

@@ -21,6 +21,8 @@ from calib.votes.reading.datasets import DataSet, read_data_set
 from calib.votes.reading.descriptions import describe_from, link_references
 from calib.votes.reading.long import find_long, read_long
 from calib.votes.reading.options import LONG, MAX_BYTES, OBSERVERS_IN_ROWS, Hints
+from calib.votes.reading.pairs import find_pairs, has_pair_headings, read_pairs
+from calib.votes.reading.service import in_service
 from calib.votes.reading.summaries import holds_only_means
 from calib.votes.reading.wide import read_wide
 
@@ -45,6 +47,9 @@ def read_votes(
     sheet: str | None = None,
     encoding: str | None = None,
     where: Where | None = None,
+    choices: Sequence[str] = (),
+    criticality: Path | str | None = None,
+    channel: Path | str | None = None,
 ) -> Votes:
     """Read a file of votes. Each keyword is the option of `calib votes` with the same name.
 
@@ -67,6 +72,7 @@ def read_votes(
         repetitions=repetitions,
         training=training,
         missing=missing,
+        choices=choices,
         where=where or {},
         scale=checked_scale(scale, method),
         method=method,
@@ -79,7 +85,8 @@ def read_votes(
         votes = describe_from(votes, Path(stimuli), encoding)
     if variant and (label := type_label(variant)) not in votes.circumstances.method.split():
         votes = replace(votes, circumstances=replace(votes.circumstances, method=label))
-    return link_references(with_one_spelling(votes), reference).telling(*totals(votes, hints))
+    votes = link_references(with_one_spelling(votes), reference).telling(*totals(votes, hints))
+    return in_service(votes, criticality, channel, encoding)
 
 
 def _read_file(path: Path, hints: Hints, key: Path | None, sheet: str | None, encoding: str | None) -> Votes:
@@ -106,6 +113,8 @@ def _may_hold_votes(table: Table) -> bool:
         ids, first = mark
         below = [row._replace(cells=row.cells[first:]) for row in table.rows[:50] if row.line > ids.line]
         return holds_numbers(replace(table, rows=below))
+    if has_pair_headings(table.rows[0]):
+        return True
     return holds_numbers(table) and not holds_only_means(table.rows[0], table.rows[1:])
 
 
@@ -133,11 +142,13 @@ def _read_table(path: Path, table: Table, hints: Hints, key: Path | None) -> Vot
             table, hints, left_out = banner.plain_table(table, *mark, hints)
             lines += left_out
         votes = _read_layout(path, table, hints)
-    stated = replace(votes, scale=hints.scale, method=hints.method or votes.method)
+    stated = votes if votes.pairs else replace(votes, scale=hints.scale, method=hints.method or votes.method)
     return stated.noting(*table.notes).telling(*lines)
 
 
 def _read_layout(path: Path, table: Table, hints: Hints) -> Votes:
+    if hints.layout in (None, LONG) and (pairs := find_pairs(table, hints)):
+        return read_pairs(table, *pairs, hints)
     if long := find_long(table, hints):
         return read_long(table, *long, hints)
     if path.suffix.casefold() == ".dat" and hints.layout is None and table.separator in (" ", "\t"):

@@ -20,7 +20,7 @@ MAX_BYTES = 16 * 2**20
 
 
 def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
-    """Add the columns of a table that has a row for each stimulus."""
+    """Add the columns of a table that has a row for each stimulus, or for each sequence of segments."""
     tables = parse_tables(read_bytes(path, max_bytes=MAX_BYTES), str(path), encoding=encoding)
     # --sheet is for the file of votes, so this one's sheet is found by its headings.
     listing = [each for each in tables if "stimulus" in map(role_of, each.rows[0].cells)] or tables[:1]
@@ -38,10 +38,14 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
         raise InputError(f"{table.place(header)}: there are no stimuli under these headings.")
     stimuli = list(votes.stimuli)
     index = {name_key(stimulus.id): number for number, stimulus in enumerate(stimuli)}
+    segments: dict[str, list[int]] = {}
+    for place, each in enumerate(stimuli):
+        segments.setdefault(name_key(each.configuration or each.id), []).append(place)
     seen: set[int] = set()
     for row in rows:
         name = row.cell(column := roles["stimulus"][0])
-        number = index.get(name_key(name))
+        places = segments.get(name_key(name), [])
+        number = places[0] if places else index.get(name_key(name))
         if number is None or number in seen:
             problem = (
                 "is listed twice"
@@ -50,7 +54,8 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
             )
             raise InputError(f"{table.place(row, column)}: {quoted(name)} {problem}. Mend or delete the row.")
         seen.add(number)
-        stimuli[number] = described(stimuli[number], table, row, roles)
+        for place in places or [number]:
+            stimuli[place] = described(stimuli[place], table, row, roles)
         if (reference := stimuli[number].reference) and name_key(reference) not in index:
             raise InputError(
                 f"{table.place(row)}: the reference {quoted(reference)} is not among the stimuli voted on. "

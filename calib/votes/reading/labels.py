@@ -23,6 +23,11 @@ _PART_HEADINGS = ("session", "sitting", "block", "stage", "part", "type", "trial
 _NEEDLESS_DECIMAL = re.compile(r"^(\d+)[.,]0$")
 
 
+def same_label(cell: str) -> str:
+    """The form in which cells that name something are compared."""
+    return _NEEDLESS_DECIMAL.sub(r"\1", name_key(cell))
+
+
 class Names:
     """Numbers what some columns name, in the order met and without regard to case. 7.0 is 7."""
 
@@ -44,7 +49,7 @@ class Names:
                 f"{self._table.place(row, self._columns[0])}: the {self._what} is not named. Fill in the "
                 "cell, or delete the row."
             )
-        folded = tuple(_NEEDLESS_DECIMAL.sub(r"\1", name_key(cell)) for cell in cells)
+        folded = tuple(map(same_label, cells))
         number = self._folded.setdefault(folded, len(self._folded))
         if number == len(self.first_rows):
             self.first_rows.append(row)

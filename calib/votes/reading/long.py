@@ -17,6 +17,7 @@ from calib.votes.reading.headings import NAMEABLE, Roles, letters, listed, mostl
 from calib.votes.reading.kinds import of_one_question, without_positions
 from calib.votes.reading.labels import Names, StimulusNames, TrainingRows, names_stimuli, refined
 from calib.votes.reading.options import LONG, Hints
+from calib.votes.reading.order import SESSION_HEADINGS, read_order
 from calib.votes.reading.roles import find_roles
 from calib.votes.reading.windows import in_time, read_times, refuse_unasked_samples, time_column
 
@@ -24,7 +25,6 @@ COLUMNS_CURE = "name its columns, as --columns observer=A,stimulus=B,vote=C (hea
 COLUMNS_ADVICE = Advice.fill_in("--columns", "observer=A,stimulus=B,vote=C")
 
 _HEADER_WITHIN = 10
-_SESSION_HEADINGS = ("session", "sessionid", "sessionno", "sitting")
 _VAGUE_VOTE_HEADINGS = ("mos", "response", "answer", "value", "mark", "quality")
 
 
@@ -58,9 +58,9 @@ def find_long(table: Table, hints: Hints) -> tuple[Row | None, Roles] | None:
 
 def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> Votes:
     training = TrainingRows(table, header, roles)
-    rows = training.without(_rows_of_votes(table, header, roles["observer"][0]))
+    rows = training.without(rows_of_votes(table, header, roles["observer"][0]))
     if rows:
-        _check_widths(table, header or rows[0], rows, roles)
+        check_widths(table, header or rows[0], rows, roles)
     rows, left_out = of_one_question(table, header, rows, roles)
     if hints.training:
         people = Names(table, roles["observer"] + roles.get("site", []), "observer")
@@ -81,6 +81,7 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     subject = renumber(stimulus * len(observers.first_rows) + observer)
     if times is not None:
         subject = renumber(subject * len(rows) + renumber(times))
+    counter, order = (read_order(header, rows, observer) if times is None else None) or (None, None)
 
     votes = Votes(
         stimuli=tuple(stimuli.stimuli()),
@@ -89,7 +90,8 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
         observer=observer,
         repetition=_repetitions(table, header, rows, roles, subject),
         value=np.array(cells.column(rows, roles["vote"][0])),
-        how_read=(*_layout_lines(table, header, roles, clock), *left_out),
+        how_read=(*_layout_lines(table, header, roles, clock, counter), *left_out),
+        order=order,
     )
     refuse_unasked_samples(votes, table, header, roles, hints)
     votes = _with_sessions(votes, header, rows).noting(*positions, *cells.stray_note(votes.value))
@@ -110,7 +112,7 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     return in_time(votes, times, roles)
 
 
-def _rows_of_votes(table: Table, header: Row | None, observer: int) -> list[Row]:
+def rows_of_votes(table: Table, header: Row | None, observer: int) -> list[Row]:
     """Without blank rows, comments, repeated headings and totals."""
     start, headings = (header.line, header.cells) if header else (0, None)
     rows = [row for row in table.rows if row.line > start and any(row.cells) and row.cells != headings]
@@ -121,24 +123,27 @@ def _rows_of_votes(table: Table, header: Row | None, observer: int) -> list[Row]
     ]
 
 
-def _layout_lines(table: Table, header: Row | None, roles: Roles, clock: int | None) -> list[str]:
+def _layout_lines(
+    table: Table, header: Row | None, roles: Roles, clock: int | None, counter: int | None
+) -> list[str]:
     if table.entry in ("vote", "score"):  # the headings are ours
         return []
     used = {
         role: columns for role, columns in roles.items() if role not in ("time", "window") or clock in columns
     }
-    read = {column for role in (*NAMEABLE, "selected") for column in used.get(role, ())}
+    read = {counter, *(column for role in (*NAMEABLE, "selected") for column in used.get(role, ()))}
     unread = [
         cell for column, cell in enumerate(header.cells if header else ()) if cell and column not in read
     ]
-    lines = [f"A row for each vote: {columns_read(header, used)}."]
+    order = f"; order from {quoted(header.cell(counter))}" if header and counter is not None else ""
+    lines = [f"A row for each vote: {columns_read(header, used)}{order}."]
     return [*lines, f"Columns that were not read: {listed(unread, 12)}."] if unread else lines
 
 
 def _with_sessions(votes: Votes, header: Row | None, rows: list[Row]) -> Votes:
     """Annex 2's sessions hold different presentations, so they are kept only where these do."""
     words = [letters(cell) for cell in (header.cells if header else ())]
-    column = next((n for n, word in enumerate(words) if word in _SESSION_HEADINGS), None)
+    column = next((n for n, word in enumerate(words) if word in SESSION_HEADINGS), None)
     if column is None:
         return votes
     names = column_texts(rows, column)
@@ -184,7 +189,7 @@ def _with_vote_columns(roles: Roles, header: Row | None) -> Roles:
     return others | {"vote": test, "reference_vote": reference}
 
 
-def _check_widths(table: Table, header: Row, rows: list[Row], roles: Roles) -> None:
+def check_widths(table: Table, header: Row, rows: list[Row], roles: Roles) -> None:
     """A decimal comma between commas, or a line cut short, would otherwise pass for another vote."""
     width = len(header.cells)
     needed = 0 if table.sheet is not None else max(max(columns) for columns in roles.values()) + 1
@@ -255,5 +260,6 @@ def _with_reference_votes(votes: Votes, reference_votes: list[float]) -> Votes:
         repetition=np.tile(votes.repetition, 2),
         value=pairs.ravel(),
         method="dscqs",
+        order=None if votes.order is None else np.tile(votes.order, 2),
     )
     return both.only(np.tile(~np.isnan(pairs).any(axis=0), 2))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from calib.errors import Advice, InputError
+from calib.files.names import name_key
 from calib.files.selection import Where
 from calib.files.text import quoted
 from calib.votes.data import Scale
@@ -28,6 +29,7 @@ class Hints:
     repetitions: int | None = None
     training: Sequence[int] = ()
     missing: Sequence[str] = ()
+    choices: Sequence[str] = ()
     where: Where = field(default_factory=dict)
     scale: Scale | None = None
     method: str | None = None
@@ -40,6 +42,8 @@ class Hints:
                 f"There is no layout {quoted(str(self.layout))}. Give --layout one of {', '.join(LAYOUTS)}.",
                 advice=[Advice.give("--layout", layout) for layout in LAYOUTS],
             )
+        if self.choices and not len(self.choices) == len(set(map(name_key, self.choices))) == 2:
+            raise InputError("Give --choices two different marks, the one for a first, as 0,1.")
         if min((self.labels or 0, *self.training)) < 0 or (
             self.repetitions is not None and self.repetitions < 1
         ):

@@ -1,0 +1,202 @@
+"""Tables of comparisons: a row for each pair that an observer judged."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from calib.errors import Advice, InputError
+from calib.files.selection import column_named
+from calib.files.tables import Row, Table, column_texts
+from calib.files.text import is_number, quoted
+from calib.votes.building import of_pairs
+from calib.votes.data import Floats, Indices, Pairs, Stimulus, Votes, occurrence
+from calib.votes.reading.cells import VoteCells
+from calib.votes.reading.headings import Roles, is_no_vote, letters, listed, role_of
+from calib.votes.reading.kinds import of_one_question
+from calib.votes.reading.labels import Names, TrainingRows, same_label
+from calib.votes.reading.long import check_widths, rows_of_votes
+from calib.votes.reading.options import Hints
+from calib.votes.reading.roles import find_roles
+
+METHODS = ("sc", "forced-choice")
+
+_HEADER_WITHIN = 10
+_THING = "(stimulus|stim|condition|clip|video|image|item|file)"
+_HEADINGS = {
+    "a": re.compile(f"{_THING}?(a|left|first){_THING}?|{_THING}1"),
+    "b": re.compile(f"{_THING}?(b|right|second){_THING}?|{_THING}2"),
+    "choice": re.compile("choice|chosen|winner|preferred|preference|selected|selection"),
+}
+_SIDES = {"a": -1.0, "left": -1.0, "first": -1.0, "b": 1.0, "right": 1.0, "second": 1.0}
+_TIES = dict.fromkeys(("tie", "same", "equal", "draw", "="), 0.0)
+
+
+def find_pairs(table: Table, hints: Hints) -> tuple[Row, Roles] | None:
+    """The header and the roles, if this is a table of comparisons."""
+    asked = {role: name for role, name in hints.columns.items() if role in _HEADINGS}
+    others = replace(hints, columns={role: name for role, name in hints.columns.items() if role not in asked})
+    expected = bool(asked or hints.choices)
+    for header in table.rows[:_HEADER_WITHIN] if hints.header is not False else ():
+        own = _own_columns(header, asked, graded=hints.method == "sc")
+        if set(own) == set(_HEADINGS) and (asked or not any(map(is_number, header.cells))):
+            found = find_roles(table, header, others).items()
+            roles = {
+                role: kept for role, each in found if (kept := [n for n in each if n not in own.values()])
+            }
+            if "observer" not in roles:
+                way = Advice.fill_in("--columns", "observer=A")
+                raise InputError(
+                    f"{table.place(header)}: this table of comparisons has no column that is known to hold "
+                    f"the observer. Name it, as {way}.",
+                    advice=[way],
+                )
+            return header, roles | {role: [column] for role, column in own.items()}
+        expected |= {"a", "b"} <= set(own) and hints.method == "forced-choice"
+    if expected:
+        way = Advice.fill_in("--columns", "a=A,b=B,choice=C")
+        raise InputError(
+            f"{table.place()}: a table of comparisons needs the columns a, b and choice, and not all were "
+            f"found. Name them, as {way}.",
+            advice=[way],
+        )
+    return None
+
+
+def has_pair_headings(row: Row) -> bool:
+    return set(_own_columns(row, {}, graded=False)) == set(_HEADINGS)
+
+
+def read_pairs(table: Table, header: Row, roles: Roles, hints: Hints) -> Votes:
+    if hints.method not in (None, *METHODS):
+        way = Advice.leave_out("--method")
+        raise InputError(
+            f"{table.place(header)}: this is a table of comparisons. Leave out {way}.", advice=[way]
+        )
+    training, column = TrainingRows(table, header, roles), roles["choice"][0]
+    rows = training.without(rows_of_votes(table, header, roles["observer"][0]))
+    check_widths(table, header, rows, {role: roles[role] for role in ("observer", "a", "b")})
+    rows, left_out = of_one_question(table, header, rows, roles | {"vote": [column]})
+    observers = Names(table, roles["observer"] + roles.get("site", []), "observer")
+    observer = observers.numbers(rows)
+    stimuli, a, b = _stimuli(table, rows, roles)
+    preference, meaning = _preferences(table, rows, roles, hints)
+    counted = occurrence(observer) >= next(iter(hints.training), 0)
+    kept = counted & ~np.isnan(preference) & (a != b)
+    if not kept.any():
+        raise InputError(
+            f"{table.place()}: there is no choice between two stimuli. Check that it is the right file."
+        )
+    graded = meaning is None
+    votes = of_pairs(
+        Pairs(a, b, observer, preference).only(kept),
+        stimuli,
+        tuple(observers.ids()),
+        "sc" if graded else "forced-choice",
+        hints.scale,
+    )
+    skipped = {
+        "Training rows left out": training.count + np.sum(~counted),
+        "Rows without a choice, which are left out": np.sum(counted & np.isnan(preference) & (a != b)),
+        "Rows that compare a stimulus with itself, which are left out": np.sum(counted & (a == b)),
+    }
+    read = [
+        (role, each) for role in ("observer", "site", "source", *_HEADINGS) for each in roles.get(role, ())
+    ]
+    unread = [cell for each, cell in enumerate(header.cells) if cell and each not in {n for _, n in read}]
+    columns = "; ".join(f"{role} from {quoted(header.cell(each))}" for role, each in read)
+    return votes.noting(*(f"{text}: {count}." for text, count in skipped.items() if count)).telling(
+        f"A row for each comparison: {columns}.",
+        f"Comparisons: {kept.sum()}. {meaning or 'A grade above zero is for b, and one below zero for a'}.",
+        *[f"Columns that were not read: {listed(unread, 12)}."] * bool(unread),
+        *left_out,
+    )
+
+
+def _own_columns(header: Row, asked: dict[str, str], *, graded: bool) -> dict[str, int]:
+    words = list(map(letters, header.cells))
+    found: dict[str, int | None] = {
+        role: next((column for column, word in enumerate(words) if heading.fullmatch(word)), None)
+        for role, heading in _HEADINGS.items()
+    }
+    if graded and found["choice"] is None:
+        found["choice"] = next((n for n, cell in enumerate(header.cells) if role_of(cell) == "vote"), None)
+    found |= {role: column_named(header, len(words), name) for role, name in asked.items()}
+    columns = {role: column for role, column in found.items() if column is not None}
+    return columns if len(set(columns.values())) == len(columns) else {}
+
+
+def _stimuli(
+    table: Table, rows: Sequence[Row], roles: Roles
+) -> tuple[tuple[Stimulus, ...], Indices, Indices]:
+    """Under a source, a name that several sources share is a condition."""
+    sources = roles.get("source", [])
+    sides = [
+        Row(row.line, [*map(row.cell, sources), row.cell(roles[side][0])]) for row in rows for side in "ab"
+    ]
+    for place in (place for place, side in enumerate(sides) if not side.cells[-1]):
+        raise InputError(
+            f"{table.place(sides[place], roles['ab'[place % 2]][0])}: the stimulus is not named. Fill in the "
+            "cell, or delete the row."
+        )
+    names = Names(table, range(len(sources) + 1), "stimulus")
+    numbers = names.numbers(sides)
+    parts = [("/".join(filter(None, row.cells[:-1])) or None, row.cells[-1]) for row in names.first_rows]
+    shared = len({same_label(name) for _, name in parts}) < len(parts)
+    stimuli = tuple(
+        Stimulus(joined, source, name) if shared else Stimulus(name, source)
+        for joined, (source, name) in zip(names.ids(len(sources) + 1), parts, strict=True)
+    )
+    return stimuli, numbers[::2], numbers[1::2]
+
+
+def _preferences(table: Table, rows: list[Row], roles: Roles, hints: Hints) -> tuple[Floats, str | None]:
+    """And what a choice was taken to mean; None for grades. One meaning must suit every row."""
+    column = roles["choice"][0]
+    texts = [column_texts(rows, roles[role][0]) for role in ("choice", "a", "b")]
+    label = {text: same_label(text) for each in texts for text in set(each)}
+    choices, firsts, seconds = ([label[text] for text in each] for each in texts)
+    missing = set(map(same_label, hints.missing))
+    undecided = {each: np.nan for each in set(choices) if is_no_vote(each) or each in missing} | _TIES
+    named = [
+        -1.0 if choice == a else 1.0 if choice == b else undecided.get(choice)
+        for choice, a, b in zip(choices, firsts, seconds, strict=True)
+    ]
+    marks = dict(zip(map(same_label, hints.choices), (-1.0, 1.0), strict=False))
+    marked = list(map((undecided | (marks or _SIDES)).get, choices))
+    numbers = {each for each in set(choices) if each not in undecided}
+    graded = hints.method == "sc" and not marks and all(map(is_number, numbers))
+    if None not in named and not marks and not (graded and hints.scale):
+        return np.array(named, dtype=float), "Each choice names the winner"
+    if None not in marked:
+        for_a, for_b = map(quoted, hints.choices or ("a", "b"))
+        return np.array(marked, dtype=float), f"A choice names a side, as {for_a} for a and {for_b} for b"
+    if graded:
+        return _grades(table, rows, column, hints), None
+    worst = marked if marks or marked.count(None) < named.count(None) else named
+    row = rows[worst.index(None)]
+    way = Advice.fill_in("--choices", "FOR_A,FOR_B")
+    grades = [Advice.give("--method", "sc")] * (
+        len(numbers) > 2 and all(map(is_number, numbers)) and not marks
+    )
+    raise InputError(
+        f"{table.place(row, column)}: the choice {quoted(row.cell(column))} does not name the winner in the "
+        f"way that the other rows do. Write {quoted(row.cell(roles['a'][0]))}, "
+        f"{quoted(row.cell(roles['b'][0]))} or tie. If two marks stand for the sides, give {way}."
+        + "".join(f" If it is a grade of how much better b is, give {each}." for each in grades),
+        advice=[way, *grades],
+    )
+
+
+def _grades(table: Table, rows: list[Row], column: int, hints: Hints) -> Floats:
+    grades = np.array(VoteCells(table, hints).column(rows, column))
+    if hints.scale.low != -hints.scale.high if hints.scale else not (grades < 0).any():
+        ways = [Advice.fill_in("--scale=-3:3"), Advice.fill_in("--choices", "FOR_A,FOR_B")]
+        raise InputError(
+            f"{table.place(None, column)}: a graded comparison is below zero for a, zero for the same, and "
+            f"above zero for b. If these are, give their scale, as {ways[0]}. If two marks stand for the "
+            f"sides, give {ways[1]}.",
+            advice=ways,
+        )
+    return grades
