@@ -86,7 +86,7 @@ def _tags(facts: ClipFacts) -> Finding:
     doubts += ["a BT.601 matrix on an HD picture"] * (tags.get("matrix") == "bt601" and facts.height >= 720)
     doubts += [f"pixels of aspect {facts.pixel_aspect:.3g}"] * (abs(facts.pixel_aspect - 1) > 0.001)
     doubts += [f"a rotation of {facts.rotation_deg}°"] * bool(facts.rotation_deg)
-    found = f"has {'; '.join(doubts)}" if doubts else ", ".join(f"{tag} {tags[tag]}" for tag in _TAGS)
+    found = "; ".join(doubts) if doubts else ", ".join(f"{tag} {tags[tag]}" for tag in _TAGS)
     cure = "Players may differ on such a file: see that yours shows it rightly."
     return Finding("tags", not doubts, found, cure, required=False)
 

@@ -1,6 +1,7 @@
 """From the files, folders and lists that a user names to the clips of a run."""
 
 import json
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -54,6 +55,11 @@ class Named:
     path: Path
     stated: Stated = field(default_factory=Stated)
 
+    @property
+    def real_path(self) -> Path:
+        """Unlike `Path.resolve`, this leaves a loop of links to be reported as a missing file."""
+        return Path(os.path.realpath(self.path))
+
 
 @dataclass(frozen=True)
 class Wanted:
@@ -80,10 +86,10 @@ def wanted_clips(names: Sequence[str | Path], settings: Settings, check_ids: Seq
     for name in map(str, names):
         for cells in _rows_of(name):
             wanted = _wanted(defaults | cells, check_ids)
-            first = found.setdefault(wanted.clip.path.resolve(), wanted)
+            first = found.setdefault(wanted.clip.real_path, wanted)
             _refuse_two_sources(first, wanted)
             if wanted.source and not first.source:
-                found[wanted.clip.path.resolve()] = wanted
+                found[wanted.clip.real_path] = wanted
             if len(found) > MOST_CLIPS:
                 raise InputError(f"{name}: over the limit of {MOST_CLIPS} clips. Make several runs.")
     clips = _one_name_each(list(found.values()))
@@ -111,7 +117,7 @@ _Cells = dict[str, tuple[str, str, Path]]
 
 def _rows_of(name: str) -> Iterator[_Cells]:
     path = Path(name)
-    if path.is_dir():
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         files = [
             file
             for file in files_under([path])
@@ -176,14 +182,25 @@ def _wanted(cells: _Cells, check_ids: Sequence[str]) -> Wanted:
     for key in ("clip", "source", "right"):
         if key in cells:
             place, name, folder = cells[key]
-            if "\0" in name or len(name) > 4000:
-                raise InputError(f"{place} {quoted(name)} cannot be the name of a file. Mend it.")
+            _refuse_impossible_name(place, name)
             raw = Path(name).suffix.lower() in RAW_SUFFIXES
             files[key] = Named(name, folder / name, _with_raw_format(stated, cells) if raw else stated)
     place, allowed, _ = cells.get("allow", ("", "", Path()))
     choices = {check_id: check_id for check_id in check_ids}
     ids = tuple(_word(place, word, choices) for word in re.split(r"[\s,;+]+", allowed) if word)
     return Wanted(files["clip"], files.get("source"), files.get("right"), words.get("stereo"), ids)
+
+
+def _refuse_impossible_name(place: str, name: str) -> None:
+    if "\0" in name or len(name) > 4000:
+        raise InputError(f"{place} {quoted(name)} cannot be the name of a file. Mend it.")
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"{place} {quoted(name)} cannot be the name of a file in this computer's encoding, "
+            f"{error.encoding}. Set the environment variable PYTHONUTF8 to 1."
+        ) from None
 
 
 def _word(place: str, typed: str, choices: Mapping[str, Any]) -> Any:
@@ -221,7 +238,7 @@ def parse_rate(place: str, typed: str) -> float:
 
 
 def _refuse_two_sources(first: Wanted, again: Wanted) -> None:
-    if first.source and again.source and first.source.path.resolve() != again.source.path.resolve():
+    if first.source and again.source and first.source.real_path != again.source.real_path:
         raise InputError(
             f"{quoted(again.clip.name)} is listed with two sources, {quoted(first.source.name)} and "
             f"{quoted(again.source.name)}. Keep the one that it was made from."
@@ -234,7 +251,7 @@ def _one_name_each(clips: list[Wanted]) -> list[Wanted]:
     taken: set[str] = set()
 
     def renamed(file: Named) -> Named:
-        if (real := file.path.resolve()) not in names:
+        if (real := file.real_path) not in names:
             names[real] = str(real) if file.name in taken else file.name
             taken.add(names[real])
         return replace(file, name=names[real])

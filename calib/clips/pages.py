@@ -58,7 +58,7 @@ def _advice(record: Record, result: Json) -> Iterator[str]:
             yield in_print(behind[0]["advice"].replace(behind[0]["file"], names[behind[0]["file"]], 1))
         elif behind:
             files = some([names[check["file"]] for check in behind])
-            yield f"{group[0]['title']}: see what was found in {files}."
+            yield f"The check “{group[0]['title']}” has not passed for {files}. See what was found."
     if allowed := sum(check["allowed"] and check["verdict"] != "pass" for check in result["checks"]):
         yield f"The lab allowed {counted(allowed, 'fault')} in the clips, as part of the test."
 

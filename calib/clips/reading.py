@@ -254,8 +254,9 @@ def _ends_early(container: Any, stream: Any, stored: int, end_s: float, rate_hz:
 
 def _check_file(path: Path) -> None:
     if not path.is_file():
-        raise InputError(
-            f"{path}: there is no such file. Name a file on this computer, not an address or a device."
-        )
+        cure = "Name a file on this computer, not an address or a device."
+        if unseen := [char for char in path.name if not char.isprintable()]:
+            cure = f"Its name holds the unseen character U+{ord(unseen[0]):04X}: type the name again."
+        raise InputError(f"{path}: there is no such file. {cure}")
     if not path.stat().st_size:
         raise InputError(f"{path}: the file is empty. {_DAMAGE_CURE}")

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from calib.clips.batch import Watcher, work_through
+from calib.clips.extra import av, cv2
 from calib.clips.facts import ClipTransfer, Progress
 from calib.clips.limits import QualifiedDisplay, limits_for, refresh_for
 from calib.clips.listing import Named, Wanted, with_sources
@@ -13,7 +14,7 @@ from calib.clips.signal import DEFAULT_DISPLAYS, P910Display
 from calib.errors import InputError
 from calib.lab.model import Lab
 from calib.runs.folder import RunFolder
-from calib.runs.record import Record, new_header
+from calib.runs.record import Entry, Record, new_header
 
 _Work = tuple[int, Callable[[Progress], dict[str, Any]]]
 
@@ -34,8 +35,8 @@ def describe_clips(
             "Name the qualification of this display, or leave out --lab."
         )
     lab, clips = lab or (qualified.lab if qualified else None), with_sources(clips)
-    header = new_header(
-        folder.kind.name,
+    header = _header(
+        folder,
         simulated=bool(qualified and qualified.simulated),
         clips=[one.dump() for one in clips],
         limits=limits_for(lab),
@@ -62,7 +63,7 @@ def compare_clips(folder: RunFolder, pairs: Sequence[Wanted], watcher: Watcher) 
             "or name a list with the columns `source` and `clip`."
         )
     listed = [one.dump() for one in pairs]
-    header = new_header(folder.kind.name, simulated=False, clips=listed, limits=limits_for(None))
+    header = _header(folder, simulated=False, clips=listed, limits=limits_for(None))
 
     def prepare(wanted: Wanted) -> _Work:
         assert wanted.source is not None
@@ -71,6 +72,13 @@ def compare_clips(folder: RunFolder, pairs: Sequence[Wanted], watcher: Watcher) 
         return processed.facts.frames, partial(compare, source, processed)
 
     return work_through(folder, header, pairs, prepare, lambda one: (one.clip, one.source), watcher)
+
+
+def _header(folder: RunFolder, **fields: Any) -> Entry:
+    """With the decoder's version, since decoders hide lost data in different ways."""
+    header = new_header(folder.kind.name, **fields)
+    header["software"] |= {"av": av.__version__, "opencv": cv2.__version__}
+    return header
 
 
 def _opened(file: Named) -> Clip:

@@ -179,3 +179,21 @@ def test_an_edited_record_is_refused(tmp_path):
 
 def test_a_lab_can_set_every_limit():
     assert set(ClipLimits.model_fields) == set(DEFAULT_LIMITS)
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux", reason="other systems allow neither such a name nor such a locale"
+)
+def test_odd_names_stop_no_other_clip(tmp_path):
+    write_y4m(tmp_path / "caf\udce9.y4m", scene())
+    (tmp_path / "loop.mp4").symlink_to("loop.mp4")
+    names = "caf\udce9.y4m", "loop.mp4", "a\u00a0b.mp4", "x" * 300
+    found = json.loads(run_calib("clips", *names, "--json", "--out", "run", cwd=tmp_path).stdout)
+    assert [clip["verdict"] for clip in found["clips"]] == ["pass"]
+    causes = "no such file", "U+00A0", "too long"
+    assert all(cause in one["error"] for cause, one in zip(causes, found["unread"], strict=True))
+    assert "av" in read_record(tmp_path / "run").header["software"]
+
+    (tmp_path / "list.csv").write_bytes("clip\ncafé.y4m\n".encode())
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert "PYTHONUTF8" in run_calib("clips", "list.csv", cwd=tmp_path, env=ascii_only).stderr
