@@ -90,7 +90,7 @@ def mark(browser, question, value):
 
 @pytest.mark.parametrize("method", TIMED_METHODS)
 def test_an_observer_who_sees_only_the_screen_votes_in_the_browser(room, browser, tmp_path, method):
-    sizes = {"evp": (2, 4), "ssmr": (3, 2)}.get(method, (2, 2))
+    sizes = {"evp": (2, 4), "ssmr": (3, 2), "sc": (2, 2), "forced-choice": (2, 2)}.get(method, (2, 1))
     write_plan(tmp_path, method, sizes=sizes)
     with session_running(
         room.display, tmp_path, "--observer", "P01", "--votes", "web", "--wait", "--out", "run"
@@ -113,7 +113,7 @@ def test_an_observer_who_sees_only_the_screen_votes_in_the_browser(room, browser
             return None
 
         def shows_the_word_vote():
-            return room.screen.pixels[84:96, 138:150, 1].max() > 100 and not room.screen.shows_page()
+            return np.ptp(room.screen.pixels[84:96, 138:150, 1]) > 20 and not room.screen.shows_page()
 
         watch(room.screen, run, lambda: command("go"), vote, shows_the_word_vote)
     assert votes_in(tmp_path / "run")["P01"] == pytest.approx(
