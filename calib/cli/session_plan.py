@@ -12,7 +12,7 @@ from calib.cli.options import JsonOption, PaperOption
 if TYPE_CHECKING:
     from calib.sessions.plan import SessionPlan
 
-_METHODS = "dsis-1, dsis-2, dscqs-2, ss, ssmr, sc, forced-choice or evp."
+_METHODS = "dsis-1, dsis-2, dscqs-2, ss, ssmr, sc, forced-choice, evp, sscqe or sdsce."
 _SCALES = (
     "For ss and ssmr: five, impairment, eleven, continuous or numerical. For sc: comparison or continuous."
 )
@@ -139,10 +139,8 @@ def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[st
     for departure in departures:
         say(f"Departure from the text: {departure}")
     say(f"\nIn {folder}:")
-    say(
-        f"1. Print {INSTRUCTIONS_NAME}, and {SHEETS_NAME} for votes on paper. Keep {KEY_NAME} from the "
-        "observers."
-    )
+    sheets = f", and {SHEETS_NAME} for votes on paper" * ("paper" in design.method.ways)
+    say(f"1. Print {INSTRUCTIONS_NAME}{sheets}. Keep {KEY_NAME} from the observers.")
     say(f"2. Show the first order: calib session run {folder} --observer {' '.join(orders[0].observers)}")
 
 

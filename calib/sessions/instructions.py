@@ -15,8 +15,10 @@ def instructions(design: SessionDesign, way: str | None) -> list[str]:
         "paper": "by_paper_line" if form == "line" else "by_paper",
         "web": "by_web",
     }
-    timed = words.phrase("voting_time", vote=design.times_s["vote"])
-    if way is not None:
+    if way is not None and design.method.presenter != "timed":
+        paragraphs.append(words.phrase(f"{design.method.presenter}_by_{way}"))
+    elif way is not None:
+        timed = words.phrase("voting_time", vote=design.times_s["vote"])
         paragraphs.append(words.phrase(how[way]) + ("" if way == "keys" else f" {timed}"))
     return paragraphs
 

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 from calib.errors import InputError
 from calib.runs.record import Entry, Record, new_header
+from calib.sessions.methods import SAMPLE_EVERY_S
 from calib.sessions.plan import (
     PlannedTrial,
     RunningOrder,
     SessionDesign,
     SessionPlan,
+    Shot,
     design_json,
     order_json,
     parse_design,
@@ -23,6 +25,9 @@ FORMAT = 1
 CLIP_SLACK_S = 0.1
 """A clip may be on screen this much too long or too short, or two frames if they last longer."""
 GREY_SLACK_S = 0.5
+LEAST_VOTED_SHARE = 0.9
+_CLOCK_SLACK = 0.002
+"""A player that keeps step with the display runs at 29.97 for 30, which adds up in a long clip."""
 
 
 class ShownSegment(NamedTuple):
@@ -38,11 +43,38 @@ class ShownSegment(NamedTuple):
     dropped: int = 0
     late: int = 0
     size: Sequence[int] | None = None
+    beside: str | None = None
+    """The file that was to its left, or on the other screen."""
+    beside_sha256: str | None = None
+    half: str = ""
+    frozen_s: float = 0.0
+    """In a continuous test, the longest that the player's clock stood still, and so at least a frame."""
+    skew_s: float = 0.0
+    """The most by which two screens were out of step."""
+
+    @property
+    def hashes(self) -> list[tuple[str, str | None]]:
+        """Of each file that was on the screen, from left to right."""
+        pairs = (self.beside, self.beside_sha256), (self.file, self.sha256)
+        return [(file, sha256) for file, sha256 in pairs if file]
+
+    @property
+    def shot(self) -> Shot:
+        return Shot(tuple(file for file, _ in self.hashes), self.half)
+
+    @property
+    def frame_s(self) -> float:
+        return 1 / (self.rate_hz or math.inf)
 
     @property
     def mistimed(self) -> bool:
-        slack_s = max(CLIP_SLACK_S, 2 / (self.rate_hz or math.inf)) if self.file else GREY_SLACK_S
-        return abs(self.shown_s - self.planned_s) > slack_s
+        slack_s = max(CLIP_SLACK_S, 2 * self.frame_s, _CLOCK_SLACK * self.planned_s)
+        return abs(self.shown_s - self.planned_s) > (slack_s if self.file else GREY_SLACK_S)
+
+
+def sample_count(length_s: float) -> int:
+    """The first is taken at the first frame."""
+    return math.ceil(round(length_s, 3) / SAMPLE_EVERY_S)
 
 
 def faults_of(segments: Sequence[ShownSegment], hidden: bool) -> list[str]:
@@ -54,6 +86,16 @@ def faults_of(segments: Sequence[ShownSegment], hidden: bool) -> list[str]:
         *(
             f"a {'clip' if each.file else 'grey'} of {each.planned_s:.2f} s lasted {each.shown_s:.2f} s"
             for each in mistimed[:1]
+        ),
+        *(
+            f"the picture stood still for {each.frozen_s:.2f} s"
+            for each in segments
+            if each.frozen_s > CLIP_SLACK_S + 2 * each.frame_s
+        ),
+        *(
+            f"the two screens were {each.skew_s:.2f} s out of step"
+            for each in segments
+            if each.skew_s > 1.5 * each.frame_s
         ),
         *(["the picture was covered"] if hidden else []),
     ]
@@ -75,6 +117,16 @@ class Take:
     """How long the last grey lasted; None if it was broken off."""
     rejected: bool = False
     """The operator asked for it to be shown again."""
+    samples: dict[str, dict[int, float]] = field(default_factory=dict)
+    """In a continuous test: by observer, and by number. A gap has no entry."""
+
+    def trace(self, observer: str) -> list[float | None]:
+        """A value for each half second, or None for a gap."""
+        own = self.samples.get(observer, {})
+        return [own.get(number) for number in range(sample_count(self.segments[0].planned_s))]
+
+    def sampled_share(self, observer: str) -> float:
+        return len(self.samples.get(observer, ())) / sample_count(self.segments[0].planned_s)
 
     @property
     def faults(self) -> list[str]:
@@ -116,8 +168,26 @@ class SessionLog:
         return [self.votes[key].value if key in self.votes else None for key in keys]
 
     def lacking(self, trial: PlannedTrial) -> list[str]:
-        """The observers who have not answered the whole of a trial."""
+        """The observers who have not answered the whole of a trial, or have too few samples of it."""
+        if self.design.method.is_continuous:
+            takes = {observer: self.sampled_take(observer, trial) for observer in self.observers}
+            return [who for who, take in takes.items() if not take or take.sampled_share(who) < LEAST_VOTED_SHARE]
         return [observer for observer in self.observers if None in self.answers(observer, trial)]
+
+    def sampled_take(self, observer: str, trial: PlannedTrial) -> Take | None:
+        """The one take whose samples count: the last in which the observer took part, or else the fullest."""
+        return max(
+            (take for take in self.takes.values() if take.trial == trial and take.segments),
+            key=lambda take: (not take.rejected, min(take.sampled_share(observer), LEAST_VOTED_SHARE), take.number),
+            default=None,
+        )
+
+    def traces(self) -> Iterator[tuple[str, Take]]:
+        """In a continuous test: each observer, with each take whose samples count."""
+        for trial in self.order.trials if self.design.method.is_continuous else ():
+            for observer in self.observers:
+                if trial.counts and (take := self.sampled_take(observer, trial)):
+                    yield observer, take
 
     def is_done(self, trial: PlannedTrial) -> bool:
         take = self.latest.get(trial.place)
@@ -130,6 +200,8 @@ class SessionLog:
         }
         for (_, place, _), vote in self.votes.items():
             resting.setdefault(place, set()).add(vote.take)
+        for _, sampled in self.traces():
+            resting[sampled.trial.place].add(sampled.number)
         for trial in self.order.trials:
             takes = (self.takes[number] for number in sorted(resting.get(trial.place, ()), reverse=True))
             if trial.counts and (take := next((take for take in takes if take.faults), None)):
@@ -195,6 +267,12 @@ def _replay(log: SessionLog) -> None:
                 log.takes[entry["take"]].rejected = True
             case "vote":
                 _count(log, entry)
+            case "samples":
+                for number, seat, sample, value, _ in entry["rows"]:
+                    if value is not None:
+                        if not log.design.scale.holds(value):
+                            raise ValueError(value)
+                        log.takes[number].samples.setdefault(log.observers[seat], {})[sample] = float(value)
             case "sheets":
                 log.votes.clear()
                 for vote in entry["votes"]:

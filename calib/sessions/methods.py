@@ -1,5 +1,6 @@
-"""The timed test methods, as data for the one planner and the one runner."""
+"""The test methods, as data for the one planner and the one runner."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -12,7 +13,11 @@ Timing = Literal["clip", "grey", "vote"]
 GREY_200_MV = 200 / 700
 """As a share of the signal's range (BT.500-15 Part 2 §A1-5)."""
 ROUND_CARD_S = 3.0
-SOURCE = -1
+SOURCE, CLIPS, SOURCE_AND_CLIPS = -1, -2, -3
+SAMPLE_EVERY_S = 0.5
+"""BT.500-15 Part 2 §A5-1."""
+SURE_FIDELITY = 80
+"""The least that calib takes to be "near 100", for a pair of references (Part 2 §A6-2 and §A6-5)."""
 
 
 class Phase(NamedTuple):
@@ -20,7 +25,7 @@ class Phase(NamedTuple):
 
     timing: Timing
     slot: int | None = None
-    """Which of the trial's clips is shown, or `SOURCE`. With None, the screen is grey."""
+    """Which of the trial's clips is shown, or one of the three names above. With None, the screen is grey."""
     letter: str = ""
     """Shown on the grey."""
     opens_vote: bool = False
@@ -59,8 +64,8 @@ class SessionMethod:
     """How trials are put in order: a key of `planning.arrangements.ARRANGEMENTS`."""
     presenter: str = "timed"
     """How a trial is shown: a key of `showing.runner.PRESENTERS`."""
-    sides: Literal["fixed", "balanced", "tossed"] = "fixed"
-    """How it is settled which of a trial's two clips comes first."""
+    sides: Literal["fixed", "balanced", "tossed", "shuffled"] = "fixed"
+    """How it is settled which of a trial's clips comes first."""
     needs_reference: bool = False
     """The text puts each source among the clips that are graded."""
     sources_apart: bool = True
@@ -78,6 +83,19 @@ class SessionMethod:
     still_times: Mapping[Timing, TextTime] = field(default_factory=dict)
     still_phases: tuple[Phase, ...] = ()
     """Where the text shows still pictures in another way."""
+    takes_stills: bool = True
+    layouts: tuple[str, ...] = ()
+    """Where two clips are seen at once, the ways in which they may share the screen, the usual one first."""
+    ways: tuple[str, ...] = ("keys", "web", "paper", "simulated")
+    """Of voting."""
+
+    @property
+    def is_continuous(self) -> bool:
+        return self.presenter == "continuous"
+
+    @property
+    def is_interactive(self) -> bool:
+        return self.presenter == "interactive"
 
     def scale_named(self, name: str | None) -> RatingScale:
         wanted = (name or self.scales[0]).strip().casefold()
@@ -96,6 +114,8 @@ _PAIR = (Phase("clip", SOURCE), _GREY, Phase("clip", 0))
 _DOUBLE: dict[Timing, TextTime] = {"clip": _exactly(10), "grey": _exactly(3), "vote": TextTime(8, 5, 11)}
 _SINGLE: dict[Timing, TextTime] = {"clip": _exactly(10), "grey": _exactly(3), "vote": _exactly(10)}
 _SINGLE_SCALES = ("five", "impairment", "eleven", "continuous", "numerical")
+
+_NOT_ON_PAPER = ("keys", "web", "simulated")
 
 
 def _a_then_b(times: int, voting_in_last: int) -> tuple[Phase, ...]:
@@ -209,6 +229,48 @@ SESSION_METHODS = {
             explaining_s=0,
             sitting_clause="BT.2095-1 Annex 1 §3.2",
             grey=0.5,
+        ),
+        SessionMethod(
+            "sscqe",
+            "single-stimulus continuous quality evaluation (SSCQE)",
+            "BT.500-15 Part 2 Annex 5",
+            (Phase("clip", 0),),
+            {"clip": TextTime(300, 300, math.inf)},
+            ("continuous",),
+            items="single",
+            scoring="samples",
+            analysis="sscqe",
+            boxes=(),
+            arrangement="covering",
+            presenter="continuous",
+            sources_apart=False,
+            dummies=(0, 0),
+            training=1,
+            longest_sitting_s=60 * 60,
+            sitting_clause="BT.500-15 Part 2 §A5-2",
+            takes_stills=False,
+            ways=_NOT_ON_PAPER,
+        ),
+        SessionMethod(
+            "sdsce",
+            "simultaneous double stimulus for continuous evaluation (SDSCE)",
+            "BT.500-15 Part 2 Annex 6",
+            (Phase("clip", SOURCE_AND_CLIPS),),
+            {"clip": TextTime(300, 0, math.inf)},
+            ("fidelity",),
+            items="single",
+            scoring="samples",
+            analysis="sdsce",
+            boxes=(),
+            arrangement="covering",
+            presenter="continuous",
+            needs_reference=True,
+            sources_apart=False,
+            dummies=(0, 0),  # the analysis drops the start of each pair instead (§A6-4)
+            training=2,
+            takes_stills=False,
+            layouts=("side-by-side",),
+            ways=_NOT_ON_PAPER,
         ),
     )
 }

@@ -12,9 +12,11 @@ from typing import Any, Literal, NamedTuple, get_args
 from calib.errors import InputError
 from calib.files.text import read_text
 from calib.sessions.methods import (
+    CLIPS,
     ROUND_CARD_S,
     SESSION_METHODS,
     SOURCE,
+    SOURCE_AND_CLIPS,
     Phase,
     SessionMethod,
     TextTime,
@@ -41,6 +43,15 @@ class ListedClip(NamedTuple):
     training: bool = False
 
 
+class Shot(NamedTuple):
+    """What is on the screen at one time."""
+
+    files: tuple[str, ...]
+    """From left to right."""
+    half: str = ""
+    """`left` or `right`, where only that half of each is seen."""
+
+
 class PlannedTrial(NamedTuple):
     sitting: int
     number: int
@@ -51,6 +62,8 @@ class PlannedTrial(NamedTuple):
     """Those that are judged, in the order in which they are first seen."""
     round: int = 0
     """From 1, in a method that has rounds."""
+    half: str = ""
+    """As in a `Shot`."""
 
     @property
     def place(self) -> tuple[int, int]:
@@ -65,8 +78,16 @@ class PlannedTrial(NamedTuple):
         sitting = "Training" if self.sitting == TRAINING_SITTING else f"Sitting {self.sitting}"
         return f"{sitting}, trial {self.number}"
 
-    def file_in(self, phase: Phase) -> str | None:
-        return None if phase.slot is None else self.source if phase.slot == SOURCE else self.clips[phase.slot]
+    def files_in(self, phase: Phase) -> tuple[str, ...]:
+        if phase.slot is None:
+            return ()
+        if phase.slot >= 0:
+            return (self.clips[phase.slot],)
+        source = (self.source,)
+        return {SOURCE: source, CLIPS: self.clips, SOURCE_AND_CLIPS: source + self.clips}[phase.slot]
+
+    def shot_in(self, phase: Phase) -> Shot | None:
+        return None if phase.slot is None else Shot(self.files_in(phase), self.half)
 
 
 @dataclass(frozen=True)
@@ -92,6 +113,8 @@ class SessionDesign:
     """Of the moving clips that could be looked at when the plan was made."""
     stills: bool
     words: ObserverWords
+    layout: str = ""
+    """One of the method's `layouts`, if it has any."""
 
     @property
     def phases(self) -> tuple[Phase, ...]:
@@ -106,12 +129,19 @@ class SessionDesign:
         return tuple(ScaleQuestion(box, self.scale) for box in self.method.boxes)
 
     def shown(self, trial: PlannedTrial) -> list[str]:
-        return [file for phase in self.phases if (file := trial.file_in(phase))]
+        return [file for phase in self.phases for file in trial.files_in(phase)]
+
+    def shots(self, trial: PlannedTrial) -> list[Shot]:
+        if self.layout:
+            return [shot for phase in self.phases if (shot := trial.shot_in(phase))]
+        return [Shot((file,)) for file in self.shown(trial)]
+
+    def shot_s(self, shot: Shot) -> float:
+        longest_s = self.times_s["clip"]
+        return min(longest_s, *(self.lengths_s.get(file, longest_s) for file in shot.files))
 
     def trial_s(self, trial: PlannedTrial) -> float:
-        longest_s = self.times_s["clip"]
-        playing_s = sum(min(self.lengths_s.get(file, longest_s), longest_s) for file in self.shown(trial))
-        return playing_s + self._grey_s
+        return sum(map(self.shot_s, self.shots(trial))) + self._grey_s
 
     def sitting_s(self, sitting: tuple[PlannedTrial, ...]) -> float:
         return round(sum(map(self.trial_s, sitting)) + ROUND_CARD_S * sitting[-1].round, 3)
@@ -134,7 +164,11 @@ class SessionPlan:
         """A fingerprint of what is shown, to whom and for how long. It is printed on the sheets."""
         design = self.design
         facts = [design.method.name, design.scale.name, design.times_s, design.stills, design.clips]
-        orders = [[order.observers, order.sittings] for order in self.orders]
+        facts += [design.layout] * bool(design.layout)
+        orders = [
+            [order.observers, [[trial if trial.half else trial[:-1] for trial in each] for each in order.sittings]]
+            for order in self.orders
+        ]
         return "PLAN-" + hashlib.sha256(json.dumps([facts, orders]).encode()).hexdigest()[:8].upper()
 
 
@@ -147,7 +181,7 @@ def design_json(design: SessionDesign) -> dict[str, Any]:
         "clips": [clip._asdict() for clip in design.clips],
         "lengths_s": dict(design.lengths_s),
         "words": asdict(design.words),
-    }
+    } | ({"layout": design.layout} if design.layout else {})
 
 
 def order_json(design: SessionDesign, order: RunningOrder) -> dict[str, Any]:
@@ -159,7 +193,7 @@ def order_json(design: SessionDesign, order: RunningOrder) -> dict[str, Any]:
             "source": trial.source,
             "clips": trial.clips,
             "shown": design.shown(trial),
-        } | ({"round": trial.round} if trial.round else {})
+        } | {name: value for name, value in (("round", trial.round), ("half", trial.half)) if value}
 
     sittings = [
         {
@@ -196,6 +230,7 @@ def parse_design(fields: Mapping[str, Any]) -> SessionDesign:
         {file: float(length) for file, length in dict(fields["lengths_s"]).items()},
         bool(fields["stills"]),
         ObserverWords(**fields["words"]),
+        method.layouts[method.layouts.index(fields["layout"])] if method.layouts else "",
     )
 
 
@@ -203,10 +238,8 @@ def parse_order(fields: Mapping[str, Any]) -> RunningOrder:
     def trial(sitting: int, entry: Mapping[str, Any]) -> PlannedTrial:
         if entry["purpose"] not in get_args(TrialPurpose) or entry["counts"] != (entry["purpose"] == "test"):
             raise ValueError(entry["purpose"])
-        clips = tuple(entry["clips"])
-        return PlannedTrial(
-            sitting, entry["number"], entry["purpose"], entry["source"], clips, entry.get("round", 0)
-        )
+        rest = tuple(entry["clips"]), entry.get("round", 0), entry.get("half", "")
+        return PlannedTrial(sitting, entry["number"], entry["purpose"], entry["source"], *rest)
 
     sittings = (
         tuple(trial(sitting["number"], entry) for entry in sitting["trials"])

@@ -51,6 +51,8 @@ SCALES = {
         RatingScale("comparison", "seven-grade comparison scale", "grades", 3, -3, "comparison"),
         RatingScale("continuous-comparison", "continuous comparison scale", "line", 50, -50, "comparison"),
         RatingScale("choice", "choice of the better of two", "grades", 1, 2, "choice"),
+        # §A6-1
+        RatingScale("fidelity", "continuous fidelity scale", "line", 100, 0, "fidelity"),
         # BT.2095-1 Table 1
         RatingScale("expert", "eleven-grade impairment scale", "grades", 10, 0, "expert"),
     )

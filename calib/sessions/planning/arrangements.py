@@ -16,6 +16,7 @@ _DEALS = 5
 _DRAWS = 10
 _ROUND_SEARCHES = 300
 _STEPS_PER_TRIAL = 4
+_COVERING_STEPS = 20_000
 
 
 class Arrangement:
@@ -120,7 +121,32 @@ class CellsArrangement(Arrangement):
         )
 
 
-ARRANGEMENTS = {"dealt": Arrangement(), "rounds": RoundsArrangement(), "cells": CellsArrangement()}
+class CoveringArrangement(Arrangement):
+    """Each sitting has every source and every condition, if it has room (Part 2 §A5-2 and §A6-3)."""
+
+    mirrors = False
+
+    def sittings(self, items: Items, count: int, chance: random.Random) -> list[Items]:
+        wanted = count * len({mark for item in items for mark in _marks(item)})
+        best: tuple[int, list[Items]] = 0, []
+        for _ in range(max(_COVERING_STEPS // (len(items) * count), 1)):
+            piles = _covering(shuffled(items, chance), [len(part) for part in cut(items, count)])
+            covered = sum(len({mark for item in pile for mark in _marks(item)}) for pile in piles)
+            if covered > best[0] and all(map(self._fits, piles)):
+                best = covered, piles
+            if best[0] == wanted:
+                break
+        return [_apart(pile, chance) for pile in best[1]] or super().sittings(items, count, chance)
+
+    def training(self, ranked: Items, count: int, sittings: list[Items], chance: random.Random) -> Items:
+        """Where the test has pairs of references, the mock test ends with one (§A6-2)."""
+        chosen = super().training(ranked, count, sittings, chance)
+        if count > 1 and any(item.clips == (item.source,) for sitting in sittings for item in sitting):
+            chosen[-1] = chosen[-1]._replace(clips=(chosen[-1].source,))
+        return chosen
+
+
+ARRANGEMENTS = {"dealt": Arrangement(), "covering": CoveringArrangement(), "rounds": RoundsArrangement(), "cells": CellsArrangement()}
 
 
 def cut(items: Items, count: int) -> list[Items]:
@@ -145,6 +171,22 @@ def _chained(piles: list[Items], chance: random.Random) -> list[Items]:
             return []
         chained.append(found)
     return chained
+
+
+def _marks(item: TrialItem) -> set[tuple[str, str]]:
+    return {("source", item.source), ("condition", item.condition)}
+
+
+def _covering(items: Items, sizes: list[int]) -> list[Items]:
+    """Each item goes to the pile to which it brings the most that is new."""
+    piles: list[Items] = [[] for _ in sizes]
+    held: list[set[tuple[str, str]]] = [set() for _ in sizes]
+    for item in items:
+        marks, roomy = _marks(item), (at for at, size in enumerate(sizes) if len(piles[at]) < size)
+        chosen = max(roomy, key=lambda at: (len(marks - held[at]), -len(piles[at])))
+        piles[chosen].append(item)
+        held[chosen] |= marks
+    return piles
 
 
 def _are_apart(items: Sequence[TrialItem]) -> bool:

@@ -9,7 +9,7 @@ from calib.errors import InputError
 from calib.files.names import name_key
 from calib.files.text import quoted
 from calib.observers.person import parse_id
-from calib.sessions.methods import SOURCE, SessionMethod, Timing
+from calib.sessions.methods import SOURCE, SOURCE_AND_CLIPS, SessionMethod, Timing
 from calib.sessions.plan import ListedClip, SessionDesign
 from calib.sessions.planning.footage import is_still, survey
 from calib.sessions.words import ObserverWords, load_words
@@ -28,22 +28,28 @@ def make_design(
     times_s: Mapping[Timing, float | None] | None = None,
     hidden_reference: bool = False,
     words: ObserverWords | None = None,
+    layout: str | None = None,
 ) -> tuple[SessionDesign, list[str]]:
     """The design, and warnings about its files. These are looked for in `folder`, if one is given."""
     if hidden_reference or method.needs_reference:
         clips = _with_references(clips)
-    shows_sources = method.items == "with_source" or any(phase.slot == SOURCE for phase in method.phases)
+    shows_sources = method.items == "with_source" or any(phase.slot in (SOURCE, SOURCE_AND_CLIPS) for phase in method.phases)
     files = [name for clip in clips for name in (clip.source, clip.file)[not shows_sources :]]
     stills = all(map(is_still, files))
+    if not method.takes_stills and (still := next(filter(is_still, files), None)):
+        raise InputError(f"{method.name} is for moving pictures, and {quoted(still)} is a still. List clips.")
     usual = {**method.times, **(method.still_times if stills else {})}
     times = {timing: float(time.usual_s) for timing, time in usual.items()}
     for timing, given in (times_s or {}).items():
         if given is not None:
             times[timing] = _checked_time(method, timing, given)
-    footage = survey(files, folder, times["clip"]) if folder else None
+    whole = method.is_continuous and (times_s or {}).get("clip") is None
+    footage = survey(files, folder, _TIMES_S[1] if whole else times["clip"]) if folder else None
     lengths = footage.lengths_s if footage else {}
+    if whole and lengths:  # a programme is shown to its end
+        times["clip"] = float(min(math.ceil(max(lengths.values())), _TIMES_S[1]))
     design = SessionDesign(
-        method, method.scale_named(scale), times, tuple(clips), lengths, stills, words or load_words()
+        method, method.scale_named(scale), times, tuple(clips), lengths, stills, words or load_words(), _layout(method, layout)
     )
     return design, footage.warnings if footage else []
 
@@ -74,6 +80,15 @@ def _with_references(clips: Sequence[ListedClip]) -> list[ListedClip]:
     best = max((clip.quality for clip in clips if clip.quality is not None), default=None)
     sources = dict.fromkeys(clip.source for clip in clips if not clip.training and clip.source not in listed)
     return [*clips, *(ListedClip(source, source, _REFERENCE, best) for source in sources)]
+
+
+def _layout(method: SessionMethod, name: str | None) -> str:
+    if name is None:
+        return next(iter(method.layouts), "")
+    if (wanted := name.strip().casefold().replace(" ", "-").removesuffix("-screen")) not in method.layouts:
+        cure = f"Give --layout {' or '.join(method.layouts)}." if method.layouts else "Leave out --layout."
+        raise InputError(f"{method.name} has no layout {quoted(name)}. {cure}")
+    return wanted
 
 
 def _checked_time(method: SessionMethod, timing: Timing, seconds: float) -> float:

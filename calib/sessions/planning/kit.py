@@ -43,19 +43,20 @@ def refuse_used_folder(folder: Path) -> None:
 def write_plan_kit(plan: SessionPlan, folder: Path, paper: Paper) -> tuple[dict[str, Any], list[str]]:
     """Returns the plan as JSON, and warnings about letters that no font has."""
     page, page_warnings = render_pdf(instruction_page(plan, paper))
-    sheets, sheet_warnings = render_pdf(voting_sheets(plan, paper))
+    on_paper = "paper" in plan.design.method.ways
+    sheets, sheet_warnings = render_pdf(voting_sheets(plan, paper)) if on_paper else (b"", [])
     fields = plan_json(plan)
     # A line for each trial: the file can be read, and a large one is still written quickly.
     text = json.dumps(fields).replace('{"number": ', '\n{"number": ') + "\n"
     files = {INSTRUCTIONS_NAME: page, SHEETS_NAME: sheets, KEY_NAME: _key(plan), PLAN_NAME: text.encode()}
-    write_files({folder / name: data for name, data in files.items()}, ANOTHER_FOLDER)
+    write_files({folder / name: data for name, data in files.items() if data}, ANOTHER_FOLDER)
     return fields, list(dict.fromkeys(page_warnings + sheet_warnings))
 
 
 def instruction_page(plan: SessionPlan, paper: Paper) -> Document:
     design, words = plan.design, plan.design.words
     rows = words.rows(design.scale)
-    scale = Table([words.questions[design.scale.labels]], [["   ".join(filter(None, row))] for row in rows])
+    scale = Table([words.questions[design.scale.labels]], [["   ".join(filter(None, row))] for row in rows if any(row)])
     blocks: list[Block] = [*map(Paragraph, instructions(design, None)), scale]
     if not plan.orders[0].sittings[0][0].sitting:
         blocks += [Heading(words.phrase("training"), 2), Paragraph(words.phrase("training_note"))]

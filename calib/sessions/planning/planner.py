@@ -172,7 +172,7 @@ class _Planner:
         cards_s = ROUND_CARD_S * method.rounds * (method.rounds > 1)
         places = int((limit_s - cards_s) // trial_s)
         room = (places - max(self._dummies)) // method.rounds
-        if room < 1 or places < (self._wishes.training or method.training):
+        if room < 1 or places < (method.training if self._wishes.training is None else self._wishes.training):
             raise InputError(
                 f"A trial lasts {trial_s:g} s, so a sitting of {limit_s / 60:g} minutes cannot hold the "
                 "training, or the dummies and one more trial. Give shorter times, or longer sittings."
@@ -210,7 +210,7 @@ class _Planner:
     def _refuse_crowded(self, items: Items) -> None:
         family, most = commonest(items)
         others = len(items) - most
-        if most > others + 1 or not others:
+        if most > others + 1 or (not others and any(self._dummies)):
             cure = (
                 ""
                 if self._method.sources_apart

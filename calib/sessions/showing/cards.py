@@ -4,13 +4,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 CARD_HEIGHT = 720
 """A card is this many units high, whatever the screen."""
 
 _PIECE = re.compile(r"[\u2e80-\uffef][，。、：；？！）”]*|[^\s\u2e80-\uffef]+\s*|\s+", re.ASCII)
 _PAGE_WIDTH = 960
+_ALIGNMENTS = {"left": 4, "centre": 5, "right": 6}
 
 
 class CardArea(NamedTuple):
@@ -30,10 +31,10 @@ class Card:
     width: float
     marks: list[tuple[float, float, str]] = field(default_factory=list)
 
-    def write(self, x: float, y: float, text: str, size: float, *, centred: bool = True) -> None:
+    def write(self, x: float, y: float, text: str, size: float, *, align: Literal["left", "centre", "right"] = "centre") -> None:
         # A word joiner after a backslash keeps a lab's own words from being read as markup.
         plain = " ".join(text.split()).replace("\\", "\\\u2060").replace("{", "\\{")
-        self.marks.append((x, y, f"\\an{5 if centred else 4}\\q2\\fs{size:g}}}{plain}"))
+        self.marks.append((x, y, f"\\an{_ALIGNMENTS[align]}\\q2\\fs{size:g}}}{plain}"))
 
     def fill(self, area: CardArea) -> None:
         self.marks.append((area.left, area.top, f"\\an7\\p1}}{_rectangle(area.width, area.height)}"))
@@ -44,20 +45,21 @@ class Card:
             self.fill(CardArea(left, top + edge * (height - pen), width, pen))
             self.fill(CardArea(left + edge * (width - pen), top, pen, height))
 
-    def markup(self, ground_code: int, ink_code: int) -> str:
+    def markup(self, ground_code: int | None, ink_code: int) -> str:
         def event(x: float, y: float, code: int, rest: str) -> str:
             return f"{{\\pos({x:.1f},{y:.1f})\\bord0\\shad0\\blur0\\1a&H00&\\1c&H{f'{code:02X}' * 3}&{rest}"
 
-        ground = event(-8, -8, ground_code, f"\\an7\\p1}}{_rectangle(self.width + 16, CARD_HEIGHT + 16)}")
+        whole = f"\\an7\\p1}}{_rectangle(self.width + 16, CARD_HEIGHT + 16)}"
+        ground = [] if ground_code is None else [event(-8, -8, ground_code, whole)]
         return "\n".join(
-            [ground, *(event(x + self.width / 2, y, ink_code, rest) for x, y, rest in self.marks)]
+            [*ground, *(event(x + self.width / 2, y, ink_code, rest) for x, y, rest in self.marks)]
         )
 
 
-def label_card(width: float, text: str = "") -> Card:
+def label_card(width: float, text: str = "", size: float = 64) -> Card:
     card = Card(width)
     if text:
-        card.write(0, CARD_HEIGHT / 2, text, 64)
+        card.write(0, CARD_HEIGHT / 2, text, size)
     return card
 
 
@@ -68,10 +70,10 @@ def page_card(width: float, title: str, paragraphs: Sequence[str], foot: str) ->
         lines = [line for text in paragraphs for line in _wrapped(text, room / size)]
         if 1.25 * size * len(lines) <= 490:
             break
-    card.write(-room / 2, 80, title, 44, centred=False)
+    card.write(-room / 2, 80, title, 44, align="left")
     for number, line in enumerate(lines):
-        card.write(-room / 2, 150 + 1.25 * size * number, line, size, centred=False)
-    card.write(-room / 2, 665, foot, 26, centred=False)
+        card.write(-room / 2, 150 + 1.25 * size * number, line, size, align="left")
+    card.write(-room / 2, 665, foot, 26, align="left")
     return card
 
 

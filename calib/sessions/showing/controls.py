@@ -16,8 +16,9 @@ class SessionAborted(Exception):
 
 
 class Controls:
-    def __init__(self, player: Player, box: BallotBox) -> None:
-        self._player, self._box = player, box
+    def __init__(self, player: Player, box: BallotBox, second: Player | None = None) -> None:
+        """The keys may reach the player of a `second` screen instead."""
+        self._player, self._box, self._second = player, box, second
         self.asked: dict[OperatorCommand, float] = {}
         """What has been asked for and not yet done, and when."""
 
@@ -32,6 +33,8 @@ class Controls:
             left_s = until_s - time.monotonic()
             event = self._player.next_event(min(max(left_s, 0), _LOOK_S))
             self._attend(event)
+            if self._second:
+                self._attend(self._second.next_event(0))
             if ends and ends(event):
                 return True
             if event is None and time.monotonic() >= until_s:

@@ -60,7 +60,7 @@ class Keypad:
             if len(columns) > 1 or self._typed or scale.form != "grades":
                 card.write(middle, _TOP - 35, f"{self._ballot.questions[index].box} {said}", 30)
             if scale.form == "line":
-                _draw_line(card, column, len(rows), None if answer is None else _share(scale, answer))
+                draw_line(card, column, len(rows), None if answer is None else share_of(scale, answer))
             for row, (number, _) in enumerate(rows):
                 card.write(middle, _TOP + (row + 0.5) * pitch, number, min(34, 0.75 * pitch))
                 if scale.form == "grades":
@@ -72,7 +72,7 @@ class Keypad:
                     column.left - _COLUMN * (len(columns) - 1), _TOP + end * _HEIGHT, scale.spelt(value), 22
                 )
         for row, (_, label) in enumerate(rows):
-            card.write(column.left + _COLUMN + 10, _TOP + (row + 0.5) * pitch, label, 28, centred=False)
+            card.write(column.left + _COLUMN + 10, _TOP + (row + 0.5) * pitch, label, 28, align="left")
         return card
 
     @property
@@ -122,8 +122,7 @@ class Keypad:
             if wide.holds(x, y) and scale.form != "number":
                 share = (y - column.top) / column.height
                 row = min(int(share * len(scale.values)), len(scale.values) - 1)
-                on_line = round(scale.top + share * (scale.bottom - scale.top))
-                self._cast(index, on_line if scale.form == "line" else scale.values[row])
+                self._cast(index, value_at(scale, share) if scale.form == "line" else scale.values[row])
 
     def _cast(self, question: int, value: int) -> None:
         self._box.cast(self._observer, self._ballot.take, question, value)
@@ -131,11 +130,16 @@ class Keypad:
         self._current, self._typed = answers.index(None) if None in answers else len(answers), ""
 
 
-def _share(scale: RatingScale, value: float) -> float:
+def share_of(scale: RatingScale, value: float) -> float:
     return (scale.top - value) / (scale.top - scale.bottom)
 
 
-def _draw_line(card: Card, column: CardArea, parts: int, marked: float | None) -> None:
+def value_at(scale: RatingScale, share: float) -> int:
+    """So far down the line."""
+    return round(scale.top + min(max(share, 0), 1) * (scale.bottom - scale.top))
+
+
+def draw_line(card: Card, column: CardArea, parts: int, marked: float | None) -> None:
     middle = column.left + column.width / 2
     card.fill(CardArea(middle - 1, column.top, 2, column.height))
     for tick in range(parts + 1):

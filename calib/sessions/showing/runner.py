@@ -10,10 +10,12 @@ from calib.sessions.log import SessionLog
 from calib.sessions.methods import ROUND_CARD_S
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
 from calib.sessions.showing.cards import label_card, page_card
-from calib.sessions.showing.timed import Presenter, Theatre, present_timed
+from calib.sessions.showing.continuous import ContinuousPresenter
+from calib.sessions.showing.theatre import Presenter, Theatre
+from calib.sessions.showing.timed import timed_presenter
 from calib.sessions.voting.box import SessionStatus
 
-PRESENTERS: dict[str, Presenter] = {"timed": present_timed}
+PRESENTERS: dict[str, Callable[[Theatre, SessionLog], Presenter]] = {"timed": timed_presenter, "continuous": ContinuousPresenter}
 
 _LEAD_IN_S = 1.0
 """Plain grey after a page, so that no clip follows lettering at once."""
@@ -22,8 +24,9 @@ _MOST_SPOILT_LISTED = 50
 
 
 class SessionRunner:
-    def __init__(self, theatre: Theatre, log: SessionLog, tell: Callable[[str], None]) -> None:
-        self._theatre, self._tell = theatre, tell
+    def __init__(self, theatre: Theatre, log: SessionLog) -> None:
+        self._theatre, self._tell = theatre, theatre.tell
+        self._presenter = PRESENTERS[theatre.design.method.presenter](theatre, log)
         self._design, self._box, self._controls = theatre.design, theatre.box, theatre.controls
         self._numbers = count(max(log.takes, default=0) + 1)
         self._total = sum(map(len, log.order.sittings))
@@ -41,7 +44,7 @@ class SessionRunner:
                 self._lead_in(waiting[0])
                 if not self._repeat(waiting):
                     trial = waiting.popleft()
-                    self._present(trial, waiting[0] if waiting else None)
+                    self._present(trial, waiting)
                     self._repeat(waiting)
             self._show_progress(waiting)
             self._box.announce("finished")
@@ -53,14 +56,13 @@ class SessionRunner:
                 self._box.announce("stopped")
             self._theatre.write()
 
-    def _present(self, trial: PlannedTrial, following: PlannedTrial | None) -> None:
+    def _present(self, trial: PlannedTrial, following: Sequence[PlannedTrial]) -> None:
         take, began_s = next(self._numbers), time.monotonic()
         self._box.announce("watching")
         self._theatre.unwritten.append(
             ("take", {"take": take, "sitting": trial.sitting, "trial": trial.number})
         )
-        present = PRESENTERS[self._design.method.presenter]
-        faults = present(self._theatre, trial, take, following and self._design.shown(following)[0])
+        faults = self._presenter(trial, take, following)
         self._last = trial, take
         self._watched_s += time.monotonic() - began_s
         self._spoilt.pop(trial.place, None)
@@ -110,6 +112,8 @@ class SessionRunner:
         stage, asked = self._theatre.stage, self._controls.asked
         foot = self._design.words.phrase("press_space")
         shown_s = stage.cover(page_card(stage.width, title, paragraphs, foot))
+        stage.halt()
+        stage.mark(None)
         self._theatre.write()
         self._box.announce(status)
         self._tell(
@@ -122,7 +126,8 @@ class SessionRunner:
 
     def _card(self, text: str, length_s: float, trial: PlannedTrial) -> None:
         stage = self._theatre.stage
-        self._theatre.hold(stage.cover(label_card(stage.width, text)), length_s, self._design.shown(trial)[0])
+        first = self._design.shots(trial)[0] if self._design.method.presenter == "timed" else None
+        self._theatre.hold(stage.cover(label_card(stage.width, text)), length_s, first)
 
     def _show_progress(self, waiting: deque[PlannedTrial]) -> None:
         self._box.progress |= {

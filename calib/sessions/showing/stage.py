@@ -4,17 +4,21 @@ A card is an opaque overlay. The next clip is loaded under it and waits on its f
 the moment that the card is lifted, however long it took to open.
 """
 
+import os
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Self
 
 from calib.errors import InputError
+from calib.sessions.plan import SessionDesign, Shot
 from calib.sessions.planning.footage import is_still
 from calib.sessions.showing.cards import CARD_HEIGHT, Card
+from calib.sessions.showing.pictures import ClipFacts, Composer, loaded_facts
 from patterns.player import Player
 
-_CARD_OVERLAY = 1
+_CARD_OVERLAY, _MARKS_OVERLAY = 1, 2
 _SHORT_OF_END_S = 0.002
 """mpv would also show a frame that begins exactly where a clip is cut."""
 _LIGHT_INK, _DARK_INK = 0.72, 0.0
@@ -35,8 +39,9 @@ def stamp_of(path: Path) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class LoadedClip:
-    file: str
-    sha256: str
+    shots: tuple[Shot, ...]
+    """Several make a reel, which plays them with no gap."""
+    longest_s: float
     first_s: float
     """The time of its first frame."""
     rate_hz: float | None
@@ -46,52 +51,154 @@ class LoadedClip:
 
 class SessionStage:
     def __init__(
-        self, player: Player, footage: Mapping[str, FootageFile], grey: float, clip_s: float
+        self,
+        player: Player,
+        footage: Mapping[str, FootageFile],
+        design: SessionDesign,
+        twin: Self | None = None,
     ) -> None:
         self.player = player
+        self.twin = twin
+        """A second screen, which takes the first file of each shot."""
         self.width = CARD_HEIGHT * player.size[0] / player.size[1]
         """Of a card."""
-        self._footage, self._clip_s = footage, clip_s
+        self.showing: LoadedClip | None = None
+        self._footage, self._design, grey = footage, design, design.method.grey
         self._codes = player.format.code(grey), player.format.code(_LIGHT_INK if grey < 0.4 else _DARK_INK)
+        self._composer = Composer(design, player.size)
+        self._own_filters = player.command("get_property_string", "vf")
+        self._facts: dict[str, ClipFacts] = {}
         self._ready: LoadedClip | None = None
         player.set_background(grey)
         self.cover(Card(self.width))
 
     def cover(self, card: Card) -> float:
         """Show a card in place of whatever was there. Returns when, by `time.monotonic`."""
-        return self._overlay("ass-events", card.markup(*map(int, self._codes)))
+        self.showing = None
+        covered_s = self._overlay(_CARD_OVERLAY, card.markup(*map(int, self._codes)))
+        if self.twin:
+            self.twin.cover(Card(self.twin.width))
+        return covered_s
 
-    def prepare(self, file: str) -> LoadedClip:
+    def mark(self, card: Card | None) -> None:
+        """Draw a card's marks, without its ground, over whatever is shown."""
+        self._overlay(_MARKS_OVERLAY, card.markup(None, int(self._codes[1])) if card else "")
+
+    def halt(self) -> None:
+        """Stop what may still be playing under the card."""
+        self.player.pause()
+        if self.twin:
+            self.twin.halt()
+
+    def vet(self, reels: Iterable[Sequence[Shot]]) -> None:
+        """Refuse now what could not be shown when its turn came."""
+        for shots in reels:
+            if self.twin:
+                self.twin.vet([[Shot(shot.files[:1]) for shot in shots]])
+                shots = [Shot(shot.files[1:]) for shot in shots]
+            if self._design.method.is_continuous:
+                for shot in shots:
+                    self.length_s(shot)
+            if self._is_composed(shots[0]):
+                self._composer.refuse_unfit(self._facts_in(shots), len(shots[0].files))
+
+    def facts(self, file: str) -> ClipFacts:
+        """The first time, the file is opened under the card."""
+        if file not in self._facts:
+            self._ready = None
+            self.player.load(self._path(file), options={"image-display-duration": "inf", "aid": "no"})
+            self._facts[file] = loaded_facts(self.player, still=is_still(file))
+        return self._facts[file]
+
+    def length_s(self, shot: Shot) -> float:
+        """For how long a shot plays in a reel."""
+        for file in shot.files:
+            if not self.facts(file).length_s:
+                raise InputError(
+                    f"{file} does not state its length, so nothing can follow it without a gap. Write it "
+                    "again, as with ffmpeg -i FILE -c copy NEW.mkv."
+                )
+        return min(self._design.times_s["clip"], *(self.facts(file).length_s or 0 for file in shot.files))
+
+    def identity(self, shot: Shot) -> dict[str, Any]:
+        """The fields by which a `ShownSegment` says what it showed."""
+        *others, file = shot.files
+        fields: dict[str, Any] = {"file": file, "sha256": self._footage[file].sha256}
+        if others:
+            fields |= {"beside": others[0], "beside_sha256": self._footage[others[0]].sha256}
+        return fields | ({"half": shot.half} if shot.half else {})
+
+    def prepare(self, shot: Shot, longest_s: float | None = None) -> LoadedClip:
         """Have a clip waiting under the card."""
-        if self._ready and self._ready.file == file:
+        longest_s = longest_s or self._design.times_s["clip"]
+        if self._ready and (self._ready.shots, self._ready.longest_s) == ((shot,), longest_s):
             return self._ready
-        player, known = self.player, self._footage[file]
-        if stamp_of(known.path) != known.stamp:
-            raise InputError(
-                f"{known.path} has changed since the run began. Put the clip back, and give --resume."
+        return self._load([shot], list(map(self._path, shot.files)), longest_s)
+
+    def prepare_reel(self, shots: Sequence[Shot], lengths_s: Sequence[float]) -> LoadedClip:
+        """Have clips waiting under the card, joined into one by mpv's edit decision list."""
+        if self.twin:
+            self.twin.prepare_reel([Shot(shot.files[:1]) for shot in shots], lengths_s)
+            shots = [Shot(shot.files[1:]) for shot in shots]
+        paths = [self.player.folder / f"reel-{panel}.edl" for panel in range(len(shots[0].files))]
+        for panel, path in enumerate(paths):
+            names = (os.fsencode(self._path(shot.files[panel]).absolute()) for shot in shots)
+            lines = (
+                b"%%%d%%%s,length=%.6f\n" % (len(name), name, length_s)
+                for name, length_s in zip(names, lengths_s, strict=True)
             )
-        options = {"length": f"{self._clip_s - _SHORT_OF_END_S:.3f}", "image-display-duration": "inf"}
-        # A picture test is silent, unless the lab's settings choose a sound track.
-        player.load(known.path, options=options | ({} if "aid" in player.facts.settings else {"aid": "no"}))
-        still = is_still(file) or player.get("current-tracks/video/image")
-        rate_hz = None if still else float(player.get("container-fps") or 25)
-        size = player.get("dwidth", 0), player.get("dheight", 0)
-        self._ready = LoadedClip(file, known.sha256, player.get("time-pos", 0), rate_hz, size)
-        return self._ready
+            path.write_bytes(b"# mpv EDL v0\n" + b"".join(lines))
+        return self._load(shots, paths, sum(lengths_s))
 
     def reveal(self, clip: LoadedClip) -> float:
         """Lift the card from the clip that was prepared, and start it. Returns when."""
-        self._ready = None
-        lifted_s = self._overlay("none", "")
-        if clip.rate_hz:
-            self.player.resume()
+        stages = [self.twin, self] if self.twin else [self]
+        for stage in stages:
+            stage._ready = None
+            lifted_s = stage._overlay(_CARD_OVERLAY, "")
+        for stage in stages if clip.rate_hz else ():
+            stage.player.resume()
+        self.showing = clip
         return lifted_s
 
     def card_point(self, pixel: tuple[int, int]) -> tuple[float, float]:
         scale = CARD_HEIGHT / self.player.size[1]
         return pixel[0] * scale - self.width / 2, pixel[1] * scale
 
-    def _overlay(self, kind: str, data: str) -> float:
+    def _is_composed(self, shot: Shot) -> bool:
+        return len(shot.files) > 1
+
+    def _facts_in(self, shots: Sequence[Shot]) -> dict[str, ClipFacts]:
+        return {file: self.facts(file) for shot in shots for file in shot.files}
+
+    def _path(self, file: str) -> Path:
+        known = self._footage[file]
+        if stamp_of(known.path) != known.stamp:
+            raise InputError(
+                f"{known.path} has changed since the run began. Put the clip back, and give --resume."
+            )
+        return known.path
+
+    def _load(self, shots: Sequence[Shot], paths: Sequence[Path], longest_s: float) -> LoadedClip:
+        player, first = self.player, shots[0]
+        options = {"length": f"{longest_s - _SHORT_OF_END_S:.3f}", "image-display-duration": "inf"}
+        # A picture test is silent, unless the lab's settings choose a sound track.
+        options |= {} if "aid" in player.facts.settings else {"aid": "no"}
+        if composed := self._is_composed(first):
+            clips = list(self._facts_in(shots).values())
+            options |= self._composer.options(clips, len(paths), first.half, self._own_filters)
+            options |= {"external-files-append": str(path.absolute()) for path in paths[1:]}
+        player.load(paths[0], options=options)
+        if composed:
+            rate_hz = max(each.rate_hz or 0 for each in clips) or None
+        else:
+            rate_hz = loaded_facts(player, still=is_still(first.files[0])).rate_hz
+        size = player.get("dwidth", 0), player.get("dheight", 0)
+        self._ready = LoadedClip(tuple(shots), longest_s, player.get("time-pos", 0), rate_hz, size)
+        return self._ready
+
+    def _overlay(self, number: int, markup: str) -> float:
         size = {"res_x": round(self.width), "res_y": CARD_HEIGHT}
-        self.player.command("osd-overlay", id=_CARD_OVERLAY, format=kind, data=data, **size)
+        kind = "ass-events" if markup else "none"
+        self.player.command("osd-overlay", id=number, format=kind, data=markup, z=number, **size)
         return time.monotonic()

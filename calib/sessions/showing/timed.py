@@ -2,71 +2,37 @@
 
 import math
 import time
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
 from typing import Any
 
-from calib.sessions.log import ShownSegment, faults_of
+from calib.sessions.log import SessionLog, ShownSegment, faults_of
 from calib.sessions.methods import Phase
-from calib.sessions.plan import PlannedTrial, SessionDesign
+from calib.sessions.plan import PlannedTrial, Shot
 from calib.sessions.showing.cards import label_card
-from calib.sessions.showing.controls import Controls
 from calib.sessions.showing.keypad import Keypad
 from calib.sessions.showing.stage import LoadedClip, SessionStage
-from calib.sessions.voting.box import BallotBox
+from calib.sessions.showing.theatre import POINTER_MS, Presenter, Theatre, segment_fields
 from patterns.player import PlayerEvent
 
-_DRAWN_S = 0.08
-"""mpv puts off drawing while it opens a file, so a card is given this long to appear first."""
-_POINTER_MS = 2000
-"""The pointer shows only for this long after the mouse has moved."""
 _ECHO_S = 0.4
 """How long a vote by keys stays on the screen."""
 
 
-@dataclass
-class Theatre:
-    """What every presenter works with."""
-
-    design: SessionDesign
-    stage: SessionStage
-    box: BallotBox
-    controls: Controls
-    way: str
-    waits_for_votes: bool
-    unwritten: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
-    """Entries held back until the next picture is up, so that a slow disk cannot stretch a phase."""
-
-    def write(self) -> None:
-        while self.unwritten:
-            entry_type, fields = self.unwritten.pop(0)
-            self.box.record(entry_type, **fields)
-
-    def hold(self, since_s: float, length_s: float, following: str | None) -> None:
-        """Keep the card that is up for its time, and meanwhile make the following clip ready."""
-        self.write()
-        if following:
-            self.controls.wait(since_s + min(_DRAWN_S, length_s / 2))
-            self.stage.prepare(following)
-        self.controls.wait(since_s + length_s)
+def timed_presenter(theatre: Theatre, _: SessionLog) -> Presenter:
+    return partial(_present, theatre)
 
 
-Presenter = Callable[[Theatre, PlannedTrial, int, str | None], list[str]]
-"""Given a trial, the number of this take and the next trial's first file. Returns what spoilt the take.
-
-It starts and ends with a card up, and records `shown` and `closed`.
-"""
-
-
-def present_timed(theatre: Theatre, trial: PlannedTrial, take: int, following: str | None) -> list[str]:
+def _present(theatre: Theatre, trial: PlannedTrial, take: int, following: Sequence[PlannedTrial]) -> list[str]:
     design, stage, box = theatre.design, theatre.stage, theatre.box
     *phases, _ = design.phases
     starts: list[float] = []
     parts: list[dict[str, Any]] = []
     hidden = False
     for index, phase in enumerate(phases):
-        if file := trial.file_in(phase):
-            clip = stage.prepare(file)
+        if shot := trial.shot_in(phase):
+            clip = stage.prepare(shot)
             starts.append(stage.reveal(clip))
             theatre.write()
             if phase.opens_vote and theatre.way == "web":
@@ -77,21 +43,21 @@ def present_timed(theatre: Theatre, trial: PlannedTrial, take: int, following: s
             starts.append(stage.cover(label_card(stage.width, phase.letter)))
             _count_frames(stage, parts)
             parts.append({"planned_s": design.times_s[phase.timing]})
-            theatre.hold(starts[-1], design.times_s[phase.timing], _next_file(trial, phases[index:]))
+            theatre.hold(starts[-1], design.times_s[phase.timing], _next_shot(trial, phases[index:]))
     keypad = _open_vote(theatre, trial, take)
     title = design.words.phrase("vote", number=trial.number)
     starts.append(stage.cover(keypad.card() if keypad else label_card(stage.width, title)))
     _count_frames(stage, parts)
     segments = _segments(starts, parts)
-    box.record("shown", take=take, hidden=hidden, segments=[_fields(each) for each in segments])
-    _take_votes(theatre, keypad, starts[-1], following)
+    box.record("shown", take=take, hidden=hidden, segments=[segment_fields(each) for each in segments])
+    _take_votes(theatre, keypad, starts[-1], design.shots(following[0])[0] if following else None)
     box.announce("watching")
     theatre.unwritten.append(("closed", {"take": take, "vote_s": round(time.monotonic() - starts[-1], 3)}))
     return faults_of(segments, hidden)
 
 
-def _next_file(trial: PlannedTrial, phases: list[Phase]) -> str | None:
-    return next(filter(None, map(trial.file_in, phases)), None)
+def _next_shot(trial: PlannedTrial, phases: list[Phase]) -> Shot | None:
+    return next(filter(None, map(trial.shot_in, phases)), None)
 
 
 def _play(theatre: Theatre, clip: LoadedClip, since_s: float) -> dict[str, Any]:
@@ -100,7 +66,7 @@ def _play(theatre: Theatre, clip: LoadedClip, since_s: float) -> dict[str, Any]:
     if clip.rate_hz:
         length_s = _await_last_frame(theatre, since_s, clip.first_s, 1 / clip.rate_hz)
     theatre.controls.wait(since_s + length_s)
-    known = {"file": clip.file, "sha256": clip.sha256, "rate_hz": clip.rate_hz, "size": clip.size}
+    known = theatre.stage.identity(clip.shots[0]) | {"rate_hz": clip.rate_hz, "size": clip.size}
     return known | {"planned_s": round(length_s, 3)}
 
 
@@ -140,22 +106,17 @@ def _segments(starts: list[float], parts: list[dict[str, Any]]) -> list[ShownSeg
     ]
 
 
-def _fields(segment: ShownSegment) -> dict[str, Any]:
-    fields = segment._asdict()
-    return fields if segment.file else {name: fields[name] for name in ("start_s", "planned_s", "shown_s")}
-
-
 def _open_vote(theatre: Theatre, trial: PlannedTrial, take: int) -> Keypad | None:
     box = theatre.box
     if theatre.way != "paper" and box.status != "voting":
         box.open(take, trial, theatre.design.questions)
     if theatre.way != "keys" or box.ballot is None:
         return None
-    theatre.stage.player.set("cursor-autohide", _POINTER_MS)
+    theatre.stage.player.set("cursor-autohide", POINTER_MS)
     return Keypad(theatre.stage, box, theatre.design.words, box.ballot)
 
 
-def _take_votes(theatre: Theatre, keypad: Keypad | None, since_s: float, following: str | None) -> None:
+def _take_votes(theatre: Theatre, keypad: Keypad | None, since_s: float, following: Shot | None) -> None:
     """A vote by keys ends the period, and is waited for. Otherwise the period has its planned length."""
     controls = theatre.controls
 

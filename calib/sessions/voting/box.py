@@ -10,7 +10,8 @@ from typing import Any, Literal
 from calib.errors import EquipmentError
 from calib.runs.record import RecordWriter
 from calib.sessions.plan import PlannedTrial
-from calib.sessions.scales import ScaleQuestion
+from calib.sessions.scales import RatingScale, ScaleQuestion
+from calib.sessions.voting.sliders import Sliders
 
 SessionStatus = Literal["waiting", "watching", "voting", "paused", "finished", "stopped"]
 OperatorCommand = Literal["go", "pause", "again", "abort"]
@@ -41,6 +42,9 @@ class BallotBox:
         self.status: SessionStatus = "waiting"
         self.ballot: Ballot | None = None
         """The open one, or else the last."""
+        self.sliders: Sliders | None = None
+        self.slider_scale: RatingScale | None = None
+        """A continuous test has these in place of ballots."""
         self.progress: dict[str, Any] = {}
         """For the operator's page alone."""
         self.commands: deque[OperatorCommand] = deque(maxlen=20)

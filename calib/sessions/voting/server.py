@@ -24,6 +24,7 @@ from calib.errors import EquipmentError
 from calib.sessions.scales import ScaleQuestion
 from calib.sessions.voting.box import BallotBox, OperatorCommand, VoteRefusedError
 from calib.sessions.voting.seats import SeatLinks
+from calib.sessions.voting.sliders import SliderReading
 from calib.sessions.words import ObserverWords
 
 MOST_BODY_BYTES = 4096
@@ -32,7 +33,7 @@ _STRANGER_RATE_HZ, _STRANGER_BURST = 50, 500
 _MOST_CONNECTIONS = 600
 _CONNECTED_S, _BODY_PATIENCE_S = 3.0, 5.0
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
-_SEAT_PHRASES = ("waiting", "watch", "paused", "finished", "send", "sending", "saved", "too_late", "offline")
+_SEAT_PHRASES = ("waiting", "watch", "paused", "finished", "send", "sending", "saved", "too_late", "offline", "set_slider")
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
@@ -72,6 +73,7 @@ class VotingSite:
                 Route("/seat/{token}", self._seat_page),
                 Route("/seat/{token}/state", self._seat_state),
                 Route("/seat/{token}/vote", self._vote, methods=["POST"]),
+                Route("/seat/{token}/readings", self._readings, methods=["POST"]),
                 Route("/operator/{token}", self._operator_page),
                 Route("/operator/{token}/state", self._operator_state),
                 Route("/operator/{token}/seats", self._seat_codes),
@@ -83,7 +85,8 @@ class VotingSite:
         """All that a seat is ever told. It holds no clip, no other seat, and no word of what counts."""
         box, words = self._box, self._words
         view: dict[str, Any] = {"status": box.status, "observer": observer}
-        view |= {"language": words.language, "phrases": {key: words.phrases[key] for key in _SEAT_PHRASES}}
+        phrases = {key: words.phrases.get(key) for key in _SEAT_PHRASES}
+        view |= {"language": words.language, "phrases": phrases}
         if view["status"] == "voting" and (ballot := box.ballot):
             view["ballot"] = {
                 "take": ballot.take,
@@ -91,6 +94,8 @@ class VotingSite:
                 "questions": list(map(self._question_view, ballot.questions)),
                 "answers": box.answers(observer, ballot),
             }
+        if box.slider_scale and view["status"] not in ("finished", "stopped"):
+            view["slider"] = self._question_view(ScaleQuestion("", box.slider_scale))
         return view
 
     def _question_view(self, question: ScaleQuestion) -> dict[str, Any]:
@@ -153,6 +158,23 @@ class VotingSite:
             raise HTTPException(503) from None
         return JSONResponse({"saved": value})
 
+    async def _readings(self, request: Request) -> Response:
+        """Each is a time in ms on our clock, a value, and the time's doubt. The reply tells that clock."""
+        observer, rows = self._seat(request), (await _body(request)).get("readings")
+        sliders, scale = self._box.sliders, self._box.slider_scale
+        if sliders is None or scale is None:
+            raise HTTPException(409)
+        if not isinstance(rows, list) or not all(
+            isinstance(row, list)
+            and list(map(type, row)) == [int] * 3
+            and scale.holds(row[1])
+            and all(0 <= each < 2**53 for each in row[::2])
+            for row in rows
+        ):
+            raise HTTPException(400)
+        sliders.add(observer, (SliderReading(at / 1000, value, doubt / 1000) for at, value, doubt in rows))
+        return JSONResponse({"clock_ms": 1000 * time.monotonic()})
+
     async def _operator_page(self, request: Request) -> Response:
         self._operator(request)
         return self._file("operator.html")
@@ -163,7 +185,7 @@ class VotingSite:
         connected = [observer for observer, seen_s in self._seen_s.items() if seen_s > since_s]
         number = box.ballot and box.ballot.trial.number
         state = {"status": box.status, "vote": number, "not_voted": box.lacking(), "connected": connected}
-        return JSONResponse(box.progress | state)
+        return JSONResponse(box.progress | state | ({"silent": box.sliders.silent()} if box.sliders else {}))
 
     async def _seat_codes(self, request: Request) -> Response:
         self._operator(request)

@@ -39,6 +39,13 @@ function show(state) {
     textContent: names ? lacking : state.vote ? `Everyone has cast vote ${state.vote}.` : "Open a seat for its QR code.",
     className: names ? "warning" : "",
   });
+  if (state.silent) {
+    const silent = state.silent.join(", ");
+    Object.assign(byId("lacking"), {
+      textContent: silent ? `No slider is being read from: ${silent}` : "Every slider is being read.",
+      className: silent ? "warning" : "",
+    });
+  }
   for (const [observer, summary] of summaries) {
     const connected = state.connected.includes(observer);
     summary.textContent = `${observer}: ${connected ? "connected" : "not connected"}`;

@@ -27,7 +27,8 @@ function grades(questions, answer) {
 }
 
 // There is no mark until the observer makes one, since any starting place would draw votes to it.
-function line(questions, answer) {
+// `moved` is told of the mark all the while that it is held.
+function line(questions, answer, _, moved) {
   const { rows, top, bottom } = questions[0];
   const parts = element("div", { className: "parts" }, ...rows.map(([, label]) => element("span", {}, label)));
   const whole = element("div", { className: "lines" }, element("b"), parts);
@@ -44,6 +45,7 @@ function line(questions, answer) {
       const edges = track.getBoundingClientRect();
       const share = Math.min(Math.max((event.clientY - edges.top) / edges.height, 0), 1);
       place((held = Math.round(top + share * (bottom - top))));
+      moved?.(index, held);
     };
     track.onpointerdown = (event) => {
       track.setPointerCapture(event.pointerId);

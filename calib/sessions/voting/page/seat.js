@@ -1,6 +1,7 @@
 // A seat's page. A vote waits in the outbox, which outlives a reload, until the server says it is on disk.
 import { ask, byId, element, sleep } from "./common.js";
 import { FORMS } from "./scales.js";
+import { isSliderSet, slider, stopSlider } from "./slider.js";
 
 const IDLE_PHRASES = { watching: "watch", paused: "paused", finished: "finished" };
 // Short questions, since a browser keeps only six connections open, and one computer may serve several seats.
@@ -62,6 +63,8 @@ function build() {
   byId("title").textContent = ballot?.title ?? "";
   byId("ballot").dataset.take = ballot?.take ?? "";
   widgets = [];
+  if (view.slider) return byId("ballot").replaceChildren(...slider(view.slider));
+  stopSlider();
   if (!ballot) {
     const text = phrases[IDLE_PHRASES[view.status] ?? "waiting"];
     return byId("ballot").replaceChildren(element("p", { className: "idle" }, text));
@@ -85,16 +88,18 @@ function refresh() {
   byId("ballot").classList.toggle("unsaved", waiting.length > 0);
   // While a scale is up, "Saved" means that all of it is.
   const saved = view.ballot ? !view.ballot.answers.includes(null) : note === "saved";
-  const said = offline ? "offline" : outbox.length ? "sending" : note === "too_late" ? note : saved ? "saved" : "";
+  const settled = view.slider && !isSliderSet() ? "set_slider" : note === "too_late" ? note : saved ? "saved" : "";
+  const said = offline ? "offline" : outbox.length ? "sending" : settled;
   Object.assign(byId("note"), {
     textContent: view.phrases[said] ?? "",
-    className: ["offline", "too_late"].includes(said) ? "warning" : "",
+    className: ["offline", "too_late", "set_slider"].includes(said) ? "warning" : "",
   });
   byId("note").dataset.said = said;
 }
 
 function adopt(next) {
-  const same = view?.status === next.status && view.ballot?.take === next.ballot?.take;
+  const same =
+    (view?.slider && next.slider) || (view?.status === next.status && view.ballot?.take === next.ballot?.take);
   if (same && next.ballot) {
     // This answer may have left the server just before our vote reached it.
     next.ballot.answers = next.ballot.answers.map((value, index) => view.ballot.answers[index] ?? value);

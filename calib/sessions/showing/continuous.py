@@ -1,0 +1,174 @@
+"""Presenting the segments of a continuous test with no gap, and sampling the sliders by the player's clock."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import astuple
+from itertools import takewhile
+from statistics import fmean
+
+from calib.sessions.log import SessionLog, ShownSegment, faults_of, sample_count
+from calib.sessions.methods import SAMPLE_EVERY_S, SURE_FIDELITY
+from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
+from calib.sessions.showing.cards import Card, label_card
+from calib.sessions.showing.mouse_slider import MouseSlider
+from calib.sessions.showing.stage import LoadedClip
+from calib.sessions.showing.theatre import DRAWN_S, Theatre, segment_fields
+from calib.sessions.voting.sliders import Sliders, TakenSample
+from patterns.player import PlayerEvent
+
+_LOOK_S = 0.015
+_SETTING_S = 1.0
+"""How long the observer may go on setting the mouse, after its first move."""
+_LAST_REPORTS_S = 3.0
+_RECENT_LOOKS = 100
+
+
+class ContinuousPresenter:
+    """What is left of a sitting is loaded as one reel, which plays on from one trial to the next."""
+
+    def __init__(self, theatre: Theatre, _: SessionLog) -> None:
+        self._theatre, self._stage = theatre, theatre.stage
+        self._sliders = theatre.box.sliders = Sliders(theatre.box.observers)
+        theatre.box.slider_scale = theatre.design.scale
+        self._mouse = MouseSlider(theatre, self._sliders) if theatre.way == "keys" else None
+        self._reel: LoadedClip | None = None
+        self._left: deque[tuple[PlannedTrial, float]] = deque()
+        """The trials that are still on the reel, and their lengths."""
+        self._offset_s = self._since_s = 0.0
+        """Where on the reel the next trial starts, and when it did."""
+        self._lost = (0, 0)
+        self._taken: list[TakenSample] = []
+
+    def __call__(self, trial: PlannedTrial, take: int, following: Sequence[PlannedTrial]) -> list[str]:
+        theatre, stage = self._theatre, self._stage
+        if not (stage.showing and self._left and self._left[0][0] == trial):
+            self._start([trial, *takewhile(lambda each: each.sitting == trial.sitting, following)])
+        theatre.write()
+        (_, length_s), since_s, hidden = self._left.popleft(), self._since_s, self._is_hidden()
+        try:
+            frozen_s, skew_s = self._follow(take, length_s)
+            self._offset_s += length_s
+            stops = not self._left or bool({"pause", "again"} & theatre.controls.asked.keys())
+            if stops:
+                self._stop()
+        except BaseException:
+            self._keep(finally_=True)
+            raise
+        shot = theatre.design.shots(trial)[0]
+        segment = ShownSegment(
+            0.0,
+            round(length_s, 3),
+            round(self._since_s - since_s, 3),
+            **stage.identity(shot),
+            **self._newly_lost(),
+            rate_hz=max(stage.facts(file).rate_hz or 0 for file in shot.files),
+            size=self._reel.size if self._reel else None,
+            frozen_s=round(frozen_s, 3),
+            skew_s=round(skew_s, 3),
+        )
+        hidden |= self._is_hidden()
+        theatre.box.record("shown", take=take, hidden=hidden, segments=[segment_fields(segment)])
+        theatre.box.record("closed", take=take, vote_s=0.0)
+        self._query_mock_test(trial, take)
+        return faults_of([segment], hidden)
+
+    def _start(self, trials: list[PlannedTrial]) -> None:
+        theatre, stage = self._theatre, self._stage
+        theatre.controls.wait(stage.cover(Card(stage.width)) + DRAWN_S)
+        shots = [theatre.design.shots(trial)[0] for trial in trials]
+        lengths_s = list(map(stage.length_s, shots))
+        self._reel = stage.prepare_reel(shots, lengths_s)
+        self._left = deque(zip(trials, lengths_s, strict=True))
+        self._offset_s, self._lost = 0.0, (0, 0)
+        if mouse := self._mouse:
+            stage.cover(label_card(stage.width, theatre.design.words.phrase("move_mouse"), 36))
+            mouse.show()
+            theatre.controls.wait(ends=lambda _: mouse.read())
+            stage.cover(Card(stage.width))
+            self._wait(time.monotonic() + _SETTING_S)
+        self._since_s = stage.reveal(self._reel)
+
+    def _stop(self) -> None:
+        stage = self._stage
+        stage.cover(Card(stage.width))
+        stage.halt()
+        deadline_s = time.monotonic() + _LAST_REPORTS_S
+        while self._sliders.are_owing and time.monotonic() < deadline_s:
+            self._wait(time.monotonic() + _LOOK_S)
+            self._keep()
+        self._keep(finally_=True)
+        stage.mark(None)
+
+    def _follow(self, take: int, length_s: float) -> tuple[float, float]:
+        """Ask for each sample as the player reaches it.
+
+        Returns the longest that the picture stood still, and the most by which two screens were out of step.
+        """
+        player, twin = self._stage.player, self._stage.twin
+        count, number, frozen_s, skew_s = sample_count(length_s), 0, 0.0, 0.0
+        lags_s: deque[float] = deque(maxlen=_RECENT_LOOKS)
+        skews_s: deque[float] = deque(maxlen=5)
+        ended = False
+        while True:
+            now_s = time.monotonic()
+            position_s = player.get("time-pos", 0) - self._offset_s
+            lags_s.append(now_s - position_s)
+            frozen_s = max(frozen_s, lags_s[-1] - min(lags_s))
+            if twin:  # the two are asked in turn, so only a difference that lasts is real
+                skews_s.append(abs(twin.player.get("time-pos", 0) - self._offset_s - position_s))
+                skew_s = max(skew_s, min(skews_s) * (len(skews_s) == skews_s.maxlen))
+            # The clock moves a frame at a time, and stops on the last frame.
+            zero_s = min(list(lags_s)[-3:]) + self._lead_s
+            reached_s = length_s if ended else position_s
+            while number < count and number * SAMPLE_EVERY_S <= reached_s:
+                self._sliders.ask(take, number, zero_s + number * SAMPLE_EVERY_S)
+                number += 1
+                self._keep()
+            if reached_s >= length_s - 1e-4:
+                self._since_s = zero_s + length_s
+                self._wait(min(self._since_s, now_s + 0.2))
+                return frozen_s, skew_s
+            ended = self._wait(now_s + _LOOK_S)
+
+    @property
+    def _lead_s(self) -> float:
+        """mpv's clock tells of the frame that it has queued, which is the next one to be seen."""
+        return min(1 / ((self._reel and self._reel.rate_hz) or math.inf), 0.05)
+
+    def _wait(self, until_s: float) -> bool:
+        """Returns whether the reel has ended."""
+
+        def attend(event: PlayerEvent | None) -> bool:
+            if self._mouse:
+                self._mouse.read()
+            return event is not None and event.kind == "ended"
+
+        return self._theatre.controls.wait(until_s, attend)
+
+    def _keep(self, *, finally_: bool = False) -> None:
+        if rows := self._sliders.collect(finally_=finally_):
+            self._theatre.box.record("samples", rows=rows)
+            self._taken += rows
+
+    def _newly_lost(self) -> dict[str, int]:
+        stages = filter(None, (self._stage, self._stage.twin))
+        dropped, late = map(sum, zip(*(astuple(each.player.frame_counts()) for each in stages), strict=True))
+        before, self._lost = self._lost, (dropped, late)
+        return {"dropped": max(dropped - before[0], 0), "late": max(late - before[1], 0)}
+
+    def _is_hidden(self) -> bool:
+        return any(each.player.is_covered() for each in (self._stage, self._stage.twin) if each)
+
+    def _query_mock_test(self, trial: PlannedTrial, take: int) -> None:
+        """Whoever sees differences in a reference pair needs the task explained again (Part 2 §A6-2)."""
+        theatre, taken, self._taken = self._theatre, self._taken, []
+        if theatre.design.layout and trial.sitting == TRAINING_SITTING and trial.clips == (trial.source,):
+            for seat, observer in enumerate(theatre.box.observers):
+                values = [row.value for row in taken if row[:2] == (take, seat) and row.value is not None]
+                if values and fmean(values) < SURE_FIDELITY:
+                    theatre.tell(
+                        f"{observer} gave {fmean(values):.0f} where both pictures were the reference. Explain "
+                        "the task again before the test."
+                    )

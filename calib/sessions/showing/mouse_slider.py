@@ -1,0 +1,45 @@
+"""The mouse as the slider of a continuous test, with a thin scale at the screen's right edge."""
+
+import time
+
+from calib.sessions.showing.cards import Card, CardArea
+from calib.sessions.showing.keypad import draw_line, share_of, value_at
+from calib.sessions.showing.theatre import Theatre
+from calib.sessions.voting.sliders import SliderReading, Sliders
+
+_TOP, _HEIGHT, _WIDTH = 110, 500, 64
+
+
+class MouseSlider:
+    def __init__(self, theatre: Theatre, sliders: Sliders) -> None:
+        self._stage, self._design, self._sliders = theatre.stage, theatre.design, sliders
+        (self._observer,) = theatre.box.observers
+        self._resting: tuple[int, int] | None = None
+        self._value: int | None = None
+
+    def show(self) -> None:
+        """There is no mark until the mouse has moved, since where it happens to lie is no opinion."""
+        self._resting, self._value = self._stage.player.mouse(), None
+        self._draw()
+
+    def read(self) -> bool:
+        """Returns whether the slider has been set."""
+        asked_s, pixel = time.monotonic(), self._stage.player.mouse()
+        if pixel == self._resting:
+            return False
+        doubt_s, self._resting = (time.monotonic() - asked_s) / 2, None
+        value = value_at(self._design.scale, (self._stage.card_point(pixel)[1] - _TOP) / _HEIGHT)
+        self._sliders.add(self._observer, [SliderReading(asked_s + doubt_s, value, doubt_s)])
+        if value != self._value:
+            self._value = value
+            self._draw()
+        return True
+
+    def _draw(self) -> None:
+        card, scale = Card(self._stage.width), self._design.scale
+        column = CardArea(card.width / 2 - _WIDTH, _TOP, _WIDTH, _HEIGHT)
+        rows = self._design.words.rows(scale)
+        draw_line(card, column, len(rows), None if self._value is None else share_of(scale, self._value))
+        for row, (_, label) in enumerate(rows):
+            card.write(column.left + 14, _TOP + (row + 0.5) * _HEIGHT / len(rows), label, 18, align="right")
+        self._stage.mark(card)
