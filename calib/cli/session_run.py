@@ -10,6 +10,7 @@ from calib.cli.session_plan import option
 
 if TYPE_CHECKING:
     from calib.runs.outcome import Outcome
+    from calib.sessions.running import SessionRequest
 
 _KEPT = "Nothing is judged yet. Every vote so far is kept: you can"
 
@@ -36,6 +37,12 @@ def command(
         Path | None, option("--player-config", "FILE", "The lab's own mpv.conf.")
     ] = None,
     screen: options.ScreenOption = None,
+    reference_screen: Annotated[
+        int | None, option("--reference-screen", "N", "For sdsce: a second screen, for the reference.", min=1)
+    ] = None,
+    reference_qualification: Annotated[
+        Path | None, option("--reference-qualification", "DIR", "The run that qualified that screen.")
+    ] = None,
     listen: Annotated[
         str | None,
         option("--listen", "ADDRESS[:PORT]", "Where phones reach this computer. Default: loopback."),
@@ -90,7 +97,10 @@ def command(
         listen,
         wait,
         again,
+        reference_screen,
+        find_proofs(reference_qualification, (), ()),
     )
+    _refuse_for_method(request)
     folder.refuse_changes(request.header)
     left = earlier.to_show(again=again) if earlier else None
     # With --again, a run that had finished has more to do.
@@ -117,6 +127,20 @@ def _way(typed: str | None, observers: int, *, web_only: bool) -> str:
     if web_only and way != "web":
         raise InputError("--listen and --wait are for the voting page. Give --votes web, or leave them out.")
     return way
+
+
+def _refuse_for_method(request: "SessionRequest") -> None:
+    from calib.errors import InputError
+
+    method = request.plan.design.method
+    if request.way not in method.ways:
+        raise InputError(f"{method.name} takes no votes on {request.way}. Give --votes keys or --votes web.")
+    if request.waits_for_votes and method.presenter != "timed":
+        raise InputError(f"{method.name} has no voting period to hold. Leave out --wait.")
+    if request.reference_screen is not None and method.name != "sdsce":
+        raise InputError(f"{method.name} uses one screen. Leave out --reference-screen.")
+    if request.reference_proofs.qualification and request.reference_screen is None:
+        raise InputError("--reference-qualification is for a second screen. Add --reference-screen.")
 
 
 def _print_session(outcome: "Outcome", folder: Path) -> None:

@@ -6,13 +6,12 @@ from itertools import pairwise
 
 from calib.runs.outcome import Json, plain_check
 from calib.sessions.departures import stated_departures
-from calib.sessions.log import CLIP_SLACK_S, SessionLog
+from calib.sessions.log import CLIP_SLACK_S, LEAST_VOTED_SHARE, SessionLog, Take
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
 from calib.standards.verdict import CheckVerdict
 from calib.votes.reading.headings import listed
 
 OUR_DEFAULT = "calib's default"
-LEAST_VOTED_SHARE = 0.9
 _SESSION_CLAUSE = "BT.500-15 Part 1 §2.6"
 _AGAIN = "Show them again with calib session run --resume --again."
 
@@ -144,8 +143,10 @@ def _as_planned(log: SessionLog, unshown: str) -> Json:
         take.trial.label
         for take in log.takes.values()
         if take.segments
-        and [(each.file, each.sha256) for each in take.segments if each.file]
-        != [(file, hashes.get(file)) for file in log.design.shown(take.trial)]
+        and not (
+            _shots_agree(log, take)
+            and all(hashes.get(file) == sha for each in take.segments for file, sha in each.hashes)
+        )
     ]
     return session_check(
         "as_planned",
@@ -154,6 +155,10 @@ def _as_planned(log: SessionLog, unshown: str) -> Json:
         against=f"Other files were shown in {listed(wrong)}. Run the session again." * bool(wrong),
         lacking=unshown,
     )
+
+
+def _shots_agree(log: SessionLog, take: Take) -> bool:
+    return [each.shot for each in take.segments if each.file] == log.design.shots(take.trial)
 
 
 def _sitting_length(log: SessionLog, unshown: str) -> Json:
@@ -175,9 +180,12 @@ def _votes_cast(log: SessionLog) -> Json:
     few = [each for each in log.observers if len(tests) - missed[each] < LEAST_VOTED_SHARE * len(tests)]
     cure = "Type the sheets into votes.csv in the run's folder, then run calib votes on that folder."
     wanted = len(tests) * len(log.observers)
+    title = f"Each observer voted in {100 * LEAST_VOTED_SHARE:g} % of the trials"
+    if log.design.method.is_continuous:  # it has few trials, and each is long
+        title, few = f"Each slider was read for {100 * LEAST_VOTED_SHARE:g} % of each trial", list(missed)
     return session_check(
         "votes_cast",
-        f"Each observer voted in {100 * LEAST_VOTED_SHARE:g} % of the trials",
+        title,
         OUR_DEFAULT,
         lacking=f"Trials lack the votes of {listed(few)}. {cure if log.way == 'paper' else _AGAIN}"
         * bool(few),

@@ -1,11 +1,13 @@
 """Where a design departs from the text of its method. A lab may do so, and its report says that it did."""
 
+import math
 from collections.abc import Mapping
 
 from calib.sessions.log import GREY_SLACK_S, SessionLog
 from calib.sessions.methods import Timing
 from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign
 from calib.sessions.planning.footage import SLACK_S
+from calib.sessions.traces import planned_continuous_departures, run_continuous_departures
 
 _TIMES: dict[Timing, str] = {"clip": "The time for a clip", "grey": "The grey", "vote": "The time to vote"}
 
@@ -19,11 +21,14 @@ def planned_departures(
         *_lengths(design, lengths_s),
         *_training(design, order),
         *_dummies(design, order),
+        *(planned_continuous_departures(design, order) if design.method.is_continuous else ()),
     ]
 
 
 def span_text(least_s: float, most_s: float) -> str:
     least, most = f"{round(least_s, 2):g}", f"{round(most_s, 2):g}"
+    if most_s == math.inf or not least_s:
+        return f"at least {least} s" if least_s else f"at most {most} s"
     return f"{least} s" if least == most else f"{least} to {most} s"
 
 
@@ -81,6 +86,8 @@ def stated_departures(log: SessionLog) -> list[str]:
     clips = [each for take in log.takes.values() for each in take.segments if each.file and each.rate_hz]
     lengths_s = {**design.lengths_s, **{str(each.file): each.planned_s for each in clips}}
     departures = planned_departures(design, log.order, lengths_s)
+    if design.method.is_continuous:
+        return [*departures, *run_continuous_departures(log)]
     periods = [take.vote_s for take in log.takes.values() if take.vote_s is not None]
     if log.way == "keys" or any(each > design.times_s["vote"] + GREY_SLACK_S for each in periods):
         text = design.text_times["vote"]

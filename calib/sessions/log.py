@@ -1,7 +1,7 @@
 """What a session's record says happened: each showing of a trial, and each vote."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -34,7 +34,7 @@ class ShownSegment(NamedTuple):
     """A clip, or a grey, as it really was on screen."""
 
     start_s: float
-    """From the start of its take."""
+    """From the start of its take; in a continuous test, from the last gap."""
     planned_s: float
     shown_s: float
     file: str | None = None
@@ -70,6 +70,15 @@ class ShownSegment(NamedTuple):
     def mistimed(self) -> bool:
         slack_s = max(CLIP_SLACK_S, 2 * self.frame_s, _CLOCK_SLACK * self.planned_s)
         return abs(self.shown_s - self.planned_s) > (slack_s if self.file else GREY_SLACK_S)
+
+
+def shot_fields(shot: Shot, hashes: Mapping[str, str]) -> dict[str, Any]:
+    """Those by which a `ShownSegment` says what it showed."""
+    *others, file = shot.files
+    fields: dict[str, Any] = {"file": file, "sha256": hashes[file]}
+    if others:
+        fields |= {"beside": others[0], "beside_sha256": hashes[others[0]]}
+    return fields | ({"half": shot.half} if shot.half else {})
 
 
 def sample_count(length_s: float) -> int:
@@ -171,14 +180,20 @@ class SessionLog:
         """The observers who have not answered the whole of a trial, or have too few samples of it."""
         if self.design.method.is_continuous:
             takes = {observer: self.sampled_take(observer, trial) for observer in self.observers}
-            return [who for who, take in takes.items() if not take or take.sampled_share(who) < LEAST_VOTED_SHARE]
+            return [
+                who for who, take in takes.items() if not take or take.sampled_share(who) < LEAST_VOTED_SHARE
+            ]
         return [observer for observer in self.observers if None in self.answers(observer, trial)]
 
     def sampled_take(self, observer: str, trial: PlannedTrial) -> Take | None:
         """The one take whose samples count: the last in which the observer took part, or else the fullest."""
         return max(
             (take for take in self.takes.values() if take.trial == trial and take.segments),
-            key=lambda take: (not take.rejected, min(take.sampled_share(observer), LEAST_VOTED_SHARE), take.number),
+            key=lambda take: (
+                not take.rejected,
+                min(take.sampled_share(observer), LEAST_VOTED_SHARE),
+                take.number,
+            ),
             default=None,
         )
 
@@ -268,15 +283,19 @@ def _replay(log: SessionLog) -> None:
             case "vote":
                 _count(log, entry)
             case "samples":
-                for number, seat, sample, value, _ in entry["rows"]:
-                    if value is not None:
-                        if not log.design.scale.holds(value):
-                            raise ValueError(value)
-                        log.takes[number].samples.setdefault(log.observers[seat], {})[sample] = float(value)
+                _sample(log, entry["rows"])
             case "sheets":
                 log.votes.clear()
                 for vote in entry["votes"]:
                     _count(log, vote)
+
+
+def _sample(log: SessionLog, rows: list[list[Any]]) -> None:
+    for take, seat, number, value, _ in rows:
+        if value is not None:
+            if not log.design.scale.holds(value):
+                raise ValueError(value)
+            log.takes[take].samples.setdefault(log.observers[seat], {})[number] = float(value)
 
 
 def _count(log: SessionLog, vote: dict[str, Any]) -> None:

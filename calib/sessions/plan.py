@@ -166,7 +166,10 @@ class SessionPlan:
         facts = [design.method.name, design.scale.name, design.times_s, design.stills, design.clips]
         facts += [design.layout] * bool(design.layout)
         orders = [
-            [order.observers, [[trial if trial.half else trial[:-1] for trial in each] for each in order.sittings]]
+            [
+                order.observers,
+                [[trial if trial.half else trial[:-1] for trial in each] for each in order.sittings],
+            ]
             for order in self.orders
         ]
         return "PLAN-" + hashlib.sha256(json.dumps([facts, orders]).encode()).hexdigest()[:8].upper()

@@ -7,7 +7,8 @@ from calib.runs.outcome import Json
 from calib.runs.record import Record
 from calib.sessions.chain import worst_check
 from calib.sessions.log import SessionLog, read_log
-from calib.sessions.plan import TRAINING_SITTING, SessionDesign
+from calib.sessions.method_report import own_blocks, trial_text
+from calib.sessions.plan import TRAINING_SITTING
 from calib.sessions.privacy import with_numbered_observers
 from calib.sessions.result import session_outcome
 from calib.standards.english import listed
@@ -46,6 +47,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         Heading("Departures from the text", 2),
         Bullets(departures) if departures else Paragraph("There are none."),
         *_runs(runs),
+        *own_blocks(runs),
         *_spoilt(logs),
         *_files(logs),
     ]
@@ -97,17 +99,6 @@ def _advice(runs: Sequence[Json]) -> tuple[str, ...]:
     return tuple(lines)
 
 
-def _timeline(design: SessionDesign) -> str:
-    def name(slot: int | None, timing: str) -> str:
-        if slot is None:
-            return timing
-        return "reference" if slot < 0 else "clip" if design.method.items == "single" else "AB"[slot]
-
-    return ", ".join(
-        f"{name(each.slot, each.timing)} {design.times_s[each.timing]:g} s" for each in design.phases
-    )
-
-
 def _facts(logs: Sequence[SessionLog]) -> Facts:
     design, order = logs[0].design, logs[0].order
     clips = [clip for clip in design.clips if not clip.training]
@@ -118,7 +109,7 @@ def _facts(logs: Sequence[SessionLog]) -> Facts:
         [
             ("Method", f"{design.method.title}; {design.method.clause}"),
             ("Scale", f"{design.scale.title}; voted {_ways(logs)}; language: {design.words.language}"),
-            ("A trial", _timeline(design)),
+            ("A trial", trial_text(design)),
             (
                 "Material",
                 f"{_counted(len(clips), 'clip')} of {_counted(len({c.source for c in clips}), 'source')}",
@@ -200,9 +191,9 @@ def _spoilt(logs: Sequence[SessionLog]) -> list[Block]:
 
 def _files(logs: Sequence[SessionLog]) -> list[Block]:
     shown: dict[tuple[str, str], int] = {}
-    for each in (each for log in logs for take in log.takes.values() for each in take.segments if each.file):
-        key = str(each.file), str(each.sha256)
-        shown[key] = shown.get(key, 0) + 1
+    for each in (each for log in logs for take in log.takes.values() for each in take.segments):
+        for file, sha256 in each.hashes:
+            shown[file, str(sha256)] = shown.get((file, str(sha256)), 0) + 1
     numbers = {file: number for number, file in enumerate(sorted({file for file, _ in shown}), 1)}
     rows = [[str(numbers[file]), file, sha[:16], str(count)] for (file, sha), count in sorted(shown.items())]
     columns: list[str | Column] = [Column("No.", width=0.4), Column("File", width=2.5), "SHA-256 begins"]
@@ -240,7 +231,7 @@ def _methods(logs: Sequence[SessionLog]) -> str:
     orders = len({log.order.sittings for log in logs})
     return (
         f"The test used the {design.method.title} method ({design.method.clause}), with votes cast "
-        f"{_ways(logs)} on the {design.scale.title}. A trial was: {_timeline(design)}. "
+        f"{_ways(logs)} on the {design.scale.title}. A trial was: {trial_text(design)}. "
         f"{_counted(_people(logs), 'observer')} took part, in {_counted(orders, 'random order')}; votes on "
         "training and dummy trials were left out."
     )

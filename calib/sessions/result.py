@@ -9,6 +9,8 @@ from calib.sessions.chain import chain_checks, fit_check
 from calib.sessions.checks import conduct_checks, design_checks, longest_stretch_s
 from calib.sessions.departures import stated_departures
 from calib.sessions.log import KIND, SessionLog, read_log
+from calib.sessions.method_checks import own_chain_checks, own_conduct_checks
+from calib.sessions.traces import sample_gaps
 from calib.standards.verdict import overall
 
 
@@ -20,9 +22,9 @@ def session_outcome(log: SessionLog) -> Outcome:
     record, design = log.record, log.design
     try:
         groups = {
-            "chain": chain_checks(record.of_type("start")),
+            "chain": [*chain_checks(record.of_type("start")), *own_chain_checks(log)],
             "design": design_checks(log),
-            "conduct": [*conduct_checks(log), fit_check(log)],
+            "conduct": [*conduct_checks(log), fit_check(log), *own_conduct_checks(log)],
         }
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError(
@@ -52,6 +54,9 @@ def session_outcome(log: SessionLog) -> Outcome:
         ],
         "departures": departures,
     }
+    if design.method.is_continuous:
+        fields["votes"] = sum(len(take.samples.get(observer, ())) for observer, take in log.traces())
+        fields["gaps"] = sample_gaps(log)
     required: list[Json] = [check for check in checks if check["required"]]
     verdict = overall(check["verdict"] for check in required)
     profile = record.header.get("profile", {}).get("name")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
 
 from calib.clips.facts import file_sha256
@@ -14,17 +15,18 @@ from calib.lab.model import Lab, parse_lab
 from calib.runs.folder import ANOTHER_FOLDER, RunFolder
 from calib.runs.record import Entry, Record, RecordWriter
 from calib.sessions.log import SessionLog, read_log, session_header
-from calib.sessions.plan import RunningOrder, SessionPlan
+from calib.sessions.method_checks import reference_screen_check
+from calib.sessions.plan import RunningOrder, SessionPlan, Shot
 from calib.sessions.proofs import Proofs, vetted
 from calib.sessions.showing.controls import Controls, SessionAborted
 from calib.sessions.showing.runner import SessionRunner
 from calib.sessions.showing.stage import FootageFile, SessionStage, stamp_of
-from calib.sessions.showing.timed import Theatre
+from calib.sessions.showing.theatre import Theatre
 from calib.sessions.voting.box import BallotBox
 from calib.sessions.voting.paper import TABLE_NAME, table_to_fill, typed_votes
 from calib.sessions.voting.seats import listening_socket, seat_links
 from calib.votes.reading.headings import listed
-from patterns.player import PlayerSettings, open_player
+from patterns.player import Player, PlayerSettings, open_player
 
 Tell = Callable[[str], None]
 
@@ -44,6 +46,9 @@ class SessionRequest:
     listen: str | None = None
     waits_for_votes: bool = False
     again: bool = False
+    reference_screen: int | None = None
+    reference_proofs: Proofs = field(default_factory=Proofs)
+    """The qualification of that screen."""
 
     @property
     def order(self) -> RunningOrder:
@@ -51,7 +56,7 @@ class SessionRequest:
 
     @property
     def header(self) -> Entry:
-        simulated = self.way == "simulated" or self.proofs.simulated
+        simulated = self.way == "simulated" or self.proofs.simulated or self.reference_proofs.simulated
         header = session_header(self.plan, self.order, self.observers, self.way, simulated=simulated)
         return header | ({"lab": self.lab.dump()} if self.lab else {}) | self.proofs.context
 
@@ -94,16 +99,28 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
             if request.way == "web"
             else None
         )
+        second = twin = None
+        if request.reference_screen is not None:  # opened first, so that the keys go to the other
+            second = stack.enter_context(
+                open_player(_reference_settings(request, settings), request.reference_screen)
+            )
+            twin = SessionStage(second, footage, design)
         player = stack.enter_context(open_player(settings, request.screen))
-        stage = SessionStage(player, footage, design.method.grey, design.times_s["clip"])
+        stage = SessionStage(player, footage, design, twin)
         start["player"] = asdict(player.facts)
-        for gap in vetted(start, earlier):
+        gaps = vetted(start, earlier) + (_vet_reference_screen(request, start, second) if second else [])
+        stage.vet(_reels(request))
+        for gap in gaps:
             tell(f"The verdict will be incomplete. {gap}")
         writer = stack.enter_context(folder.begin(header))
         writer.append("start", **start)
         log, box = read_log(writer.record), BallotBox(writer, request.observers)
         if request.way == "paper" and not (folder.path / TABLE_NAME).exists():
             write_files({folder.path / TABLE_NAME: table_to_fill(log)}, ANOTHER_FOLDER)
+        controls = Controls(player, box, second)
+        runner = SessionRunner(
+            Theatre(design, stage, box, controls, request.way, request.waits_for_votes, tell), log
+        )
         if listener:
             from calib.sessions.voting.server import VotingSite, serving
 
@@ -111,10 +128,9 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
             stack.enter_context(serving(VotingSite(box, design.words, links), listener))
             tell(f"Operator's page, with each seat's QR code: {links.operator}")
             tell("\n".join(f"Seat of {observer}: {link}" for observer, link in links.seats.items()))
-        theatre = Theatre(design, stage, box, Controls(player, box), request.way, request.waits_for_votes)
         tell("On the test screen, P pauses after the trial, R shows it again, and Esc stops.")
         with suppress(SessionAborted):
-            SessionRunner(theatre, log, tell).run(log.to_show(again=request.again))
+            runner.run(log.to_show(again=request.again))
     return writer.record
 
 
@@ -126,6 +142,34 @@ def with_typed_votes(log: SessionLog, folder: Path, encoding: str | None = None)
     with RecordWriter.resume(folder) as writer:
         writer.append("sheets", votes=votes)
         return writer.record
+
+
+def _reels(request: SessionRequest) -> list[list[Shot]]:
+    """Each lot of shots that the player loads as one."""
+    design = request.plan.design
+    sittings = [[shot for trial in each for shot in design.shots(trial)] for each in request.order.sittings]
+    return sittings if design.method.is_continuous else [[shot] for each in sittings for shot in each]
+
+
+def _reference_settings(request: SessionRequest, first: PlayerSettings) -> PlayerSettings:
+    lab = request.reference_proofs.context.get("lab")
+    return PlayerSettings(parse_lab(lab).display.levels, first.config) if lab else first
+
+
+def _vet_reference_screen(request: SessionRequest, start: Entry, second: Player) -> list[str]:
+    """Adds its evidence to `start`. Returns what is missing from that."""
+    if second.facts.screen == start["player"]["screen"]:
+        raise InputError(
+            f"Both pictures would be on screen {second.facts.screen}. Give --reference-screen the left "
+            "one, and "
+            "--screen the right one."
+        )
+    room = request.reference_proofs.evidence((), {}, request.plan.design.method)["room"]
+    start["reference_screen"] = {"room": room, "player": asdict(second.facts)}
+    check = reference_screen_check([start | {"time": datetime.now(UTC).isoformat()}])
+    if check["verdict"] == "fail":
+        raise InputError(f"The session cannot start. {check['advice']}")
+    return [check["advice"]] * bool(check["advice"])
 
 
 def _hashed(request: SessionRequest, tell: Tell) -> dict[str, FootageFile]:

@@ -12,6 +12,8 @@ from calib.files.text import quoted
 from calib.sessions.log import SessionLog
 from calib.sessions.plan import PlannedTrial
 from calib.sessions.scales import RatingScale
+from calib.sessions.traces import sample_gaps, session_samples
+from calib.votes.building import from_samples
 from calib.votes.data import Circumstances, Scale, Stimulus, Votes, occurrence
 from calib.votes.reading.annex2 import type_label
 
@@ -100,8 +102,14 @@ def session_votes(logs: Sequence[SessionLog]) -> Votes:
     """The votes of runs that share a method and a scale. A stimulus's id is its clip."""
     _refuse_mixed(logs)
     design = logs[0].design
-    scorer = SCORERS[design.method.scoring]
     known = _stimuli(logs)
+    if design.method.is_continuous:
+        ends = design.scale.low, design.scale.high
+        votes = from_samples(
+            session_samples(logs), list(known.values()), method=design.method.analysis, scale=ends
+        )
+        return votes.noting(*_notes(logs, votes))
+    scorer = SCORERS[design.method.scoring]
     given: dict[tuple[str, str], list[float]] = {}
     for answer in trial_answers(logs):
         for clip, value in scorer.scores(answer):
@@ -157,6 +165,8 @@ def _notes(logs: Sequence[SessionLog], votes: Votes) -> Iterator[str]:
         yield f"Spoilt presentations that were not shown again: {spoilt}. Their votes are counted."
     if lacking := sum(None in answer.values for answer in trial_answers(logs)):
         yield f"Trials in which an observer's vote is missing: {lacking}."
+    if gaps := [gap["samples"] for log in logs for gap in sample_gaps(log)]:
+        yield f"Gaps, in which a slider was not read: {len(gaps)}, of {sum(gaps)} samples in all."
     if votes.method == "dsis" and abs(votes.value.mean() - _AIMED_MEAN) > _NEAR_AIM:
         yield "The grand mean is far from 3, at which DSIS aims (BT.500-15 Part 2 §A1-6)."
 
@@ -171,7 +181,8 @@ def _refuse_mixed(logs: Sequence[SessionLog]) -> None:
                 f"{first.record.name} and {log.record.name} differ in method or scale, so their votes cannot "
                 "be pooled. Name the runs of one test."
             )
-        for observer in {key[0] for key, vote in log.votes.items() if log.takes[vote.take].trial.counts}:
+        voters = {key[0] for key, vote in log.votes.items() if log.takes[vote.take].trial.counts}
+        for observer in voters | {observer for observer, take in log.traces() if observer in take.samples}:
             if (other := sat.setdefault((log.plan, name_key(observer)), log)) is not log:
                 raise InputError(
                     f"{observer} voted in both {other.record.name} and {log.record.name}, and would count "

@@ -1,5 +1,6 @@
 """A session with a simulated player and simulated observers, for the demo and for rehearsing a plan."""
 
+import math
 import random
 from collections.abc import Collection, Mapping
 from itertools import accumulate, count
@@ -9,7 +10,7 @@ from calib.clips.simulated import simulated_sha256
 from calib.runs.folder import RunFolder
 from calib.runs.outcome import Json
 from calib.runs.record import Record, RecordWriter
-from calib.sessions.log import read_log
+from calib.sessions.log import read_log, sample_count, shot_fields
 from calib.sessions.plan import PlannedTrial, SessionDesign
 from calib.sessions.proofs import vetted
 from calib.sessions.running import SessionRequest
@@ -34,7 +35,7 @@ def simulate_session(
     quality = _qualities(design)
     with folder.begin(request.header) if folder else RecordWriter.in_memory(request.header) as writer:
         writer.append("start", **start)
-        log, sitting = read_log(writer.record), None
+        log, sitting, reel_s = read_log(writer.record), None, 0.0
         for take, trial in zip(count(max(log.takes, default=0) + 1), log.to_show(), strict=False):
             entries: list[Json] = [{"type": "sitting", "sitting": trial.sitting}] * (trial.sitting != sitting)
             entries += [
@@ -43,7 +44,7 @@ def simulate_session(
                     "type": "shown",
                     "take": take,
                     "hidden": False,
-                    "segments": _segments(design, trial, hashes),
+                    "segments": _segments(design, trial, hashes, reel_s if trial.sitting == sitting else 0.0),
                 },
                 *(
                     {"type": "vote", "take": take, "observer": observer, "question": index, "value": value}
@@ -52,10 +53,14 @@ def simulate_session(
                         _answers(design, trial, quality, f"{seed} {observer}", observer in careless)
                     )
                 ),
-                {"type": "closed", "take": take, "vote_s": design.times_s["vote"]},
+                *_samples(request, trial, take, quality, seed),
+                {"type": "closed", "take": take, "vote_s": design.times_s.get("vote", 0.0)},
             ]
             for entry in entries:
                 writer.append(entry.pop("type"), **entry)
+            reel_s = (
+                reel_s * (trial.sitting == sitting) + design.trial_s(trial)
+            ) * design.method.is_continuous
             sitting = trial.sitting
         return writer.record
 
@@ -68,17 +73,35 @@ def _qualities(design: SessionDesign) -> dict[str, float]:
     return shares | {clip.source: 0.94 for clip in design.clips}
 
 
-def _segments(design: SessionDesign, trial: PlannedTrial, hashes: Mapping[str, str]) -> list[Json]:
+def _segments(
+    design: SessionDesign, trial: PlannedTrial, hashes: Mapping[str, str], start_s: float
+) -> list[Json]:
     segments: list[Json] = []
-    for phase in design.phases[:-1]:
-        file, time_s = trial.file_in(phase), design.times_s[phase.timing]
-        time_s = min(time_s, design.lengths_s.get(file or "", time_s))
+    for phase in (phase for phase in design.phases if phase.timing != "vote"):
+        shot = trial.shot_in(phase)
+        time_s = design.shot_s(shot) if shot else design.times_s[phase.timing]
         segments.append(
-            {"planned_s": time_s, "shown_s": time_s}
-            | ({"file": file, "sha256": hashes[file]} if file else {})
+            {"planned_s": time_s, "shown_s": time_s} | (shot_fields(shot, hashes) if shot else {})
         )
-    starts = accumulate((each["shown_s"] for each in segments), initial=0.0)
+    starts = accumulate((each["shown_s"] for each in segments), initial=start_s)
     return [each | {"start_s": start} for each, start in zip(segments, starts, strict=False)]
+
+
+def _samples(
+    request: SessionRequest, trial: PlannedTrial, take: int, quality: Mapping[str, float], seed: int
+) -> list[Json]:
+    """In a continuous test, an impaired clip's quality swings slowly, and each slider wanders about it."""
+    design, clip, rows = request.plan.design, trial.clips[0], []
+    for seat, observer in enumerate(request.observers if design.method.is_continuous else ()):
+        who, off = f"{seed} {observer}", 0.0
+        bias, chance = random.Random(who).gauss(0, _BIAS), random.Random(f"{who} {trial.place}")
+        for number in range(sample_count(design.trial_s(trial))):
+            off = 0.95 * off + chance.gauss(0, _INCONSISTENCY / 5)
+            swing = 0.12 * math.sin(number / 20 + 9 * quality[clip]) * (clip != trial.source)
+            rows.append(
+                [take, seat, number, round(100 * min(max(quality[clip] + swing + bias + off, 0), 1)), 0]
+            )
+    return [{"type": "samples", "rows": rows}] * bool(rows)
 
 
 def _answers(
@@ -90,6 +113,8 @@ def _answers(
         for clip in trial.clips
     ]
     scale = design.scale
+    if design.method.is_continuous:
+        return []
     if design.method.items == "pairs":  # the top of a choice is the first; of a comparison, the second
         better = (seen[1] - seen[0]) * (1 if scale.top > scale.bottom else -1)
         seen = [0.5 + better / 2]

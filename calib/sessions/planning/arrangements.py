@@ -146,7 +146,12 @@ class CoveringArrangement(Arrangement):
         return chosen
 
 
-ARRANGEMENTS = {"dealt": Arrangement(), "covering": CoveringArrangement(), "rounds": RoundsArrangement(), "cells": CellsArrangement()}
+ARRANGEMENTS = {
+    "dealt": Arrangement(),
+    "covering": CoveringArrangement(),
+    "rounds": RoundsArrangement(),
+    "cells": CellsArrangement(),
+}
 
 
 def cut(items: Items, count: int) -> list[Items]:

@@ -33,7 +33,9 @@ def make_design(
     """The design, and warnings about its files. These are looked for in `folder`, if one is given."""
     if hidden_reference or method.needs_reference:
         clips = _with_references(clips)
-    shows_sources = method.items == "with_source" or any(phase.slot in (SOURCE, SOURCE_AND_CLIPS) for phase in method.phases)
+    shows_sources = method.items == "with_source" or any(
+        phase.slot in (SOURCE, SOURCE_AND_CLIPS) for phase in method.phases
+    )
     files = [name for clip in clips for name in (clip.source, clip.file)[not shows_sources :]]
     stills = all(map(is_still, files))
     if not method.takes_stills and (still := next(filter(is_still, files), None)):
@@ -49,7 +51,14 @@ def make_design(
     if whole and lengths:  # a programme is shown to its end
         times["clip"] = float(min(math.ceil(max(lengths.values())), _TIMES_S[1]))
     design = SessionDesign(
-        method, method.scale_named(scale), times, tuple(clips), lengths, stills, words or load_words(), _layout(method, layout)
+        method,
+        method.scale_named(scale),
+        times,
+        tuple(clips),
+        lengths,
+        stills,
+        words or load_words(),
+        _layout(method, layout),
     )
     return design, footage.warnings if footage else []
 

@@ -56,7 +56,9 @@ def write_plan_kit(plan: SessionPlan, folder: Path, paper: Paper) -> tuple[dict[
 def instruction_page(plan: SessionPlan, paper: Paper) -> Document:
     design, words = plan.design, plan.design.words
     rows = words.rows(design.scale)
-    scale = Table([words.questions[design.scale.labels]], [["   ".join(filter(None, row))] for row in rows if any(row)])
+    scale = Table(
+        [words.questions[design.scale.labels]], [["   ".join(filter(None, row))] for row in rows if any(row)]
+    )
     blocks: list[Block] = [*map(Paragraph, instructions(design, None)), scale]
     if not plan.orders[0].sittings[0][0].sitting:
         blocks += [Heading(words.phrase("training"), 2), Paragraph(words.phrase("training_note"))]

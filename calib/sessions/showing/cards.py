@@ -31,7 +31,15 @@ class Card:
     width: float
     marks: list[tuple[float, float, str]] = field(default_factory=list)
 
-    def write(self, x: float, y: float, text: str, size: float, *, align: Literal["left", "centre", "right"] = "centre") -> None:
+    def write(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        size: float,
+        *,
+        align: Literal["left", "centre", "right"] = "centre",
+    ) -> None:
         # A word joiner after a backslash keeps a lab's own words from being read as markup.
         plain = " ".join(text.split()).replace("\\", "\\\u2060").replace("{", "\\{")
         self.marks.append((x, y, f"\\an{_ALIGNMENTS[align]}\\q2\\fs{size:g}}}{plain}"))

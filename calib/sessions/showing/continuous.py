@@ -1,4 +1,4 @@
-"""Presenting the segments of a continuous test with no gap, and sampling the sliders by the player's clock."""
+"""Presenting a continuous test with no gap, and sampling the sliders by the player's clock."""
 
 import math
 import time
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import astuple
 from itertools import takewhile
 from statistics import fmean
+from typing import Any
 
 from calib.sessions.log import SessionLog, ShownSegment, faults_of, sample_count
 from calib.sessions.methods import SAMPLE_EVERY_S, SURE_FIDELITY
@@ -58,7 +59,7 @@ class ContinuousPresenter:
             raise
         shot = theatre.design.shots(trial)[0]
         segment = ShownSegment(
-            0.0,
+            round(self._offset_s - length_s, 3),
             round(length_s, 3),
             round(self._since_s - since_s, 3),
             **stage.identity(shot),
@@ -152,7 +153,7 @@ class ContinuousPresenter:
             self._theatre.box.record("samples", rows=rows)
             self._taken += rows
 
-    def _newly_lost(self) -> dict[str, int]:
+    def _newly_lost(self) -> dict[str, Any]:
         stages = filter(None, (self._stage, self._stage.twin))
         dropped, late = map(sum, zip(*(astuple(each.player.frame_counts()) for each in stages), strict=True))
         before, self._lost = self._lost, (dropped, late)
@@ -169,6 +170,7 @@ class ContinuousPresenter:
                 values = [row.value for row in taken if row[:2] == (take, seat) and row.value is not None]
                 if values and fmean(values) < SURE_FIDELITY:
                     theatre.tell(
-                        f"{observer} gave {fmean(values):.0f} where both pictures were the reference. Explain "
+                        f"{observer} gave {fmean(values):.0f} where both pictures were the reference. "
+                        "Explain "
                         "the task again before the test."
                     )

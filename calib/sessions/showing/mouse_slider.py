@@ -14,21 +14,26 @@ class MouseSlider:
     def __init__(self, theatre: Theatre, sliders: Sliders) -> None:
         self._stage, self._design, self._sliders = theatre.stage, theatre.design, sliders
         (self._observer,) = theatre.box.observers
-        self._resting: tuple[int, int] | None = None
+        self._stages = [stage for stage in (self._stage, self._stage.twin) if stage]
+        """The pointer may stray to the reference's screen."""
+        self._pixels: list[tuple[int, int]] = []
         self._value: int | None = None
 
     def show(self) -> None:
         """There is no mark until the mouse has moved, since where it happens to lie is no opinion."""
-        self._resting, self._value = self._stage.player.mouse(), None
+        self._pixels, self._value = [stage.player.mouse() for stage in self._stages], None
         self._draw()
 
     def read(self) -> bool:
         """Returns whether the slider has been set."""
-        asked_s, pixel = time.monotonic(), self._stage.player.mouse()
-        if pixel == self._resting:
+        asked_s, pixels = time.monotonic(), [stage.player.mouse() for stage in self._stages]
+        doubt_s, value = (time.monotonic() - asked_s) / 2, self._value
+        for stage, pixel, before in zip(self._stages, pixels, self._pixels, strict=True):
+            if pixel != before:
+                value = value_at(self._design.scale, (stage.card_point(pixel)[1] - _TOP) / _HEIGHT)
+        self._pixels = pixels
+        if value is None:
             return False
-        doubt_s, self._resting = (time.monotonic() - asked_s) / 2, None
-        value = value_at(self._design.scale, (self._stage.card_point(pixel)[1] - _TOP) / _HEIGHT)
         self._sliders.add(self._observer, [SliderReading(asked_s + doubt_s, value, doubt_s)])
         if value != self._value:
             self._value = value

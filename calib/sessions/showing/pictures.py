@@ -72,7 +72,8 @@ class Composer:
         needed = self._picture_size(first.size, panels)
         if needed[0] > self.screen[0] or needed[1] > self.screen[1]:
             raise InputError(
-                f"Unscaled, {name} needs {_spelt(needed)} pixels, and has {_spelt(self.screen)}. Use a larger "
+                f"Unscaled, {name} needs {_spelt(needed)} pixels, and has {_spelt(self.screen)}. Use a "
+                "larger "
                 f"screen{', or give --reference-screen' * (self.design.layout == 'side-by-side')}."
             )
 

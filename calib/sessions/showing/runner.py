@@ -15,7 +15,10 @@ from calib.sessions.showing.theatre import Presenter, Theatre
 from calib.sessions.showing.timed import timed_presenter
 from calib.sessions.voting.box import SessionStatus
 
-PRESENTERS: dict[str, Callable[[Theatre, SessionLog], Presenter]] = {"timed": timed_presenter, "continuous": ContinuousPresenter}
+PRESENTERS: dict[str, Callable[[Theatre, SessionLog], Presenter]] = {
+    "timed": timed_presenter,
+    "continuous": ContinuousPresenter,
+}
 
 _LEAD_IN_S = 1.0
 """Plain grey after a page, so that no clip follows lettering at once."""
@@ -105,7 +108,9 @@ class SessionRunner:
         design = self._design
         labels = ("\xa0=\xa0".join(filter(None, row)) for row in design.words.rows(design.scale) if row[1])
         note = [design.words.phrase("training_note")] * (trial.sitting == TRAINING_SITTING)
-        paragraphs = [*instructions(design, self._theatre.way), ";  ".join(labels), *note]
+        only_ends = design.scale.form == "line" and "" in design.words.labels[design.scale.labels]
+        legend = (" … " if only_ends else ";  ").join(labels)
+        paragraphs = [*instructions(design, self._theatre.way), legend, *note]
         return [line for paragraph in paragraphs for line in (paragraph, "")][:-1]
 
     def _page(self, status: SessionStatus, title: str, paragraphs: list[str], trial: PlannedTrial) -> None:

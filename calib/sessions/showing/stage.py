@@ -9,9 +9,10 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from calib.errors import InputError
+from calib.sessions.log import shot_fields
 from calib.sessions.plan import SessionDesign, Shot
 from calib.sessions.planning.footage import is_still
 from calib.sessions.showing.cards import CARD_HEIGHT, Card
@@ -55,7 +56,7 @@ class SessionStage:
         player: Player,
         footage: Mapping[str, FootageFile],
         design: SessionDesign,
-        twin: Self | None = None,
+        twin: "SessionStage | None" = None,
     ) -> None:
         self.player = player
         self.twin = twin
@@ -121,12 +122,7 @@ class SessionStage:
         return min(self._design.times_s["clip"], *(self.facts(file).length_s or 0 for file in shot.files))
 
     def identity(self, shot: Shot) -> dict[str, Any]:
-        """The fields by which a `ShownSegment` says what it showed."""
-        *others, file = shot.files
-        fields: dict[str, Any] = {"file": file, "sha256": self._footage[file].sha256}
-        if others:
-            fields |= {"beside": others[0], "beside_sha256": self._footage[others[0]].sha256}
-        return fields | ({"half": shot.half} if shot.half else {})
+        return shot_fields(shot, {file: self._footage[file].sha256 for file in shot.files})
 
     def prepare(self, shot: Shot, longest_s: float | None = None) -> LoadedClip:
         """Have a clip waiting under the card."""
@@ -187,7 +183,7 @@ class SessionStage:
         if composed := self._is_composed(first):
             clips = list(self._facts_in(shots).values())
             options |= self._composer.options(clips, len(paths), first.half, self._own_filters)
-            options |= {"external-files-append": str(path.absolute()) for path in paths[1:]}
+            options |= {"external-files-append": str(paths[1].absolute())} if paths[1:] else {}
         player.load(paths[0], options=options)
         if composed:
             rate_hz = max(each.rate_hz or 0 for each in clips) or None

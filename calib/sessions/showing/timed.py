@@ -24,7 +24,9 @@ def timed_presenter(theatre: Theatre, _: SessionLog) -> Presenter:
     return partial(_present, theatre)
 
 
-def _present(theatre: Theatre, trial: PlannedTrial, take: int, following: Sequence[PlannedTrial]) -> list[str]:
+def _present(
+    theatre: Theatre, trial: PlannedTrial, take: int, following: Sequence[PlannedTrial]
+) -> list[str]:
     design, stage, box = theatre.design, theatre.stage, theatre.box
     *phases, _ = design.phases
     starts: list[float] = []

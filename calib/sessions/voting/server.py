@@ -33,7 +33,18 @@ _STRANGER_RATE_HZ, _STRANGER_BURST = 50, 500
 _MOST_CONNECTIONS = 600
 _CONNECTED_S, _BODY_PATIENCE_S = 3.0, 5.0
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
-_SEAT_PHRASES = ("waiting", "watch", "paused", "finished", "send", "sending", "saved", "too_late", "offline", "set_slider")
+_SEAT_PHRASES = (
+    "waiting",
+    "watch",
+    "paused",
+    "finished",
+    "send",
+    "sending",
+    "saved",
+    "too_late",
+    "offline",
+    "set_slider",
+)
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",

@@ -11,7 +11,7 @@ import pytest
 from calib.clips.facts import file_sha256
 from calib.runs.record import read_record
 from calib.sessions.log import read_log
-from calib.sessions.methods import SESSION_METHODS
+from tests.calib.sessions.designs import TIMED
 from tests.calib.sessions.viewing import (
     CLIP,
     entries_in,
@@ -58,7 +58,7 @@ def mpv_of(run):
     return int(subprocess.run(["pgrep", "-P", str(run.pid), "mpv"], capture_output=True, check=True).stdout)
 
 
-@pytest.mark.parametrize("method", SESSION_METHODS)
+@pytest.mark.parametrize("method", TIMED)
 def test_every_vote_lands_on_the_clip_that_was_seen(room, tmp_path, method):
     sizes = {"evp": (2, 4), "ssmr": (3, 2)}.get(method, (2, 2))
     plan = write_plan(tmp_path, method, sizes=sizes)

@@ -1,0 +1,54 @@
+"""The checks that only some methods have."""
+
+from collections.abc import Iterator, Sequence
+
+from calib.runs.outcome import Json
+from calib.runs.record import Entry
+from calib.sessions.chain import chain_checks, worst_check
+from calib.sessions.checks import OUR_DEFAULT, session_check
+from calib.sessions.log import SessionLog
+from calib.sessions.methods import SURE_FIDELITY
+from calib.sessions.traces import reference_fidelities
+from calib.votes.reading.headings import listed
+
+_OF_A_SCREEN = ("room_passed", "room_recent", "same_screen", "same_player")
+
+
+def own_chain_checks(log: SessionLog) -> Iterator[Json]:
+    if starts := [start for start in log.record.of_type("start") if "reference_screen" in start]:
+        yield reference_screen_check(starts)
+
+
+def own_conduct_checks(log: SessionLog) -> Iterator[Json]:
+    if log.design.method.is_continuous and log.design.layout:
+        yield _reference_pairs(log)
+
+
+def reference_screen_check(starts: Sequence[Entry]) -> Json:
+    """A second screen is held to what the first is."""
+    links = chain_checks([start | start["reference_screen"] for start in starts])
+    worst = worst_check([check for check in links if check["id"] in _OF_A_SCREEN])
+    advice = worst["advice"].replace("--qualification", "--reference-qualification")
+    advice = advice and f"For the reference's screen: {advice.replace('--screen', '--reference-screen')}"
+    return worst | {
+        "id": "reference_screen",
+        "title": "The reference's screen is qualified too",
+        "advice": advice,
+        "value_text": "",
+        "clause": "BT.500-15 Part 2 §A6-1",
+    }
+
+
+def _reference_pairs(log: SessionLog) -> Json:
+    means = reference_fidelities(log)
+    unsure = [observer for observer, mean in means.items() if mean < SURE_FIDELITY]
+    return session_check(
+        "reference_pairs",
+        "Pairs of references were scored near 100",
+        f"BT.500-15 Part 2 §A6-5; {OUR_DEFAULT}: a mean of {SURE_FIDELITY}",
+        against=f"{listed(unsure)} saw differences where there were none. Ask whether they understood "
+        "the task." * bool(unsure),
+        lacking="No pair of references has been scored yet." * (not means),
+        found=f"from {min(means.values()):.0f}" if means else "",
+        required=False,
+    )

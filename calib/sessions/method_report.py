@@ -1,0 +1,51 @@
+"""What only some methods add to a report."""
+
+from collections.abc import Sequence
+
+from calib.runs.outcome import Json
+from calib.sessions.methods import SAMPLE_EVERY_S, SOURCE, SOURCE_AND_CLIPS, Phase
+from calib.sessions.plan import SessionDesign
+from reports import Block, Column, Heading, Paragraph, Table
+
+_MOST_GAPS = 60
+
+
+def trial_text(design: SessionDesign) -> str:
+    """What happens in one trial."""
+    method = design.method
+
+    def name(phase: Phase) -> str:
+        if phase.slot is None:
+            return phase.timing
+        named = {SOURCE: "reference", SOURCE_AND_CLIPS: "the reference, with the clip to its right,"}
+        return named.get(phase.slot) or ("clip" if method.items == "single" else "AB"[phase.slot])
+
+    if method.is_continuous:
+        return (
+            f"{name(design.phases[0])} for up to {design.times_s['clip']:g} s, with no gap before the next; "
+            f"the slider is read every {SAMPLE_EVERY_S:g} s"
+        )
+    return ", ".join(f"{name(each)} {design.times_s[each.timing]:g} s" for each in design.phases)
+
+
+def own_blocks(runs: Sequence[Json]) -> list[Block]:
+    return _gaps(runs)
+
+
+def _gaps(runs: Sequence[Json]) -> list[Block]:
+    if not any("gaps" in run for run in runs):
+        return []
+    rows = [
+        [
+            str(number),
+            gap["observer"],
+            *(f"{gap[name]:g}" for name in ("sitting", "trial", "from_s", "samples")),
+        ]
+        for number, run in enumerate(runs, 1)
+        for gap in run.get("gaps", ())
+    ]
+    columns = [Column(name, "right") for name in ("Sitting", "Trial", "From, s", "Samples missing")]
+    caption = "In a gap, the observer's slider was not read. No value stands in for it."
+    caption += f" The embedded records hold {len(rows) - _MOST_GAPS} more." * (len(rows) > _MOST_GAPS)
+    table = Table(["Run", "Observer", *columns], rows[:_MOST_GAPS], caption)
+    return [Heading("Gaps in the samples", 2), table if rows else Paragraph("There are none.")]

@@ -1,0 +1,199 @@
+"""SSCQE and SDSCE: real mpv, an observer who sees only the screen, and the mouse or Chromium."""
+
+import json
+import time
+from itertools import groupby
+
+import numpy as np
+import pytest
+from selenium.webdriver import ActionChains
+
+from calib.runs.record import read_record
+from calib.sessions.departures import planned_departures
+from calib.sessions.log import read_log
+from calib.sessions.voting.sliders import SliderReading, Sliders
+from tests.calib.sessions.designs import planned
+from tests.calib.sessions.footage import known_by, plan_in, write_clip, write_coded_footage
+from tests.calib.sessions.test_showing import RUN, check
+from tests.calib.sessions.test_voting_page import ask, find, says
+from tests.calib.sessions.viewing import Framebuffer, name_of, result_in, session_running
+from tests.patterns.xserver import eventually, press, two_screens, x_tool
+from tests.support import run_calib, start_xvfb
+
+
+def opinion(source, level):
+    return 95 - 40 * level - 20 * source * level
+
+
+def follow(screen, run, places, slide):
+    """Move the slider whenever the picture changes. Returns what was at `places`, first clip to last."""
+    seen, deadline = [], time.monotonic() + 120
+    while run.poll() is None:
+        assert time.monotonic() < deadline
+        pixels = np.array(screen.pixels)
+        now = tuple(known_by(pixels[y, x]) for x, y in places)
+        if (seen or now[-1]) and now not in seen[-1:]:
+            seen.append(now)
+            if now[-1]:
+                slide(opinion(*now[-1]))
+        time.sleep(0.005)
+    return seen[:-1]
+
+
+def last_samples(folder, observer="P01"):
+    log = read_log(read_record(folder / "run"))
+    return {take.trial.clips[0]: take.trace(observer)[-1] for _, take in log.traces()}, log
+
+
+def by_mouse(display, screen, run, places, x=5):
+    def slide(value):
+        row = len(screen.pixels) * (610 - 5 * value) / 720
+        x_tool(display, "xdotool", "mousemove", str(x), str(round(row)))
+
+    eventually(lambda: screen.pixels[0, x, 0] == 73)
+    slide(10)
+    eventually(lambda: screen.lettered(0.90, 0.95) and screen.lettered(0.1, 0.12))
+    time.sleep(0.3)
+    press(display, "space")
+    eventually(lambda: not screen.lettered(0.90, 0.95) and screen.lettered(0.48, 0.52))
+    time.sleep(0.3)
+    slide(50)
+    return follow(screen, run, places, slide)
+
+
+@pytest.mark.parametrize("method", ["sscqe", "sdsce"])
+def test_the_mouse_is_sampled_on_the_clip_that_was_seen_and_no_grey_comes_between(room, tmp_path, method):
+    write_coded_footage(tmp_path, frames=40)
+    write_clip(
+        tmp_path / "s1_q1.mkv",
+        np.full((40, 36, 64, 3), (90, 70, 230)),
+        coding=("-crf", "1", "-pix_fmt", "yuv444p"),
+    )
+    plan_in(tmp_path, method, "--training", 0)
+    places = [(140, 90), (180, 90)][method == "sscqe" :]
+    with session_running(room.display, tmp_path, *RUN) as run:
+        seen = by_mouse(room.display, room.screen, run, places)
+    last, log = last_samples(tmp_path)
+    assert all(all(each) for each in seen), "no gap"
+    assert [name_of(*clip) for each in seen for clip in each] == [
+        file for trial in log.order.trials for file in log.design.shown(trial)
+    ]
+    assert last == pytest.approx({name_of(*each[-1]): opinion(*each[-1]) for each in seen}, abs=1)
+    result = result_in(tmp_path)
+    assert check(result, "as_planned")["verdict"] == check(result, "complete")["verdict"] == "pass"
+    assert result["votes"] + sum(gap["samples"] for gap in result["gaps"]) == 4 * len(seen)
+    assert "The slider was the mouse" in " ".join(result["departures"])
+    assert "stopped and carried on" not in " ".join(result["departures"])
+
+
+def test_sdsce_on_two_screens_has_the_reference_on_its_own(tmp_path):
+    write_coded_footage(tmp_path, frames=30)
+    plan_in(tmp_path, "sdsce", "--training", 0)
+    with start_xvfb(1280, 360, extra=("-fbdir", tmp_path)) as display:
+        two_screens(display)
+        screen = Framebuffer(tmp_path, (1280, 360))
+        with session_running(display, tmp_path, *RUN, "--reference-screen", 1, "--screen", 2) as run:
+            seen = by_mouse(display, screen, run, [(320, 180), (960, 180)], x=1275)
+    last, log = last_samples(tmp_path)
+    pairs = [[name_of(*clip) for clip in each] for each in seen if all(each) and each[0][0] == each[1][0]]
+    assert pairs == [log.design.shown(trial) for trial in log.order.trials]
+    assert last["s1_q1.mkv"] == pytest.approx(opinion(1, 1), abs=1)
+    unproved = check(result_in(tmp_path), "reference_screen")
+    assert unproved["verdict"] == "not_measured" and "--reference-qualification" in unproved["advice"]
+
+
+def test_a_phone_loses_nothing_while_offline_and_leaves_a_gap_when_it_is_gone(room, browser, tmp_path):
+    write_coded_footage(tmp_path, sources=3, frames=50)
+    plan_in(tmp_path, "sscqe", "--training", 0, "--seats", 2, observers=2)
+    with session_running(room.display, tmp_path, *RUN, "--observer", "P02") as run:
+        eventually(room.screen.shows_page)
+        links = json.loads((tmp_path / "run/seats.json").read_text())
+        browser.get(links["seats"]["P01"])
+        assert "Touch the scale" in says(browser, "set_slider")
+        line, steps = find(browser, ".line"), iter(range(9))
+
+        def touch(value):
+            down = round((50 - value) / 100 * line.rect["height"])
+            ActionChains(browser, duration=0).move_to_element_with_offset(line, 0, down).click().perform()
+
+        def slide(value):
+            if (step := next(steps)) == 2:
+                time.sleep(1)
+                return browser.get("about:blank")
+            browser.set_network_conditions(offline=step == 0, latency=0, throughput=10**7)
+            return touch(value)
+
+        touch(50)
+        eventually(lambda: json.loads(ask(f"{links['operator']}/state")[1])["silent"] == ["P02"])
+        for bad in ([[1, 101, 0]], [[1, 50]], [[10**400, 50, 0]], "50"):
+            assert ask(f"{links['seats']['P02']}/readings", {"readings": bad})[0] == 400
+        ask(f"{links['operator']}/command", {"command": "go"})
+        seen = follow(room.screen, run, [(160, 90)], slide)
+    browser.delete_network_conditions()
+    last, log = last_samples(tmp_path)
+    wanted = {name_of(*clip): pytest.approx(opinion(*clip), abs=1) for (clip,) in seen[:2]}
+    assert last == wanted | {name_of(*seen[2][0]): None}
+    assert not any("P02" in take.samples for take in log.takes.values())
+    result = result_in(tmp_path)
+    assert [gap["samples"] for gap in result["gaps"] if gap["observer"] == "P02"] == [5, 5, 5]
+    assert check(result, "votes_cast")["verdict"] == "not_measured"
+
+
+def test_a_sample_is_a_reading_within_100_ms_or_else_a_gap():
+    sliders, start_s = Sliders(["P01"]), time.monotonic() - 10
+    for number in range(5):
+        sliders.ask(7, number, start_s + number / 2)
+    readings = [
+        (-0.03, 10, 0),
+        (0.01, 11, 0.01),
+        (0.39, 20, 0),
+        (0.61, 21, 0),
+        (1.0, 30, 0.11),
+        (1.55, 40, 0.02),
+    ]
+    sliders.add("P01", [SliderReading(start_s + at_s, *rest) for at_s, *rest in readings])
+    sliders.add("P01", [SliderReading(start_s + 0.5, 99), SliderReading(start_s + 99, 99)])
+    assert [row[2:] for row in sliders.collect()] == [
+        (0, 11, 20),
+        (1, None, None),
+        (2, None, None),
+        (3, 40, 70),
+    ]
+    assert sliders.collect(finally_=True) == [(7, 0, 4, None, None)]
+
+
+@pytest.mark.parametrize(("method", "sizes", "minutes"), [("sscqe", (5,) * 4, 60), ("sdsce", (2,) * 3, 30)])
+def test_each_sitting_has_every_source_and_condition(method, sizes, minutes):
+    plan = planned(method, sizes, observers=6)
+    for order in plan.orders:
+        assert len(order.sittings) == 3
+        for sitting in order.sittings[1:]:
+            assert plan.design.sitting_s(sitting) <= 60 * minutes
+            assert len({trial.source for trial in sitting}) == len(sizes)
+            assert len({trial.clips[0][2:] for trial in sitting}) == sizes[0] + (method == "sdsce")
+            assert len(list(groupby(trial.source for trial in sitting))) == len(sitting)
+        assert len({trial.clips for trial in order.trials if trial.counts}) == sum(sizes) + 3 * (
+            method == "sdsce"
+        )
+        assert (order.sittings[0][-1].clips[0] == order.sittings[0][-1].source) == (method == "sdsce")
+    crowded = planned(method, sizes, sittings=6)
+    assert "Not every sitting has every" in " ".join(
+        planned_departures(crowded.design, crowded.orders[0], {})
+    )
+
+
+@pytest.mark.parametrize(
+    ("shape", "rate_hz", "said"),
+    [((9, 36, 48, 3), 20, "Bring them to one size"), ((9, 36, 64, 3), 25, "one rate")],
+)
+def test_clips_that_cannot_be_shown_together_are_refused_before_the_start(
+    room, tmp_path, shape, rate_hz, said
+):
+    write_coded_footage(tmp_path, frames=9)
+    write_clip(tmp_path / "s1_q1.mkv", np.zeros(shape), rate_hz)
+    plan_in(tmp_path, "sdsce")
+    with session_running(room.display, tmp_path, *RUN) as run:
+        assert run.wait(60) == 2
+    assert said in (tmp_path / "stderr.txt").read_text() and not (tmp_path / "run/record.jsonl").exists()
+    on_paper = run_calib("session", "run", "plan", *RUN, "--votes", "paper", cwd=tmp_path)
+    assert on_paper.returncode == 2 and "no votes on paper" in on_paper.stderr
