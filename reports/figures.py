@@ -39,6 +39,8 @@ class Series:
     """Draws each point as its verdict's sign."""
     point_pictures: Sequence[bytes] | None = None
     """A small colour JPEG to draw over each point. One that is empty, or finds no room, is left out."""
+    gaps: bool = False
+    """A point that is left out breaks the line or the area, instead of being bridged."""
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ class SessionMethod:
     items: str
     """How clips become trials: a key of `planning.items.MAKERS`."""
     scoring: str
-    """How answers become scores: a key of `scoring.SCORERS`."""
+    """How answers become scores: a key of one of the tables in `scoring`."""
     analysis: str
     """The method's name in `calib votes`."""
     boxes: tuple[str, ...] = ("",)

@@ -1,7 +1,7 @@
 """From what observers answered to the votes that `calib votes` scores, by each method's own rule."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from calib.sessions.log import SessionLog
 from calib.sessions.plan import PlannedTrial
 from calib.sessions.scales import RatingScale
 from calib.sessions.traces import sample_gaps, session_samples
-from calib.votes.building import from_samples
+from calib.votes.building import Pair, from_pairs, from_samples
 from calib.votes.data import Circumstances, Scale, Stimulus, Votes, occurrence
 from calib.votes.reading.annex2 import type_label
 
@@ -26,6 +26,8 @@ class TrialAnswer(NamedTuple):
     observer: str
     trial: PlannedTrial
     values: list[float | None]
+    place: int
+    """In the observer's test. The next number is the trial that followed with no break."""
 
 
 ClipScores = Iterator[tuple[str, float]]
@@ -44,18 +46,6 @@ def _difference(answer: TrialAnswer) -> ClipScores:
         yield (second, a - b) if first == answer.trial.source else (first, b - a)
 
 
-def _comparison(answer: TrialAnswer) -> ClipScores:
-    """The vote says how much better the second is, and so how much worse the first."""
-    (first, second), (value,) = answer.trial.clips, answer.values
-    if value is not None:
-        yield from ((first, 0.0 - value), (second, value))
-
-
-def _win(answer: TrialAnswer) -> ClipScores:
-    if (chosen := answer.values[0]) is not None:
-        yield from ((clip, float(place == chosen)) for place, clip in enumerate(answer.trial.clips, 1))
-
-
 @dataclass(frozen=True)
 class Scorer:
     scores: Callable[[TrialAnswer], ClipScores]
@@ -65,7 +55,6 @@ class Scorer:
     note: str = ""
 
 
-_WITHIN_SOURCE = "Scores compare only the clips of one source, and depend on which of them each one met."
 SCORERS = {
     "grades": Scorer(_grades),
     "mean_of_rounds": Scorer(_grades, True, note="Each vote is the mean of an observer's rounds 2 and 3."),
@@ -74,28 +63,24 @@ SCORERS = {
         ends=lambda scale: Scale(scale.low - scale.high, scale.high - scale.low),
         note="Each vote is the grade of the hidden reference less that of the clip, in the same trial.",
     ),
-    "comparisons": Scorer(
-        _comparison,
-        True,
-        note=f"Each vote is an observer's mean comparison of a clip with the others. {_WITHIN_SOURCE}",
-    ),
-    "shares_won": Scorer(
-        _win,
-        True,
-        lambda _: Scale(0, 1),
-        f"Each vote is the share of its comparisons that a clip won with one observer. {_WITHIN_SOURCE}",
-    ),
 }
+_PREFERENCES: dict[str, Callable[[float], float]] = {
+    "comparisons": lambda grade: grade,
+    "shares_won": lambda chosen: -1.0 if chosen == 1 else 1.0,
+}
+"""For the methods that compare: from an answer, how much better the second clip is."""
 
 
 def trial_answers(logs: Sequence[SessionLog]) -> Iterator[TrialAnswer]:
     """Training and dummy trials are left out."""
     spelt = first_spellings(observer for log in logs for observer in log.observers)
+    place = 0
     for log in logs:
         for observer in log.observers:
             for trial in log.order.trials:
+                place += 2 if trial.number == 1 else 1
                 if trial.counts:
-                    yield TrialAnswer(spelt[observer], trial, log.answers(observer, trial))
+                    yield TrialAnswer(spelt[observer], trial, log.answers(observer, trial), place)
 
 
 def session_votes(logs: Sequence[SessionLog]) -> Votes:
@@ -109,23 +94,24 @@ def session_votes(logs: Sequence[SessionLog]) -> Votes:
             session_samples(logs), list(known.values()), method=design.method.analysis, scale=ends
         )
         return votes.noting(*_notes(logs, votes))
+    if design.method.scoring in _PREFERENCES:
+        return _compared(logs)
     scorer = SCORERS[design.method.scoring]
-    given: dict[tuple[str, str], list[float]] = {}
+    given: dict[tuple[str, str], list[tuple[float, float]]] = {}
     for answer in trial_answers(logs):
         for clip, value in scorer.scores(answer):
-            given.setdefault((name_key(clip), answer.observer), []).append(value)
+            given.setdefault((name_key(clip), answer.observer), []).append((value, answer.place))
     if not given:
-        raise InputError(
-            f"{logs[0].record.name}: there is no vote that counts yet. "
-            + ("Type the sheets into votes.csv beside it." if logs[0].way == "paper" else "Resume the run.")
-        )
+        raise _no_votes(logs[0])
     voted = {clip for clip, _ in given}
     stimuli = {key: index for index, key in enumerate(key for key in known if key in voted)}
     observers = {name: index for index, name in enumerate(sorted({name for _, name in given}, key=name_key))}
     cast = [
-        (stimuli[clip], observers[observer], value)
+        (stimuli[clip], observers[observer], value, place)
         for (clip, observer), values in given.items()
-        for value in ([sum(values) / len(values)] if scorer.averaged else values)
+        for value, place in (
+            [(sum(v for v, _ in values) / len(values), np.nan)] if scorer.averaged else values
+        )
     ]
     stimulus, observer = (np.array([each[column] for each in cast], dtype=np.intp) for column in (0, 1))
     votes = Votes(
@@ -138,8 +124,33 @@ def session_votes(logs: Sequence[SessionLog]) -> Votes:
         scorer.ends(design.scale),
         design.method.analysis,
         circumstances=Circumstances(type_label(design.method.name)),
+        order=None if scorer.averaged else np.array([each[3] for each in cast], dtype=float),
     )
     return votes.noting(*filter(None, [*_notes(logs, votes), scorer.note]))
+
+
+def _compared(logs: Sequence[SessionLog]) -> Votes:
+    design, known = logs[0].design, _stimuli(logs)
+    preference = _PREFERENCES[design.method.scoring]
+    pairs = []
+    for answer in sorted(trial_answers(logs), key=lambda answer: name_key(answer.observer)):
+        if (value := answer.values[0]) is not None:
+            first, second = (known[name_key(clip)].id for clip in answer.trial.clips)
+            pairs.append(Pair(answer.observer, first, second, preference(value)))
+    if not pairs:
+        raise _no_votes(logs[0])
+    ends = design.scale.low, design.scale.high
+    votes = from_pairs(pairs, list(known.values()), method=design.method.analysis, scale=ends)
+    return replace(votes, circumstances=Circumstances(type_label(design.method.name))).noting(
+        *_notes(logs, votes)
+    )
+
+
+def _no_votes(log: SessionLog) -> InputError:
+    return InputError(
+        f"{log.record.name}: there is no vote that counts yet. "
+        + ("Type the sheets into votes.csv beside it." if log.way == "paper" else "Resume the run.")
+    )
 
 
 def _stimuli(logs: Sequence[SessionLog]) -> dict[str, Stimulus]:

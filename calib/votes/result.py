@@ -60,7 +60,7 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
         "observers": _observers(run, analysis),
         "stimuli": _stimuli(analysis),
         "conditions": _groups(analysis, "condition", run.rules),
-        "sources": _groups(analysis, "source", run.rules),
+        "sources": [] if votes.pairs else _groups(analysis, "source", run.rules),
         "curves": [
             asdict(curve) | {"stimuli": [votes.stimuli[index].id for index in curve.stimuli]}
             for curve in analysis.curves

@@ -22,7 +22,7 @@ def matrix_strips(matrix: Matrix, fonts: Fonts, width: float) -> list[Strip]:
     left = min(max(sketch.measure(label, style) for label in labels), 0.3 * width) + 5
     across = min(_WIDEST_TILE, (width - left) / count)
     texts = {tile.text for row in matrix.tiles for tile in row if tile}
-    with_text = max((sketch.measure(text, style) for text in texts), default=0) + 11 <= across
+    with_text = max((sketch.measure(text, style) for text in texts), default=0) + 12 <= across
     heading = style._replace(size=min(style.size, 0.7 * across))
     for index, (label, tiles) in enumerate(zip(matrix.labels, matrix.tiles, strict=True)):
         number = f"  ({index + 1})"
@@ -40,10 +40,17 @@ def _draw_tile(sketch: Sketch, box: Box, tile: Tile | None, style: theme.Style |
     """A triangle says what the colour says, so that the matrix reads in greyscale."""
     sign, middle = tile.sign if tile else 0, box.top + box.height / 2
     fill = theme.tint(_COLOURS[sign], 0.25) if sign else theme.WHITE if tile else theme.RULE
-    sketch.box(box, fill, Pen(theme.RULE, 0.4))
+    gap = box.height / 20
+    sketch.box(
+        Box(box.left + gap, box.top + gap, box.width - 2 * gap, box.height - 2 * gap),
+        fill,
+        Pen(theme.RULE, 0.4),
+    )
+    x = box.left + box.width / 2
     if tile and style:
-        sketch.label(box.right - 2.5, middle, tile.text, style, "right")
+        sketch.label(x + 4 * abs(sign), middle, tile.text, style, "centre")
+        x -= sketch.measure(tile.text, style) / 2 + 1
     if sign:
-        x, half = box.left + (5 if style else box.width / 2), min(2.6, box.height / 3, box.width / 3)
+        half = min(2.6, box.height / 3, box.width / 3)
         base, tip = middle + sign * half, middle - sign * half
         sketch.polygon([(x - half, base), (x + half, base), (x, tip)], _COLOURS[sign])

@@ -61,18 +61,20 @@ class Trace:
 def traces_of(chart: Chart) -> list[Trace]:
     traces, counts = [], dict.fromkeys(("dashed", "area", "thick", "data"), 0)
     for series in chart.series:
-        data = []
+        runs: list[list[Datum]] = [[]]
         for index, (x, y) in enumerate(zip(map(as_number, series.x), map(float, series.y), strict=True)):
             if drawable(x, chart.x) and drawable(y, chart.y):
                 label = "" if series.point_labels is None else series.point_labels[index]
                 verdict = None if series.verdicts is None else series.verdicts[index]
                 picture = b"" if series.point_pictures is None else series.point_pictures[index]
-                data.append(Datum(x, y, _error_bar(series, index, chart), label, verdict, picture))
-        if data:
+                runs[-1].append(Datum(x, y, _error_bar(series, index, chart), label, verdict, picture))
+            elif series.gaps:
+                runs.append([])
+        if any(runs):
             family = series.style if series.style in counts else "data"
             if family == "dashed" and counts[family] and not series.label:
                 counts[family] -= 1  # it shares the legend entry of the one before
-            traces.append(Trace(series, data, counts[family]))
+            traces += [Trace(series, data, counts[family]) for data in runs if data]
             counts[family] += 1
     return traces
 
@@ -172,7 +174,7 @@ def draw_legend(sketch: Sketch, top: float, width: float, entries: Sequence[Trac
     """Returns the height."""
     left, line_height, key_width = 0.0, 10.5, 14.0
     rows = 0
-    for entry in entries:
+    for entry in {id(each if isinstance(each, Band) else each.series): each for each in entries}.values():
         label = entry.label if isinstance(entry, Band) else entry.series.label
         if not label:
             continue

@@ -1,12 +1,12 @@
 """The charts of the further analyses, drawn from a result."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
 import numpy as np
 
 from calib.votes.building import SEGMENT_S
-from calib.votes.further.continuous import INSTANT_S
 from calib.votes.methods import traits
 from calib.votes.result import Result
 from calib.votes.segments import FIRST_SEGMENTS
@@ -33,17 +33,21 @@ def continuous_charts(result: Result) -> Iterator[Block]:
 
 
 def _trace_chart(result: Result, trace: dict[str, Any]) -> Chart:
-    every = slice(None, None, len(trace["time_s"]) // _MOST_POINTS + 1)
-    time_s, mean, half = (np.array(trace[name][every], dtype=float) for name in ("time_s", "mean", "ci95"))
+    time_s, mean, half = (np.array(trace[name], dtype=float) for name in ("time_s", "mean", "ci95"))
     # A line across a gap would invent samples.
-    steps = np.diff(trace["time_s"])
-    broken = len(steps) and steps.max() > 1.5 * np.median(steps) + INSTANT_S
-    low, high = mean - half, mean + half
-    if broken:
-        series = [Series("", time_s.tolist(), mean.tolist(), "points", low.tolist(), high.tolist())]
-    else:
-        outline = np.r_[time_s, time_s[::-1]].tolist(), np.r_[low, high[::-1]].tolist()
-        series = [Series("Mean", time_s.tolist(), mean.tolist()), Series("95 % interval", *outline, "area")]
+    steps = np.diff(time_s)
+    breaks = np.flatnonzero(steps > 1.5 * np.median(steps)) + 1 if len(steps) else np.zeros(0, np.intp)
+    line, outline, gap = [], [], [(np.nan, np.nan)]
+    for run in np.split(np.arange(len(time_s)), breaks):
+        drawn = run[:: len(time_s) // _MOST_POINTS + 1]
+        line += [*zip(time_s[drawn], mean[drawn], strict=True), *gap]
+        drawn = drawn[~np.isnan(half[drawn])]
+        outline += [*zip(time_s[drawn], (mean - half)[drawn], strict=True)]
+        outline += [*zip(time_s[drawn[::-1]], (mean + half)[drawn[::-1]], strict=True), *gap]
+    series = [
+        Series("Mean", [x for x, _ in line], [y for _, y in line], gaps=True),
+        Series("95 % interval", [x for x, _ in outline], [y for _, y in outline], "area", gaps=True),
+    ]
     start_s = trace["time_s"][0] + FIRST_SEGMENTS * SEGMENT_S
     return Chart(
         f"q(t): {trace['id']}",
@@ -51,7 +55,7 @@ def _trace_chart(result: Result, trace: dict[str, Any]) -> Chart:
         _score_axis(result, "Mean score"),
         series,
         [Band(start_s, start_s, "Scores begin", "x")] if result["continuous"]["dropped_segments"] else [],
-        caption="Bars are 95 % intervals. Nobody voted in the gaps." * bool(broken),
+        caption="Nobody's slider was read in the gaps." * bool(len(breaks)),
         height_mm=42,
     )
 
@@ -128,10 +132,14 @@ def scale_charts(result: Result) -> Iterator[Block]:
 
 def comparison_matrix(result: Result) -> Iterator[Block]:
     tests = result.get("comparisons", [])
-    names = list(dict.fromkeys(each[side] for each in tests for side in "ab"))
+    figures, lower_is_better = Figures(result), traits(result["method"]).higher_is_worse
+    lead = defaultdict[str, float](float)
+    for test in tests:
+        lead[test["a"]] += test["difference"]
+        lead[test["b"]] -= test["difference"]
+    names = sorted(lead, key=lambda name: lead[name], reverse=not lower_is_better)
     place = {name: number for number, name in enumerate(names[:_MOST_IN_MATRIX])}
     tiles: list[list[Tile | None]] = [[None] * len(place) for _ in place]
-    figures, lower_is_better = Figures(result), traits(result["method"]).higher_is_worse
     for test in (
         each for each in tests if each["a"] in place and each["b"] in place and each["p"] is not None
     ):
@@ -145,7 +153,7 @@ def comparison_matrix(result: Result) -> Iterator[Block]:
         "worse. A white tile shows no evidence of a difference, and a grey one no test. A figure is the "
         f"row's mean less the column's{', and lower is better' * lower_is_better}."
     )
-    yield Matrix("Is the row better than the column?", list(place), tiles, caption)
+    yield Matrix("Is the row better than the column? The best come first.", list(place), tiles, caption)
     yield from _more(len(names), _MOST_IN_MATRIX, "that were compared")
 
 

@@ -49,6 +49,8 @@ def compared(analysis: Analysis, *, untested: bool) -> tuple[dict[str, Any], lis
         fields["anova"] = repeated_measures(cube.T.reshape(-1, len(levels), used), [attribute, "source"])
     else:
         fields["anova"] = repeated_measures(table.T, [_NOUNS[attribute]])
+    if votes.pairs:  # every source wins as often as it loses
+        fields["anova"] = [each for each in fields["anova"] if each["id"] != "source"]
     mixed = "The conditions were not all shown with the same sources, so a difference may be the sources'."
     return fields, [mixed] * (attribute == "condition" and not crossed)
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from calib import api
 from calib.errors import InputError
 from calib.sessions.log import read_log
 from calib.sessions.running import SessionRequest
@@ -54,6 +55,29 @@ def test_calib_votes_scores_the_runs_with_no_options(tmp_path, method, answer, s
     found = {each["id"]: each["before"]["mean"] for each in result["stimuli"]}
     assert len(found) == 2 * len(scores) and result["verdict"] != "pass"
     assert found == pytest.approx({clip: scores[level(clip)] for clip in found})
+
+
+@pytest.mark.parametrize(
+    ("method", "answer"),
+    [
+        ("sc", lambda _, levels: [levels[1] - levels[0]]),
+        ("forced-choice", lambda _, levels: [1 + (levels[1] > levels[0])]),
+    ],
+)
+def test_the_choices_of_a_run_rank_each_sources_clips(method, answer):
+    result = api.score_votes(session_votes(list(map(read_log, runs(method, answer))))).fields
+    assert all(each["rank"] == 4 - level(each["id"]) for each in result["stimuli"])
+    assert len({each["group"] for each in result["stimuli"]}) == 2
+    assert [(each["triads"], each["circular_triads"]) for each in result["observers"]] == [(8, 0)] * 2
+
+
+def test_each_vote_of_a_run_keeps_its_place_in_the_order():
+    logs = list(map(read_log, runs("ss")))
+    votes = session_votes(logs)
+    own = sorted(zip(votes.order[votes.observer == 1], votes.stimulus[votes.observer == 1], strict=True))
+    shown = [trial.clips[0] for trial in logs[1].order.trials if trial.counts]
+    assert [votes.stimuli[index].id for _, index in own] == shown
+    assert own[-1][0] - own[0][0] == len(shown) - 1
 
 
 def test_in_ss_a_hidden_reference_is_its_clips_reference():
