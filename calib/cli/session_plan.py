@@ -1,7 +1,10 @@
 """`calib session plan`: running orders, instructions, score sheets and the operator's key."""
 
+import gc
 import re
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -98,12 +101,13 @@ def command(
         hidden_reference=hidden_reference,
         words=load_words(language, words),
     )
-    try:
-        plan = plan_sessions(design, groups, secrets.randbelow(10**6) if seed is None else seed, wishes)
-    except InputError as error:
-        raise InputError(f"{clips}: {error}") from None
-    plan = replace(plan, footage=reach(clips.parent.resolve(), folder))
-    fields, unprintable = write_plan_kit(plan, folder, page)
+    with _without_collecting():
+        try:
+            plan = plan_sessions(design, groups, secrets.randbelow(10**6) if seed is None else seed, wishes)
+        except InputError as error:
+            raise InputError(f"{clips}: {error}") from None
+        plan = replace(plan, footage=reach(clips.parent.resolve(), folder))
+        fields, unprintable = write_plan_kit(plan, folder, page)
     warnings += unprintable
     departures = planned_departures(design, plan.orders[0], design.lengths_s)
     for warning in warnings:
@@ -112,6 +116,16 @@ def command(
         print_json(fields | {"folder": str(folder), "departures": departures, "warnings": warnings})
     else:
         _print_plan(plan, fields, departures, folder)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large plan is a million objects with no cycles, which the collector would search again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[str], folder: Path) -> None:

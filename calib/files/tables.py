@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -220,7 +221,11 @@ def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
 def _csv_cell(value: object) -> str:
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
         return ""
-    text = str(value)
+    return _csv_text(str(value))
+
+
+@lru_cache(maxsize=2**14)  # a large table repeats a few names many times
+def _csv_text(text: str) -> str:
     if _PLAIN_NUMBER.fullmatch(text):
         return text
     if text.lstrip().startswith(tuple("=+-@＝＋－＠")) or text.startswith(("\t", "\r")):

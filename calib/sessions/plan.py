@@ -141,10 +141,17 @@ class SessionDesign:
         return min(longest_s, *(self.lengths_s.get(file, longest_s) for file in shot.files))
 
     def trial_s(self, trial: PlannedTrial) -> float:
-        return sum(map(self.shot_s, self.shots(trial))) + self._grey_s
+        if (item := (trial.source, trial.clips)) not in self._trials_s:
+            self._trials_s[item] = sum(map(self.shot_s, self.shots(trial))) + self._grey_s
+        return self._trials_s[item]
 
     def sitting_s(self, sitting: tuple[PlannedTrial, ...]) -> float:
         return round(sum(map(self.trial_s, sitting)) + ROUND_CARD_S * sitting[-1].round, 3)
+
+    @cached_property
+    def _trials_s(self) -> dict[tuple[str, tuple[str, ...]], float]:
+        """Every order holds the same trials, so each is timed once."""
+        return {}
 
     @cached_property
     def _grey_s(self) -> float:
