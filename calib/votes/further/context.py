@@ -51,14 +51,16 @@ def _slope(votes: Votes, cause: Floats) -> TTest:
     known = ~np.isnan(cause)
     stimulus, who = votes.stimulus[known], renumber(votes.observer[known])
     people = int(who.max(initial=0)) + 1
-    if people < _LEAST_OBSERVERS:
+    spare = len(who) - people - len(np.unique(stimulus))
+    if people < _LEAST_OBSERVERS or spare < people:
         return TTest(None)
     x, y = (_unexplained(each[known], stimulus, who) for each in (cause, votes.value))
     if np.mean(x**2) <= max(_LEAST_FREE * cause[known].var(), NOTHING**2):
         return TTest(None)
     slope = float(x @ y / (x @ x))
     pulls = np.bincount(who, x * (y - slope * x))
-    return t_test(slope, float(np.sqrt(pulls @ pulls * people / (people - 1)) / (x @ x)), people - 1)
+    small_sample = people / (people - 1) * (len(who) - 1) / spare
+    return t_test(slope, float(np.sqrt(pulls @ pulls * small_sample) / (x @ x)), people - 1)
 
 
 def _unexplained(values: Floats, stimulus: Indices, who: Indices) -> Floats:

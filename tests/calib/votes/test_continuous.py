@@ -1,0 +1,104 @@
+"""Continuous tests: q(t), P(q), the annoyance characteristic, and the segments that SDSCE leaves out."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from calib import api
+from calib.standards.rules import Rules
+from calib.votes import Stimulus
+from calib.votes.building import Sample, from_samples
+from calib.votes.panel import new_run
+from calib.votes.run import record_of
+
+TIMES_S = np.arange(300) / 2
+SLIDERS = np.where(TIMES_S < 100, 20, 70)[:, None] + np.random.default_rng(2).integers(-19, 20, (300, 15))
+
+
+def samples(table=SLIDERS, sequence="news"):
+    return [
+        Sample(f"P{who}", sequence, TIMES_S[when], None if np.isnan(value) else float(value))
+        for (when, who), value in np.ndenumerate(table)
+    ]
+
+
+def scored(rows, method="sscqe", sequences=(), **options):
+    return api.score_votes(
+        from_samples(rows, sequences, method=method, scale=(0, 100)), rule="none", **options
+    )
+
+
+def test_quality_over_time_and_its_distributions_agree_with_scipy():
+    found = scored(samples()).fields["continuous"]
+    (trace,), (whole,) = found["sequences"], found["distributions"]
+    assert_allclose([trace["time_s"], trace["mean"]], [TIMES_S, SLIDERS.mean(axis=1)])
+    assert_allclose(trace["ci95"], 1.96 * stats.sem(SLIDERS, axis=1))
+    assert_allclose(whole["histogram"]["shares"], stats.relfreq(SLIDERS.mean(axis=1), 10, (0, 100)).frequency)
+    segments = SLIDERS.reshape(15, 20, 15).mean(axis=1)
+    for end, side in (("low", -1), ("mean", 0), ("high", 1)):
+        expected = stats.ecdf(segments.mean(axis=1) + side * 1.96 * stats.sem(segments, axis=1)).cdf
+        assert_allclose(whole["annoyance"][end], expected.quantiles)
+        assert_allclose(whole["annoyance"]["cumulative"], expected.probabilities)
+
+
+def test_a_gap_is_never_filled_and_a_rejected_observer_leaves_the_trace():
+    table = SLIDERS.astype(float)
+    table[10:20], table[30, 1] = np.nan, np.nan
+    (trace,) = scored(samples(table), exclude=["P0"]).fields["continuous"]["sequences"]
+    assert (trace["time_s"][9:11], trace["observers"][19:22]) == ([4.5, 10], [14, 13, 14])
+    assert trace["mean"][20] == pytest.approx(table[30, 2:].mean())
+
+
+def test_late_samples_and_repetitions_join_their_instant():
+    again = [each._replace(time_s=each.time_s + 0.08, repetition=1) for each in samples()]
+    (trace,) = scored(samples() + again).fields["continuous"]["sequences"]
+    assert_allclose(trace["ci95"], 1.96 * stats.sem(SLIDERS, axis=1))
+
+
+def test_sdsce_leaves_out_the_first_ten_segments_of_each_pair():
+    pairs = [Stimulus("a", "news", "low"), Stimulus("b", "news", "high")]
+    outcome = scored(samples(sequence="a") + samples(SLIDERS + 5, "b"), "sdsce", pairs)
+    result, found = outcome.fields, outcome.fields["continuous"]
+    assert [each["segment"] for each in result["stimuli"]] == [11, 12, 13, 14, 15] * 2
+    assert result["conditions"][0]["after"]["mean"] == pytest.approx(SLIDERS[200:].mean())
+    assert [(each["name"], each["segments"]) for each in found["distributions"]] == [
+        (None, 10),
+        ("low", 5),
+        ("high", 5),
+    ]
+    assert sum(found["distributions"][0]["histogram"]["shares"][:6]) == 0
+    assert (outcome.verdict, found["dropped_segments"], len(found["sequences"][0]["mean"])) == (
+        "pass",
+        20,
+        300,
+    )
+
+
+@pytest.mark.parametrize(("others", "segments"), [([], 10), (samples(), 5)])
+def test_an_sdsce_pair_of_ten_segments_is_no_pass(others, segments):
+    outcome = scored(samples(SLIDERS[:200], "short") + others, "sdsce")
+    assert (outcome.verdict, len(outcome.fields["stimuli"])) == ("incomplete", segments)
+    assert "'short'" in next(each for each in outcome.checks if each["id"] == "pairs_long_enough")["advice"]
+
+
+def test_a_record_without_samples_keeps_its_segments_under_the_first_rules_only():
+    votes = from_samples(samples(), method="sdsce")
+    votes = replace(votes, samples=None, stimuli=tuple(replace(each, segment=None) for each in votes.stimuli))
+    record = record_of(new_run("votes", votes, None))
+    counts = [len(api.judge(replace(record, rules=Rules.of_revision(n))).fields["stimuli"]) for n in (1, 2)]
+    assert counts == [15, 5]
+
+
+def test_long_and_wide_tables_give_what_a_run_gives(read, tmp_path):
+    (tmp_path / "about.csv").write_text("stimulus,source,condition\nNews,studio,low\n")
+    long = [["observer", "clip", "time", "vote"], *(each[:4] for each in samples())]
+    wide = [["clip", "time", *(f"P{n}" for n in range(15))]]
+    wide += [["news", time_s, *row] for time_s, row in zip(TIMES_S, SLIDERS, strict=True)]
+    for table in (long, wide):
+        votes = read(table, method="sdsce", scale=(0, 100), stimuli=tmp_path / "about.csv")
+        assert {each.condition for each in votes.stimuli} == {"low"}
+        found = api.score_votes(votes, rule="none").fields["continuous"]
+        assert found == scored(samples(), "sdsce").fields["continuous"]
