@@ -29,6 +29,7 @@ class Fault(NamedTuple):
     name: str
     timing: bool = False
     shift: bool = False
+    from_midway: bool = False
     levels: bool = False
     crf: int | None = None
     lost_slices: bool = False
@@ -37,6 +38,7 @@ class Fault(NamedTuple):
 FAULTS = (
     Fault("delay, skip and freeze", timing=True),
     Fault("shift", shift=True),
+    Fault("shift midway, CRF 28", shift=True, from_midway=True, crf=28),
     Fault("gain and offset", levels=True),
     Fault("coding, CRF 40", crf=40),
     Fault("lost slices", lost_slices=True),
@@ -73,6 +75,8 @@ def trials(clip: Path, folder: Path, random: np.random.Generator) -> Iterator[tu
         order = timeline(len(luma), random) if fault.timing else list(range(len(luma)))
         shift = random.integers(-8, 9, 2).tolist() if fault.shift else [0, 0]
         frames = footage.moved(luma[order], *shift)
+        unmoved = len(order) // 2 * fault.from_midway
+        frames[:unmoved] = luma[order[:unmoved]]
         if fault.levels:
             frames = footage.with_levels(frames, random.uniform(0.8, 1.1), random.uniform(-10, 20))
         processed = footage.write_y4m(folder / "processed.y4m", frames)
@@ -82,7 +86,7 @@ def trials(clip: Path, folder: Path, random: np.random.Generator) -> Iterator[tu
             processed = footage.with_lost_slices(processed, folder / "processed.h264")
         found = compare(Clip(source), Clip(processed), lambda *_: None)
         right = np.array([a == b for a, b in zip(found["source_frames"], order, strict=True)])
-        exact = all(one == shift for one in found["shifts_px"])
+        exact = found["shifts_px"] == [[0, 0]] * unmoved + [shift] * (len(order) - unmoved)
         yield fault, int(moving[order].sum()), int(right[moving[order]].sum()), exact
 
 

@@ -16,6 +16,7 @@ _SAMPLE_PX = 80_000
 _FIRST_GAIN = 0.98
 _LATER_GAIN = 0.6
 """The share of the error that a new shift may leave. It does the work of the text's |dv| + |dh|."""
+_ROW_GAIN, _ROW_MAJORITY = 0.8, 4
 
 
 class ShiftErrors:
@@ -43,6 +44,15 @@ class ShiftErrors:
         return (
             float(cv2.norm(self._rows(self._processed, shift), self._source, cv2.NORM_L2SQR)) + self._rounding
         )
+
+    def rows_agree(self, old: Shift, new: Shift) -> bool:
+        """A true shift makes few rows worse. A lost slice can be hidden out of place, but the rest is not."""
+        before, after = (
+            np.square(self._rows(self._processed, shift) - self._source.astype(np.float32)).sum(axis=1)
+            + self._rounding / len(self._source)
+            for shift in (old, new)
+        )
+        return bool(np.sum(after < _ROW_GAIN * before) > _ROW_MAJORITY * np.sum(before < _ROW_GAIN * after))
 
     def everywhere(self) -> NDArray[np.float64]:
         """In the order of `every_shift`."""
@@ -75,8 +85,9 @@ class ShiftTracker:
         beside = min(errors.at((right + x, down + y)) for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1)))
         if beside < 0.95 * error or error > 4 * self._last_error:
             found, self.searches = errors.everywhere(), self.searches + 1
-            if found.min() < _LATER_GAIN * error:
-                self.shift, error = every_shift(self._reach)[int(found.argmin())], float(found.min())
+            best = every_shift(self._reach)[int(found.argmin())]
+            if found.min() < _LATER_GAIN * error and errors.rows_agree(self.shift, best):
+                self.shift, error = best, float(found.min())
         self._last_error = error
 
 

@@ -74,6 +74,12 @@ def test_a_shift_that_begins_later(source, bikes, tmp_path):
     assert (found["findings"], found["shift_px"]) == (["moved 2 pixels up at 2.0 s"], [0, 0])
 
 
+def test_a_slice_that_is_hidden_out_of_place_is_no_shift(source, bikes, tmp_path):
+    frames = bikes.copy()
+    frames[40:46, 56:] = moved(bikes[40:46], 3, 0)[:, 56:]
+    assert compared(source, frames, tmp_path)["findings"] == []
+
+
 def test_lost_slices_are_aligned_and_reported(source, tmp_path):
     found = result("compare", source, footage.with_lost_slices(source, tmp_path / "a.h264"))
     assert found["source_frames"] == STRAIGHT
