@@ -62,6 +62,10 @@ def _read(log: SessionLog, path: Path, encoding: str | None) -> list[Json]:
     for row in rows:
         if any(row.cells[len(header.cells) :]):
             raise InputError(f"{table.place(row)}: this row has more cells than the header. Mend it.")
+        if not row.cell(columns[0]):
+            raise InputError(
+                f"{table.place(row, columns[0])}: the observer is missing. Give one in each row."
+            )
         if (observer := observers.get(name_key(row.cell(columns[0])))) is None:
             raise InputError(
                 f"{table.place(row, columns[0])}: {quoted(row.cell(columns[0]))} was not in this run. Type "

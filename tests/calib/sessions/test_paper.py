@@ -100,6 +100,7 @@ def test_millimetres_and_grades_become_the_scales_values(tmp_path, method, choic
         ("P01,1,2,4", "P01,1,9,4", "line 4.*no trial 9"),
         ("P01,1,2,4", "P01,,2,4", "line 4"),
         ("P01,1,2,4", "P07,1,2,4", "line 4.*not in this run"),
+        ("P01,1,2,4", ",1,2,4", "line 4.*observer is missing"),
         ("trial,vote", "trial,mark", "header must have"),
     ],
 )
