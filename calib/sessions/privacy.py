@@ -14,11 +14,12 @@ def identity(record: Record) -> str:
 
 
 def with_numbered_observers(records: Sequence[Record]) -> list[Record]:
-    """One person gets one number, in the order of the records."""
-    numbers: dict[str, str] = {}
+    """One person gets one number, in the order of their ids, as in the scores."""
+    keys = {name_key(observer) for record in records for observer in record.header["session"]["observers"]}
+    numbers = {key: str(place) for place, key in enumerate(sorted(keys), 1)}
 
     def number(observer: str) -> str:
-        return numbers.setdefault(name_key(observer), str(len(numbers) + 1))
+        return numbers[name_key(observer)]
 
     def hidden(entry: Entry) -> Entry:
         changed: dict[str, Any] = {}

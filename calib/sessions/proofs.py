@@ -37,7 +37,7 @@ class Proofs:
     screenings: Sequence[Record] = ()
     clips: Sequence[Record] = ()
 
-    @property
+    @cached_property
     def simulated(self) -> bool:
         return any(each and each.simulated for each in (self.qualification, *self.screenings, *self.clips))
 
@@ -88,6 +88,11 @@ class Proofs:
             "player": player and asdict(player),
         }
 
+    @cached_property
+    def _screenings(self) -> dict[str, Record]:
+        """By their hashes."""
+        return {record.sha256: record for record in distinct(self.screenings)}
+
     def _people(self, observers: Sequence[str], method: SessionMethod) -> Json:
         """Expert viewing asks for no vision test, but one that was failed still counts."""
         tests = () if method.analysis == "evp" else self._panel.tests
@@ -96,10 +101,11 @@ class Proofs:
         fields: Json = {"screened": None, "tests": list(tests), "expertise_wanted": wanted}
         if not self.screenings:
             return fields
-        keys, every = set(map(name_key, observers)), distinct(self.screenings)
-        own = [record for record in every if name_key(record.header["observer"]["id"]) in keys]
+        keys, every = set(map(name_key, observers)), self._screenings
+        own = {sha: one for sha, one in every.items() if name_key(one.header["observer"]["id"]) in keys}
         panel = {
-            name_key(each.person.id): each for each in members(own, Needs((), tests, 1) if tests else None)
+            name_key(each.person.id): each
+            for each in members(list(own.values()), Needs((), tests, 1) if tests else None)
         }
         found = {observer: panel[name_key(observer)] for observer in observers if name_key(observer) in panel}
         latest = [each.screenings[-1] for each in found.values()]
@@ -108,8 +114,8 @@ class Proofs:
             | {id: one.verdict for id, one in found.items()},
             "expertise": {id: one.person.expertise or NOT_GIVEN for id, one in found.items()},
             "screenings": {
-                "own": sorted(record.sha256 for record in own),
-                "given": sorted(record.sha256 for record in every),
+                "own": sorted(own),
+                "given": sorted(every),
                 **Provenance.joined(each.provenance for each in latest).dump(),
             },
         }

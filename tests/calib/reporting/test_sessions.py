@@ -60,6 +60,14 @@ def test_each_runs_order_can_be_read_from_the_pages(study):
     assert all(f"{number} {file}" in text for number, file in enumerate(files, 1))
 
 
+def test_an_observer_has_one_number_whichever_group_came_first(study):
+    study.age("runs/2", 0.01)
+    report(study, "runs")
+    embedded = PdfReader(study.folder / "all.pdf").attachments
+    (first,) = next(data for name, data in embedded.items() if name.endswith("session-record.jsonl"))
+    assert json.loads(first.splitlines()[0])["session"]["observers"] == list(map(str, range(9, 17)))
+
+
 def test_a_spoilt_run_fails_the_report_and_verify_finds_that_again(study):
     edit(study.folder / "runs/2/record.jsonl", "shown", lambda shown: shown["segments"][0].update(dropped=3))
     assert study.run("votes runs --out again")["verdict"] != "pass"
