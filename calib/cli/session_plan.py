@@ -15,7 +15,7 @@ from calib.cli.options import JsonOption, PaperOption
 if TYPE_CHECKING:
     from calib.sessions.plan import SessionPlan
 
-_METHODS = "dsis-1, dsis-2, dscqs-2, ss, ssmr, sc, forced-choice, evp, sscqe or sdsce."
+_METHODS = "dsis-1, dsis-2, dscqs-1, dscqs-2, ss, ssmr, sc, forced-choice, evp, sscqe, sdsce or samviq."
 _SCALES = (
     "For ss and ssmr: five, impairment, eleven, continuous or numerical. For sc: comparison or continuous."
 )
@@ -150,6 +150,8 @@ def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[st
         f"\nEach observer watches for {60 * fields['hours_each']:.0f} minutes. With {len(orders)} "
         f"order{'s' * (len(orders) > 1)} to show, the test takes {fields['hours']:.2f} hours, without rests."
     )
+    if design.method.is_interactive:
+        say("The observer sets the pace. These times allow for each version being played twice.")
     for departure in departures:
         say(f"Departure from the text: {departure}")
     say(f"\nIn {folder}:")

@@ -122,6 +122,8 @@ def _broken_rule(log: SessionLog, sittings: Sequence[Sequence[PlannedTrial]]) ->
         return "A clip of the list is never graded."
     if (method.needs_reference or method.items == "with_source") and {t.source for t in tests} - graded:
         return "A source is not among the clips that are graded."
+    if method.has_open_reference and any(trial.source not in trial.clips for trial in tests):
+        return "A scene has no hidden reference."
     first = sum(trial.clips[0] == trial.source != trial.clips[-1] for trial in tests)
     second = sum(trial.clips[-1] == trial.source != trial.clips[0] for trial in tests)
     if method.sides == "balanced" and abs(first - second) > 1 + len(tests) - first - second:
@@ -158,6 +160,9 @@ def _as_planned(log: SessionLog, unshown: str) -> Json:
 
 
 def _shots_agree(log: SessionLog, take: Take) -> bool:
+    if log.design.method.is_interactive:
+        planned = log.design.shots(take.trial)
+        return all(each.shot == planned[each.version] for each in take.segments)
     return [each.shot for each in take.segments if each.file] == log.design.shots(take.trial)
 
 

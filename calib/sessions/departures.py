@@ -1,7 +1,7 @@
 """Where a design departs from the text of its method. A lab may do so, and its report says that it did."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from calib.sessions.log import GREY_SLACK_S, SessionLog
 from calib.sessions.methods import Timing
@@ -9,6 +9,7 @@ from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign
 from calib.sessions.planning.footage import SLACK_S
 from calib.sessions.traces import planned_continuous_departures, run_continuous_departures
 
+_LONGEST_SWITCH_S = 0.3
 _TIMES: dict[Timing, str] = {"clip": "The time for a clip", "grey": "The grey", "vote": "The time to vote"}
 
 
@@ -80,10 +81,24 @@ def _dummies(design: SessionDesign, order: RunningOrder) -> list[str]:
     ]
 
 
+def _switches(log: SessionLog) -> Iterator[str]:
+    slowest_s = max((each.delay_s for take in log.takes.values() for each in take.segments), default=0)
+    if not log.design.method.has_open_reference:
+        yield (
+            "Each switch showed grey and began the clip anew, where BT.500-15 Part 2 §A2-3 switches "
+            "between running signals."
+        )
+    if slowest_s > _LONGEST_SWITCH_S:
+        yield f"A switch took up to {slowest_s:.1f} s, where calib aims at {_LONGEST_SWITCH_S:g} s."
+
+
 def stated_departures(log: SessionLog) -> list[str]:
     """Those of the plan, with the lengths and the voting periods as they really were."""
     design = log.design
     clips = [each for take in log.takes.values() for each in take.segments if each.file and each.rate_hz]
+    if design.method.is_interactive:
+        whole_s = {str(each.file): each.planned_s for each in clips if each.whole}
+        return [*planned_departures(design, log.order, {**design.lengths_s, **whole_s}), *_switches(log)]
     lengths_s = {**design.lengths_s, **{str(each.file): each.planned_s for each in clips}}
     departures = planned_departures(design, log.order, lengths_s)
     if design.method.is_continuous:

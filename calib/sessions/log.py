@@ -25,6 +25,7 @@ FORMAT = 1
 CLIP_SLACK_S = 0.1
 """A clip may be on screen this much too long or too short, or two frames if they last longer."""
 GREY_SLACK_S = 0.5
+SWITCH_SLACK_S = 0.05
 LEAST_VOTED_SHARE = 0.9
 _CLOCK_SLACK = 0.002
 """A player that keeps step with the display runs at 29.97 for 30, which adds up in a long clip."""
@@ -51,6 +52,13 @@ class ShownSegment(NamedTuple):
     """In a continuous test, the longest that the player's clock stood still, and so at least a frame."""
     skew_s: float = 0.0
     """The most by which two screens were out of step."""
+    version: int = 0
+    """In an interactive test, the place of the button that played it."""
+    whole: bool = False
+    """In an interactive test, it was played to its end."""
+    delay_s: float = 0.0
+    due_s: float = 0.0
+    """The time from the button to the first frame, and the time that every version was to take."""
 
     @property
     def hashes(self) -> list[tuple[str, str | None]]:
@@ -106,6 +114,12 @@ def faults_of(segments: Sequence[ShownSegment], hidden: bool) -> list[str]:
             for each in segments
             if each.skew_s > 1.5 * each.frame_s
         ),
+        *[
+            f"a switch took {each.delay_s:.2f} s in place of {each.due_s:.2f} s, which may have told "
+            "the version"
+            for each in segments
+            if each.delay_s > each.due_s + SWITCH_SLACK_S
+        ][:1],
         *(["the picture was covered"] if hidden else []),
     ]
 
@@ -173,7 +187,7 @@ class SessionLog:
     """A later vote replaces an earlier one, so none counts twice."""
 
     def answers(self, observer: str, trial: PlannedTrial) -> list[float | None]:
-        keys = ((observer, trial.place, index) for index in range(len(self.design.questions)))
+        keys = ((observer, trial.place, index) for index in range(len(self.design.questions_in(trial))))
         return [self.votes[key].value if key in self.votes else None for key in keys]
 
     def lacking(self, trial: PlannedTrial) -> list[str]:
@@ -272,10 +286,8 @@ def _replay(log: SessionLog) -> None:
             case "take":
                 trial = trials[entry["sitting"], entry["trial"]]
                 log.takes[entry["take"]] = Take(entry["take"], trial, entry["time"], stretch)
-            case "shown":
-                take = log.takes[entry["take"]]
-                take.segments = tuple(ShownSegment(**each) for each in entry["segments"])
-                take.hidden, log.latest[take.trial.place] = bool(entry["hidden"]), take
+            case "shown" | "played":
+                _add_segments(log, entry)
             case "closed":
                 log.takes[entry["take"]].vote_s = float(entry["vote_s"])
             case "rejected":
@@ -290,6 +302,15 @@ def _replay(log: SessionLog) -> None:
                     _count(log, vote)
 
 
+def _add_segments(log: SessionLog, entry: Entry) -> None:
+    """An interactive take is `played` a clip at a time, also when the observer comes back to it."""
+    take = log.takes[entry["take"]]
+    take.segments += tuple(ShownSegment(**each) for each in entry["segments"])
+    take.hidden |= bool(entry["hidden"])
+    if entry["type"] == "shown":
+        log.latest[take.trial.place] = take
+
+
 def _sample(log: SessionLog, rows: list[list[Any]]) -> None:
     for take, seat, number, value, _ in rows:
         if value is not None:
@@ -300,6 +321,9 @@ def _sample(log: SessionLog, rows: list[list[Any]]) -> None:
 
 def _count(log: SessionLog, vote: dict[str, Any]) -> None:
     value, question = float(vote["value"]), vote["question"]
-    if vote["observer"] not in log.observers or not log.design.questions[question].scale.holds(value):
+    trial = log.takes[vote["take"]].trial
+    if vote["observer"] not in log.observers or not log.design.questions_in(trial)[question].scale.holds(
+        value
+    ):
         raise ValueError(vote)
-    log.votes[vote["observer"], log.takes[vote["take"]].trial.place, question] = CastVote(value, vote["take"])
+    log.votes[vote["observer"], trial.place, question] = CastVote(value, vote["take"])

@@ -22,6 +22,8 @@ def own_chain_checks(log: SessionLog) -> Iterator[Json]:
 def own_conduct_checks(log: SessionLog) -> Iterator[Json]:
     if log.design.method.is_continuous and log.design.layout:
         yield _reference_pairs(log)
+    if log.design.method.is_interactive:
+        yield _seen_first(log)
 
 
 def reference_screen_check(starts: Sequence[Entry]) -> Json:
@@ -37,6 +39,26 @@ def reference_screen_check(starts: Sequence[Entry]) -> Json:
         "value_text": "",
         "clause": "BT.500-15 Part 2 §A6-1",
     }
+
+
+def _seen_first(log: SessionLog) -> Json:
+    """From the order of the record's entries, not from the runner's word."""
+    method, seen, early = log.design.method, set(), []
+    for entry in log.record.entries:
+        if entry["type"] == "played":
+            fitting = (
+                each for each in entry["segments"] if each.get("whole") or not method.has_open_reference
+            )
+            seen |= {(entry["take"], each.get("version", 0)) for each in fitting}
+        elif entry["type"] == "vote" and (entry["take"], entry["question"]) not in seen:
+            early.append(log.takes[entry["take"]].trial.label)
+    return session_check(
+        "seen_first",
+        f"Each version was seen{' whole' * method.has_open_reference} before it was scored",
+        "BT.500-15 Part 2 §A7-4" if method.has_open_reference else "BT.500-15 Part 2 §A2-3",
+        against=f"Scored unseen in {listed(dict.fromkeys(early))}. Run the session again." * bool(early),
+        lacking="Nothing has been shown yet. Carry on with --resume." * (not seen),
+    )
 
 
 def _reference_pairs(log: SessionLog) -> Json:

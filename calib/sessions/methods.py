@@ -14,6 +14,9 @@ GREY_200_MV = 200 / 700
 """As a share of the signal's range (BT.500-15 Part 2 §A1-5)."""
 ROUND_CARD_S = 3.0
 SOURCE, CLIPS, SOURCE_AND_CLIPS = -1, -2, -3
+VERSION_LETTERS = "ABCDEFGHIJKL"
+VIEWINGS, SCORING_S = 2, 5.0
+"""What a plan allows for each version, where the observer sets the pace."""
 SAMPLE_EVERY_S = 0.5
 """BT.500-15 Part 2 §A5-1."""
 SURE_FIDELITY = 80
@@ -90,6 +93,10 @@ class SessionMethod:
     """Of voting."""
 
     @property
+    def has_open_reference(self) -> bool:
+        return self.items == "scenes"
+
+    @property
     def is_continuous(self) -> bool:
         return self.presenter == "continuous"
 
@@ -162,6 +169,21 @@ SESSION_METHODS = {
     for method in (
         _dsis(1, (*_PAIR, _VOTE)),
         _dsis(2, (*_PAIR, _GREY, *_PAIR, _VOTE)),
+        SessionMethod(
+            "dscqs-1",
+            "double-stimulus continuous quality scale (DSCQS), variant I",
+            "BT.500-15 Part 2 Annex 2",
+            (Phase("clip", CLIPS),),
+            {"clip": _exactly(10)},
+            ("continuous",),
+            items="with_source",
+            scoring="differences",
+            analysis="dscqs",
+            boxes=("A", "B"),
+            presenter="interactive",
+            sides="balanced",
+            ways=_NOT_ON_PAPER,
+        ),
         SessionMethod(
             "dscqs-2",
             "double-stimulus continuous quality scale (DSCQS), variant II",
@@ -270,6 +292,24 @@ SESSION_METHODS = {
             training=2,
             takes_stills=False,
             layouts=("side-by-side",),
+            ways=_NOT_ON_PAPER,
+        ),
+        SessionMethod(
+            "samviq",
+            "subjective assessment of multimedia video quality (SAMVIQ)",
+            "BT.500-15 Part 2 Annex 7",
+            (Phase("clip", SOURCE_AND_CLIPS),),
+            {"clip": TextTime(15, 0, 15)},
+            ("continuous",),
+            items="scenes",
+            scoring="scenes",
+            analysis="samviq",
+            boxes=(),
+            presenter="interactive",
+            sides="shuffled",
+            needs_reference=True,
+            dummies=(0, 0),  # every score stays open to revision
+            training=1,
             ways=_NOT_ON_PAPER,
         ),
     )

@@ -14,9 +14,12 @@ from calib.files.text import read_text
 from calib.sessions.methods import (
     CLIPS,
     ROUND_CARD_S,
+    SCORING_S,
     SESSION_METHODS,
     SOURCE,
     SOURCE_AND_CLIPS,
+    VERSION_LETTERS,
+    VIEWINGS,
     Phase,
     SessionMethod,
     TextTime,
@@ -128,6 +131,13 @@ class SessionDesign:
     def questions(self) -> tuple[ScaleQuestion, ...]:
         return tuple(ScaleQuestion(box, self.scale) for box in self.method.boxes)
 
+    def questions_in(self, trial: PlannedTrial) -> tuple[ScaleQuestion, ...]:
+        """A scene has one for its open reference, and one for each of its versions."""
+        if not self.method.has_open_reference:
+            return self.questions
+        boxes = self.words.phrase("reference"), *VERSION_LETTERS[: len(trial.clips)]
+        return tuple(ScaleQuestion(box, self.scale) for box in boxes)
+
     def shown(self, trial: PlannedTrial) -> list[str]:
         return [file for phase in self.phases for file in trial.files_in(phase)]
 
@@ -142,7 +152,10 @@ class SessionDesign:
 
     def trial_s(self, trial: PlannedTrial) -> float:
         if (item := (trial.source, trial.clips)) not in self._trials_s:
-            self._trials_s[item] = sum(map(self.shot_s, self.shots(trial))) + self._grey_s
+            lengths_s = list(map(self.shot_s, self.shots(trial)))
+            if self.method.is_interactive:
+                lengths_s = [VIEWINGS * min(lengths_s) + SCORING_S] * len(lengths_s)
+            self._trials_s[item] = sum(lengths_s) + self._grey_s
         return self._trials_s[item]
 
     def sitting_s(self, sitting: tuple[PlannedTrial, ...]) -> float:

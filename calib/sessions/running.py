@@ -110,6 +110,8 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
         start["player"] = asdict(player.facts)
         gaps = vetted(start, earlier) + (_vet_reference_screen(request, start, second) if second else [])
         stage.vet(_reels(request))
+        for trial in request.order.trials if design.method.is_interactive else ():
+            stage.refuse_telling_sound(design.shown(trial))
         for gap in gaps:
             tell(f"The verdict will be incomplete. {gap}")
         writer = stack.enter_context(folder.begin(header))
@@ -117,7 +119,7 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
         log, box = read_log(writer.record), BallotBox(writer, request.observers)
         if request.way == "paper" and not (folder.path / TABLE_NAME).exists():
             write_files({folder.path / TABLE_NAME: table_to_fill(log)}, ANOTHER_FOLDER)
-        controls = Controls(player, box, second)
+        controls = Controls(player, box, second, taken="r" * design.method.has_open_reference)
         runner = SessionRunner(
             Theatre(design, stage, box, controls, request.way, request.waits_for_votes, tell), log
         )
@@ -128,7 +130,8 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
             stack.enter_context(serving(VotingSite(box, design.words, links), listener))
             tell(f"Operator's page, with each seat's QR code: {links.operator}")
             tell("\n".join(f"Seat of {observer}: {link}" for observer, link in links.seats.items()))
-        tell("On the test screen, P pauses after the trial, R shows it again, and Esc stops.")
+        repeats = " R shows it again," * (not design.method.has_open_reference)
+        tell(f"On the test screen, P pauses after the trial,{repeats} and Esc stops.")
         with suppress(SessionAborted):
             runner.run(log.to_show(again=request.again))
     return writer.record

@@ -17,6 +17,7 @@ from calib.votes.building import Pair, from_pairs, from_samples
 from calib.votes.data import Circumstances, Scale, Stimulus, Votes, occurrence
 from calib.votes.reading.annex2 import type_label
 
+_OPEN = "open reference"
 _AIMED_MEAN, _NEAR_AIM = 3.0, 0.5
 
 
@@ -46,6 +47,15 @@ def _difference(answer: TrialAnswer) -> ClipScores:
         yield (second, a - b) if first == answer.trial.source else (first, b - a)
 
 
+def _scene(answer: TrialAnswer) -> ClipScores:
+    clips = _open_reference(answer.trial.source), *answer.trial.clips
+    return _grades(answer._replace(trial=answer.trial._replace(clips=clips)))
+
+
+def _open_reference(source: str) -> str:
+    return f"{source} ({_OPEN})"
+
+
 @dataclass(frozen=True)
 class Scorer:
     scores: Callable[[TrialAnswer], ClipScores]
@@ -58,6 +68,10 @@ class Scorer:
 SCORERS = {
     "grades": Scorer(_grades),
     "mean_of_rounds": Scorer(_grades, True, note="Each vote is the mean of an observer's rounds 2 and 3."),
+    # The observer chooses the order, so none is passed on.
+    "scenes": Scorer(
+        _scene, True, note=f"A source's own name is its hidden reference; the {_OPEN} stands apart."
+    ),
     "differences": Scorer(
         _difference,
         ends=lambda scale: Scale(scale.low - scale.high, scale.high - scale.low),
@@ -157,14 +171,17 @@ def _stimuli(logs: Sequence[SessionLog]) -> dict[str, Stimulus]:
     known: dict[str, Stimulus] = {}
     for clip in (clip for log in logs for clip in log.design.clips):
         known.setdefault(name_key(clip.file), Stimulus(clip.file, clip.source, clip.condition))
+        if logs[0].design.method.has_open_reference and clip.file == clip.source:
+            name = _open_reference(clip.source)
+            known[name_key(name)] = Stimulus(name, clip.source, _OPEN)
     sources = {source: rank for rank, source in enumerate(dict.fromkeys(s.source for s in known.values()))}
     return dict(sorted(known.items(), key=lambda item: sources[item[1].source]))
 
 
 def _described(stimulus: Stimulus, voted: set[str], analysis: str) -> Stimulus:
-    """In a single-stimulus test, a source that was graded unawares is the reference of its clips."""
+    """Where clips are seen singly, a source that was graded unawares is the reference of its clips."""
     source = stimulus.source or ""
-    hidden = analysis == "ss" and source != stimulus.id and name_key(source) in voted
+    hidden = analysis in ("ss", "samviq") and source != stimulus.id and name_key(source) in voted
     return Stimulus(stimulus.id, source, stimulus.condition, source if hidden else None)
 
 

@@ -40,6 +40,7 @@ def simulate_session(
             entries: list[Json] = [{"type": "sitting", "sitting": trial.sitting}] * (trial.sitting != sitting)
             entries += [
                 {"type": "take", "take": take, "sitting": trial.sitting, "trial": trial.number},
+                *_plays(design, trial, take, hashes),
                 {
                     "type": "shown",
                     "take": take,
@@ -77,7 +78,9 @@ def _segments(
     design: SessionDesign, trial: PlannedTrial, hashes: Mapping[str, str], start_s: float
 ) -> list[Json]:
     segments: list[Json] = []
-    for phase in (phase for phase in design.phases if phase.timing != "vote"):
+    for phase in (
+        phase for phase in design.phases if phase.timing != "vote" and not design.method.is_interactive
+    ):
         shot = trial.shot_in(phase)
         time_s = design.shot_s(shot) if shot else design.times_s[phase.timing]
         segments.append(
@@ -85,6 +88,24 @@ def _segments(
         )
     starts = accumulate((each["shown_s"] for each in segments), initial=start_s)
     return [each | {"start_s": start} for each, start in zip(segments, starts, strict=False)]
+
+
+def _plays(design: SessionDesign, trial: PlannedTrial, take: int, hashes: Mapping[str, str]) -> list[Json]:
+    """In an interactive test, each version is played once."""
+    shots = design.shots(trial) if design.method.is_interactive else []
+    time_s = min(map(design.shot_s, shots), default=0)
+    segments = [
+        {
+            "start_s": version * time_s,
+            "planned_s": time_s,
+            "shown_s": time_s,
+            "version": version,
+            "whole": True,
+        }
+        | shot_fields(shot, hashes)
+        for version, shot in enumerate(shots)
+    ]
+    return [{"type": "played", "take": take, "hidden": False, "segments": segments}] * bool(shots)
 
 
 def _samples(
@@ -110,7 +131,7 @@ def _answers(
     bias, chance = random.Random(who).gauss(0, _BIAS), random.Random(f"{who} {trial.place}")
     seen = [
         quality[clip] + bias + chance.gauss(0, _CARELESSNESS if careless else _INCONSISTENCY)
-        for clip in trial.clips
+        for clip in (design.shown(trial) if design.method.is_interactive else trial.clips)
     ]
     scale = design.scale
     if design.method.is_continuous:

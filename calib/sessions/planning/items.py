@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from calib.errors import InputError
 from calib.files.text import quoted
+from calib.sessions.methods import VERSION_LETTERS
 from calib.sessions.plan import ListedClip
 
 MOST_PAIRS = 100_000
@@ -38,6 +39,24 @@ def _single(clips: Sequence[ListedClip]) -> list[TrialItem]:
 
 def _with_source(clips: Sequence[ListedClip]) -> list[TrialItem]:
     return [item_of(clip)._replace(clips=(clip.source, clip.file)) for clip in clips]
+
+
+def _scenes(clips: Sequence[ListedClip]) -> list[TrialItem]:
+    """All the versions of a source, with its hidden reference (BT.500-15 Part 2 §A7-2)."""
+    scenes: dict[str, list[ListedClip]] = {}
+    for clip in clips:
+        scenes.setdefault(clip.source, []).append(clip)
+    items = []
+    for source, own in scenes.items():
+        versions = tuple(dict.fromkeys([*(clip.file for clip in own), source]))
+        if len(versions) > len(VERSION_LETTERS):
+            raise InputError(
+                f"{quoted(source)} has {len(versions) - 1} clips, and a scene has buttons for "
+                f"{len(VERSION_LETTERS) - 1} and the hidden reference. Share the conditions between two "
+                "tests."
+            )
+        items.append(item_of(*own)._replace(clips=versions))
+    return items
 
 
 def _pairs(clips: Sequence[ListedClip]) -> list[TrialItem]:
@@ -91,6 +110,7 @@ def _groups(clips: Sequence[ListedClip]) -> list[list[ListedClip]]:
 MAKERS: dict[str, Callable[[Sequence[ListedClip]], list[TrialItem]]] = {
     "single": _single,
     "with_source": _with_source,
+    "scenes": _scenes,
     "pairs": _pairs,
     "cells": _cells,
 }

@@ -10,7 +10,7 @@ from calib.files.tables import csv_bytes
 from calib.files.writing import refuse_existing, write_files
 from calib.runs.folder import ANOTHER_FOLDER
 from calib.sessions.instructions import instructions, sitting_title
-from calib.sessions.methods import ROUND_CARD_S
+from calib.sessions.methods import ROUND_CARD_S, VERSION_LETTERS
 from calib.sessions.plan import PLAN_NAME, SessionDesign, SessionPlan, plan_json
 from reports import (
     Blanks,
@@ -92,9 +92,15 @@ def _places_to_vote(design: SessionDesign, numbers: list[int]) -> list[Block]:
 
 def _key(plan: SessionPlan) -> bytes:
     design = plan.design
-    width = len(plan.orders[0].sittings[0][0].clips)
+    width = max(len(trial.clips) for trial in plan.orders[0].trials)
     rows: list[list[object]] = [["observers", "sitting", "trial", "start_s", "purpose", "source"]]
-    rows[0] += ["clip"] if width == 1 else ["first", "second"]
+    rows[0] += (
+        VERSION_LETTERS[:width]
+        if design.method.is_interactive
+        else ["clip"]
+        if width == 1
+        else ["first", "second"]
+    )
     for order in plan.orders:
         who = " ".join(order.observers)
         for sitting in order.sittings:

@@ -42,6 +42,8 @@ def plan_sessions(
     design: SessionDesign, groups: Sequence[Sequence[str]], seed: int, wishes: OrderWishes | None = None
 ) -> SessionPlan:
     """The same design, groups and seed give the same plan. More groups leave the first ones as they were."""
+    if design.method.is_interactive and any(len(group) > 1 for group in groups):
+        raise InputError(f"In {design.method.name} each observer works the player alone. Leave out --seats.")
     planner = _Planner(design, wishes or OrderWishes(), random.Random(seed), len(groups))
     return SessionPlan(design, seed, tuple(planner.order(*numbered) for numbered in enumerate(groups)))
 
@@ -111,6 +113,8 @@ class _Planner:
     def _sided(self, items: Items) -> Items:
         if self._method.sides == "tossed":  # so that one trial tells nothing of the next
             return [item.swapped() if self._chance.random() < 0.5 else item for item in items]
+        if self._method.sides == "shuffled":  # Part 2 §A7-4 c
+            return [item._replace(clips=tuple(shuffled(item.clips, self._chance))) for item in items]
         if self._method.sides == "balanced":  # in the whole order, and within each condition
             turns = sorted(shuffled(range(len(items)), self._chance), key=lambda at: items[at].condition)
             second = set(turns[self._chance.random() < 0.5 :: 2])

@@ -16,8 +16,11 @@ class SessionAborted(Exception):
 
 
 class Controls:
-    def __init__(self, player: Player, box: BallotBox, second: Player | None = None) -> None:
-        """The keys may reach the player of a `second` screen instead."""
+    def __init__(
+        self, player: Player, box: BallotBox, second: Player | None = None, *, taken: str = ""
+    ) -> None:
+        """The keys may reach the player of a `second` screen instead. `taken` is a key that the method needs."""
+        self._keys = {key: command for key, command in _KEYS.items() if key != taken}
         self._player, self._box, self._second = player, box, second
         self.asked: dict[OperatorCommand, float] = {}
         """What has been asked for and not yet done, and when."""
@@ -49,8 +52,8 @@ class Controls:
     def _attend(self, event: PlayerEvent | None) -> None:
         if self._box.failure:
             raise self._box.failure
-        if event and event.kind == "key" and event.name in _KEYS:
-            self.asked[_KEYS[event.name]] = event.at_s
+        if event and event.kind == "key" and event.name in self._keys:
+            self.asked[self._keys[event.name]] = event.at_s
         while self._box.commands:
             self.asked[self._box.commands.popleft()] = time.monotonic()
         self._box.progress["pausing"] = "pause" in self.asked

@@ -27,18 +27,21 @@ class ClipFacts(NamedTuple):
     """How its codes stand for colours, in mpv's words."""
     tracks: int
     """Of video, with any cover picture."""
+    has_sound: bool
 
 
 def loaded_facts(player: Player, *, still: bool) -> ClipFacts:
     params = player.get("video-params", {})
     still = still or player.get("current-tracks/video/image")
+    tracks = [track["type"] for track in player.get("track-list", [])]
     return ClipFacts(
         (params["w"], params["h"]),
         None if still else float(player.get("container-fps") or 25),
         None if still else player.get("duration"),
         params["pixelformat"],
         {name: params[name] for name in (*_TAGS, "chroma-location") if name in params},
-        sum(track["type"] == "video" for track in player.get("track-list", [])),
+        tracks.count("video"),
+        "audio" in tracks,
     )
 
 

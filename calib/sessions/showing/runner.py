@@ -11,6 +11,7 @@ from calib.sessions.methods import ROUND_CARD_S
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
 from calib.sessions.showing.cards import label_card, page_card
 from calib.sessions.showing.continuous import ContinuousPresenter
+from calib.sessions.showing.interactive import InteractivePresenter
 from calib.sessions.showing.theatre import Presenter, Theatre
 from calib.sessions.showing.timed import timed_presenter
 from calib.sessions.voting.box import SessionStatus
@@ -18,6 +19,7 @@ from calib.sessions.voting.box import SessionStatus
 PRESENTERS: dict[str, Callable[[Theatre, SessionLog], Presenter]] = {
     "timed": timed_presenter,
     "continuous": ContinuousPresenter,
+    "interactive": InteractivePresenter,
 }
 
 _LEAD_IN_S = 1.0

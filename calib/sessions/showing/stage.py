@@ -103,6 +103,17 @@ class SessionStage:
             if self._is_composed(shots[0]):
                 self._composer.refuse_unfit(self._facts_in(shots), len(shots[0].files))
 
+    def refuse_telling_sound(self, files: Sequence[str]) -> None:
+        """Of the versions of one picture, which only their quality may tell apart."""
+        if self.player.facts.settings.get("aid", "no") != "no":
+            sounding = {self.facts(file).has_sound: file for file in files}
+            if len(sounding) > 1:
+                raise InputError(
+                    f"{sounding[True]} has sound and {sounding[False]} has none, which would tell them "
+                    "apart. "
+                    "Give every version the same sound, or take `aid` out of the player's settings."
+                )
+
     def facts(self, file: str) -> ClipFacts:
         """The first time, the file is opened under the card."""
         if file not in self._facts:

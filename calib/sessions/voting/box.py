@@ -11,11 +11,12 @@ from calib.errors import EquipmentError
 from calib.runs.record import RecordWriter
 from calib.sessions.plan import PlannedTrial
 from calib.sessions.scales import RatingScale, ScaleQuestion
+from calib.sessions.voting.desk import Desk
 from calib.sessions.voting.sliders import Sliders
 
 SessionStatus = Literal["waiting", "watching", "voting", "paused", "finished", "stopped"]
 OperatorCommand = Literal["go", "pause", "again", "abort"]
-_MOST_CHANGES = 50
+_MOST_CHANGES, _MOST_REVISIONS = 50, 5000
 
 
 class VoteRefusedError(ValueError):
@@ -32,6 +33,7 @@ class Ballot:
     trial: PlannedTrial
     questions: tuple[ScaleQuestion, ...]
     opened_s: float
+    desk: Desk | None = None
 
 
 class BallotBox:
@@ -65,9 +67,12 @@ class BallotBox:
         """Any status but `voting` closes the ballot. This never waits for the disk."""
         self.status = status
 
-    def open(self, take: int, trial: PlannedTrial, questions: tuple[ScaleQuestion, ...]) -> None:
-        self.ballot = Ballot(take, trial, questions, time.monotonic())
+    def open(
+        self, take: int, trial: PlannedTrial, questions: tuple[ScaleQuestion, ...], desk: Desk | None = None
+    ) -> Ballot:
+        self.ballot = Ballot(take, trial, questions, time.monotonic(), desk)
         self.announce("voting")
+        return self.ballot
 
     def cast(self, observer: str, take: int, question: int, value: float) -> None:
         """The vote is on disk when this returns. The same vote sent again is confirmed, and kept once."""
@@ -80,6 +85,8 @@ class BallotBox:
                 raise VoteRefusedError("closed")
             changes = self._changes[take, observer] = self._changes.get((take, observer), 0) + 1
             asked = 0 <= question < len(ballot.questions) and changes <= _MOST_CHANGES
+            if ballot.desk:  # where scores are there to be revised
+                asked = question in ballot.desk.seen and changes <= _MOST_REVISIONS
             if not (asked and ballot.questions[question].scale.holds(value)):
                 raise VoteRefusedError("invalid")
             after_s = round(now_s - ballot.opened_s, 3)

@@ -23,6 +23,7 @@ from starlette.routing import Route
 from calib.errors import EquipmentError
 from calib.sessions.scales import ScaleQuestion
 from calib.sessions.voting.box import BallotBox, OperatorCommand, VoteRefusedError
+from calib.sessions.voting.desk import DeskAction, DeskRequest
 from calib.sessions.voting.seats import SeatLinks
 from calib.sessions.voting.sliders import SliderReading
 from calib.sessions.words import ObserverWords
@@ -44,6 +45,9 @@ _SEAT_PHRASES = (
     "too_late",
     "offline",
     "set_slider",
+    *get_args(DeskAction),
+    "watch_whole",
+    "watch_first",
 )
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -85,6 +89,7 @@ class VotingSite:
                 Route("/seat/{token}/state", self._seat_state),
                 Route("/seat/{token}/vote", self._vote, methods=["POST"]),
                 Route("/seat/{token}/readings", self._readings, methods=["POST"]),
+                Route("/seat/{token}/desk", self._desk, methods=["POST"]),
                 Route("/operator/{token}", self._operator_page),
                 Route("/operator/{token}/state", self._operator_state),
                 Route("/operator/{token}/seats", self._seat_codes),
@@ -101,10 +106,17 @@ class VotingSite:
         if view["status"] == "voting" and (ballot := box.ballot):
             view["ballot"] = {
                 "take": ballot.take,
-                "title": words.phrase("vote", number=ballot.trial.number),
+                "title": words.phrase(
+                    ballot.desk.title if ballot.desk else "vote", number=ballot.trial.number
+                ),
                 "questions": list(map(self._question_view, ballot.questions)),
                 "answers": box.answers(observer, ballot),
             }
+            if desk := ballot.desk:
+                told = {
+                    name: getattr(desk, name) for name in ("has_scenes", "may_go_back", "chosen", "playing")
+                }
+                view["ballot"]["desk"] = told | {"seen": sorted(desk.seen)}
         if box.slider_scale and view["status"] not in ("finished", "stopped"):
             view["slider"] = self._question_view(ScaleQuestion("", box.slider_scale))
         return view
@@ -168,6 +180,22 @@ class VotingSite:
         except EquipmentError:
             raise HTTPException(503) from None
         return JSONResponse({"saved": value})
+
+    async def _desk(self, request: Request) -> Response:
+        """The reply does not wait for the player, so its delay tells nothing of a file."""
+        self._seat(request)
+        body: Any = await _body(request)
+        action, version, ballot = body.get("action"), body.get("version", 0), self._box.ballot
+        if self._box.status != "voting" or not ballot or not ballot.desk or body.get("take") != ballot.take:
+            raise HTTPException(409)
+        if (
+            action not in get_args(DeskAction)
+            or type(version) is not int
+            or not 0 <= version < len(ballot.questions)
+        ):
+            raise HTTPException(400)
+        ballot.desk.requests.append(DeskRequest(action, version))
+        return JSONResponse({"taken": action})
 
     async def _readings(self, request: Request) -> Response:
         """Each is a time in ms on our clock, a value, and the time's doubt. The reply tells that clock."""

@@ -5,8 +5,6 @@ from calib.sessions.plan import ListedClip
 from calib.sessions.planning.designing import make_design, observer_groups
 from calib.sessions.planning.planner import OrderWishes, plan_sessions
 
-TIMED = ["dsis-1", "dsis-2", "dscqs-2", "ss", "ssmr", "sc", "forced-choice", "evp"]
-
 
 def listed_clips(sizes):
     """So many clips of each source. The conditions run from worst to best."""

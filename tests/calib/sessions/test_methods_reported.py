@@ -49,3 +49,21 @@ def test_a_continuous_test_is_scored_by_segments(tmp_path, method, segments):
     assert "the slider is read every 0.5 s" in text and "Gaps in the samples" in text
     assert ("gives at least 300 s" in text) == (method == "sscqe")
     assert "stopped and carried on" not in text
+
+
+def test_samviq_scores_both_references_apart(tmp_path):
+    simulated_test(tmp_path, "samviq", together=False)
+    scores, text = reported(tmp_path)
+    ends = (".mkv", ".mkv (open reference)", "_q1.mkv", "_q2.mkv")
+    means = {each["id"]: each["before"]["mean"] for each in scores["stimuli"]}
+    assert set(means) == {f"s{source}{end}" for source in (0, 1) for end in ends}
+    assert means["s0_q1.mkv"] < 40 < 60 < means["s0.mkv"]
+    assert "Each version was seen whole before it was scored" in text
+
+
+def test_dscqs_1_gives_differences_and_states_how_it_switches(tmp_path):
+    simulated_test(tmp_path, "dscqs-1", together=False)
+    scores, text = reported(tmp_path)
+    means = {each["id"]: each["before"]["mean"] for each in scores["stimuli"]}
+    assert len(means) == 4 and means["s0_q1.mkv"] > 50 > means["s0_q2.mkv"]
+    assert "Each switch showed grey and began the clip anew" in text

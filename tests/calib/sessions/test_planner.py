@@ -12,7 +12,8 @@ from calib.sessions.departures import planned_departures
 from calib.sessions.methods import session_method
 from calib.sessions.plan import ListedClip, plan_json
 from calib.sessions.planning.designing import observer_groups
-from tests.calib.sessions.designs import TIMED, listed_clips, planned
+from tests.calib.sessions.designs import listed_clips, planned
+from tests.calib.sessions.viewing import TIMED_METHODS
 
 TRIAL_S = {"dsis-1": 31, "dsis-2": 57, "dscqs-2": 57, "ss": 23, "ssmr": 15, "sc": 36, "forced-choice": 36}
 TRIAL_S["evp"] = 36.5
@@ -33,7 +34,7 @@ def wanted(method, clips):
     return Counter((a.file, b.file) for a, b in permutations(clips, 2) if a.source == b.source)
 
 
-@pytest.mark.parametrize("method", TIMED)
+@pytest.mark.parametrize("method", TIMED_METHODS)
 @settings(max_examples=25)
 @given(sizes=st.lists(st.integers(2, 12), min_size=1, max_size=9), seed=st.integers(0, 2**32))
 def test_an_order_obeys_every_rule_or_the_design_is_refused(method, sizes, seed):

@@ -11,9 +11,9 @@ import pytest
 from calib.clips.facts import file_sha256
 from calib.runs.record import read_record
 from calib.sessions.log import read_log
-from tests.calib.sessions.designs import TIMED
 from tests.calib.sessions.viewing import (
     CLIP,
+    TIMED_METHODS,
     entries_in,
     name_of,
     opinions,
@@ -58,7 +58,7 @@ def mpv_of(run):
     return int(subprocess.run(["pgrep", "-P", str(run.pid), "mpv"], capture_output=True, check=True).stdout)
 
 
-@pytest.mark.parametrize("method", TIMED)
+@pytest.mark.parametrize("method", TIMED_METHODS)
 def test_every_vote_lands_on_the_clip_that_was_seen(room, tmp_path, method):
     sizes = {"evp": (2, 4), "ssmr": (3, 2)}.get(method, (2, 2))
     plan = write_plan(tmp_path, method, sizes=sizes)

@@ -7,6 +7,7 @@ import subprocess
 import time
 from dataclasses import replace
 from fractions import Fraction
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -112,17 +113,17 @@ def entries_in(run_folder, kind):
 def watch(screen, run, go_on, vote, is_asked=None, timeout_s=240):
     """Until the run ends, or `vote` returns true. `vote` is given the clips seen since the last vote.
 
-    Returns every colour that the edge of the screen had, from the first page on.
+    Returns every colour that the edge of the screen had, from the first page until the window closed.
     """
     is_asked = is_asked or screen.shows_scale
     deadline, pressed_s = time.monotonic() + timeout_s, 0.0
-    seen, surrounds, before, voted_s = [], set(), None, 0.0
+    seen, surrounds, before, voted_s = [], [], None, 0.0
     while run.poll() is None:
         assert time.monotonic() < deadline, "the session never ended"
         if (clip := screen.clip()) and clip != before:
             seen.append(clip)
         before = clip
-        surrounds.add(screen.surround()) if pressed_s else None
+        surrounds += [screen.surround()] * bool(pressed_s)
         if not clip and (seen or time.monotonic() > voted_s + 5) and is_asked():
             if vote(seen):
                 break
@@ -131,7 +132,7 @@ def watch(screen, run, go_on, vote, is_asked=None, timeout_s=240):
             go_on()
             pressed_s = time.monotonic()
         time.sleep(0.01)
-    return surrounds
+    return set(dropwhile((0, 0, 0).__eq__, reversed(surrounds)))
 
 
 def write_plan(folder, method, observers=1, sizes=(2, 2), scale=None, frames=6, **wishes):

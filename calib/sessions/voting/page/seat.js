@@ -1,5 +1,6 @@
 // A seat's page. A vote waits in the outbox, which outlives a reload, until the server says it is on disk.
 import { ask, byId, element, sleep } from "./common.js";
+import { desk } from "./desk.js";
 import { FORMS } from "./scales.js";
 import { isSliderSet, slider, stopSlider } from "./slider.js";
 
@@ -69,6 +70,10 @@ function build() {
     const text = phrases[IDLE_PHRASES[view.status] ?? "waiting"];
     return byId("ballot").replaceChildren(element("p", { className: "idle" }, text));
   }
+  if (ballot.desk) {
+    widgets = [desk(ballot, answer, phrases)];
+    return byId("ballot").replaceChildren(widgets[0].element);
+  }
   byId("ballot").replaceChildren();
   const questions = ballot.questions.map((question, index) => ({ ...question, index }));
   for (const scale of new Set(questions.map((question) => question.scale))) {
@@ -84,7 +89,7 @@ function refresh() {
   const answers = [...(view.ballot?.answers ?? [])];
   const waiting = outbox.filter((vote) => vote.take === view.ballot?.take);
   for (const vote of waiting) answers[vote.question] = vote.value;
-  for (const widget of widgets) widget.show(answers);
+  for (const widget of widgets) widget.show(answers, view.ballot, !outbox.length);
   byId("ballot").classList.toggle("unsaved", waiting.length > 0);
   // While a scale is up, "Saved" means that all of it is.
   const saved = view.ballot ? !view.ballot.answers.includes(null) : note === "saved";
