@@ -22,7 +22,7 @@ def trial_text(design: SessionDesign) -> str:
 
     if method.is_interactive:
         versions = "the open reference and each version" if method.has_open_reference else "A and B"
-        return f"{versions}, for up to {design.times_s['clip']:g} s each, played and scored at the observer's own pace"
+        return f"{versions}, for up to {design.times_s['clip']:g} s each, at the observer's own pace"
     if method.is_continuous:
         return (
             f"{name(design.phases[0])} for up to {design.times_s['clip']:g} s, with no gap before the next; "

@@ -19,7 +19,7 @@ class Controls:
     def __init__(
         self, player: Player, box: BallotBox, second: Player | None = None, *, taken: str = ""
     ) -> None:
-        """The keys may reach the player of a `second` screen instead. `taken` is a key that the method needs."""
+        """Keys may reach a `second` screen's player. `taken` is a key that the method needs."""
         self._keys = {key: command for key, command in _KEYS.items() if key != taken}
         self._player, self._box, self._second = player, box, second
         self.asked: dict[OperatorCommand, float] = {}

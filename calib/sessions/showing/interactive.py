@@ -20,7 +20,7 @@ from patterns.player import PlayerEvent
 USUAL_SWITCH_S = 0.22
 """It leaves the screen time to draw the first frame within 0.3 s."""
 _OPENING_MARGIN = 1.25
-_LOOK_S = 0.01
+_LOOK_S, _LAST_FRAME_S = 0.01, 0.25
 
 
 @dataclass
@@ -137,6 +137,11 @@ class InteractivePresenter:
         while not desk.requests:
             ended = controls.wait(time.monotonic() + _LOOK_S, attend) and not desk.requests
             if self._play and (ended or self._has_played_out(self._play)):
+                # mpv tells of the end as the last frame appears.
+                play = self._play
+                time.sleep(
+                    min(max(play.since_s + self._reached_s(play) - time.monotonic(), 0), _LAST_FRAME_S)
+                )
                 self._rest(visit, desk, whole=True)
             if "again" in controls.asked:
                 return DeskRequest("stop")
@@ -185,7 +190,6 @@ class InteractivePresenter:
         desk.playing = False
         if play is None:
             return
-        stage.halt()
         segment = ShownSegment(
             round(play.since_s - self._began_s, 3),
             round(self._reached_s(play), 3),
@@ -199,6 +203,7 @@ class InteractivePresenter:
             delay_s=round(play.delay_s, 3),
             due_s=round(play.due_s, 3),
         )
+        stage.halt()
         self._played.append((segment, play.hidden))
         fields = {"take": visit.take, "hidden": play.hidden, "segments": [segment_fields(segment)]}
         self._theatre.unwritten.append(("played", fields))
