@@ -21,20 +21,29 @@ from tests.calib.clips.footage import coded, ffmpeg, real_clip
 
 FRAMES = 250
 MOST_MB = 500
+CORES = os.cpu_count() or 1
 
 
 class Cost(NamedTuple):
     wall_s: float
     processor_s: float
     peak_mb: float
+    others_s: float
+    """The processor time that other programs took meanwhile. It spoils a timing."""
 
     def __str__(self) -> str:
-        return f"{self.wall_s:6.2f} s, {self.processor_s:6.2f} s of processor, {self.peak_mb:4.0f} MB"
+        own = f"{self.wall_s:6.2f} s, {self.processor_s:6.2f} s of processor, {self.peak_mb:4.0f} MB"
+        return f"{own} (others took {self.others_s:z.1f} s)"
+
+
+def busy_s() -> float:
+    user, nice, system = Path("/proc/stat").read_text().split()[1:4]
+    return (int(user) + int(nice) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 def cost(*command: object) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
+        start, busy = time.perf_counter(), busy_s()
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "stdin": subprocess.DEVNULL}
         process = subprocess.Popen(list(map(str, command)), cwd=folder, **quiet)
         _, status, usage = os.wait4(process.pid, 0)
@@ -42,7 +51,8 @@ def cost(*command: object) -> Cost:
         # calib's status is 1 where a clip fails a check, so its report is the proof that it did the work.
         if process.returncode and not list(Path(folder).glob("calib-runs/*/report.pdf")):
             sys.exit(f"failed: {command}")
-    return Cost(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    own_s = usage.ru_utime + usage.ru_stime
+    return Cost(wall_s, own_s, usage.ru_maxrss / 1024, busy_s() - busy - own_s)
 
 
 def calib(*args: object, repeats: int = 1) -> Cost:
@@ -55,8 +65,10 @@ def scaled(clip: Path, target: Path, size: str, frames: int, pixel_format: str =
     return target
 
 
-def ratio(name: str, peer: Cost, own: Cost, goal: float) -> bool:
-    wall, processor = peer.wall_s / own.wall_s, peer.processor_s / own.processor_s
+def ratio(name: str, peer: Cost, own: Cost, goal: float, threads: int = 1) -> bool:
+    """A peer is never charged for waiting, so other programs on the machine cannot hold it up."""
+    wall = min(peer.wall_s, peer.processor_s / threads) / own.wall_s
+    processor = peer.processor_s / own.processor_s
     print(f"  {name:30} {peer}: {wall:.1f} times ({processor:.1f} in processor time); goal {goal}")
     return wall >= goal
 
@@ -87,8 +99,8 @@ def compare_speed(clip: Path, folder: Path, repeats: int) -> list[bool]:
     faults = "trim=start_frame=6,setpts=PTS-STARTPTS,pad=iw+4:ih:4:0,crop=1920:1080:0:0"
     for file in (decoded, stream, coded(source, folder / "late-and-moved.mp4", 28, "-vf", faults)):
         print(f"calib compare {file.name:18} {(own := calib('compare', source, file, repeats=repeats))}")
-        peer = ffmpeg_cost("-i", file, "-i", source, "-lavfi", f"libvmaf=n_threads={os.cpu_count()}")
-        met.append(ratio("libvmaf", peer, own, 2))
+        peer = ffmpeg_cost("-i", file, "-i", source, "-lavfi", f"libvmaf=n_threads={CORES}")
+        met.append(ratio("libvmaf", peer, own, 2, CORES))
     return met
 
 
