@@ -112,7 +112,7 @@ class _Samples:
     @property
     def histogram(self) -> Luma:
         """Without black frames, which have their own check and would pass for a change of levels."""
-        return self._lit_counts if self._lit_counts.any() else self._black_counts
+        return np.asarray(self._lit_counts if self._lit_counts.any() else self._black_counts)
 
     def take(self, number: int, luma: Luma) -> None:
         counts = np.bincount(luma[:: self._step, :: self._step].ravel(), minlength=self._levels.size)

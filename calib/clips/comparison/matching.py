@@ -40,15 +40,16 @@ def similarity(misfit: Any) -> Any:
 class Matcher:
     """A misfit is the share of the variance that the best gain and offset leave: 0 for equal pictures."""
 
-    def __init__(self, source: Overview, processed: Overview, shift: tuple[float, float]) -> None:
-        """`shift` is how far the processed picture has moved, in shares of the width and the height."""
+    def __init__(self, source: Overview, processed: Overview, shifts: Floats) -> None:
+        """`shifts` is how far each processed frame has moved, in shares of the width and the height."""
         self.source, self.processed = source, processed
-        self._shift = shift[0] * R3_SHAPE[1], shift[1] * R3_SHAPE[0]
-        across, down = (math.ceil(abs(pixels)) + 1 for pixels in self._shift)
+        self._shifts = shifts * R3_SHAPE[::-1]
+        self._usual_shift = np.median(self._shifts, axis=0)
+        across, down = (math.ceil(pixels) + 1 for pixels in np.abs(self._shifts).max(axis=0))
         self._inner = np.s_[down:-down, across:-across]
 
     def to_processed(self, source_frame: int, numbers: Numbers) -> Floats:
-        picture = _moved(self.source.r3[source_frame], *self._shift)
+        picture = _moved(self.source.r3[source_frame], *self._usual_shift)
         return self._misfits(picture, self.processed.r3, numbers, 1)[:, 0]
 
     def to_source(self, processed_frame: int, numbers: Numbers, bands: int = 1) -> Floats:
@@ -77,7 +78,7 @@ class Matcher:
         return LevelChange(*np.median(found, axis=0).tolist()) if found else SAME_LEVELS
 
     def _moved_back(self, processed_frame: int) -> Picture:
-        return _moved(self.processed.r3[processed_frame], -self._shift[0], -self._shift[1])
+        return _moved(self.processed.r3[processed_frame], *-self._shifts[processed_frame])
 
     def _misfits(self, picture: Picture, stack: Any, numbers: Numbers, bands: int) -> Floats:
         chunks = (numbers[start : start + _CHUNK] for start in range(0, len(numbers), _CHUNK))

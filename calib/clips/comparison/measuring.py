@@ -8,6 +8,8 @@ from dataclasses import asdict, replace
 from itertools import count
 from typing import Any
 
+import numpy as np
+
 from calib.clips.comparison.constants import LEAST_SIDE_PX, MOST_FRAMES, MOST_SHIFT_PX
 from calib.clips.comparison.features import Features, features_of
 from calib.clips.comparison.first_pass import first_pass
@@ -58,20 +60,20 @@ class _Comparison:
 
     def measures(self) -> dict[str, Any]:
         size = self._pair.width, self._pair.height
-        guess = rough_shift(self._source, self._processed, size, self._reach)
-        matches, levels = self._aligned(guess)
+        assumed: Sequence[tuple[float, float]]
+        assumed = [rough_shift(self._source, self._processed, size, self._reach)] * len(self._processed.r3)
+        matches, levels = self._aligned(assumed)
         if all(match is None for match in matches):
             raise InputError(
                 f"{self._pair.processed.path}: no frame of it was found in {self._pair.source.path}. Name "
                 f"the source that it was made from. A shift of over {self._reach} pixels also hides it."
             )
-        shift = self._first_shift(matches, levels)
+        shifts = [self._first_shift(matches, levels)] * len(matches)
         for _ in range(2):
-            if shift != guess:
-                matches, levels = self._aligned(shift)
-            shifts, features = self._frame_by_frame(matches, shift, levels)
-            guess, shift = shift, Counter(shifts).most_common(1)[0][0]
-            if shift == guess:
+            if shifts != assumed:
+                assumed, (matches, levels) = shifts, self._aligned(shifts)
+            shifts, features = self._frame_by_frame(matches, Counter(shifts).most_common(1)[0][0], levels)
+            if shifts == assumed:
                 break
         black, white = self._pair.coding.black_and_white
         return {
@@ -93,8 +95,8 @@ class _Comparison:
     def _advance(self) -> None:
         self._progress(min(next(self._done), self._steps), self._steps)
 
-    def _aligned(self, shift: tuple[float, float]) -> tuple[list[int | None], LevelChange]:
-        shares = shift[0] / self._pair.width, shift[1] / self._pair.height
+    def _aligned(self, shifts: Sequence[tuple[float, float]]) -> tuple[list[int | None], LevelChange]:
+        shares = np.divide(shifts, (self._pair.width, self._pair.height))
         matcher = Matcher(self._source, self._processed, shares)
         matches = align_in_time(matcher, self._pace)
         return matches, matcher.level_change(matches)
@@ -144,7 +146,8 @@ class _Comparison:
         ):
             for number, candidates in enumerate(_candidates(matches)):
                 frame, originals = processed.frame(number), [source.frame(one) for one in candidates]
-                if matches[number] is not None:
+                # A sudden shift can be the reason why a frame has no match.
+                if matches[number] is not None or matches[max(number - 1, 0)] is not None:
                     tracker.follow(self._errors(originals[0], frame, levels))
                 shifts.append(tracker.shift)
                 pending.append(threads.submit(self._best_features, originals, frame, tracker.shift))

@@ -74,6 +74,15 @@ def test_a_shift_that_begins_later(source, bikes, tmp_path):
     assert (found["findings"], found["shift_px"]) == (["moved 2 pixels up at 2.0 s"], [0, 0])
 
 
+@pytest.mark.parametrize("shift", [(3, -2), (-8, 8)])
+def test_a_shift_that_begins_later_is_no_fault_of_timing(shift, tmp_path):
+    frames = luma_of(real_clip("carphone_pristine"), 60)
+    source = write_y4m(tmp_path / "source.y4m", frames)
+    found = compared(source, np.concatenate([frames[:36], moved(frames[36:], *shift)]), tmp_path, crf=28)
+    assert found["source_frames"] == STRAIGHT[:60]
+    assert list(failed(found)) == ["shift"]
+
+
 def test_a_slice_that_is_hidden_out_of_place_is_no_shift(source, bikes, tmp_path):
     frames = bikes.copy()
     frames[40:46, 56:] = moved(bikes[40:46], 3, 0)[:, 56:]
