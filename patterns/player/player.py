@@ -202,6 +202,10 @@ class Player:
         elif self._beat_s - self._moved_s > self._connection.patience_s:
             self._connection.fail_hung("show the next frame")
 
+    def await_drawing(self) -> None:
+        """Wait for the frame that is being drawn. To give its passes, mpv must ask the thread that draws."""
+        self.get("vo-passes")
+
     def is_covered(self) -> bool:
         """Whether something is known to hide the picture, or it no longer fills its screen."""
         size = self.get("osd-width"), self.get("osd-height")

@@ -22,8 +22,8 @@ from patterns.player import Player
 _CARD_OVERLAY, _MARKS_OVERLAY = 1, 2
 _SHORT_OF_END_S = 0.002
 """mpv would also show a frame that begins exactly where a clip is cut."""
-_IN_FLIGHT_S = 0.06
-"""mpv draws a frame up to 50 ms before it is due."""
+_IN_FLIGHT_S = 0.02
+"""Time for a frame that mpv has queued to reach the thread that draws."""
 _LIGHT_INK, _DARK_INK = 0.72, 0.0
 
 
@@ -78,9 +78,8 @@ class SessionStage:
     def cover(self, card: Card) -> float:
         """Show a card in place of whatever was there. Returns when, by `time.monotonic`."""
         self.showing = None
-        markup = card.markup(*map(int, self._codes))
-        covered_s = self._overlay(_CARD_OVERLAY, markup)
-        self._card = markup, covered_s
+        self._card = card.markup(*map(int, self._codes))
+        covered_s = self._overlay(_CARD_OVERLAY, self._card)
         if self.twin:
             self.twin.cover(Card(self.twin.width))
         return covered_s
@@ -94,10 +93,10 @@ class SessionStage:
 
         mpv forgets to draw a card that arrives while its last frame is on the way, so it is sent again.
         """
-        markup, covered_s = self._card
-        time.sleep(max(covered_s + _IN_FLIGHT_S - time.monotonic(), 0))
         self.player.pause()
-        self._overlay(_CARD_OVERLAY, markup)
+        time.sleep(_IN_FLIGHT_S)
+        self.player.await_drawing()
+        self._overlay(_CARD_OVERLAY, self._card)
         if self.twin:
             self.twin.halt()
 
