@@ -2,7 +2,7 @@
 
 import typer
 
-from calib.cli import session_plan, session_run
+from calib.cli import session_plan, session_review, session_run
 
 command = typer.Typer(
     name="session",
@@ -13,3 +13,4 @@ command = typer.Typer(
 )
 command.command("plan")(session_plan.command)
 command.command("run")(session_run.command)
+command.command("review")(session_review.command)

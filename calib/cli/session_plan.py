@@ -15,9 +15,13 @@ from calib.cli.options import JsonOption, PaperOption
 if TYPE_CHECKING:
     from calib.sessions.plan import SessionPlan
 
-_METHODS = "dsis-1, dsis-2, dscqs-1, dscqs-2, ss, ssmr, sc, forced-choice, evp, sscqe, sdsce or samviq."
+_METHODS = "dsis-1, dsis-2, dscqs-1, dscqs-2, ss, ssmr, sc, forced-choice, evp, sscqe, sdsce, samviq or lsdi."
 _SCALES = (
     "For ss and ssmr: five, impairment, eleven, continuous or numerical. For sc: comparison or continuous."
+)
+_PACKINGS = (
+    "How a 3D clip holds its views: side-by-side-full (the default), top-bottom-full, or squeezed as "
+    "side-by-side or top-bottom."
 )
 
 
@@ -58,6 +62,20 @@ def command(
     source_may_repeat: Annotated[
         bool, typer.Option("--source-may-repeat", help="Allow one source twice running, where the text does.")
     ] = False,
+    layout: Annotated[
+        str | None, option("--layout", "NAME", "For lsdi: split or butterfly. Default: split.")
+    ] = None,
+    repetitions: Annotated[
+        int | None,
+        option("--repetitions", "N", "For lsdi: how often each trial comes. Default: 2.", min=1, max=20),
+    ] = None,
+    stereo: Annotated[
+        str | None, option("--stereo", "MODE", "Show the clips in 3D, as in calib screen.")
+    ] = None,
+    packing: Annotated[str | None, option("--packing", "NAME", _PACKINGS)] = None,
+    dimension: Annotated[
+        str | None, option("--dimension", "NAME", "In 3D: quality, depth or comfort. Default: quality.")
+    ] = None,
     language: Annotated[str, option("--language", "CODE", "For the observers: en, zh or ru.")] = "en",
     words: Annotated[Path | None, option("--words", "FILE", "Your own labels and instructions.")] = None,
     paper: PaperOption = None,
@@ -84,6 +102,7 @@ def command(
     from calib.sessions.planning.designing import make_design, observer_groups
     from calib.sessions.planning.kit import refuse_used_folder, write_plan_kit
     from calib.sessions.planning.planner import OrderWishes, plan_sessions
+    from calib.sessions.stereo import stereo_choice
     from calib.sessions.words import load_words
 
     page = parse_paper(paper)
@@ -91,7 +110,9 @@ def command(
     refuse_used_folder(folder)
     groups = observer_groups(observers, seats)
     longest_s = sitting_minutes and 60 * sitting_minutes
-    wishes = OrderWishes(sittings, longest_s, _dummies(dummies), training, pairs, source_may_repeat)
+    wishes = OrderWishes(
+        sittings, longest_s, _dummies(dummies), training, pairs, source_may_repeat, repetitions
+    )
     design, warnings = make_design(
         session_method(method),
         read_clip_list(clips, sheet=sheet, encoding=encoding),
@@ -100,6 +121,8 @@ def command(
         times_s={"clip": clip_s, "grey": grey_s, "vote": vote_s},
         hidden_reference=hidden_reference,
         words=load_words(language, words),
+        layout=layout,
+        stereo=stereo_choice(stereo, packing, dimension),
     )
     with _without_collecting():
         try:
@@ -133,7 +156,11 @@ def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[st
     from calib.sessions.planning.kit import INSTRUCTIONS_NAME, KEY_NAME, SHEETS_NAME
 
     design, orders = plan.design, plan.orders
-    say(f"{plan.id}, from seed {plan.seed}: {design.method.title}, on the {design.scale.title}.\n")
+    say(f"{plan.id}, from seed {plan.seed}: {design.method.title}, on the {design.scale_title}.\n")
+    if design.stereo:
+        say(
+            f"The clips must be packed {design.stereo.packing}. They will be shown in {design.stereo.mode}.\n"
+        )
     print_table(
         ("Sitting", "Trials", "That count", "Minutes"),
         (

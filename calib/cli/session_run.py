@@ -43,6 +43,9 @@ def command(
     reference_qualification: Annotated[
         Path | None, option("--reference-qualification", "DIR", "The run that qualified that screen.")
     ] = None,
+    swap_eyes: Annotated[
+        bool, typer.Option("--swap-eyes", help="In 3D: the display gives each eye the other's view.")
+    ] = False,
     listen: Annotated[
         str | None,
         option("--listen", "ADDRESS[:PORT]", "Where phones reach this computer. Default: loopback."),
@@ -99,6 +102,7 @@ def command(
         again,
         reference_screen,
         find_proofs(reference_qualification, (), ()),
+        swap_eyes,
     )
     _refuse_for_method(request)
     folder.refuse_changes(request.header)
@@ -112,7 +116,7 @@ def command(
         else:
             record = run_session(request, folder, tell)
         ending = finish(folder, record)
-    conclude(ending, lambda: _print_session(ending.outcome, folder.path), as_json=as_json)
+    conclude(ending, lambda: print_session(ending.outcome, folder.path), as_json=as_json)
 
 
 def _way(typed: str | None, observers: int, *, web_only: bool) -> str:
@@ -139,11 +143,13 @@ def _refuse_for_method(request: "SessionRequest") -> None:
         raise InputError(f"{method.name} has no voting period to hold. Leave out --wait.")
     if request.reference_screen is not None and method.name != "sdsce":
         raise InputError(f"{method.name} uses one screen. Leave out --reference-screen.")
+    if request.swaps_eyes and not request.plan.design.stereo:
+        raise InputError("This plan is not in 3D. Leave out --swap-eyes, or plan again with --stereo.")
     if request.reference_proofs.qualification and request.reference_screen is None:
         raise InputError("--reference-qualification is for a second screen. Add --reference-screen.")
 
 
-def _print_session(outcome: "Outcome", folder: Path) -> None:
+def print_session(outcome: "Outcome", folder: Path) -> None:
     from calib.cli.terminal import print_table, say
 
     fields = outcome.fields
@@ -167,4 +173,4 @@ def _print_session(outcome: "Outcome", folder: Path) -> None:
         "count."
     )
     for advice in outcome.advice:
-        say(f"  - {advice.replace('--resume', f'--resume --out {folder}')}")
+        say(f"  - {advice.replace('--resume', f'--resume --out {folder}').replace(' RUN', f' {folder}')}")

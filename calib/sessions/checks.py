@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from calib.runs.outcome import Json, plain_check
-from calib.sessions.departures import stated_departures
+from calib.sessions.departures import half_counts, stated_departures
 from calib.sessions.log import CLIP_SLACK_S, LEAST_VOTED_SHARE, SessionLog, Take
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
 from calib.standards.verdict import CheckVerdict
@@ -118,6 +118,10 @@ def _broken_rule(log: SessionLog, sittings: Sequence[Sequence[PlannedTrial]]) ->
     if method.items == "pairs":  # which may be shared out, so that one order need not hold every clip
         balanced = all(shown[clips[::-1]] == count for clips, count in shown.items())
         return "" if balanced else "A clip is not first as often as it is second."
+    if method.has_review and not min(half_counts(log.design, log.order)):
+        return "A test trial or a check trial of Tables 3-6 and 3-7 is missing."
+    if method.has_review:
+        return ""
     if any(clip.file not in graded for clip in log.design.clips if not clip.training):
         return "A clip of the list is never graded."
     if (method.needs_reference or method.items == "with_source") and {t.source for t in tests} - graded:

@@ -1,15 +1,20 @@
 """Where a design departs from the text of its method. A lab may do so, and its report says that it did."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
+from datetime import datetime
+from itertools import pairwise
 
 from calib.sessions.log import GREY_SLACK_S, SessionLog
 from calib.sessions.methods import Timing
 from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign
 from calib.sessions.planning.footage import SLACK_S
+from calib.sessions.stereo import stereo_departures
 from calib.sessions.traces import planned_continuous_departures, run_continuous_departures
 
 _LONGEST_SWITCH_S = 0.3
+_LSDI_SOURCES, _LSDI_EXPERTS, _LSDI_REST_S = (5, 7), (5, 6), 15 * 60
 _TIMES: dict[Timing, str] = {"clip": "The time for a clip", "grey": "The grey", "vote": "The time to vote"}
 
 
@@ -23,6 +28,8 @@ def planned_departures(
         *_training(design, order),
         *_dummies(design, order),
         *(planned_continuous_departures(design, order) if design.method.is_continuous else ()),
+        *(_planned_halves(design, order) if design.method.has_review else ()),
+        *(stereo_departures(design.stereo, design.method) if design.stereo else ()),
     ]
 
 
@@ -70,15 +77,61 @@ def _dummies(design: SessionDesign, order: RunningOrder) -> list[str]:
     """The text says "about" five and three, so one fewer is no departure."""
     method = design.method
     sittings = [each for each in order.sittings if each[0].sitting != TRAINING_SITTING]
+    clause = method.sitting_clause if method.trains_on_test_clips else "BT.500-15 Part 1 §2.6"
     counts = [sum(trial.purpose == "dummy" for trial in each) for each in sittings]
     return [
-        f"{opens} with {min(found)} dummy trials, where {method.sitting_clause} gives about {usual}."
+        f"{opens} with {min(found)} dummy trials, where {clause} gives about {usual}."
         for opens, found, usual in (
             ("The first sitting opens", counts[:1], method.dummies[0]),
             ("Later sittings open", counts[1:], method.dummies[1]),
         )
         if found and min(found) < usual - 1
     ]
+
+
+def half_counts(design: SessionDesign, order: RunningOrder) -> list[int]:
+    """How often each trial of Part 3 Tables 3-6 and 3-7 is shown, for each clip."""
+    shown = Counter((trial.clips, trial.half) for trial in order.trials if trial.counts)
+    clips = {
+        clip.file: clip.source for clip in design.clips if not clip.training and clip.file != clip.source
+    }
+    sharing = Counter(clips.values())
+    return [
+        count
+        for clip, source in clips.items()
+        for half in ("left", "right")
+        for count in (
+            shown[(source, clip), half],
+            shown[(clip, source), half],
+            shown[(source, source), half] // sharing[source],
+        )
+    ]
+
+
+def _planned_halves(design: SessionDesign, order: RunningOrder) -> Iterator[str]:
+    if min(half_counts(design, order)) < design.method.repetitions:
+        yield f"Each trial is shown once, where {design.method.sitting_clause} prefers at least twice."
+    if (
+        not _LSDI_SOURCES[0]
+        <= (count := len({t.source for t in order.trials if t.counts}))
+        <= _LSDI_SOURCES[1]
+    ):
+        yield f"The number of sources is {count}, where BT.500-15 Part 3 §A5-5 prefers 5 to 7."
+
+
+def _expert_group(log: SessionLog) -> Iterator[str]:
+    if len(log.observers) not in _LSDI_EXPERTS:
+        yield (
+            f"A group's size is {len(log.observers)}, where BT.500-15 Part 3 §A5-4 gives five or six experts."
+        )
+    takes = [take for take in log.takes.values() if take.trial.sitting != TRAINING_SITTING]
+    rests_s = [
+        (datetime.fromisoformat(b.time) - datetime.fromisoformat(a.time)).total_seconds() - a.duration_s
+        for a, b in pairwise(takes)
+        if a.trial.sitting < b.trial.sitting
+    ]
+    if log.way != "simulated" and min(rests_s, default=math.inf) < _LSDI_REST_S:
+        yield f"A rest was shorter than the 15 minutes that {log.design.method.sitting_clause} gives."
 
 
 def _switches(log: SessionLog) -> Iterator[str]:
@@ -103,6 +156,7 @@ def stated_departures(log: SessionLog) -> list[str]:
     departures = planned_departures(design, log.order, lengths_s)
     if design.method.is_continuous:
         return [*departures, *run_continuous_departures(log)]
+    departures += _expert_group(log) if design.method.has_review else ()
     periods = [take.vote_s for take in log.takes.values() if take.vote_s is not None]
     if log.way == "keys" or any(each > design.times_s["vote"] + GREY_SLACK_S for each in periods):
         text = design.text_times["vote"]

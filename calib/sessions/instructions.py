@@ -10,6 +10,8 @@ def instructions(design: SessionDesign, way: str | None) -> list[str]:
     """Paragraphs. The printed ones, which serve every way of voting, leave out how to vote."""
     words, form = design.words, design.scale.form
     paragraphs = [filled(words.instructions[design.method.name], design.times_s), words.phrase("opinion")]
+    if design.stereo:  # Part 3 §A7-7
+        paragraphs[1:1] = [f"{words.phrase(f'judge_{design.stereo.dimension}')} {words.phrase('discomfort')}"]
     how = {
         "keys": {"grades": "by_keys", "line": "by_typing", "number": "by_number"}[form],
         "paper": "by_paper_line" if form == "line" else "by_paper",

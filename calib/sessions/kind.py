@@ -4,6 +4,7 @@ from calib.runs.kind import Kind
 from calib.sessions.log import KIND, read_log
 from calib.sessions.report import contribute
 from calib.sessions.result import judge_session
+from calib.sessions.review import FORM_NAME
 from calib.sessions.voting.paper import TABLE_NAME
 from calib.sessions.voting.seats import SEATS_NAME
 
@@ -12,7 +13,7 @@ SESSION = Kind(
     judge=judge_session,
     contribute=contribute,
     names_observers=True,
-    own_files=(TABLE_NAME, SEATS_NAME),
+    own_files=(TABLE_NAME, SEATS_NAME, FORM_NAME),
     has_finished=lambda record: not read_log(record).to_show(),
     unchanging={
         "plan": ("session.plan",),

@@ -8,15 +8,34 @@ from calib.sessions.chain import chain_checks, worst_check
 from calib.sessions.checks import OUR_DEFAULT, session_check
 from calib.sessions.log import SessionLog
 from calib.sessions.methods import SURE_FIDELITY
+from calib.sessions.plan import SessionDesign
+from calib.sessions.review import FORM_NAME, reviewed_items
 from calib.sessions.traces import reference_fidelities
 from calib.votes.reading.headings import listed
 
+_STEREOPSIS = ("vt-04", "vt-07")
 _OF_A_SCREEN = ("room_passed", "room_recent", "same_screen", "same_player")
 
 
 def own_chain_checks(log: SessionLog) -> Iterator[Json]:
     if starts := [start for start in log.record.of_type("start") if "reference_screen" in start]:
         yield reference_screen_check(starts)
+    yield from stereo_checks(log.design, log.record.of_type("start"))
+
+
+def stereo_checks(design: SessionDesign, starts: Sequence[Entry]) -> Iterator[Json]:
+    """A pass under a profile for 2D says nothing of an observer's stereo vision."""
+    if design.stereo:
+        proved = starts and all(
+            each["screened"] and set(_STEREOPSIS) <= set(each["tests"]) for each in starts
+        )
+        yield session_check(
+            "stereo_screened",
+            "The screening included stereo vision",
+            "BT.500-15 Part 3 §A7-6.2",
+            lacking="Stereo vision was not screened. Before a session, qualify the room and screen the "
+            "observers under the profile bt500-3dtv." * (not proved),
+        )
 
 
 def own_conduct_checks(log: SessionLog) -> Iterator[Json]:
@@ -24,6 +43,18 @@ def own_conduct_checks(log: SessionLog) -> Iterator[Json]:
         yield _reference_pairs(log)
     if log.design.method.is_interactive:
         yield _seen_first(log)
+    if log.design.method.has_review:
+        items = reviewed_items(log)
+        ranked = sum(item["rank"] is not None for item in items)
+        cure = f"Fill in every rank in {FORM_NAME}, and run" if items else "For its form, run"
+        yield session_check(
+            "reviewed",
+            "Phase II has an agreed rank for each clip",
+            "BT.500-15 Part 3 §A5-7.1.2",
+            lacking=f"Phase II is not complete. {cure} calib session review RUN."
+            * (not items or ranked < len(items)),
+            found=f"{ranked} of {len(items)}" * bool(items),
+        )
 
 
 def reference_screen_check(starts: Sequence[Entry]) -> Json:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from calib.runs.outcome import Json
-from calib.sessions.methods import SAMPLE_EVERY_S, SOURCE, SOURCE_AND_CLIPS, Phase
+from calib.sessions.methods import CLIPS, SAMPLE_EVERY_S, SOURCE, SOURCE_AND_CLIPS, Phase
 from calib.sessions.plan import SessionDesign
 from reports import Block, Column, Heading, Paragraph, Table
 
@@ -12,12 +12,18 @@ _MOST_GAPS = 60
 
 def trial_text(design: SessionDesign) -> str:
     """What happens in one trial."""
+    stereo = design.stereo
+    return _steps(design) + (f"; in {stereo.mode} 3D, from clips packed {stereo.packing}" if stereo else "")
+
+
+def _steps(design: SessionDesign) -> str:
     method = design.method
 
     def name(phase: Phase) -> str:
         if phase.slot is None:
             return phase.timing
         named = {SOURCE: "reference", SOURCE_AND_CLIPS: "the reference, with the clip to its right,"}
+        named[CLIPS] = f"{design.layout} screen of two halves for up to"
         return named.get(phase.slot) or ("clip" if method.items == "single" else "AB"[phase.slot])
 
     if method.is_interactive:
@@ -32,7 +38,38 @@ def trial_text(design: SessionDesign) -> str:
 
 
 def own_blocks(runs: Sequence[Json]) -> list[Block]:
-    return _gaps(runs)
+    return [*_gaps(runs), *_reviews(runs)]
+
+
+def _reviews(runs: Sequence[Json]) -> list[Block]:
+    rows = [
+        [
+            str(number),
+            item["source"],
+            item["clip"],
+            f"{item['mean']:.1f}",
+            str(item["first_rank"]),
+            str(item["rank"] or "none"),
+            item["comment"],
+        ]
+        for number, run in enumerate(runs, 1)
+        for item in run.get("review", ())
+    ]
+    figures = [Column(name, "right", 1) for name in ("Phase I mean", "Phase I rank", "Agreed rank")]
+    columns = [
+        Column("Run", width=0.6),
+        Column("Source", width=1.8),
+        Column("Clip", width=2.2),
+        *figures,
+        Column("Comment", width=4),
+    ]
+    caption = (
+        "Each run is one group of experts. Rank 1 is the nearest to the reference. A mean is the distance "
+        "from “same”, on a scale of 0 to 100. Ranks and comments were typed by the lab."
+    )
+    return (
+        [Heading("Phase II: agreed ranking and comments", 2), Table(columns, rows, caption)] if rows else []
+    )
 
 
 def _gaps(runs: Sequence[Json]) -> list[Block]:

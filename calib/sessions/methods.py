@@ -74,6 +74,8 @@ class SessionMethod:
     sources_apart: bool = True
     """The text forbids one source twice running. Otherwise that is only calib's default."""
     rounds: int = 1
+    repetitions: int = 1
+    """How often each trial comes in an order."""
     dummies: tuple[int, int] = (5, 3)
     """Opening the first sitting, and each later one (Part 1 §2.6)."""
     training: int = 5
@@ -95,6 +97,11 @@ class SessionMethod:
     @property
     def has_open_reference(self) -> bool:
         return self.items == "scenes"
+
+    @property
+    def has_review(self) -> bool:
+        """A second phase, in which the group agrees on a ranking."""
+        return self.items == "halves"
 
     @property
     def is_continuous(self) -> bool:
@@ -311,6 +318,28 @@ SESSION_METHODS = {
             dummies=(0, 0),  # every score stays open to revision
             training=1,
             ways=_NOT_ON_PAPER,
+        ),
+        SessionMethod(
+            "lsdi",
+            "expert viewing of large-screen digital imagery (LSDI)",
+            "BT.500-15 Part 3 Annex 5",
+            (Phase("clip", CLIPS), _GREY, Phase("clip", CLIPS, opens_vote=True), _VOTE),
+            # The text times only the clips. The rest is as in DSCQS, which it follows.
+            {
+                "clip": TextTime(30, 15, 30),
+                "grey": TextTime(3, 0, math.inf),
+                "vote": TextTime(8, 0, math.inf),
+            },
+            ("same-different",),
+            items="halves",
+            scoring="halves",
+            analysis="lsdi",
+            sources_apart=False,
+            repetitions=2,
+            longest_sitting_s=60 * 60,
+            sitting_clause="BT.500-15 Part 3 §A5-7.1.1.3",
+            takes_stills=False,
+            layouts=("split", "butterfly"),
         ),
     )
 }

@@ -26,6 +26,7 @@ from calib.sessions.methods import (
     Timing,
 )
 from calib.sessions.scales import SCALES, RatingScale, ScaleQuestion
+from calib.sessions.stereo import DIMENSIONS, StereoChoice, stereo_choice
 from calib.sessions.words import ObserverWords
 
 FORMAT = 1
@@ -118,6 +119,18 @@ class SessionDesign:
     words: ObserverWords
     layout: str = ""
     """One of the method's `layouts`, if it has any."""
+    stereo: StereoChoice | None = None
+
+    @property
+    def scale_title(self) -> str:
+        if self.stereo is None:
+            return self.scale.title
+        title = (
+            self.scale.title.replace("quality", "comfort")
+            if self.stereo.dimension == "comfort"
+            else self.scale.title
+        )
+        return f"{title}, for {DIMENSIONS[self.stereo.dimension]} in 3D"
 
     @property
     def phases(self) -> tuple[Phase, ...]:
@@ -184,7 +197,7 @@ class SessionPlan:
         """A fingerprint of what is shown, to whom and for how long. It is printed on the sheets."""
         design = self.design
         facts = [design.method.name, design.scale.name, design.times_s, design.stills, design.clips]
-        facts += [design.layout] * bool(design.layout)
+        facts += filter(None, (design.layout, design.stereo))
         orders = [
             [
                 order.observers,
@@ -196,6 +209,7 @@ class SessionPlan:
 
 
 def design_json(design: SessionDesign) -> dict[str, Any]:
+    own = {"layout": design.layout, "stereo": design.stereo and design.stereo._asdict()}
     return {
         "method": design.method.name,
         "scale": design.scale.name,
@@ -204,7 +218,7 @@ def design_json(design: SessionDesign) -> dict[str, Any]:
         "clips": [clip._asdict() for clip in design.clips],
         "lengths_s": dict(design.lengths_s),
         "words": asdict(design.words),
-    } | ({"layout": design.layout} if design.layout else {})
+    } | {name: value for name, value in own.items() if value}
 
 
 def order_json(design: SessionDesign, order: RunningOrder) -> dict[str, Any]:
@@ -254,7 +268,15 @@ def parse_design(fields: Mapping[str, Any]) -> SessionDesign:
         bool(fields["stills"]),
         ObserverWords(**fields["words"]),
         method.layouts[method.layouts.index(fields["layout"])] if method.layouts else "",
+        _parse_stereo(fields["stereo"]) if "stereo" in fields else None,
     )
+
+
+def _parse_stereo(fields: Mapping[str, str]) -> StereoChoice | None:
+    try:
+        return stereo_choice(*map(str, StereoChoice(**fields)))
+    except InputError:
+        raise ValueError(fields) from None
 
 
 def parse_order(fields: Mapping[str, Any]) -> RunningOrder:

@@ -108,7 +108,7 @@ def _facts(logs: Sequence[SessionLog]) -> Facts:
     return Facts(
         [
             ("Method", f"{design.method.title}; {design.method.clause}"),
-            ("Scale", f"{design.scale.title}; voted {_ways(logs)}; language: {design.words.language}"),
+            ("Scale", f"{design.scale_title}; voted {_ways(logs)}; language: {design.words.language}"),
             ("A trial", trial_text(design)),
             (
                 "Material",
@@ -231,7 +231,7 @@ def _methods(logs: Sequence[SessionLog]) -> str:
     orders = len({log.order.sittings for log in logs})
     return (
         f"The test used the {design.method.title} method ({design.method.clause}), with votes cast "
-        f"{_ways(logs)} on the {design.scale.title}. A trial was: {trial_text(design)}. "
+        f"{_ways(logs)} on the {design.scale_title}. A trial was: {trial_text(design)}. "
         f"{_counted(_people(logs), 'observer')} took part, in {_counted(orders, 'random order')}; votes on "
         "training and dummy trials were left out."
     )

@@ -10,6 +10,7 @@ from calib.sessions.checks import conduct_checks, design_checks, longest_stretch
 from calib.sessions.departures import stated_departures
 from calib.sessions.log import KIND, SessionLog, read_log
 from calib.sessions.method_checks import own_chain_checks, own_conduct_checks
+from calib.sessions.review import reviewed_items
 from calib.sessions.traces import sample_gaps
 from calib.standards.verdict import overall
 
@@ -57,6 +58,10 @@ def session_outcome(log: SessionLog) -> Outcome:
     if design.method.is_continuous:
         fields["votes"] = sum(len(take.samples.get(observer, ())) for observer, take in log.traces())
         fields["gaps"] = sample_gaps(log)
+    if design.method.has_review:
+        fields["review"] = reviewed_items(log)
+    fields |= {"layout": design.layout} if design.layout else {}
+    fields |= {"stereo": design.stereo._asdict()} if design.stereo else {}
     required: list[Json] = [check for check in checks if check["required"]]
     verdict = overall(check["verdict"] for check in required)
     profile = record.header.get("profile", {}).get("name")

@@ -15,9 +15,10 @@ from calib.lab.model import Lab, parse_lab
 from calib.runs.folder import ANOTHER_FOLDER, RunFolder
 from calib.runs.record import Entry, Record, RecordWriter
 from calib.sessions.log import SessionLog, read_log, session_header
-from calib.sessions.method_checks import reference_screen_check
+from calib.sessions.method_checks import reference_screen_check, stereo_checks
 from calib.sessions.plan import RunningOrder, SessionPlan, Shot
 from calib.sessions.proofs import Proofs, vetted
+from calib.sessions.review import filled_form
 from calib.sessions.showing.controls import Controls, SessionAborted
 from calib.sessions.showing.runner import SessionRunner
 from calib.sessions.showing.stage import FootageFile, SessionStage, stamp_of
@@ -49,6 +50,7 @@ class SessionRequest:
     reference_screen: int | None = None
     reference_proofs: Proofs = field(default_factory=Proofs)
     """The qualification of that screen."""
+    swaps_eyes: bool = False
 
     @property
     def order(self) -> RunningOrder:
@@ -87,7 +89,7 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
     """Show what is left of an order. An abort is no error: the record then says what is still to do."""
     design, header = request.plan.design, request.header
     earlier = folder.earlier.of_type("start") if folder.earlier else []
-    footage = _hashed(request, tell)
+    footage = hashed_footage(request.footage, request.files, tell)
     hashes = {file: each.sha256 for file, each in footage.items()}
     start = request.proofs.evidence(request.observers, hashes, design.method)
     vetted(start, earlier)
@@ -104,14 +106,15 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
             second = stack.enter_context(
                 open_player(_reference_settings(request, settings), request.reference_screen)
             )
-            twin = SessionStage(second, footage, design)
+            twin = SessionStage(second, footage, design, swaps_eyes=request.swaps_eyes)
         player = stack.enter_context(open_player(settings, request.screen))
-        stage = SessionStage(player, footage, design, twin)
-        start["player"] = asdict(player.facts)
+        stage = SessionStage(player, footage, design, twin, swaps_eyes=request.swaps_eyes)
+        start |= {"player": asdict(player.facts)} | ({"swaps_eyes": True} if request.swaps_eyes else {})
         gaps = vetted(start, earlier) + (_vet_reference_screen(request, start, second) if second else [])
         stage.vet(_reels(request))
         for trial in request.order.trials if design.method.is_interactive else ():
             stage.refuse_telling_sound(design.shown(trial))
+        gaps += [check["advice"] for check in stereo_checks(design, [start]) if check["advice"]]
         for gap in gaps:
             tell(f"The verdict will be incomplete. {gap}")
         writer = stack.enter_context(folder.begin(header))
@@ -138,7 +141,11 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
 
 
 def with_typed_votes(log: SessionLog, folder: Path, encoding: str | None = None) -> Record:
-    """The record of a run on paper, once what is new in its table has been added to it."""
+    """The record, once what is new in its table of votes on paper, or in its form, has been added to it."""
+    if answers := filled_form(log, folder, encoding):
+        with RecordWriter.resume(folder) as writer:
+            writer.append("review", answers=answers)
+            log = read_log(writer.record)
     votes = typed_votes(log, folder, encoding) if log.way == "paper" else []
     if not votes or votes in [entry["votes"] for entry in log.record.of_type("sheets")[-1:]]:
         return log.record
@@ -175,11 +182,11 @@ def _vet_reference_screen(request: SessionRequest, start: Entry, second: Player)
     return [check["advice"]] * bool(check["advice"])
 
 
-def _hashed(request: SessionRequest, tell: Tell) -> dict[str, FootageFile]:
-    paths = {file: request.footage / file for file in request.files}
+def hashed_footage(folder: Path, files: Sequence[str], tell: Tell) -> dict[str, FootageFile]:
+    paths = {file: folder / file for file in files}
     if absent := [file for file, path in paths.items() if not path.is_file()]:
         raise InputError(
-            f"Not found in {request.footage}: {listed(absent)}. Put the clips there, or give --footage the "
+            f"Not found in {folder}: {listed(absent)}. Put the clips there, or give --footage the "
             "folder from which the list names them."
         )
     stamps = {file: stamp_of(path) for file, path in paths.items()}

@@ -53,6 +53,8 @@ SCALES = {
         RatingScale("choice", "choice of the better of two", "grades", 1, 2, "choice"),
         # §A6-1
         RatingScale("fidelity", "continuous fidelity scale", "line", 100, 0, "fidelity"),
+        # Part 3 §A5-7.1.1.2: a score is the distance from "same"
+        RatingScale("same-different", "continuous same-different scale", "line", 100, 0, "difference"),
         # BT.2095-1 Table 1
         RatingScale("expert", "eleven-grade impairment scale", "grades", 10, 0, "expert"),
     )

@@ -52,6 +52,13 @@ def _scene(answer: TrialAnswer) -> ClipScores:
     return _grades(answer._replace(trial=answer.trial._replace(clips=clips)))
 
 
+def _distance(answer: TrialAnswer) -> ClipScores:
+    """Of the half that is not the reference; in a check trial, of the reference."""
+    trial, (value,) = answer.trial, answer.values
+    if value is not None:
+        yield next((clip for clip in trial.clips if clip != trial.source), trial.source), value
+
+
 def _open_reference(source: str) -> str:
     return f"{source} ({_OPEN})"
 
@@ -71,6 +78,12 @@ SCORERS = {
     # The observer chooses the order, so none is passed on.
     "scenes": Scorer(
         _scene, True, note=f"A source's own name is its hidden reference; the {_OPEN} stands apart."
+    ),
+    "halves": Scorer(
+        _distance,
+        True,
+        note="Each vote is an observer's mean distance from “same”, so lower is better. A source's own "
+        "score is that of its check trials: the difference that is seen where there is none.",
     ),
     "differences": Scorer(
         _difference,
@@ -174,6 +187,8 @@ def _stimuli(logs: Sequence[SessionLog]) -> dict[str, Stimulus]:
         if logs[0].design.method.has_open_reference and clip.file == clip.source:
             name = _open_reference(clip.source)
             known[name_key(name)] = Stimulus(name, clip.source, _OPEN)
+        if logs[0].design.method.has_review:
+            known.setdefault(name_key(clip.source), Stimulus(clip.source, clip.source, "check"))
     sources = {source: rank for rank, source in enumerate(dict.fromkeys(s.source for s in known.values()))}
     return dict(sorted(known.items(), key=lambda item: sources[item[1].source]))
 
@@ -189,6 +204,8 @@ def _notes(logs: Sequence[SessionLog], votes: Votes) -> Iterator[str]:
     plans = ", ".join(dict.fromkeys(log.plan for log in logs))
     runs = f"{len(logs)} run{'s' * (len(logs) > 1)}"
     yield f"Read from {runs} of {plans}. Training and dummy trials are left out."
+    if logs[0].design.stereo:
+        yield f"The votes are on the {logs[0].design.scale_title}."
     if spoilt := sum(len(list(log.spoilt())) for log in logs):
         yield f"Spoilt presentations that were not shown again: {spoilt}. Their votes are counted."
     if lacking := sum(None in answer.values for answer in trial_answers(logs)):
@@ -208,6 +225,13 @@ def _refuse_mixed(logs: Sequence[SessionLog]) -> None:
             raise InputError(
                 f"{first.record.name} and {log.record.name} differ in method or scale, so their votes cannot "
                 "be pooled. Name the runs of one test."
+            )
+        if (log.design.stereo and log.design.stereo.dimension) != (
+            first.design.stereo and first.design.stereo.dimension
+        ):
+            raise InputError(
+                f"{first.record.name} and {log.record.name} judge different things, so their votes "
+                "cannot be pooled. Score 2D, and each dimension of 3D, apart."
             )
         voters = {key[0] for key, vote in log.votes.items() if log.takes[vote.take].trial.counts}
         for observer in voters | {observer for observer, take in log.traces() if observer in take.samples}:

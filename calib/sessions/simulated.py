@@ -136,6 +136,8 @@ def _answers(
     scale = design.scale
     if design.method.is_continuous:
         return []
+    if design.method.has_review:
+        seen = [abs(seen[0] - seen[1])]
     if design.method.items == "pairs":  # the top of a choice is the first; of a comparison, the second
         better = (seen[1] - seen[0]) * (1 if scale.top > scale.bottom else -1)
         seen = [0.5 + better / 2]

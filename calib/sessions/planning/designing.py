@@ -12,6 +12,7 @@ from calib.observers.person import parse_id
 from calib.sessions.methods import SOURCE, SOURCE_AND_CLIPS, SessionMethod, Timing
 from calib.sessions.plan import ListedClip, SessionDesign
 from calib.sessions.planning.footage import is_still, survey
+from calib.sessions.stereo import StereoChoice, words_for
 from calib.sessions.words import ObserverWords, load_words
 
 MOST_OBSERVERS = 1000
@@ -29,11 +30,16 @@ def make_design(
     hidden_reference: bool = False,
     words: ObserverWords | None = None,
     layout: str | None = None,
+    stereo: StereoChoice | None = None,
 ) -> tuple[SessionDesign, list[str]]:
     """The design, and warnings about its files. These are looked for in `folder`, if one is given."""
+    if hidden_reference and method.has_review:
+        raise InputError(
+            f"{method.name} has check trials in place of a hidden reference. Leave out --hidden-reference."
+        )
     if hidden_reference or method.needs_reference:
         clips = _with_references(clips)
-    shows_sources = method.items == "with_source" or any(
+    shows_sources = method.items in ("with_source", "halves") or any(
         phase.slot in (SOURCE, SOURCE_AND_CLIPS) for phase in method.phases
     )
     files = [name for clip in clips for name in (clip.source, clip.file)[not shows_sources :]]
@@ -50,6 +56,7 @@ def make_design(
     lengths = footage.lengths_s if footage else {}
     if whole and lengths:  # a programme is shown to its end
         times["clip"] = float(min(math.ceil(max(lengths.values())), _TIMES_S[1]))
+    words = words or load_words()
     design = SessionDesign(
         method,
         method.scale_named(scale),
@@ -57,8 +64,9 @@ def make_design(
         tuple(clips),
         lengths,
         stills,
-        words or load_words(),
+        words_for(words, stereo.dimension) if stereo else words,
         _layout(method, layout),
+        stereo,
     )
     return design, footage.warnings if footage else []
 

@@ -22,6 +22,7 @@ class TrialItem(NamedTuple):
     condition: str
     family: str
     """Two items of one family never follow each other. It is the source, unless that may repeat."""
+    half: str = ""
 
     def swapped(self) -> "TrialItem":
         return self._replace(clips=self.clips[::-1])
@@ -57,6 +58,17 @@ def _scenes(clips: Sequence[ListedClip]) -> list[TrialItem]:
             )
         items.append(item_of(*own)._replace(clips=versions))
     return items
+
+
+def _halves(clips: Sequence[ListedClip]) -> list[TrialItem]:
+    """For each clip, four test trials and two check trials (BT.500-15 Part 3 Tables 3-6 and 3-7)."""
+    return [
+        item_of(clip)._replace(clips=sides, half=half)
+        for clip in clips
+        if clip.file != clip.source
+        for sides in ((clip.source, clip.file), (clip.file, clip.source), (clip.source, clip.source))
+        for half in ("left", "right")
+    ]
 
 
 def _pairs(clips: Sequence[ListedClip]) -> list[TrialItem]:
@@ -111,6 +123,7 @@ MAKERS: dict[str, Callable[[Sequence[ListedClip]], list[TrialItem]]] = {
     "single": _single,
     "with_source": _with_source,
     "scenes": _scenes,
+    "halves": _halves,
     "pairs": _pairs,
     "cells": _cells,
 }

@@ -101,6 +101,8 @@ def _key(plan: SessionPlan) -> bytes:
         if width == 1
         else ["first", "second"]
     )
+    if design.method.has_review:
+        rows[0][-2:] = ["left", "right", "half"]
     for order in plan.orders:
         who = " ".join(order.observers)
         for sitting in order.sittings:
@@ -108,7 +110,7 @@ def _key(plan: SessionPlan) -> bytes:
             rows += [
                 [
                     *(who, trial.sitting, trial.number, round(start + ROUND_CARD_S * trial.round, 1)),
-                    *(trial.purpose, trial.source, *trial.clips),
+                    *(trial.purpose, trial.source, *trial.clips, *filter(None, [trial.half])),
                 ]
                 for trial, start in zip(sitting, starts, strict=False)
             ]

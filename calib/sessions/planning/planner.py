@@ -36,6 +36,7 @@ class OrderWishes:
     pairs: int | None = None
     """How many pairs each group compares, where they are shared out."""
     source_may_repeat: bool = False
+    repetitions: int | None = None
 
 
 def plan_sessions(
@@ -58,6 +59,7 @@ class _Planner:
         self._refuse_wishes()
         self._dummies = wishes.dummies or method.dummies
         self._items = self._items_of([clip for clip in design.clips if not clip.training])
+        self._items *= wishes.repetitions or method.repetitions
         if not self._items:
             raise InputError("Every clip is marked for training. Leave `training` empty for the test's own.")
         self._ranked = _ranked(self._items)
@@ -125,13 +127,16 @@ class _Planner:
         rounds = self._method.rounds
         first: TrialPurpose = "training" if sitting == TRAINING_SITTING else "dummy"
         trials = [
-            PlannedTrial(sitting, n, first, item.source, item.clips) for n, item in enumerate(opening, 1)
+            PlannedTrial(sitting, n, first, item.source, item.clips, 0, item.half)
+            for n, item in enumerate(opening, 1)
         ]
         for index, item in enumerate(test):
             round_number = index * rounds // len(test) + 1 if rounds > 1 else 0
             purpose: TrialPurpose = "dummy" if round_number == 1 else "test"
             trials.append(
-                PlannedTrial(sitting, len(trials) + 1, purpose, item.source, item.clips, round_number)
+                PlannedTrial(
+                    sitting, len(trials) + 1, purpose, item.source, item.clips, round_number, item.half
+                )
             )
         return tuple(trials)
 
@@ -203,6 +208,8 @@ class _Planner:
             )
         if wishes.pairs and method.items != "pairs":
             raise InputError(f"{method.name} does not compare all pairs. Leave out --pairs.")
+        if wishes.repetitions and method.repetitions == 1:
+            raise InputError(f"{method.name} has no repeated trials. Leave out --repetitions.")
         if method.arrangement == "cells" and (wishes.dummies or wishes.training):
             raise InputError(
                 f"{method.clause} fixes the stabilising and training cells. Leave out --dummies and "

@@ -24,6 +24,15 @@ class CardArea(NamedTuple):
         return 0 <= x - self.left <= self.width and 0 <= y - self.top <= self.height
 
 
+class CardView(NamedTuple):
+    """Where on the screen a card is drawn, and how it is squeezed. In 3D there may be one for each eye."""
+
+    left: float = 0.0
+    top: float = 0.0
+    across: float = 1.0
+    down: float = 1.0
+
+
 @dataclass
 class Card:
     """Marks in one ink. `x` is measured from the middle of the screen, and `y` from its top."""
@@ -53,15 +62,26 @@ class Card:
             self.fill(CardArea(left, top + edge * (height - pen), width, pen))
             self.fill(CardArea(left + edge * (width - pen), top, pen, height))
 
-    def markup(self, ground_code: int | None, ink_code: int) -> str:
-        def event(x: float, y: float, code: int, rest: str) -> str:
-            return f"{{\\pos({x:.1f},{y:.1f})\\bord0\\shad0\\blur0\\1a&H00&\\1c&H{f'{code:02X}' * 3}&{rest}"
-
-        whole = f"\\an7\\p1}}{_rectangle(self.width + 16, CARD_HEIGHT + 16)}"
-        ground = [] if ground_code is None else [event(-8, -8, ground_code, whole)]
+    def markup(self, ink_code: int, views: Sequence[CardView]) -> str:
         return "\n".join(
-            [*ground, *(event(x + self.width / 2, y, ink_code, rest) for x, y, rest in self.marks)]
+            _event(
+                view.left + (x + self.width / 2) * view.across,
+                view.top + y * view.down,
+                ink_code,
+                f"\\fscx{100 * view.across:.2f}\\fscy{100 * view.down:.2f}{rest}",
+            )
+            for view in views
+            for x, y, rest in self.marks
         )
+
+
+def flat_markup(area: CardArea, code: int) -> str:
+    """A part of the whole screen in one grey."""
+    return _event(area.left, area.top, code, f"\\an7\\p1}}{_rectangle(area.width, area.height)}")
+
+
+def _event(x: float, y: float, code: int, rest: str) -> str:
+    return f"{{\\pos({x:.2f},{y:.2f})\\bord0\\shad0\\blur0\\1a&H00&\\1c&H{f'{code:02X}' * 3}&{rest}"
 
 
 def label_card(width: float, text: str = "", size: float = 64) -> Card:

@@ -3,15 +3,19 @@
 They are put together by a filter graph inside mpv, so their parts cannot fall out of step.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from calib.errors import InputError
 from calib.sessions.plan import SessionDesign
+from calib.sessions.showing.stereo_views import StereoViews
 from patterns.player import Player
 
 _TAGS = ("colormatrix", "colorlevels", "primaries", "gamma")
+_DEEP = re.compile(r"(p|gray)(9|1\d)|p0\d\d|48|64")
+"""In the name of a pixel format with over 8 bits."""
 _RATE_SLACK = 0.0005
 """Less than the 0.1 % between 29.97 and 30."""
 
@@ -49,6 +53,7 @@ def loaded_facts(player: Player, *, still: bool) -> ClipFacts:
 class Composer:
     design: SessionDesign
     screen: tuple[int, int]
+    stereo: StereoViews | None
 
     def refuse_unfit(self, clips: Mapping[str, ClipFacts], panels: int) -> None:
         """Of clips that are to pass through one graph, `panels` of them at a time."""
@@ -72,12 +77,19 @@ class Composer:
                     f"{other} has {facts.rate_hz:g} frames a second, and is shown together with a clip that "
                     f"has {fastest_hz:g}. Give them one rate, or rates of which one divides the other."
                 )
-        needed = self._picture_size(first.size, panels)
-        if needed[0] > self.screen[0] or needed[1] > self.screen[1]:
+        needed, room = self._joined(first.size, panels), self.screen
+        cure = "Use a larger screen" + ", or give --reference-screen" * (
+            self.design.layout == "side-by-side" and panels > 1
+        )
+        if stereo := self.stereo:
+            needed, room = (
+                stereo.shown_size(self._joined(stereo.view_size(first.size), panels)),
+                stereo.eye_size,
+            )
+            cure = f"That is for each eye. {cure}, or see that the clips are packed {stereo.choice.packing}"
+        if needed[0] > room[0] or needed[1] > room[1]:
             raise InputError(
-                f"Unscaled, {name} needs {_spelt(needed)} pixels, and has {_spelt(self.screen)}. Use a "
-                "larger "
-                f"screen{', or give --reference-screen' * (self.design.layout == 'side-by-side')}."
+                f"Unscaled, {name} needs {_spelt(needed)} pixels, and has {_spelt(room)}. {cure}."
             )
 
     def options(self, clips: Sequence[ClipFacts], panels: int, half: str, own_filters: str) -> dict[str, str]:
@@ -88,19 +100,39 @@ class Composer:
         if len({each.pixels for each in clips}) > 1:  # left alone, the filters might choose the coarser
             steps.append("format=gbrp16le" if first.tags["colormatrix"] == "rgb" else "format=yuv444p16le")
         inputs = [f"[vid{number}]" for number in (1, first.tracks + 1)[:panels]]
-        graph = self._picture([f"{each}{','.join(steps)}" for each in inputs], half, "p") + "[vo]"
+        chains, tags = [f"{each}{','.join(steps)}" for each in inputs], dict(first.tags)
+        if stereo := self.stereo:
+            deep, view = any(_DEEP.search(each.pixels) for each in clips), stereo.view_size(first.size)
+            copies = [stereo.parted(chain, first.size, f"in{n}", deep=deep) for n, chain in enumerate(chains)]
+            views = [
+                self._picture([own[eye] for _, own in copies], view, half, f"eye{eye}") for eye in (0, 1)
+            ]
+            graph = "".join(graph for graph, _ in copies) + stereo.packed(views, self._joined(view, panels))
+            tags |= {"colormatrix": "rgb", "colorlevels": "full"}
+        else:
+            graph = self._picture(chains, first.size, half, "panel")
         # The filters that join pictures lose their tags.
-        tags = ":".join(f"{name}={value}" for name, value in first.tags.items())
-        return {"lavfi-complex": graph, "vf": ",".join(filter(None, [f"format={tags}", own_filters]))}
+        retag = "format=" + ":".join(f"{name}={value}" for name, value in tags.items())
+        return {"lavfi-complex": f"{graph}[vo]", "vf": ",".join(filter(None, [retag, own_filters]))}
 
-    def _picture_size(self, size: tuple[int, int], panels: int) -> tuple[int, int]:
-        return size[0] * panels, size[1]
+    def _joined(self, size: tuple[int, int], panels: int) -> tuple[int, int]:
+        return (_half_width(size) if self.design.method.has_review else size[0]) * panels, size[1]
 
-    def _picture(self, chains: Sequence[str], half: str, name: str) -> str:
-        """The chains of filters side by side, as a graph whose last chain is left open."""
+    def _picture(self, chains: Sequence[str], size: tuple[int, int], half: str, name: str) -> str:
+        """Open chains of filters side by side, as a graph whose last chain is open."""
         if len(chains) == 1:
             return chains[0]
-        return f"{chains[0]}[{name}0];{chains[1]}[{name}1];[{name}0][{name}1]hstack=shortest=1"
+        width = _half_width(size)
+        crop = f",crop={width}:{size[1]}:{(size[0] - width) * (half == 'right')}:0" * bool(half)
+        flip = ",hflip" * (self.design.layout == "butterfly")  # BT.500-15 Part 3 §A5-7.1.1.1
+        return (
+            f"{chains[0]}{crop}[{name}a];{chains[1]}{crop}{flip}[{name}b];[{name}a][{name}b]hstack=shortest=1"
+        )
+
+
+def _half_width(size: tuple[int, int]) -> int:
+    """Even, so that no pair of pixels that share their chroma is parted."""
+    return size[0] // 4 * 2
 
 
 def _spelt(size: tuple[int, int]) -> str:

@@ -15,8 +15,9 @@ from calib.errors import InputError
 from calib.sessions.log import shot_fields
 from calib.sessions.plan import SessionDesign, Shot
 from calib.sessions.planning.footage import is_still
-from calib.sessions.showing.cards import CARD_HEIGHT, Card
+from calib.sessions.showing.cards import CARD_HEIGHT, Card, CardArea, CardView, flat_markup
 from calib.sessions.showing.pictures import ClipFacts, Composer, loaded_facts
+from calib.sessions.showing.stereo_views import StereoViews
 from patterns.player import Player
 
 _CARD_OVERLAY, _MARKS_OVERLAY = 1, 2
@@ -59,16 +60,29 @@ class SessionStage:
         footage: Mapping[str, FootageFile],
         design: SessionDesign,
         twin: "SessionStage | None" = None,
+        *,
+        swaps_eyes: bool = False,
     ) -> None:
         self.player = player
         self.twin = twin
         """A second screen, which takes the first file of each shot."""
-        self.width = CARD_HEIGHT * player.size[0] / player.size[1]
+        grey = design.method.grey
+        self._stereo = stereo = (
+            StereoViews(design.stereo, player.format, grey, swaps_eyes) if design.stereo else None
+        )
+        self._views = stereo.card_views if stereo else [CardView()]
+        self._whole_width = CARD_HEIGHT * player.size[0] / player.size[1]
+        self.width = stereo.card_width if stereo else self._whole_width
         """Of a card."""
         self.showing: LoadedClip | None = None
-        self._footage, self._design, grey = footage, design, design.method.grey
-        self._codes = player.format.code(grey), player.format.code(_LIGHT_INK if grey < 0.4 else _DARK_INK)
-        self._composer = Composer(design, player.size)
+        self._footage, self._design = footage, design
+        self._ink = int(player.format.code(_LIGHT_INK if grey < 0.4 else _DARK_INK))
+        self._ground = flat_markup(
+            CardArea(-8, -8, self._whole_width + 16, CARD_HEIGHT + 16), int(player.format.code(grey))
+        )
+        if stereo and stereo.gap:
+            self._ground += "\n" + flat_markup(stereo.gap, player.format.black_code)
+        self._composer = Composer(design, player.size, stereo)
         self._own_filters = player.command("get_property_string", "vf")
         self._facts: dict[str, ClipFacts] = {}
         self._ready: LoadedClip | None = None
@@ -78,7 +92,7 @@ class SessionStage:
     def cover(self, card: Card) -> float:
         """Show a card in place of whatever was there. Returns when, by `time.monotonic`."""
         self.showing = None
-        self._card = card.markup(*map(int, self._codes))
+        self._card = f"{self._ground}\n{card.markup(self._ink, self._views)}".rstrip()
         covered_s = self._overlay(_CARD_OVERLAY, self._card)
         if self.twin:
             self.twin.cover(Card(self.twin.width))
@@ -86,7 +100,7 @@ class SessionStage:
 
     def mark(self, card: Card | None) -> None:
         """Draw a card's marks, without its ground, over whatever is shown."""
-        self._overlay(_MARKS_OVERLAY, card.markup(None, int(self._codes[1])) if card else "")
+        self._overlay(_MARKS_OVERLAY, card.markup(self._ink, self._views) if card else "")
 
     def halt(self) -> None:
         """Stop what may still be playing under the card.
@@ -109,7 +123,7 @@ class SessionStage:
             if self._design.method.is_continuous:
                 for shot in shots:
                     self.length_s(shot)
-            if self._is_composed(shots[0]):
+            if self._is_composed(shots):
                 self._composer.refuse_unfit(self._facts_in(shots), len(shots[0].files))
 
     def refuse_telling_sound(self, files: Sequence[str]) -> None:
@@ -178,11 +192,18 @@ class SessionStage:
         return lifted_s
 
     def card_point(self, pixel: tuple[int, int]) -> tuple[float, float]:
-        scale = CARD_HEIGHT / self.player.size[1]
-        return pixel[0] * scale - self.width / 2, pixel[1] * scale
+        """In 3D, the pointer may be in either view."""
+        x, y = (each * CARD_HEIGHT / self.player.size[1] for each in pixel)
+        first, last = self._views[0], self._views[-1]
+        view = last if (x >= last.left if last.left else y >= last.top) else first
+        return (x - view.left) / view.across - self.width / 2, (y - view.top) / view.down
 
-    def _is_composed(self, shot: Shot) -> bool:
-        return len(shot.files) > 1
+    def _is_composed(self, shots: Sequence[Shot]) -> bool:
+        stereo = self._stereo
+        return len(shots[0].files) > 1 or (
+            stereo is not None
+            and not all(stereo.is_ready_packed(each.size) for each in self._facts_in(shots).values())
+        )
 
     def _facts_in(self, shots: Sequence[Shot]) -> dict[str, ClipFacts]:
         return {file: self.facts(file) for shot in shots for file in shot.files}
@@ -200,7 +221,7 @@ class SessionStage:
         options = {"length": f"{longest_s - _SHORT_OF_END_S:.3f}", "image-display-duration": "inf"}
         # A picture test is silent, unless the lab's settings choose a sound track.
         options |= {} if "aid" in player.facts.settings else {"aid": "no"}
-        if composed := self._is_composed(first):
+        if composed := self._is_composed(shots):
             clips = list(self._facts_in(shots).values())
             options |= self._composer.options(clips, len(paths), first.half, self._own_filters)
             options |= {"external-files-append": str(paths[1].absolute())} if paths[1:] else {}
@@ -214,7 +235,7 @@ class SessionStage:
         return self._ready
 
     def _overlay(self, number: int, markup: str) -> float:
-        size = {"res_x": round(self.width), "res_y": CARD_HEIGHT}
+        size = {"res_x": round(self._whole_width), "res_y": CARD_HEIGHT}
         kind = "ass-events" if markup else "none"
         self.player.command("osd-overlay", id=number, format=kind, data=markup, z=number, **size)
         return time.monotonic()

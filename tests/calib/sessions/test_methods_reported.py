@@ -6,6 +6,7 @@ import pytest
 from pypdf import PdfReader
 
 from tests.calib.sessions.footage import plan_in
+from tests.calib.sessions.test_showing import check
 from tests.support import run_calib
 
 
@@ -67,3 +68,48 @@ def test_dscqs_1_gives_differences_and_states_how_it_switches(tmp_path):
     means = {each["id"]: each["before"]["mean"] for each in scores["stimuli"]}
     assert len(means) == 4 and means["s0_q1.mkv"] > 50 > means["s0_q2.mkv"]
     assert "Each switch showed grey and began the clip anew" in text
+
+
+def test_lsdi_is_complete_only_with_phase_two_whose_ranks_and_comments_reach_the_report(tmp_path):
+    simulated_test(tmp_path, "lsdi", "--layout", "butterfly")
+
+    def review():
+        done = run_calib("session", "review", "runs/P01,P02", "--json", cwd=tmp_path)
+        return json.loads(done.stdout) if done.stdout else done.stderr
+
+    first, form = review(), tmp_path / "runs/P01,P02/phase2.csv"
+    assert [item["clip"] for item in first["review"]] == ["s0_q2.mkv", "s0_q1.mkv", "s1_q2.mkv", "s1_q1.mkv"]
+    assert check(first, "reviewed")["verdict"] == "not_measured" and "mkv" not in form.read_text()
+    head = "Set;Item;rank in phase I;Rank;Comment\r\n"
+    for rows, said in (
+        ("1;1;1;3;", "from 1 to 2"),
+        ("1;3;1;1;", "no item 3"),
+        ("1;1;1;1;a;b", "double quotes"),
+    ):
+        form.write_text(f"{head}{rows}\r\n1;2;2;1;\r\n")
+        assert said in review()
+    form.write_text(f"{head}1;2;2;1;<b>Ringing</b>, größer\r\n\r\n1;1;1;2,0;Soft\r\n2;1;1;1;\r\n", "utf-16")
+    assert check(review(), "reviewed")["value_text"] == "3 of 4"
+    form.write_text(form.read_text("utf-16") + "2;2;2;1;\n", "utf-8-sig")
+    scores, text = reported(tmp_path)
+    assert check(review(), "reviewed")["verdict"] == "pass"
+    assert [item["rank"] for item in review()["review"]] == [2, 1, 1, 1]
+    means = {each["id"]: each["before"]["mean"] for each in scores["stimuli"]}
+    assert max(means["s0.mkv"], means["s0_q2.mkv"]) < 25 < 70 < means["s0_q1.mkv"]
+    assert "<b>Ringing</b>, größer" in text and "butterfly screen" in text and "five or six experts" in text
+
+
+def test_a_test_in_3d_names_its_dimension_and_asks_for_stereo_screening(tmp_path):
+    simulated_test(tmp_path, "ss", "--stereo", "top-bottom", "--dimension", "comfort")
+    _, text = reported(tmp_path)
+    assert "five-grade comfort scale, for visual comfort in 3D" in text
+    assert "Stereo vision was not screened" in text and "Each eye gets half of the pixels" in text
+    instructions = PdfReader(tmp_path / "plan/instructions.pdf").pages[0].extract_text()
+    assert (
+        "Mildly uncomfortable" in instructions
+        and "nausea" in instructions
+        and "Excellent" not in instructions
+    )
+    (other := tmp_path / "other").mkdir()
+    simulated_test(other, "ss", "--stereo", "top-bottom", "--dimension", "depth")
+    assert "judge different things" in run_calib("votes", "runs", "other/runs", cwd=tmp_path).stderr
