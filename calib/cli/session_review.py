@@ -26,7 +26,7 @@ def command(
     ] = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """LSDI's phase II: write the form for a group's ranking and comments, and read it once it is filled in."""
+    """LSDI's phase II: write the form for a group's ranks and comments, and read it back."""
     from calib.cli.conclusion import conclude
     from calib.cli.session_run import print_session
     from calib.cli.terminal import tell

@@ -1,4 +1,4 @@
-"""A test in 3D: how its clips hold their two views, how they are shown, and what is judged (Part 3 Annex 7)."""
+"""A test in 3D: how its clips are packed, how they are shown, and what is judged (Part 3 Annex 7)."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

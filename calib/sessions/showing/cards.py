@@ -120,4 +120,4 @@ def _wrapped(text: str, room_em: float) -> list[str]:
 
 
 def _rectangle(width: float, height: float) -> str:
-    return f"m 0 0 l {width:.1f} 0 {width:.1f} {height:.1f} 0 {height:.1f}"
+    return f"m 0 0 l {width:.2f} 0 {width:.2f} {height:.2f} 0 {height:.2f}"

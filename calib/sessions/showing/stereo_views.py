@@ -86,4 +86,5 @@ class StereoViews:
         first, second = views[::-1] if mode.right_first != self.swaps_eyes else views
         gap = f",pad={width}:{self.format.height - height}:0:0:black" * (mode.layout == "gapped")
         join = {"across": "hstack", "colours": "hstack,stereo3d=sbsl:arcc", "rows": "vstack,il=l=i:c=i"}
-        return f"{first}{fit}{gap}[first];{second}{fit}[second];[first][second]{join.get(mode.layout, 'vstack')},setsar=1"
+        joined = f"[first][second]{join.get(mode.layout, 'vstack')},setsar=1"
+        return f"{first}{fit}{gap}[first];{second}{fit}[second];{joined}"

@@ -1,3 +1,4 @@
+import contextlib
 import os
 import shutil
 from types import SimpleNamespace
@@ -22,6 +23,12 @@ def room(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
+    with open_browser(tmp_path_factory.mktemp("chromium")) as driver:
+        yield driver
+
+
+@contextlib.contextmanager
+def open_browser(folder):
     """Chromium, at the size of a phone."""
     require("chromium", "chromedriver")
     from selenium import webdriver
@@ -30,7 +37,7 @@ def browser(tmp_path_factory):
     options.binary_location = shutil.which("chromium")
     as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     alone = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-    profile = f"--user-data-dir={tmp_path_factory.mktemp('chromium')}"
+    profile = f"--user-data-dir={folder}"
     for flag in ("--headless", "--disable-sync", *QUIET.split(), *as_root, *alone, profile):
         options.add_argument(flag)
     options.add_experimental_option("mobileEmulation", {"deviceMetrics": {"width": 360, "height": 640}})

@@ -134,11 +134,8 @@ def test_full_views_are_squeezed_and_a_card_is_drawn_for_each_eye(cinema, tmp_pa
     stage.cover(card)
     stage.halt()
     eventually(lambda: cinema[1].pixels[54, 107, 0] == cinema[1].pixels[54, 267, 0] == 184)
-    assert (
-        stage.card_point((107, 54))
-        == pytest.approx(stage.card_point((267, 54)))
-        == pytest.approx((200, 200), abs=5)
-    )
+    for x in (107, 267):
+        assert stage.card_point((x, 54)) == pytest.approx((200, 200), abs=5)
     write_clip(tmp_path / "b.mkv", np.zeros((3, 36, 800, 3)))
     with pytest.raises(InputError, match="needs 200x36 pixels, and has 160x196"):
         staged(cinema, tmp_path, "ss", ["b.mkv"], stereo=stereo_choice("side-by-side", None, None)).vet(
