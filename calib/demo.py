@@ -1,7 +1,6 @@
 """The whole job in a simulated lab: display and room, clips, observers, their sessions and the scores."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -105,7 +104,6 @@ def _test(
     design, _ = make_design(SESSION_METHODS["dsis-1"], clips)
     plan = plan_sessions(design, observer_groups(",".join(observers), len(lab.seats)), seed=7)
     careless = set(observers[-1:] if len(observers) > profile.panel.min_observers else ())
-    quantisers = {f"QP {quantiser}": quantiser for quantiser in _QUANTISERS}
     # Chance alone can reject an attentive observer, or spare the careless one: draw until the case is clear.
     for seed in range(_DRAWS):
         with TemporaryDirectory() as empty:
@@ -113,9 +111,7 @@ def _test(
                 SessionRequest(plan, Path(empty), o.observers, "simulated", proofs) for o in plan.orders
             ]
             logs = [read_log(simulate_session(each, seed=seed, careless=careless)) for each in requests]
-        votes = session_votes(logs)
-        stimuli = (replace(each, distortion=quantisers.get(each.condition or "")) for each in votes.stimuli)
-        run = resting_on(new_run(plan.id, replace(votes, stimuli=tuple(stimuli)), profile), logs)
+        run = resting_on(new_run(plan.id, session_votes(logs), profile), logs)
         if set(run.analyse().reasons) == careless:
             break
     sessions = {Path("sessions", log.observers[0]): log.record for log in logs}
