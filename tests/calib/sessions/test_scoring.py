@@ -95,3 +95,14 @@ def test_runs_that_cannot_be_pooled_are_refused():
     second.of_type("start")[0]["files"]["s0_q1.y4m"] = "0" * 64
     with pytest.raises(InputError, match="was one file in"):
         session_votes([read_log(first), read_log(second)])
+
+
+@pytest.mark.parametrize("method", ["sscqe", "sdsce"])
+def test_a_continuous_run_gives_the_quality_of_each_clip_over_time(method):
+    votes = session_votes(list(map(read_log, runs(method))))
+    traces = api.score_votes(votes, rule="none").fields["continuous"]["sequences"]
+    own = votes.samples.sequence == 0
+    assert len(traces) >= 8 and traces[0]["time_s"][:3] == [0, 0.5, 1]
+    assert traces[0]["mean"][1] == pytest.approx(
+        votes.samples.value[own & (votes.samples.time_s == 0.5)].mean()
+    )
