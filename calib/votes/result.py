@@ -116,7 +116,8 @@ def _rows(columns: Mapping[str, NDArray[Any]]) -> list[dict[str, Any]]:
 
 def _before_and_after(before: Means, after: Means, preliminary: bool) -> list[dict[str, Any]]:
     both = (_rows(vars(means.without_spread() if preliminary else means)) for means in (before, after))
-    return [{"before": first, "after": second} for first, second in zip(*both, strict=True)]
+    rows = [{"before": first, "after": second} for first, second in zip(*both, strict=True)]
+    return [row | {"observers": {when: each.pop("observers") for when, each in row.items()}} for row in rows]
 
 
 def _observers(run: VotesRun, analysis: Analysis) -> list[dict[str, Any]]:

@@ -31,7 +31,7 @@ def test_the_same_votes_cast_three_times_narrow_no_interval(method):
     assert_allclose(*([each["score_ci95"] for each in result["stimuli"]] for result in (once, thrice)))
     assert_allclose([each["after"]["ci95"] for each in thrice["stimuli"]], 1.96 * stats.sem(table, axis=1))
     assert thrice["conditions"][0]["after"]["ci95"] == pytest.approx(1.96 * stats.sem(table[::3].mean(0)))
-    assert [thrice["stimuli"][0]["after"][count] for count in ("votes", "observers")] == [45, 15]
+    assert (thrice["stimuli"][0]["after"]["votes"], thrice["stimuli"][0]["observers"]["after"]) == (45, 15)
 
 
 def test_an_observer_who_repeats_a_vote_gains_no_weight():
