@@ -43,13 +43,13 @@ def _present(
             parts.append(_play(theatre, clip, starts[-1]))
         else:
             starts.append(stage.cover(label_card(stage.width, phase.letter)))
-            _count_frames(stage, parts)
+            _end_clip(stage, parts)
             parts.append({"planned_s": design.times_s[phase.timing]})
             theatre.hold(starts[-1], design.times_s[phase.timing], _next_shot(trial, phases[index:]))
     keypad = _open_vote(theatre, trial, take)
     title = design.words.phrase("vote", number=trial.number)
     starts.append(stage.cover(keypad.card() if keypad else label_card(stage.width, title)))
-    _count_frames(stage, parts)
+    _end_clip(stage, parts)
     segments = _segments(starts, parts)
     box.record("shown", take=take, hidden=hidden, segments=[segment_fields(each) for each in segments])
     _take_votes(theatre, keypad, starts[-1], design.shots(following[0])[0] if following else None)
@@ -95,10 +95,14 @@ def _await_last_frame(theatre: Theatre, since_s: float, first_s: float, frame_s:
     return played_s()
 
 
-def _count_frames(stage: SessionStage, parts: list[dict[str, Any]]) -> None:
-    """Of the clip that has just been covered, if there is one. Asking sooner would delay the card."""
+def _end_clip(stage: SessionStage, parts: list[dict[str, Any]]) -> None:
+    """Stop the clip that has just been covered, if there is one, and count its lost frames.
+
+    Doing so sooner would delay the card.
+    """
     if parts and "file" in parts[-1]:
         parts[-1] |= asdict(stage.player.frame_counts())
+        stage.halt()
 
 
 def _segments(starts: list[float], parts: list[dict[str, Any]]) -> list[ShownSegment]:

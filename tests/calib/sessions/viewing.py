@@ -124,7 +124,7 @@ def watch(screen, run, go_on, vote, is_asked=None, timeout_s=240):
             seen.append(clip)
         before = clip
         surrounds += [screen.surround()] * bool(pressed_s)
-        if not clip and (seen or time.monotonic() > voted_s + 5) and is_asked():
+        if not clip and (seen or (pressed_s and time.monotonic() > voted_s + 5)) and is_asked():
             if vote(seen):
                 break
             seen, voted_s = [], time.monotonic()
