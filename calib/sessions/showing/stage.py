@@ -84,6 +84,10 @@ class SessionStage:
             self._ground += "\n" + flat_markup(stereo.gap, player.format.black_code)
         self._composer = Composer(design, player.size, stereo)
         self._own_filters = player.command("get_property_string", "vf")
+        # A picture test is silent, unless the lab's settings choose a sound track.
+        self._is_silent = "aid" not in player.facts.settings
+        if twin:
+            twin._is_silent = True
         self._facts: dict[str, ClipFacts] = {}
         self._ready: LoadedClip | None = None
         player.set_background(grey)
@@ -219,8 +223,7 @@ class SessionStage:
     def _load(self, shots: Sequence[Shot], paths: Sequence[Path], longest_s: float) -> LoadedClip:
         player, first = self.player, shots[0]
         options = {"length": f"{longest_s - _SHORT_OF_END_S:.3f}", "image-display-duration": "inf"}
-        # A picture test is silent, unless the lab's settings choose a sound track.
-        options |= {} if "aid" in player.facts.settings else {"aid": "no"}
+        options |= {"aid": "no"} if self._is_silent else {}
         if composed := self._is_composed(shots):
             clips = list(self._facts_in(shots).values())
             options |= self._composer.options(clips, len(paths), first.half, self._own_filters)
