@@ -51,6 +51,11 @@ class RunFolder:
                 return folder
         if out is None:
             return cls(kind, dated_folder(label))
+        if _holds_unfinished(kind, out):
+            raise InputError(
+                f"{out} already holds a record, of a run that did not finish. To go on with that run, repeat "
+                "its command with --resume. For a new run, give another folder with --out."
+            )
         refuse_if_taken(out)
         if out.exists() and not out.is_dir():
             raise InputError(f"{out} is a file. Give a folder with --out.")
@@ -98,6 +103,14 @@ def dated_folder(label: str) -> Path:
     stem = f"{datetime.now().astimezone():%Y-%m-%d-%H%M%S}-{label}"
     names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     return next(RUNS_FOLDER / name for name in names if not (RUNS_FOLDER / name).exists())
+
+
+def _holds_unfinished(kind: Kind, out: Path) -> bool:
+    try:
+        record = read_record(out) if has_begun(out) else None
+        return record is not None and record.kind == kind.name and not kind.has_finished(record)
+    except InputError:
+        return False
 
 
 def _folder_to_resume(kind: Kind, out: Path | None, label: str) -> Path:

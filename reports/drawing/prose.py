@@ -81,7 +81,9 @@ def blank_strips(block: Blanks, fonts: Fonts, width: float) -> list[Strip]:
         sketch.rule(index * pitch, room_to_write, pitch - theme.GUTTER, Pen(theme.MUTED))
         used = sketch.write(index * pitch, room_to_write + 2, pitch - theme.GUTTER, label, theme.NOTE)
         height = max(height, used)
-    return as_block([Strip(sketch, room_to_write + 2 + height)])
+    strips = as_block([Strip(sketch, room_to_write + 2 + height)])
+    strips[-1].keep_with_next = True  # or a closing line after a signature could be alone on its page
+    return strips
 
 
 def box_strips(block: Boxes, fonts: Fonts, width: float) -> list[Strip]:

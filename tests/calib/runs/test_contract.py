@@ -12,9 +12,10 @@ import pytest
 from calib.cli import app
 from calib.errors import InputError
 from calib.reporting.delivery import deliver
-from calib.reporting.registry import KINDS, judge
+from calib.reporting.registry import KINDS, judge, kind_of
 from calib.reporting.verification import verify
 from calib.runs.finder import find_records
+from calib.runs.folder import RunFolder
 from calib.runs.record import read_record
 from calib.standards.verdict import EXIT_STATUS
 from tests.calib.runs.ways import WAYS, Way, lay_out
@@ -143,6 +144,8 @@ def test_after_kill_9_nothing_is_lost_and_the_run_can_be_finished(finished, tmp_
     if finished.way.resumable:
         kept = (tmp_path / "record.jsonl").read_bytes()
         assert judge(read_record(tmp_path)).verdict != "pass"
+        with pytest.raises(InputError, match="repeat its command with --resume"):
+            RunFolder.claim(kind_of(read_record(tmp_path)), tmp_path)
     finished.assert_ends_alike(finished.again(tmp_path, *["--resume"] * finished.way.resumable), tmp_path)
     assert (tmp_path / "record.jsonl").read_bytes().startswith(kept)
 
