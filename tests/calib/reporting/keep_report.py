@@ -19,10 +19,10 @@ from calib.reporting.publish import publish
 from calib.runs.folder import RunFolder
 from calib.simulation import DisplayModel, SimulatedLab
 from calib.standards.profile import load_profile
-from calib.votes.simulated import simulated_votes
 from instruments.emulators import open_emulated
 from patterns import SignalFormat
 from tests.calib.reporting.records import panel, qualification
+from tests.calib.votes.simulated import simulated_votes
 
 
 def calibration(folder):

@@ -19,9 +19,9 @@ from calib.standards.profile import load_profile
 from calib.votes import Votes, run
 from calib.votes.panel import new_run
 from calib.votes.report import contribute
-from calib.votes.simulated import simulated_votes
 from tests.calib.observers.screenings import save
 from tests.calib.reporting.records import qualification
+from tests.calib.votes.simulated import simulated_votes
 from tests.calib.votes.tables import lines, named, panel
 from tests.support import ROOT, run_calib
 
