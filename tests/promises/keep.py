@@ -11,19 +11,20 @@ from pathlib import Path
 from calib import __version__
 from tests.promises import surface
 
+RUNS = (
+    *("qualified", "daily", "checked", "strict", "calibrated", "panel/P01", "summary", "scored"),
+    *("described", "compared", "shown", "analysed"),
+)
 STORED = (
     "lab.toml",
     "strict.toml",
     "annex2.*",
     "correction.ccmx",
     "kit/key.json",
+    "plan/plan.json",
     "calibrated/calibration.cal",
     "demo/observers/S0[14]/record.jsonl",
-    *(
-        f"{run}/{name}"
-        for run in ("qualified", "daily", "checked", "strict", "calibrated", "panel/P01", "summary", "scored")
-        for name in ("record.jsonl", "result.json")
-    ),
+    *(f"{run}/{name}" for run in RUNS for name in ("record.jsonl", "result.json")),
 )
 
 

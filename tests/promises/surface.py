@@ -1,7 +1,4 @@
-"""What a program can see of calib: commands, flags, public names and JSON fields.
-
-It uses only what was public in 0.1.0, so that it can describe any release.
-"""
+"""What a program can see of calib: commands, flags, public names and JSON fields."""
 
 import contextlib
 import dataclasses
@@ -9,6 +6,7 @@ import importlib
 import inspect
 import io
 import json
+import re
 import shlex
 import shutil
 from pathlib import Path
@@ -16,9 +14,13 @@ from pathlib import Path
 import typer
 
 from calib.cli import app
+from tests.calib.clips.footage import write_pair
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-WHOLE_MODULES = ("patterns", "instruments", "instruments.emulators", "reports", "calib.votes", "calib.api")
+WHOLE_MODULES = (
+    *("patterns", "patterns.player", "instruments", "instruments.emulators", "reports"),
+    *("calib.votes", "calib.api"),
+)
 SHOWN_IN_THE_MANUAL = {
     "calib.errors": ("InputError",),
     "calib.files.record": ("read_record",),
@@ -31,6 +33,7 @@ SHOWN_IN_THE_MANUAL = {
         *("render_test", "stereo_chart", "view_boxes"),
     ),
 }
+REPORT_ID = re.compile(r"[0-9A-F]{4}(-[0-9A-F]{4}){3}")
 READINGS = "R,G,B,X,Y,Z\n255,255,255,190.1,200,217.8\n128,128,128,39.3,41.4,45.1\n0,0,0,0.19,0.2,0.218\n"
 COMMAND_LINES = (
     "profiles",
@@ -57,6 +60,11 @@ COMMAND_LINES = (
     "history checked strict qualified",
     "panel panel --erase P09 --yes",
     "demo --out demo",
+    "clips source.y4m late.y4m --out described",
+    "compare source.y4m late.y4m --out compared",
+    "session plan session/clips.csv --method ss --observers 3 --seats 3 --seed 1 --out plan",
+    "session run plan --observer P01 P02 P03 --votes simulated --out shown",
+    "votes shown --compare --out analysed",
 )
 
 
@@ -90,8 +98,7 @@ def public_names():
     """Each name, and for what can be called its parameters: a name, how it is passed, and its default."""
     modules = dict(SHOWN_IN_THE_MANUAL)
     for name in WHOLE_MODULES:
-        with contextlib.suppress(ModuleNotFoundError):
-            modules[name] = importlib.import_module(name).__all__
+        modules[name] = importlib.import_module(name).__all__
     found = {}
     for module, names in modules.items():
         for name in names:
@@ -128,6 +135,7 @@ def json_fields(folder):
     """Run every command line in the empty `folder`, and give the fields that each prints."""
     shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)
     (folder / "readings.csv").write_text(READINGS)
+    write_pair(folder)
     found = {}
     for line in COMMAND_LINES:
         with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()) as printed:
@@ -143,7 +151,7 @@ def _fields(value, path):
             yield from _fields(item, f"{path}/{key}")
     elif isinstance(value, list):
         for item in value:
-            if path.endswith("/checks") and isinstance(item, dict):
+            if path.endswith("/checks") and isinstance(item, dict) and not REPORT_ID.fullmatch(item["id"]):
                 yield f"{path}/[id={item['id']}]"
             yield from _fields(item, f"{path}/[]")
     elif value is not None:

@@ -9,11 +9,12 @@ import pytest
 
 from calib import api
 from calib.reporting.comparison import differences
+from calib.sessions.plan import read_plan
 from calib.standards.rules import Rules
 from tests.promises import surface
 
 KEPT = Path(__file__).with_name("kept")
-RULES_OF = {"0.1.0": 1}
+RULES_OF = {"0.1.0": 1, "0.2.0": 2}
 releases = pytest.mark.parametrize("release", sorted(path.name for path in KEPT.iterdir()))
 
 
@@ -80,6 +81,8 @@ def test_what_was_stored_opens_whole(release, tmp_path):
         "pass",
         "fail",
     ]
+    for plan in tmp_path.glob("plan/plan.json"):
+        assert read_plan(plan.parent).orders
     assert api.load_lab(tmp_path / "lab.toml").display.diagonal_in == 55
     assert api.load_profile(tmp_path / "strict.toml").own
     assert api.load_lut(tmp_path / "calibrated/calibration.cal").apply((0, 0, 0)) == (0, 0, 0)

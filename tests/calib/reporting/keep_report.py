@@ -14,11 +14,12 @@ from calib.bench.simulated import SimulatedBench
 from calib.calibration.kind import CALIBRATION
 from calib.calibration.run import Job, calibrate
 from calib.calibration.target import Target
+from calib.demo import demo_lab, run_demo
 from calib.lab.model import parse_lab
 from calib.reporting.publish import publish
 from calib.runs.folder import RunFolder
 from calib.simulation import DisplayModel, SimulatedLab
-from calib.standards.profile import load_profile
+from calib.standards.profile import load_profile, profile_for
 from instruments.emulators import open_emulated
 from patterns import SignalFormat
 from tests.calib.reporting.records import panel, qualification
@@ -41,11 +42,17 @@ def every_kind(folder):
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        writer = PdfWriter(clone_from=BytesIO(publish(every_kind(Path(folder))).pdf))
+        keep(every_kind(Path(folder)), __version__)
+    lab = demo_lab()
+    keep(list(run_demo(lab, profile_for(lab), "lcd", print).values()), f"{__version__}-chain")
+
+
+def keep(records, name):
+    writer = PdfWriter(clone_from=BytesIO(publish(records).pdf))
     # The glyphs' outlines are most of the file, and play no part in verifying it.
     for font in writer.pages[0]["/Resources"]["/Font"].values():
         del font["/FontDescriptor"]["/FontFile2"]
-    path = Path(__file__).with_name("kept") / f"{__version__}.pdf"
+    path = Path(__file__).with_name("kept") / f"{name}.pdf"
     path.parent.mkdir(exist_ok=True)
     lean = BytesIO()
     writer.write(lean)
