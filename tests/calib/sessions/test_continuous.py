@@ -1,6 +1,8 @@
 """SSCQE and SDSCE: real mpv, an observer who sees only the screen, and the mouse or Chromium."""
 
 import json
+import os
+import signal
 import time
 from itertools import groupby
 
@@ -14,7 +16,7 @@ from calib.sessions.log import read_log
 from calib.sessions.voting.sliders import SliderReading, Sliders
 from tests.calib.sessions.designs import planned
 from tests.calib.sessions.footage import known_by, plan_in, write_clip, write_coded_footage
-from tests.calib.sessions.test_showing import RUN, check
+from tests.calib.sessions.test_showing import RUN, check, mpv_of
 from tests.calib.sessions.test_voting_page import ask, find, says
 from tests.calib.sessions.viewing import Framebuffer, name_of, result_in, session_running
 from tests.patterns.xserver import eventually, press, two_screens, x_tool
@@ -137,6 +139,29 @@ def test_a_phone_loses_nothing_while_offline_and_leaves_a_gap_when_it_is_gone(ro
     result = result_in(tmp_path)
     assert [gap["samples"] for gap in result["gaps"] if gap["observer"] == "P02"] == [5, 5, 5]
     assert check(result, "votes_cast")["verdict"] == "not_measured"
+
+
+def test_a_stall_spoils_its_clip_and_a_pause_is_stated_as_a_gap(room, tmp_path):
+    write_coded_footage(tmp_path, frames=40)
+    plan_in(tmp_path, "sscqe", "--training", 0)
+    with session_running(room.display, tmp_path, *RUN, "--votes", "web") as run:
+        eventually(lambda: "Ready" in (tmp_path / "stderr.txt").read_text())
+        player = mpv_of(run)
+        press(room.display, "space")
+        eventually(room.screen.clip)
+        first = room.screen.clip()
+        press(room.display, "p")
+        os.kill(player, signal.SIGSTOP)
+        time.sleep(0.7)
+        os.kill(player, signal.SIGCONT)
+        eventually(lambda: "Paused before sitting 1, trial 2" in (tmp_path / "stderr.txt").read_text())
+        eventually(room.screen.shows_page)
+        press(room.display, "space")
+        seen = follow(room.screen, run, [(150, 80)], lambda _: None)
+    assert seen == [((1 - first[0], 1),)]
+    result = result_in(tmp_path)
+    assert result["spoilt"][0]["trial"] == 1 and result["verdict"] == "fail"
+    assert "A sitting was stopped and carried on" in " ".join(result["departures"])
 
 
 def test_a_sample_is_a_reading_within_100_ms_or_else_a_gap():

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from calib.errors import InputError
 from calib.sessions.methods import SESSION_METHODS
@@ -195,3 +196,55 @@ def test_a_timed_method_runs_in_3d(room, tmp_path):
     assert votes_in(tmp_path / "run") == {"P01": right_scores("ss")} and edges == {(73,) * 3}
     assert [name_of(0, 1)] in voted
     assert check(result_in(tmp_path), "stereo_screened")["verdict"] == "not_measured"
+
+
+def test_two_codings_stay_on_the_same_frame_through_a_reel_and_keep_their_range(cinema, tmp_path):
+    frames = np.full((24, 36, 64, 3), (30, 0, 230))
+    frames[..., 1] = (40 + 40 * (np.arange(24) % 4))[:, None, None]
+    codings = {"a.mkv": ("-c:v", "ffv1"), "b.mp4": ("-crf", "1"), "c.ts": ("-c:v", "libx264", "-crf", "1")}
+    for name, coding in codings.items():
+        full = (
+            "-vf",
+            "scale=out_color_matrix=bt709:out_range=pc",
+            "-color_range",
+            "pc",
+            "-pix_fmt",
+            "yuv420p",
+        )
+        write_clip(tmp_path / name, frames, "30000/1001", (*coding, *full))
+    stage = staged(cinema, tmp_path, "sdsce", list(codings))
+    shots = [Shot(("a.mkv", name)) for name in ("b.mp4", "c.ts", "a.mkv")]
+    stage.vet([shots])
+    lengths_s = list(map(stage.length_s, shots))
+    stage.reveal(stage.prepare_reel(shots, lengths_s))
+    eventually(lambda: cinema[1].pixels[98, 140, 2] > 200)
+    pairs = []
+    while cinema[0].get("time-pos") < sum(lengths_s) - 0.2:
+        pairs.append(np.array(cinema[1].pixels[98, [158, 162]], int))
+        time.sleep(0.005)
+    pairs = np.array(pairs)
+    assert (np.abs(pairs[:, 0] - pairs[:, 1]).max(axis=1) <= 3).mean() > 0.99  # a read may be torn
+    assert np.abs(pairs[..., [0, 2]] - (30, 230)).max() <= 3 and len(set(pairs[:, 0, 1] // 20)) == 4
+
+
+def test_stills_pairs_and_ready_packed_clips_are_shown_in_3d_too(cinema, tmp_path):
+    left, right = (np.hstack([noise(seed), noise(seed + 1)]) for seed in (0, 2))
+    whole = noise(5, *SCREEN)
+    for name, picture in (("a.png", left), ("b.png", right)):
+        Image.fromarray(picture.astype(np.uint8)).save(tmp_path / name)
+    for name, picture in (("a.mkv", left), ("b.mkv", right), ("c.mkv", whole)):
+        write_clip(tmp_path / name, np.stack([picture] * 3))
+    for method, files, mode, wanted in (
+        ("ss", ["b.png"], "side-by-side-full", [noise(2), noise(3)]),
+        (
+            "sdsce",
+            ["a.mkv", "b.mkv"],
+            "side-by-side-full",
+            [np.hstack([noise(eye), noise(eye + 2)]) for eye in (0, 1)],
+        ),
+        ("ss", ["c.mkv"], "side-by-side", np.hsplit(whole, 2)),
+    ):
+        stage = staged(cinema, tmp_path, method, files, stereo=stereo_choice(mode, mode, None))
+        stage.reveal(stage.prepare(Shot(tuple(files))))
+        assert_shows(cinema, np.hstack([on_grey(view, (160, 196)) for view in wanted]))
+        assert bool(cinema[0].get("lavfi-complex")) == (files != ["c.mkv"])
