@@ -17,7 +17,7 @@ from calib.sessions.showing.theatre import DRAWN_S, POINTER_MS, Theatre, segment
 from calib.sessions.voting.desk import Desk, DeskRequest
 from patterns.player import PlayerEvent
 
-USUAL_SWITCH_S = 0.22
+USUAL_SWITCH_S = 0.2
 """It leaves the screen time to draw the first frame within 0.3 s."""
 _OPENING_MARGIN = 1.25
 _LOOK_S, _LAST_FRAME_S = 0.01, 0.25

@@ -32,6 +32,9 @@ class ClipFacts(NamedTuple):
     tracks: int
     """Of video, with any cover picture."""
     has_sound: bool
+    container: str
+    start_s: float
+    """The file's own time at its beginning."""
 
 
 def loaded_facts(player: Player, *, still: bool) -> ClipFacts:
@@ -46,6 +49,8 @@ def loaded_facts(player: Player, *, still: bool) -> ClipFacts:
         {name: params[name] for name in (*_TAGS, "chroma-location") if name in params},
         tracks.count("video"),
         "audio" in tracks,
+        player.get("file-format", "").split(",")[0],
+        player.get("demuxer-start-time", 0.0),
     )
 
 

@@ -23,6 +23,8 @@ from patterns.player import Player
 _CARD_OVERLAY, _MARKS_OVERLAY = 1, 2
 _SHORT_OF_END_S = 0.002
 """mpv would also show a frame that begins exactly where a clip is cut."""
+_JOINABLE = ("mkv", "matroska", "mov", "yuv4mpegpipe")
+"""mpv seeks to the start of each clip in a reel, and in a transport stream it misses."""
 _IN_FLIGHT_S = 0.02
 """Time for a frame that mpv has queued to reach the thread that draws."""
 _LIGHT_INK, _DARK_INK = 0.72, 0.0
@@ -150,14 +152,17 @@ class SessionStage:
         return self._facts[file]
 
     def length_s(self, shot: Shot) -> float:
-        """For how long a shot plays in a reel."""
+        """For how long a shot plays in a reel: a whole number of frames."""
         for file in shot.files:
-            if not self.facts(file).length_s:
+            if not self.facts(file).length_s or self.facts(file).container not in _JOINABLE:
                 raise InputError(
-                    f"{file} does not state its length, so nothing can follow it without a gap. Write it "
-                    "again, as with ffmpeg -i FILE -c copy NEW.mkv."
+                    f"{file} cannot be joined to other clips without a gap. That takes an MKV, MP4 or Y4M "
+                    "file that states its length. Write it again, as with ffmpeg -i FILE -c copy NEW.mkv."
                 )
-        return min(self._design.times_s["clip"], *(self.facts(file).length_s or 0 for file in shot.files))
+        clips = list(map(self.facts, shot.files))
+        length_s = min(self._design.times_s["clip"], *(each.length_s or 0 for each in clips))
+        rate_hz = max(each.rate_hz or 1 for each in clips)
+        return max(round(length_s * rate_hz), 1) / rate_hz
 
     def identity(self, shot: Shot) -> dict[str, Any]:
         return shot_fields(shot, {file: self._footage[file].sha256 for file in shot.files})
@@ -176,13 +181,14 @@ class SessionStage:
             shots = [Shot(shot.files[1:]) for shot in shots]
         paths = [self.player.folder / f"reel-{panel}.edl" for panel in range(len(shots[0].files))]
         for panel, path in enumerate(paths):
-            names = (os.fsencode(self._path(shot.files[panel]).absolute()) for shot in shots)
-            lines = (
-                b"%%%d%%%s,length=%.6f\n" % (len(name), name, length_s)
-                for name, length_s in zip(names, lengths_s, strict=True)
-            )
+            lines = map(self._reel_line, (shot.files[panel] for shot in shots), lengths_s)
             path.write_bytes(b"# mpv EDL v0\n" + b"".join(lines))
         return self._load(shots, paths, sum(lengths_s))
+
+    def _reel_line(self, file: str, length_s: float) -> bytes:
+        """It starts a little early, or mpv might round its first frame's time down and drop that frame."""
+        name, start_s = os.fsencode(self._path(file).absolute()), self.facts(file).start_s - _SHORT_OF_END_S
+        return b"%%%d%%%s,start=%.6f,length=%.6f\n" % (len(name), name, start_s, length_s)
 
     def reveal(self, clip: LoadedClip) -> float:
         """Lift the card from the clip that was prepared, and start it. Returns when."""

@@ -110,7 +110,7 @@ def test_samviq_by_keys_allows_what_annex_7_does_and_no_more_even_across_kill_9(
     assert {check(result, each)["verdict"] for each in ("seen_first", "as_planned", "complete")} == {"pass"}
     record = read_record(run_folder)
     plays = [each for take in read_log(record).takes.values() for each in take.segments]
-    assert all(each.delay_s >= each.due_s >= 0.22 for each in plays)
+    assert all(each.delay_s >= each.due_s >= 0.2 for each in plays)
     assert {each.planned_s for each in plays if each.whole} == {0.8}
     first = next(
         entry for entry in record.entries if entry["type"] == "played" and "whole" in entry["segments"][0]

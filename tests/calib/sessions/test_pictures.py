@@ -213,7 +213,9 @@ def test_two_codings_stay_on_the_same_frame_through_a_reel_and_keep_their_range(
         )
         write_clip(tmp_path / name, frames, "30000/1001", (*coding, *full))
     stage = staged(cinema, tmp_path, "sdsce", list(codings))
-    shots = [Shot(("a.mkv", name)) for name in ("b.mp4", "c.ts", "a.mkv")]
+    with pytest.raises(InputError, match=r"c\.ts cannot be joined"):
+        stage.vet([[Shot(("a.mkv", "c.ts"))]])
+    shots = [Shot(("a.mkv", name)) for name in ("b.mp4", "b.mp4", "a.mkv", "b.mp4")]
     stage.vet([shots])
     lengths_s = list(map(stage.length_s, shots))
     stage.reveal(stage.prepare_reel(shots, lengths_s))
@@ -223,7 +225,7 @@ def test_two_codings_stay_on_the_same_frame_through_a_reel_and_keep_their_range(
         pairs.append(np.array(cinema[1].pixels[98, [158, 162]], int))
         time.sleep(0.005)
     pairs = np.array(pairs)
-    assert (np.abs(pairs[:, 0] - pairs[:, 1]).max(axis=1) <= 3).mean() > 0.99  # a read may be torn
+    assert (np.abs(pairs[:, 0] - pairs[:, 1]).max(axis=1) <= 3).mean() > 0.995  # a read may be torn
     assert np.abs(pairs[..., [0, 2]] - (30, 230)).max() <= 3 and len(set(pairs[:, 0, 1] // 20)) == 4
 
 
