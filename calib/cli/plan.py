@@ -62,7 +62,10 @@ def _print_seats(layout: "Layout") -> None:
     whose = "" if layout.angle_from_profile else " (calib's default: the profile sets no angle)"
     fit = f"{len(layout.seats)} {'fits' if len(layout.seats) == 1 else 'fit'}"
     say(f"Seats:     {fit} within ±{layout.max_angle_deg:g}°{whose}, {layout.seat_spacing_m:g} m apart\n")
-    rows = [(s.name, f"{s.angle_deg:+.1f}°", f"{s.side_m:+.2f} m", f"{s.out_m:.2f} m") for s in layout.seats]
+    rows = [
+        (s.name, f"{int(10 * s.angle_deg) / 10:+.1f}°", f"{s.side_m:+.2f} m", f"{s.out_m:.2f} m")
+        for s in layout.seats
+    ]
     print_table(("Seat", "Angle", "From the centre line", "From the screen"), rows)
     say()
 

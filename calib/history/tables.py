@@ -90,7 +90,7 @@ def runs_grid(room: Room) -> Grid:
         ]
         for run in room.runs
     ]
-    return Grid(["Time, UTC", "PastRun", "Verdict", *(_RUN_COLUMNS[key] for key in shown)], rows)
+    return Grid(["Time, UTC", "Run", "Verdict", *(_RUN_COLUMNS[key] for key in shown)], rows)
 
 
 def comparison_grids(history: History) -> list[Grid]:

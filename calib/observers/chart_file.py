@@ -2,10 +2,13 @@
 
 import hashlib
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 from calib.errors import Advice, InputError
+from calib.files.dates import DATE_HEADINGS, day_in
 from calib.files.names import name_key
 from calib.files.tables import Row, Table, parse_tables, sheet_choices
 from calib.files.text import quoted, read_bytes
@@ -27,6 +30,7 @@ _HEADINGS = {
     "occupation": ("occupation",),
     "expertise": ("expertise", "expert"),
     "correction": ("correction", "correctionworn"),
+    "date": DATE_HEADINGS,
 }
 _FIELDS = {heading: name for name, headings in _HEADINGS.items() for heading in headings}
 _SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average", "median", "count", "min", "max", "sd")
@@ -39,6 +43,8 @@ class ChartFile:
     sha256: str
     notes: tuple[str, ...]
     how_read: tuple[str, ...] = ()
+    days: Mapping[str, date] = field(default_factory=dict)
+    """When each observer was tested, by id, where the file says."""
 
 
 def read_chart_file(
@@ -60,7 +66,8 @@ def read_chart_file(
         raise InputError(f"{table.name}: {len(rows)} observers. Give from 1 to {MAX_OBSERVERS}, one a row.")
     read = tuple(_read_row(table, row, heading, columns) for row in rows)
     first_rows: dict[str, Row] = {}
-    for row, (person, _) in zip(rows, read, strict=True):
+    pairs = list(zip(rows, read, strict=True))
+    for row, (person, _) in pairs:
         if (first := first_rows.setdefault(name_key(person.id), row)) is not row:
             raise InputError(f"{table.place(row)}: {person.id} is also on line {first.line}. Keep one row.")
     unused = [
@@ -74,7 +81,13 @@ def read_chart_file(
         raise InputError(f"{path}: no row is for {observer}. Check the id, or leave out {way}.", advice=[way])
     sources = ", ".join(quoted(heading.cells[column]) for column in columns.values())
     how_read = f"Read from {table.origin}, in the columns {sources}. Observers: {len(wanted)}."
-    return ChartFile(wanted, hashlib.sha256(data).hexdigest(), (*table.notes, *notes), (how_read,))
+    dated = {person.id: row.cell(columns["date"]) for row, (person, _) in pairs if "date" in columns}
+    days = {name: day for name, text in dated.items() if (day := day_in(text))}
+    if unread := [
+        name for name, text in dated.items() if name not in days and name_key(text) not in _NOT_TESTED
+    ]:
+        notes.append(f"{quoted(dated[unread[0]])} is not a date such as 2027-03-01, so today is taken.")
+    return ChartFile(wanted, hashlib.sha256(data).hexdigest(), (*table.notes, *notes), (how_read,), days)
 
 
 def _field(heading: str) -> str | None:
@@ -87,7 +100,7 @@ def _is_comment(row: Row) -> bool:
 
 def _find_headings(tables: list[Table]) -> tuple[Table, Row]:
     def is_heading(row: Row) -> bool:
-        fields = {_field(cell) for cell in row.cells} - {None}
+        fields = {_field(cell) for cell in row.cells} - {None, "date"}
         return "id" in fields and len(fields) > 1
 
     found = [(table, row) for table in tables if (row := next(filter(is_heading, table.rows[:20]), None))]
@@ -108,7 +121,7 @@ def _find_headings(tables: list[Table]) -> tuple[Table, Row]:
 def _columns(table: Table, heading: Row) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column, cell in enumerate(heading.cells):
-        if (name := _field(cell)) and columns.setdefault(name, column) != column:
+        if (name := _field(cell)) and columns.setdefault(name, column) != column and name != "date":
             raise InputError(
                 f"{table.place(heading, column)}: {quoted(cell)} says the same as column "
                 f"{columns[name] + 1}. Keep one of them."
@@ -134,7 +147,7 @@ def _read_row(
         try:
             if name == "id":
                 observer_id = parse_id(text)
-            elif name_key(text) in _NOT_TESTED:
+            elif name == "date" or name_key(text) in _NOT_TESTED:
                 continue
             elif name in DETAILS:
                 person[name] = parse_detail(name, text)

@@ -83,7 +83,7 @@ def members(records: Sequence[Record], needs: Needs | None = None) -> list[Membe
 def distinct(records: Sequence[Record]) -> list[Record]:
     """The observers' records from the first to the latest, with a copy counted once."""
     by_content = {record.to_bytes(): record for record in records if is_screening(record)}
-    return [by_content[key] for key in sorted(by_content, key=lambda key: (by_content[key].created, key))]
+    return [by_content[key] for key in sorted(by_content, key=lambda key: (by_content[key].happened, key))]
 
 
 def strictest(needs: Sequence[Needs]) -> Needs:

@@ -70,7 +70,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         methods=_methods(result),
         results=result,
         records=(*embedded, *others),
-        warnings=tuple(result["warnings"]),
+        warnings=(*result["warnings"], *_retests(result)),
         provenance=provenance_of(summary),
         valid_observers=result["valid"],
     )
@@ -178,12 +178,22 @@ def _acuity_chart(result: Summary) -> BarChart:
     return BarChart("Acuity of those screened", Axis("Observers"), bars, caption=caption)
 
 
+def _retests(result: Summary) -> list[str]:
+    count = result["passed_on_retest"]
+    return [f"Observers who failed a vision test, and passed only on a retest: {count}."] * bool(count)
+
+
 def _listed(counts: dict[str, int]) -> str:
     return ", ".join(f"{name} ({count})" for name, count in counts.items())
 
 
 def _marks(result: Summary) -> str:
-    tested = {test["id"] for test in result["tests"]}
+    # The colour step is that of calib's own plates.
+    tested = {
+        test["id"]
+        for test in result["tests"]
+        if test["id"] != "colour" or {"measured", "simulated"} & set(test["origins"])
+    }
     return "; ".join(
         words.format(" or ".join(f"{mark:g}" for mark in result["marks"][name]))
         for name, (test_id, words) in _MARK_NAMES.items()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 
 from calib.errors import EquipmentError
+from calib.files.dates import end_of
 from calib.lab.model import Lab
 from calib.observers.chart_file import ChartFile
 from calib.observers.charts import Chart
@@ -29,7 +30,8 @@ def import_charts(table: ChartFile, lab: Lab, profile: Profile) -> list[Record]:
     """A record for each row."""
     return [
         record_charts(
-            screening_header(lab, profile, person, notes=table.how_read, imported_sha256=table.sha256),
+            screening_header(lab, profile, person, notes=table.how_read, imported_sha256=table.sha256)
+            | ({"dated": end_of(table.days[person.id]).isoformat()} if person.id in table.days else {}),
             charts,
             "imported",
         )

@@ -1,12 +1,14 @@
 """From a row of a table to a sample."""
 
+import re
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime, time
 from functools import lru_cache
 from typing import cast, get_args
 
 from calib.display.samples import Role, Sample, Triple
 from calib.errors import Advice, InputError
+from calib.files.dates import DATE_HEADINGS, day_in
 from calib.files.tables import Row, Table
 from calib.files.text import quoted
 from calib.readings.draft import Scale
@@ -17,6 +19,7 @@ from calib.readings.units import in_cd_m2
 _EMPTY = {"", "-", "--", "---", "–", "—", "nan", "na", "n/a", "#n/a", "null", "none", "#div/0!"}
 _TRUE = {"true", "yes", "1", "wahr", "vrai"}
 _FALSE = {"false", "no", "0", "falsch", "faux"}
+_DATE_LABEL = re.compile(r"\W*([^\W\d]+)")
 _TIME_HEADINGS = ("timestamp_utc", "timestamp", "datetime", "date", "time")
 
 
@@ -31,7 +34,7 @@ class RowReader:
         self._colour = [
             heading for key, heading in columns.items() if key in ("X", "Z", "x", "y", "u'", "v'")
         ]
-        self._is_own_export = all(_squeezed(heading) in self._extras for heading in DETAIL_COLUMNS)
+        self.is_own_export = all(_squeezed(heading) in self._extras for heading in DETAIL_COLUMNS)
         self._to_cd_m2 = in_cd_m2(unit) or 1.0
 
     def extra(self, row: Row, heading: str) -> str:
@@ -61,7 +64,7 @@ class RowReader:
                 return datetime.fromisoformat(self.extra(row, heading))
             except ValueError:
                 continue
-        return None
+        return _noon(next(filter(None, (day_in(self.extra(row, name)) for name in DATE_HEADINGS)), None))
 
     def luminance(self, row: Row) -> float:
         if row.cell(self._brightness.index).startswith("<"):
@@ -76,7 +79,7 @@ class RowReader:
         bound = row.cell(self._brightness.index).startswith("<")
         xyz = None if bound else self._xyz(row, luminance, dark)
         sample = Sample((red, green, blue), luminance, xyz, too_dark=bound and luminance > 0)
-        return self._with_details(row, sample) if self._is_own_export else sample
+        return self._with_details(row, sample) if self.is_own_export else sample
 
     def _xyz(self, row: Row, luminance: float, dark: float) -> Triple | None:
         if _all_empty(row, self._colour):
@@ -126,6 +129,19 @@ class RowReader:
             eye=self.extra(row, "eye") or None,
             elapsed_s=number("elapsed_s"),
         )
+
+
+def stated_time(remarks: list[Row]) -> datetime | None:
+    """From a title or a comment such as `Date: 10.05.2023`, but not `Calibration date`, the meter's."""
+    for row in remarks:
+        text = " ".join(row.cells)
+        if (label := _DATE_LABEL.match(text)) and label[1].casefold() in (*DATE_HEADINGS, "measured"):
+            return _noon(day_in(text))
+    return None
+
+
+def _noon(day: date | None) -> datetime | None:
+    return day and datetime.combine(day, time(12))
 
 
 @lru_cache

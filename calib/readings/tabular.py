@@ -16,7 +16,7 @@ from calib.readings.headings import (
     looks_like_headings,
     parse_heading,
 )
-from calib.readings.rows import RowReader
+from calib.readings.rows import RowReader, stated_time
 from calib.readings.stated_unit import has_units, stated_unit, without_units
 from calib.readings.units import CANDELAS, RELATIVE, is_luminance, only_unit
 
@@ -24,6 +24,7 @@ _ROWS_ABOVE_HEADINGS = 100
 _MAX_COLUMNS = 2000
 _NOISY_COLOUR_OF_PEAK = 0.005
 _LISTED = 10
+_SAME_WHITE = 0.02  # as in a run with a meter
 _HEX_COLOUR = re.compile(r"#[0-9a-fA-F]{6}")
 _SUMMARY = re.compile(
     r"(?:(?:grand )?totals?|sum|summe|mean|average|avg|mittelwert|moyenne):?", re.IGNORECASE
@@ -67,11 +68,13 @@ def read(table: Table, choices: Choices) -> Draft:
     dark = _NOISY_COLOUR_OF_PEAK * max(map(reader.luminance, kept), default=0.0)
     draft.found = [Found(table.place(row), reader.sample(row, dark)) for row in kept]
     _check_colour(draft, headings, columns)
+    if not reader.is_own_export:
+        _check_one_run(table, Row(0, texts), kept, draft, [h for h in headings if h not in columns.values()])
     # A workbook stores a cell that shows 100 % as 1.
     fractions = table.sheet is not None and all(max(each.sample.rgb) <= 1 for each in draft.found)
     draft.scale = None if fractions else reader.stated_scale(kept)
     draft.absolute = None if unit is None else unit != RELATIVE
-    draft.measured = reader.time(kept[0]) if kept else None
+    draft.measured = (reader.time(kept[0]) if kept else None) or stated_time(remarks)
     draft.simulated = any(map(reader.is_simulated, kept))
     return draft
 
@@ -204,6 +207,28 @@ def _check_proportional(table: Table, header: Row, rows: list[Row], first: Headi
             f"disagree. Choose with {either(ways)}.",
             advice=ways,
         )
+
+
+def _check_one_run(table: Table, header: Row, rows: list[Row], draft: Draft, unread: list[Heading]) -> None:
+    """A column that parts the file into ramps with different whites names displays, modes or days."""
+    top = max((min(each.sample.rgb) for each in draft.found), default=0.0)
+    pairs = zip(rows, draft.found, strict=True)
+    whites = [(row, each.sample.luminance) for row, each in pairs if min(each.sample.rgb) == top]
+    for heading in unread if len(whites) > 1 else ():
+        by_name: dict[str, list[float]] = {}
+        for row, luminance in whites:
+            by_name.setdefault(row.cell(heading.index), []).append(luminance)
+        means = [sum(found) / len(found) for found in by_name.values()]
+        sizes = Counter(row.cell(heading.index) for row in rows)
+        ramps = all(name and sizes[name] > len(found) for name, found in by_name.items())
+        if ramps and min(means) < (1 - _SAME_WHITE) * max(means):
+            word = heading.text if heading.text.isalpha() else column_word(header, heading.index)
+            ways = [Advice.give("--where", f"{word}={name}") for name in list(by_name)[:3]]
+            raise InputError(
+                f"{table.place()}: white is from {min(means):g} to {max(means):g} under different values of "
+                f"{quoted(heading.text)}, so the file holds several runs. Choose one with {either(ways)}.",
+                advice=ways,
+            )
 
 
 def _check_colour(draft: Draft, headings: list[Heading], columns: dict[str, Heading]) -> None:

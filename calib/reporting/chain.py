@@ -9,6 +9,7 @@ from calib.files.names import name_key, same_name
 from calib.lab.model import Display
 from calib.reporting.links import Link, Parts
 from calib.reporting.profile_gaps import profile_gaps
+from calib.reporting.room_changes import other_profile, room_change
 from calib.runs.provenance import Provenance
 from calib.standards.dates import FRESH_DAYS, VALID_DAYS, is_later
 from calib.standards.english import counted, day_text, joined, listed
@@ -58,12 +59,16 @@ def chain_of(parts: Parts, today: date | None = None) -> list[Link]:
     unplaced = [p.title.lower() for found in parts.values() for p in found if not p.origins.labs]
     return [
         _lab(rooms, others, unplaced),
-        _display(rooms, others, unplaced),
-        _profile(parts),
+        _worst(_display(rooms, others, unplaced), room_change(parts)),
+        _worst(_profile(parts), other_profile(parts)),
         _dates(parts, sources, today),
         _people(parts),
         *_sessions(parts),
     ]
+
+
+def _worst(link: Link, doubt: Link | None) -> Link:
+    return link if link.state == "broken" else doubt or link
 
 
 def _sessions(parts: Parts) -> list[Link]:
@@ -120,7 +125,9 @@ def _profile(parts: Parts) -> Link:
     if gaps := profile_gaps(parts):
         return Link("profile", "broken", " ".join(gaps))
     if names := dict.fromkeys(room.results["profile"] for room in parts.get("qualification", ())):
-        return Link("profile", "holds", f"No part was judged by less than {listed(names)} asks.")
+        return Link(
+            "profile", "holds", f"Every part was judged by the rules of {listed(names)}, or stricter ones."
+        )
     return Link("profile", "missing", "With no qualification, each part stands under its own profile.")
 
 
@@ -170,8 +177,8 @@ def _test_times(parts: Parts, sources: Sequence[_Source]) -> tuple[list[datetime
         noons = [datetime.combine(date.fromisoformat(day), time(12), UTC) for day in sorted(stated)]
         return [min(noon, max(analysed)) for noon in noons], ""
     return analysed, (
-        "The test is dated by calib votes. If it was earlier, give date under [test] in the lab file, and "
-        "run calib votes with --lab."
+        "The test is dated by its file of votes, or else by calib votes. If it was earlier, give date under "
+        "[test] in the lab file, and run calib votes with --lab."
     )
 
 
@@ -190,8 +197,9 @@ def _people(parts: Parts) -> Link:
                 f"The voters in {test['file']} cannot be matched to this panel, whose summary names nobody. "
                 "Give the observers' folders to calib report, or to calib votes --screenings.",
             )
-        if any(check["required"] and check["verdict"] != "pass" for check in checks):
-            return Link("people", "broken", f"Not every voter in {test['file']} was admitted to the panel.")
+        if unmet := [check for check in checks if check["required"] and check["verdict"] != "pass"]:
+            text = f"Not every voter in {test['file']} was admitted to the panel."
+            return Link("people", "broken", f"{text} {unmet[0]['advice']}")
         if checks and not known:
             what = "vision" if checks[0]["id"] == "observers_screened" else "expertise"
             return Link("people", "missing", f"The voters' {what} was not checked: no screening was given.")

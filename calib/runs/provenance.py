@@ -21,7 +21,7 @@ class Provenance:
     @classmethod
     def of(cls, records: Iterable[Record]) -> Self:
         return cls.joined(
-            cls((_telling(record.header["lab"]),) if record.header.get("lab") else (), (record.created,))
+            cls((_telling(record.header["lab"]),) if record.header.get("lab") else (), (record.happened,))
             for record in records
         )
 

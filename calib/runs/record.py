@@ -48,6 +48,12 @@ class Record:
         return datetime.fromisoformat(self.header["time"])
 
     @property
+    def happened(self) -> datetime:
+        """When the work was done: an imported file may state an earlier day than that of its import."""
+        stated = self.header.get("dated")
+        return min(self.created, datetime.fromisoformat(stated)) if stated else self.created
+
+    @property
     def simulated(self) -> bool:
         return bool(self.header["simulated"]) or any(e.get("origin") == "simulated" for e in self.entries)
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from itertools import compress
 from typing import Any, NamedTuple, Self
@@ -141,6 +142,8 @@ class Votes:
     """In a comparison test, what the votes are means of."""
     content: Content | None = None
     channel: ChannelStates | None = None
+    last_day: date | None = None
+    """When the last vote was cast, where the file says."""
 
     @classmethod
     def from_array(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from calib.errors import InputError
+from calib.files.dates import end_of
 from calib.lab.model import Lab
 from calib.runs.provenance import Provenance
 from calib.runs.record import Record, RecordWriter, new_header
@@ -65,7 +66,8 @@ class VotesRun:
 
 def record_of(run: VotesRun, profile: Profile | None = None, lab: Lab | None = None) -> Record:
     context = {name: given.dump() for name, given in (("profile", profile), ("lab", lab)) if given}
-    with RecordWriter.in_memory(new_header(KIND, simulated=run.simulated, **context)) as writer:
+    dated = {"dated": end_of(run.votes.last_day).isoformat()} if run.votes.last_day else {}
+    with RecordWriter.in_memory(new_header(KIND, simulated=run.simulated, **context) | dated) as writer:
         for entry_type, rows in _entries(run).items():
             writer.extend(entry_type, rows)
         return writer.record

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from calib import api
-from calib.files import names
+from calib.files import dates, names
 from calib.runs import outcome
 from tests.calib.clips.footage import write_pair
 from tests.calib.runs.ways import WAYS, lay_out
@@ -39,7 +39,7 @@ def test_each_public_function_has_an_example_that_runs(name, lab_folder, monkeyp
     assert not failed
 
 
-@pytest.mark.parametrize("module", [names, outcome])
+@pytest.mark.parametrize("module", [dates, names, outcome])
 def test_other_examples_run(module):
     failed, tried = doctest.testmod(module)
     assert tried

@@ -14,7 +14,7 @@ from calib.votes.reading.options import Hints
 
 _REMEMBERED = 10_000
 _USUAL_SCALES = (Scale(1, 5), Scale(0, 10), Scale(0, 100))
-_STRAY_SHARE = 0.01
+_STRAY_SHARE = 0.04
 _LONGEST_MARK = 12
 
 

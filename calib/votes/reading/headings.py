@@ -30,7 +30,7 @@ _WORDS = {
     "sos var dstd zmos mosz numsubj numsubjects numvotes numratings nsubjects nvotes nratings",
     "other": "session sitting seat order trial playlist date timestamp duration responsetime age sex gender "
     "occupation comment comments note notes remarks psnr ssim vmaf width height description "
-    "srcdescription hrcdescription pvsdescription position",
+    "srcdescription hrcdescription pvsdescription position expected predicted prediction",
 }
 _ROLE_OF = {word: role for role, words in _WORDS.items() for word in words.split()}
 _PLURALS = {f"{word}s": role for word, role in _ROLE_OF.items() if role in ("observer", "stimulus")}

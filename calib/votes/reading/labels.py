@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -80,6 +81,23 @@ class StimulusNames(Names):
         ]
 
 
+def unmerged(rows: list[Row], roles: Roles) -> tuple[list[Row], list[str]]:
+    """A spreadsheet saves merged cells with the name in the first row alone, which would join other clips."""
+    columns = [*roles.get("source", ()), *roles.get("condition", ())]
+    if "stimulus" in roles or len(columns) < 2 or not rows:
+        return rows, []
+    texts = column_texts(rows, column := min(columns))
+    named = [text for text in texts if text]
+    if not texts[0] or len(named) == len(texts) or len(set(named)) < len(named):
+        return rows, []
+    names = accumulate(texts, lambda above, text: text or above)
+    filled = [
+        Row(row.line, [*row.cells[:column], name, *row.cells[column + 1 :]])
+        for row, name in zip(rows, names, strict=True)
+    ]
+    return filled, [f"Empty cells in column {column + 1} take the name above them, as merged cells do."]
+
+
 def names_stimuli(roles: Roles) -> bool:
     return any(role in roles for role in ("stimulus", "source", "condition", "distortion"))
 
@@ -127,7 +145,8 @@ class TrainingRows:
         self._flags = roles.get("training", [])
         headings = enumerate(header.cells if header else ())
         parts = [column for column, cell in headings if letters(cell) in _PART_HEADINGS]
-        self._names = roles.get("stimulus", [])[:1] + parts
+        named = (roles.get(role, [])[:1] for role in ("stimulus", "source", "condition"))
+        self._names = [column for columns in named for column in columns] + parts
         self._roles = roles
         self.count = 0
 

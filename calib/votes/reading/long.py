@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date
 from itertools import compress
 
 import numpy as np
 
 from calib.errors import Advice, InputError, either
+from calib.files.dates import DATE_HEADINGS, day_in
 from calib.files.selection import choices_of_rows, column_word
 from calib.files.tables import Row, Table, column_texts
 from calib.files.text import is_number, quoted
@@ -15,7 +17,7 @@ from calib.votes.reading.account import columns_read
 from calib.votes.reading.cells import VoteCells
 from calib.votes.reading.headings import NAMEABLE, Roles, letters, listed, mostly_words, role_of
 from calib.votes.reading.kinds import of_one_question, without_positions
-from calib.votes.reading.labels import Names, StimulusNames, TrainingRows, names_stimuli, refined
+from calib.votes.reading.labels import Names, StimulusNames, TrainingRows, names_stimuli, refined, unmerged
 from calib.votes.reading.options import LONG, Hints
 from calib.votes.reading.order import SESSION_HEADINGS, read_order
 from calib.votes.reading.roles import find_roles
@@ -58,7 +60,8 @@ def find_long(table: Table, hints: Hints) -> tuple[Row | None, Roles] | None:
 
 def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> Votes:
     training = TrainingRows(table, header, roles)
-    rows = training.without(rows_of_votes(table, header, roles["observer"][0]))
+    rows, merged = unmerged(rows_of_votes(table, header, roles["observer"][0]), roles)
+    rows = training.without(rows)
     if rows:
         check_widths(table, header or rows[0], rows, roles)
     rows, left_out = of_one_question(table, header, rows, roles)
@@ -92,9 +95,10 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
         value=np.array(cells.column(rows, roles["vote"][0])),
         how_read=(*_layout_lines(table, header, roles, clock, counter), *left_out),
         order=order,
+        last_day=_last_day(header, rows),
     )
     refuse_unasked_samples(votes, table, header, roles, hints)
-    votes = _with_sessions(votes, header, rows).noting(*positions, *cells.stray_note(votes.value))
+    votes = _with_sessions(votes, header, rows).noting(*merged, *positions, *cells.stray_note(votes.value))
     if votes.repetitions > 1 and "repetition" not in roles:
         _refuse_hidden_condition(table, header, rows, roles, subject, votes.repetitions)
         votes = votes.noting(
@@ -110,6 +114,13 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     if times is None or not cast.any():
         return votes.only(cast)
     return in_time(votes, times, roles)
+
+
+def _last_day(header: Row | None, rows: list[Row]) -> date | None:
+    """A table runs in the order of time, or else of observers, so its ends are near enough."""
+    columns = [n for n, cell in enumerate(header.cells if header else ()) if letters(cell) in DATE_HEADINGS]
+    days = (day_in(row.cell(column)) for column in columns for row in (rows[0], rows[-1]))
+    return max(filter(None, days), default=None)
 
 
 def rows_of_votes(table: Table, header: Row | None, observer: int) -> list[Row]:

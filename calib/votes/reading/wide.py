@@ -19,6 +19,7 @@ from calib.votes.reading.labels import (
     TrainingRows,
     names_stimuli,
     refined,
+    unmerged,
     without_training,
 )
 from calib.votes.reading.options import OBSERVERS_IN_ROWS, STIMULI_IN_ROWS, Hints
@@ -130,8 +131,9 @@ def _voting_rows(table: Table, grid: Grid, roles: Roles, leading: int) -> tuple[
             summaries.append(label)
         else:
             rows.append(row)
+    rows, merged = unmerged(rows, roles)
     rows = training.without(rows)
-    notes = [*grid.notes, *([f"Rows left out: {listed(summaries)}."] if summaries else [])]
+    notes = [*grid.notes, *merged, *([f"Rows left out: {listed(summaries)}."] if summaries else [])]
     left_out = training.count + leading
     return rows[leading:], [*notes, *([f"Training rows left out: {left_out}."] if left_out else [])]
 

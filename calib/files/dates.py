@@ -1,0 +1,33 @@
+"""Days as people and programs write them in a table."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, time
+
+_YEAR_FIRST = re.compile(r"(?<!\d)(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
+_YEAR_LAST = re.compile(r"(?<![\d.])(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)")
+_EARLIEST_YEAR = 1971
+DATE_HEADINGS = ("date", "datum", "fecha", "дата", "日期", "testdate", "timestamp", "datetime")
+
+
+def day_in(text: str) -> date | None:
+    """The first date in `text`. Where day and month could be either way round, the latest that has been.
+
+    >>> day_in("Datum: 10.05.2023"), day_in("2023-05-10T09:30"), day_in("5/25/2023")
+    (datetime.date(2023, 5, 10), datetime.date(2023, 5, 10), datetime.date(2023, 5, 25))
+    """
+    readings = []
+    if match := _YEAR_FIRST.search(text):
+        readings = [(match[1], match[2], match[3])]
+    elif match := _YEAR_LAST.search(text):
+        readings = [(match[4], match[3], match[1])] + [(match[4], match[1], match[3])] * (match[2] != ".")
+    days = []
+    for year, month, day in readings:
+        with suppress(ValueError):
+            days += [date(int(year), int(month), int(day))] * (int(year) >= _EARLIEST_YEAR)
+    past = [day for day in days if day <= datetime.now(UTC).date()]
+    return max(past) if past else min(days, default=None)
+
+
+def end_of(day: date) -> datetime:
+    return datetime.combine(day, time(23, 59), UTC)
