@@ -89,6 +89,7 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
     """Show what is left of an order. An abort is no error: the record then says what is still to do."""
     design, header = request.plan.design, request.header
     earlier = folder.earlier.of_type("start") if folder.earlier else []
+    swaps_eyes = request.swaps_eyes or any(start.get("swaps_eyes") for start in earlier)
     footage = hashed_footage(request.footage, request.files, tell)
     hashes = {file: each.sha256 for file, each in footage.items()}
     start = request.proofs.evidence(request.observers, hashes, design.method)
@@ -106,10 +107,10 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
             second = stack.enter_context(
                 open_player(_reference_settings(request, settings), request.reference_screen)
             )
-            twin = SessionStage(second, footage, design, swaps_eyes=request.swaps_eyes)
+            twin = SessionStage(second, footage, design, swaps_eyes=swaps_eyes)
         player = stack.enter_context(open_player(settings, request.screen))
-        stage = SessionStage(player, footage, design, twin, swaps_eyes=request.swaps_eyes)
-        start |= {"player": asdict(player.facts)} | ({"swaps_eyes": True} if request.swaps_eyes else {})
+        stage = SessionStage(player, footage, design, twin, swaps_eyes=swaps_eyes)
+        start |= {"player": asdict(player.facts)} | ({"swaps_eyes": True} if swaps_eyes else {})
         gaps = vetted(start, earlier) + (_vet_reference_screen(request, start, second) if second else [])
         stage.vet(_reels(request))
         for trial in request.order.trials if design.method.is_interactive else ():
