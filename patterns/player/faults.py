@@ -12,6 +12,7 @@ Effect = Literal["changes", "corrects", "none"]
 
 CORRECTIONS = {"icc-profile": "", "icc-profile-auto": "no", "lut": "", "image-lut": "", "target-lut": ""}
 """The options that correct colour, with the values that switch them off."""
+_LUTS = ("lut", "image-lut", "target-lut")
 _EXACT_DRIVERS = ("gpu", "gpu-next")
 
 _REMOVE = "Remove that from the player's settings."
@@ -50,8 +51,9 @@ _ALWAYS: dict[str, tuple[str, tuple[str, ...]]] = {
     ),
     "decoding": (
         "skips a part of the decoding",
-        ("vd-lavc-skiploopfilter", "vd-lavc-skipidct", "vd-lavc-skipframe", "vd-lavc-fast"),
+        ("vd-lavc-skiploopfilter", "vd-lavc-skipidct", "vd-lavc-skipframe", "vd-lavc-fast", "vd-lavc-o"),
     ),
+    "subtitles": ("draws a clip's subtitles over it", ("sid",)),
     "script": ("runs a script, which can change any setting at any time", ("scripts",)),
 }
 # These are blamed where the picture that is read back differs.
@@ -64,6 +66,7 @@ _SUSPECTS: dict[str, tuple[str, tuple[str, ...]]] = {
         "may apply tone mapping, or another gamma or gamut",
         ("target-trc", "target-prim", "target-gamut", "target-peak", "tone-mapping", "inverse-tone-mapping"),
     ),
+    "dropping": ("may drop frames in another way", ("framedrop",)),
     "dither": ("dithers the picture", ("dither-depth", "temporal-dither")),
     "text": ("may draw over the picture", ("osd-level", "osc", "osd-msg1", "osd-playing-msg", "sub-files")),
 }
@@ -71,6 +74,7 @@ _MPV_DEFAULTS = {
     "video-unscaled": "no",
     "osd-level": "1",
     "osc": "yes",
+    "sid": "auto",
     "video-output-levels": "full",
     "target-trc": "auto",
     "target-prim": "auto",
@@ -94,7 +98,7 @@ def name_faults(
     ours = settings.defaults()
     theirs = {name: value for name, value in _MPV_DEFAULTS.items() if name in ours} | facts.settings
     theirs = {name: value for name, value in theirs.items() if value != ours.get(name)}
-    faults = [*_driver(facts), *_levels(theirs, settings), *_corrections(theirs)]
+    faults = [*_driver(facts), *_levels(theirs, settings), *_corrections(theirs, facts.driver)]
     for kind, (action, names) in _ALWAYS.items():
         if listed := _listed(theirs, names):
             faults.append(PlayerFault(kind, "changes", f"mpv {action} ({listed}). {_REMOVE}"))
@@ -106,7 +110,7 @@ def name_faults(
     explained = any(fault.effect == "changes" for fault in faults)
     for kind, (action, names) in _SUSPECTS.items():
         if listed := _listed(theirs, names):
-            blamed = differs is not None and not explained and kind != "dither"
+            blamed = differs is not None and not explained and kind not in ("dither", "dropping")
             text = f"mpv {action} ({listed}). {_REMOVE if blamed else 'Keep that only if the test needs it.'}"
             faults.append(PlayerFault(kind, "changes" if blamed else "none", text))
     if differs and not any(fault.effect == "changes" for fault in faults):
@@ -142,8 +146,12 @@ def _levels(theirs: dict[str, str], settings: PlayerSettings) -> Iterator[Player
         yield PlayerFault("levels", "changes", text)
 
 
-def _corrections(theirs: dict[str, str]) -> Iterator[PlayerFault]:
-    if listed := _listed(theirs, tuple(CORRECTIONS)):
+def _corrections(theirs: dict[str, str], driver: str) -> Iterator[PlayerFault]:
+    ignored = () if driver == "gpu-next" else _LUTS
+    if listed := _listed(theirs, ignored):
+        text = f"mpv ignores the LUT ({listed}) with vo={driver}. Put vo=gpu-next in the player's settings."
+        yield PlayerFault("ignored", "none", text)
+    if listed := _listed(theirs, tuple(name for name in CORRECTIONS if name not in ignored)):
         what = "an ICC profile" if "icc-profile" in listed else "a LUT"
         text = (
             f"mpv changes the colours with {what} ({listed}). What is measured holds only with it, "

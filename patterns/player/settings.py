@@ -175,8 +175,13 @@ def _files(connection: MpvConnection, named: str | list[str]) -> Iterator[str]:
         try:
             with Path(path).open("rb") as file:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()[:16]
-        except OSError:
-            digest = "unread"
+        except IsADirectoryError:  # a script may be a folder
+            digest = "a folder"
+        except OSError as error:
+            raise PatternError(
+                f"{path}: {error.strerror}, so mpv would go on without it. Give its whole path in the "
+                "player's settings."
+            ) from None
         yield f"{Path(path).name} ({digest})"
 
 

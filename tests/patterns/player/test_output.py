@@ -104,6 +104,20 @@ def test_an_icc_profile_is_named_stays_on_and_hides_nothing(display, config, tmp
         assert ("text", "changes") in named(output)
 
 
+def test_a_correction_that_mpv_does_not_apply_is_not_claimed(display, config, tmp_path):
+    half = config("LUT_1D_SIZE 2", "0 0 0", "0.5 0.5 0.5", name="half.cube")
+    with open_player_output(PlayerSettings(config=config(f"target-lut={half}"))) as output:
+        assert (named(output), error_on_screen(display, output)) == ([("ignored", "none")], 0)
+    with pytest.raises(PatternError, match=r"absent\.icc: .* whole path"):
+        open_player_output(PlayerSettings(config=config(f"icc-profile={tmp_path / 'absent.icc'}")))
+
+
+def test_subtitles_and_options_of_the_decoder_are_named(display, config):
+    settings = PlayerSettings(config=config("sid=auto", "vd-lavc-o=skip_loop_filter=all"))
+    with open_player_output(settings) as output:
+        assert named(output) == [("decoding", "changes"), ("subtitles", "changes")]
+
+
 @pytest.mark.parametrize("transfer", ["pq", "hlg"])
 def test_hdr_passes_unchanged_to_a_display_that_is_forced_into_it(xvfb, monkeypatch, transfer):
     display = xvfb(320, 180, 30)
