@@ -119,7 +119,7 @@ def main():
         "judged on a misread white or black": [each for each in outcomes if each.misread],
     }
     for title, found in findings.items():
-        print(f"{title}: {len(found)}")
+        print(f"{title}: {len(found)}", dict(Counter(str(each.reason)[:60] for each in found)) or "")
         for each in found[:12]:
             print(
                 f"  seed {each.seed}: {each.case.kind}, fault {each.case.fault}, {each.verdict}: "
