@@ -236,6 +236,17 @@ def methods_text(result: Result) -> str:
     ) + "".join(_further_text(result))
 
 
+def tested_on(result: Result) -> str:
+    return f"each observer's {'direct comparisons' if result.get('direct') else 'means'}"
+
+
+def direct_lead(result: Result, first: str, second: str) -> str:
+    """What a difference is, where only the direct comparisons are tested."""
+    if result["method"] == "sc":
+        return f"the mean grade by which {first} beat {second}"
+    return f"the share of their meetings that {first} won, less the share that {second} won"
+
+
 def _further_text(result: Result) -> Iterator[str]:
     if result.get("continuous", {}).get("dropped_segments"):
         yield " The first ten segments of each pair were left out."
@@ -248,7 +259,7 @@ def _further_text(result: Result) -> Iterator[str]:
         )
     if tests := result.get("comparisons"):
         yield (
-            f" In t-tests on each observer's means, with Holm's correction, "
+            f" In t-tests on {tested_on(result)}, with Holm's correction, "
             f"{sum(each['significant'] for each in tests)} of {len(tests)} differences were significant at "
             "the 5 % level."
         )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from calib.votes.building import SEGMENT_S
 from calib.votes.methods import traits
 from calib.votes.result import Result
 from calib.votes.segments import FIRST_SEGMENTS
-from calib.votes.wording import Figures
+from calib.votes.wording import Figures, direct_lead
 from reports import Axis, Band, Bar, BarChart, Block, Chart, Matrix, Paragraph, Series, SideBySide, Tile
 
 _MOST_CHARTS = 12
@@ -137,6 +138,12 @@ def comparison_matrix(result: Result) -> Iterator[Block]:
     for test in tests:
         lead[test["a"]] += test["difference"]
         lead[test["b"]] -= test["difference"]
+    figure = f"the row's mean less the column's{', and lower is better' * lower_is_better}"
+    if result.get("direct"):  # a sum of leads would depend on the opponents
+        figure = direct_lead(result, "the row", "the column")
+        key = "condition" if result["compared"] == "condition" else "id"
+        scored = [each for each in result["stimuli"] if each["score"] is not None]
+        lead.update({name: fmean(each["score"] for each in scored if each[key] == name) for name in lead})
     names = sorted(lead, key=lambda name: lead[name], reverse=not lower_is_better)
     place = {name: number for number, name in enumerate(names[:_MOST_IN_MATRIX])}
     tiles: list[list[Tile | None]] = [[None] * len(place) for _ in place]
@@ -150,8 +157,8 @@ def comparison_matrix(result: Result) -> Iterator[Block]:
             tiles[place[test[row]]][place[test[column]]] = tile
     caption = (
         "A triangle points up where the row is significantly better than the column, and down where it is "
-        "worse. A white tile shows no evidence of a difference, and a grey one no test. A figure is the "
-        f"row's mean less the column's{', and lower is better' * lower_is_better}."
+        "worse. A white tile shows no evidence of a difference, and a grey one no test. A figure is "
+        f"{figure}."
     )
     yield Matrix("Is the row better than the column? The best come first.", list(place), tiles, caption)
     yield from _more(len(names), _MOST_IN_MATRIX, "that were compared")

@@ -7,6 +7,7 @@ import numpy as np
 from calib.errors import InputError
 from calib.votes.analysis import Analysis
 from calib.votes.data import Floats, Indices, Votes
+from calib.votes.further.direct import direct_comparisons, is_balanced
 from calib.votes.further.significance import comparisons
 from calib.votes.further.variance import repeated_measures, with_gaps
 from calib.votes.methods import EVP_EXPERTS_FOR_STATISTICS
@@ -36,6 +37,12 @@ def compared(analysis: Analysis, *, untested: bool) -> tuple[dict[str, Any], lis
         )
     if len(levels) < 2:
         return fields, [f"Nothing is compared, because there is no second {_NOUNS[attribute]} with votes."]
+    if votes.pairs and analysis.pair_scale:
+        pairs = votes.pairs.only(~analysis.rejected[votes.pairs.observer])
+        if not is_balanced(pairs, analysis.pair_scale.group, group_of):
+            named = {level: str(names[level]) for level in levels}
+            tests = direct_comparisons(pairs, group_of, named, graded=votes.method == "sc")
+            return fields | {"comparisons": tests, "direct": True}, [_direct_note(len(tests), len(levels))]
     votes = votes.only(np.isin(group_of[votes.stimulus], levels))
     table = _table(votes, group_of, levels)
     fields["comparisons"] = comparisons([str(names[level]) for level in levels], table)
@@ -53,6 +60,14 @@ def compared(analysis: Analysis, *, untested: bool) -> tuple[dict[str, Any], lis
         fields["anova"] = [each for each in fields["anova"] if each["id"] != "source"]
     mixed = "The conditions were not all shown with the same sources, so a difference may be the sources'."
     return fields, [mixed] * (attribute == "condition" and not crossed)
+
+
+def _direct_note(tested: int, levels: int) -> str:
+    every = levels * (levels - 1) // 2
+    return (
+        "Not every observer judged every pair equally often, so the means cannot be compared. Each test uses "
+        "only the trials in which its two sides met, and there is no analysis of variance."
+    ) + f" Pairs that never met have no test: {every - tested} of {every}." * (tested < every)
 
 
 def _table(votes: Votes, group_of: Indices, groups: list[int]) -> Floats:

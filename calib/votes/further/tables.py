@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from calib.runs.claims import look_up
 from calib.votes.result import Result
-from calib.votes.wording import NO_FIGURE, Figures
+from calib.votes.wording import NO_FIGURE, Figures, direct_lead, tested_on
 from reports import Cell, Column, Table
 
 _EFFECTS = {
@@ -67,9 +67,11 @@ class FurtherTables:
             *_VERDICT,
         ]
         caption = (
-            "Two-sided t-tests on each observer's means, after rejection. Holm's correction is in the "
+            f"Two-sided t-tests on {tested_on(self._result)}, after rejection. Holm's correction is in the "
             "adjusted p, which is significant below 0.05; it is not in the intervals."
         )
+        if self._result.get("direct"):
+            caption += f" A − B is {direct_lead(self._result, 'A', 'B')}. A sign test sets a floor to p."
         yield from self._table("comparisons", fields, caption)
         fields = [
             _Field("Effect", "id"),

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from calib import api
 from calib.errors import InputError
-from calib.votes import analyse, pairs
+from calib.votes import Stimulus, analyse, pairs
 from calib.votes.building import Pair, from_pairs
 
 TRUTH = np.array([-1.2, -0.5, 0.0, 0.4, 1.3])
@@ -173,3 +174,49 @@ def test_names_that_sources_share_are_conditions(read):
 def test_a_doubtful_table_of_comparisons_is_refused(read, rows, options, message):
     with pytest.raises(InputError, match=message):
         read(rows, **options)
+
+
+def compared(rows, stimuli=(), method="forced-choice", **options):
+    result = api.score_votes(from_pairs(rows, stimuli, method=method), compare=True, rule="none", **options)
+    return result.fields, {(each["a"], each["b"]): each for each in result.fields["comparisons"]}
+
+
+def test_a_loser_with_weak_opponents_is_not_called_better():
+    chain = [("best", "good"), ("good", "poor"), ("poor", "bad"), ("poor", "awful"), ("poor", "worst")]
+    result, tests = compared([Pair(f"P{n}", *pair, -1) for n in range(16) for pair in chain])
+    assert (list(tests), result["direct"], result["anova"]) == (chain, True, [])
+    assert {(each["difference"], each["significant"]) for each in tests.values()} == {(1, True)}
+    assert any("no test: 10 of 15" in note for note in result["notes"])
+
+
+def test_direct_grades_agree_with_scipy_whichever_side_came_first():
+    grades = np.random.default_rng(1).integers(-3, 3, (17, 3))
+    shown = [("x", "y"), ("y", "x"), ("y", "z")]
+    rows = [Pair(f"P{n}", *shown[trial], grade) for (n, trial), grade in np.ndenumerate(grades)]
+    _, tests = compared(rows, method="sc", exclude=["P16"])
+    for pair, leads in ((("x", "y"), (grades[:16, 1] - grades[:16, 0]) / 2), (("y", "z"), -grades[:16, 2])):
+        expected = leads.mean(), stats.ttest_1samp(leads, 0).pvalue
+        assert_allclose([tests[pair]["difference"], tests[pair]["p"]], expected)
+
+
+@pytest.mark.parametrize(("wins", "losses"), [(2, 0), (5, 0), (7, 1), (13, 3)])
+def test_direct_choices_get_the_sign_test(wins, losses):
+    rows = [Pair(f"P{n}", "x", "y", -1 if n < wins else 1) for n in range(wins + losses)]
+    _, tests = compared([*rows, Pair("P0", "y", "z", 1)])
+    assert tests["x", "y"]["p"] == pytest.approx(stats.binomtest(wins, wins + losses).pvalue)
+
+
+def test_means_are_tested_only_where_all_met_the_same_opponents():
+    full = choices()
+    apart = [each for each in full if {each.a, each.b} in ({"0", "1"}, {"2", "3"})]
+    designs = full, full * 2, full[1:], full + full[:1], apart
+    assert ["direct" in compared(rows)[0] for rows in designs] == [False, False, True, True, True]
+
+
+@pytest.mark.parametrize(("second", "direct"), [("xy", False), ("yz", True)])
+def test_sources_must_hold_the_same_conditions(second, direct):
+    sources = {"news": "xy", "park": second}
+    stimuli = [Stimulus(source + name, source, name) for source, names in sources.items() for name in names]
+    rows = [Pair(f"P{n}", each + a, each + b, -1) for n in range(9) for each, (a, b) in sources.items()]
+    result, tests = compared(rows, stimuli)
+    assert ("direct" in result, tests["x", "y"]["difference"]) == (direct, 1)
