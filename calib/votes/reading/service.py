@@ -1,6 +1,7 @@
 """What a system meets in service: tables of criticality, and of a channel's states."""
 
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from calib.votes.reading.headings import letters, listed, role_of
 MAX_BYTES = 4 * 2**20
 ONE_SYSTEM = "the system"
 
-_SHARES = ("share", "probability", "percent", "percentage")
+_SHARES = re.compile(
+    r"(time)?(share|probability|proportion|fraction|percent|percentage)+((of)?(the)?(time|programmes?|programs?))?"
+)
 _AMOUNTS = ("count", "hours", "minutes", "seconds", "weight")
 _ROUNDING = 0.02
 
@@ -39,6 +42,8 @@ def _with_criticality(votes: Votes, path: Path, encoding: str | None) -> Votes:
         raise InputError(
             f"{table.place(header)}: the headings must be source, criticality and perhaps share."
         )
+    column = _share_column(header)
+    _refuse_unread(table, header, rows, {source, words.index("criticality"), column}, "source, criticality")
     if not all(each.source for each in votes.stimuli):
         raise InputError(
             f"{path}: the votes do not name each stimulus's source. Add a source column, to them or to a "
@@ -53,7 +58,6 @@ def _with_criticality(votes: Votes, path: Path, encoding: str | None) -> Votes:
             raise InputError(f"{table.place(row)}: {quoted(name)} has two criticalities. Delete one row.")
     if lacking := [name for name in tested.values() if name not in of_sources]:
         raise InputError(f"{path}: there is no criticality for {listed(lacking)}. Add a row for each source.")
-    column = _share_column(header)
     programmes = [
         row
         for row in rows
@@ -72,7 +76,8 @@ def _with_criticality(votes: Votes, path: Path, encoding: str | None) -> Votes:
     shares = _shares(table, header, programmes)
     content = Content(of_sources, [levels[row.line] for row in programmes], shares)
     line = (
-        f"Criticality from {quoted(path.name)}: {len(of_sources)} sources, {len(shares)} rows of programme."
+        f"Criticality from {quoted(path.name)}: {len(of_sources)} sources, {len(shares)} rows of programme"
+        f"{', equally common' if column is None else f', with shares from {quoted(header.cell(column))}'}."
     )
     return replace(votes, content=content).telling(line)
 
@@ -84,8 +89,10 @@ def _with_channel(votes: Votes, path: Path, encoding: str | None) -> Votes:
     state = next((words.index(word) for word in ("condition", "state", "hrc") if word in words), None)
     if state is None or _share_column(header) is None:
         raise InputError(f"{table.place(header)}: the headings must be condition, share and perhaps system.")
+    owner = words.index("system") if "system" in words else None
+    _refuse_unread(table, header, rows, {state, owner, _share_column(header)}, "system, condition")
     tested = {name_key(each.condition): each.condition for each in votes.stimuli if each.condition}
-    names = [row.cell(words.index("system")) if "system" in words else ONE_SYSTEM for row in rows]
+    names = [ONE_SYSTEM if owner is None else row.cell(owner) for row in rows]
     spelt = first_spellings(names)
     systems: dict[str, dict[str, Row]] = {}
     for row, system in zip(rows, names, strict=True):
@@ -115,8 +122,24 @@ def _read(path: Path, encoding: str | None) -> tuple[Table, Row, list[Row]]:
     return table, header, rows
 
 
+def _refuse_unread(table: Table, header: Row, rows: list[Row], read: set[int | None], known: str) -> None:
+    """Such a column may hold the shares or the systems, and the result would be wrong without it."""
+    for column, heading in enumerate(header.cells):
+        if column not in read and any(row.cell(column) for row in rows):
+            what = f"the column {quoted(heading)}" if heading else "a column without a heading"
+            raise InputError(
+                f"{table.place(header, column)}: calib cannot use {what}. It reads one column each of "
+                f"{known} and share (or count). Give the column one of these headings, or delete it."
+            )
+
+
+def _names_shares(heading: str) -> bool:
+    return bool(_SHARES.fullmatch(letters(heading.replace("%", "percent"))))
+
+
 def _share_column(header: Row) -> int | None:
-    return next((n for n, cell in enumerate(header.cells) if letters(cell) in _SHARES + _AMOUNTS), None)
+    found = (n for n, cell in enumerate(header.cells) if _names_shares(cell) or letters(cell) in _AMOUNTS)
+    return next(found, None)
 
 
 def _shares(table: Table, header: Row, rows: list[Row]) -> list[float]:
@@ -128,7 +151,7 @@ def _shares(table: Table, header: Row, rows: list[Row]) -> list[float]:
         place = table.place(rows[amounts.index(min(amounts))], column)
         raise InputError(f"{place}: no share can be below zero, and one must be above it. Mend the cell.")
     whole = any(math.isclose(total, each, rel_tol=_ROUNDING) for each in (1, 100))
-    if letters(header.cell(column)) in _SHARES and not whole:
+    if _names_shares(header.cell(column)) and not whole:
         raise InputError(
             f"{table.place(rows[0], column)}: the shares from here add up to {total:g}, not to 1 or 100. Add "
             "what is missing or, if they are counts, head the column count."

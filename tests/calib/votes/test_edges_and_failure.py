@@ -99,9 +99,10 @@ def test_without_criticality_each_source_is_as_common_as_the_others(failure):
     assert_allclose([[each["reached"][k] for k in (89, 90, 99)] for each in found], [[4.4, 4, 2], [4.4] * 3])
 
 
-def test_shares_may_stand_beside_the_sources(failure):
+@pytest.mark.parametrize("heading", ["share", "percent of time", "% of the time", "Share (%)", "%"])
+def test_shares_may_stand_beside_the_sources(failure, heading):
     found = failure(
-        criticality="source,criticality,share\nnews,0.2,0.5\npark,0.6,\ncrowd,1,0.25\n,0.4,0.25\n"
+        criticality=f"source,criticality,{heading}\nnews,0.2,0.5\npark,0.6,\ncrowd,1,0.25\n,0.4,0.25\n"
     )
     line, _ = in_service("poor")
     assert found["content"][1]["mean"] == pytest.approx(line.intercept + line.slope * 0.45)
@@ -115,6 +116,10 @@ def test_shares_may_stand_beside_the_sources(failure):
         ({"criticality": SAMPLED + "park,0.7\n"}, "two criticalities"),
         ({"criticality": SAMPLED + ",high\n"}, "line 205, column 2"),
         ({"criticality": "clip,bits\na,1\n"}, "the headings must be"),
+        ({"criticality": "source,criticality,airtime\nnews,0.2,\n,0.4,90\n"}, "column 3: .* 'airtime'"),
+        ({"criticality": "source,,criticality\nnews,,0.2\n,90,0.4\n"}, "without a heading"),
+        ({"channel": "codec,condition,hours\nA,good,9\nB,poor,1\n"}, "cannot use the column 'codec'"),
+        ({"channel": "condition,count,share\ngood,1,90\npoor,1,10\n"}, "cannot use the column 'share'"),
         ({"channel": "condition,share\n"}, "no rows"),
         ({"channel": "condition,share\ngood,0.7\npoor,0.1\n"}, "add up to 0.8"),
         ({"channel": "condition,share\ngood,1.1\npoor,-0.1\n"}, "line 3, column 2: no share can be below"),
