@@ -141,7 +141,7 @@ def stated_time(remarks: list[Row]) -> datetime | None:
 
 
 def _noon(day: date | None) -> datetime | None:
-    return day and datetime.combine(day, time(12))
+    return datetime.combine(day, time(12)) if day else None
 
 
 @lru_cache

@@ -1,7 +1,7 @@
 """Who and what each row is about, from its label columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -90,7 +90,7 @@ def unmerged(rows: list[Row], roles: Roles) -> tuple[list[Row], list[str]]:
     named = [text for text in texts if text]
     if not texts[0] or len(named) == len(texts) or len(set(named)) < len(named):
         return rows, []
-    names = accumulate(texts, lambda above, text: text or above)
+    names: Iterable[str] = accumulate(texts, lambda above, text: text or above)
     filled = [
         Row(row.line, [*row.cells[:column], name, *row.cells[column + 1 :]])
         for row, name in zip(rows, names, strict=True)
