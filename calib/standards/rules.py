@@ -30,6 +30,7 @@ class Correction(Enum):
         "longer narrow an interval.",
     )
     FIRST_SEGMENTS = (2, "SDSCE leaves out the first ten segments of each pair (BT.500-15 Part 2 §A6-4).")
+    SHORT_LAST_SEGMENT = (2, "A continuous test leaves out a last segment of less than 5 s.")
 
     def __init__(self, revision: int, reason: str) -> None:
         self.revision, self.reason = revision, reason

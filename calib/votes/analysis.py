@@ -26,7 +26,7 @@ from calib.votes.methods import (
 )
 from calib.votes.pairs import PairScale, pair_scale
 from calib.votes.scores import CI95_FACTOR, Means, differences, stimulus_means, without_references
-from calib.votes.segments import Dropped, without_first_segments
+from calib.votes.segments import Dropped, without_first_segments, without_short_ends
 
 _LARGEST_KURTOSIS_PANEL = 20
 # The estimate has collapsed on to an observer whose inconsistency is this small a share of the largest.
@@ -93,7 +93,7 @@ def analyse(
     """
     votes = _stated(votes if isinstance(votes, Votes) else Votes.from_array(votes), method, scale)
     exclude = {exclude} if isinstance(exclude, str) else set(exclude)
-    votes, dropped = without_first_segments(votes, rules)
+    votes, dropped = without_first_segments(without_short_ends(votes, rules), rules)
     votes, against_reference = _with_differences(votes)
     admitted = votes.of_observers(_not_excluded(votes, exclude))
     if not len(admitted.value):

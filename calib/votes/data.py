@@ -66,6 +66,14 @@ class Samples:
         np.minimum.at(first, self.sequence, self.time_s)
         return first
 
+    @cached_property
+    def step_s(self) -> float:
+        """The median time from one sample of a slider to its next; 0 if no slider has two."""
+        series = np.stack([self.repetition, self.observer, self.sequence])
+        order = np.lexsort((self.time_s, *series))
+        steps = np.diff(self.time_s[order])[~np.diff(series[:, order]).any(axis=0)]
+        return float(np.median(steps)) if len(steps) else 0.0
+
 
 @dataclass(frozen=True, eq=False)
 class Pairs:

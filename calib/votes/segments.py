@@ -1,12 +1,17 @@
-"""SDSCE leaves out the start of each pair, where the pair before still colours the votes (Part 2 §A6-4)."""
+"""The segments that are not scored: a short last one, and under SDSCE the start of each pair."""
 
 from typing import NamedTuple
 
+import numpy as np
+
+from calib.files.text import quoted
 from calib.standards.rules import Correction, Rules
+from calib.votes.building import SEGMENT_S, segment_of
 from calib.votes.data import Votes, occurrence
 from calib.votes.scores import grouped_by
 
 FIRST_SEGMENTS = 10
+SHORTEST_LAST_S = SEGMENT_S / 2
 CLAUSE = "BT.500-15 Part 2 §A6-4"
 
 
@@ -16,8 +21,33 @@ class Dropped(NamedTuple):
     """The pairs that have no later segment."""
 
 
+def without_short_ends(votes: Votes, rules: Rules) -> Votes:
+    """A few last samples must not weigh as much as 10 s. A sequence's only segment stays, however short."""
+    samples = votes.samples
+    if samples is None or Correction.SHORT_LAST_SEGMENT not in rules:
+        return votes
+    read, segment = ~np.isnan(samples.value), segment_of(samples)
+    short = set()
+    for number in np.unique(samples.sequence[read]).tolist():
+        own = read & (samples.sequence == number)
+        last = int(segment[own].max())
+        end_s = samples.time_s[own].max() + samples.step_s - samples.start_s[number]
+        if last > segment[own].min() and end_s - last * SEGMENT_S < SHORTEST_LAST_S - 1e-6:
+            short.add((samples.sequences[number].id, last + 1))
+    kept = [(each.configuration, each.segment) not in short for each in votes.stimuli]
+    if all(kept):
+        return votes
+    return votes.of_stimuli(kept).noting(
+        f"Last segments of less than {SHORTEST_LAST_S:g} s, which are not scored: {kept.count(False)}, such "
+        f"as {quoted(votes.stimuli[kept.index(False)].id)}. Their samples remain in q(t)."
+    )
+
+
 def without_first_segments(votes: Votes, rules: Rules) -> tuple[Votes, Dropped | None]:
-    """Where no pair has a later segment, all are kept, so that a short trial run still gives figures."""
+    """In these, the pair before still colours the votes (Part 2 §A6-4).
+
+    Where no pair has a later segment, all are kept, so that a short trial run still gives figures.
+    """
     if votes.method != "sdsce" or Correction.FIRST_SEGMENTS not in rules:
         return votes, None
     sequences, sequence = grouped_by(votes, "configuration")

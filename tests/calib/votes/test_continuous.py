@@ -102,3 +102,25 @@ def test_long_and_wide_tables_give_what_a_run_gives(read, tmp_path):
         assert {each.condition for each in votes.stimuli} == {"low"}
         found = api.score_votes(votes, rule="none").fields["continuous"]
         assert found == scored(samples(), "sdsce").fields["continuous"]
+
+
+@pytest.mark.parametrize(
+    ("count", "segments", "noted"),
+    [(61, 3, True), (69, 3, True), (70, 4, False), (60, 3, False), (4, 1, False)],
+)
+def test_a_short_last_segment_is_left_out_unless_it_is_the_only_one(count, segments, noted):
+    result = scored(samples(SLIDERS[:count]) + samples(SLIDERS[:40], "sport")).fields
+    assert len(result["stimuli"]) == segments + 2
+    assert any("such as 'news, 30 s'" in note for note in result["notes"]) == noted
+    assert len(result["continuous"]["sequences"][0]["mean"]) == count
+
+
+def test_a_short_last_segment_counts_under_the_first_rules_only():
+    record = record_of(new_run("votes", from_samples(samples(SLIDERS[:61])), None))
+    then, now = (api.judge(replace(record, rules=Rules.of_revision(n))).fields for n in (1, 2))
+    assert len(then["stimuli"]) == 4
+    assert now["grand_mean"]["before"] == pytest.approx(SLIDERS[:60].mean())
+
+
+def test_one_last_sample_does_not_make_an_sdsce_pair_long_enough():
+    assert scored(samples(SLIDERS[:201]), "sdsce").verdict == "incomplete"
