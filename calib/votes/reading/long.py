@@ -113,7 +113,7 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     cast = ~np.isnan(votes.value)
     if times is None or not cast.any():
         return votes.only(cast)
-    return in_time(votes, times, roles)
+    return in_time(votes, times, table, header, roles)
 
 
 def _last_day(header: Row | None, rows: list[Row]) -> date | None:

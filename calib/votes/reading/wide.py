@@ -73,7 +73,9 @@ def read_wide(table: Table, hints: Hints) -> Votes:
     refuse_unasked_samples(votes, table, grid.header, roles, hints)
     if not labelled:
         votes = without_training(votes, [index < leading for index in range(len(down))])
-    return (votes if times is None else in_time(votes, times[row_of], roles)).noting(*notes).telling(how_read)
+    if times is not None:
+        votes = in_time(votes, times[row_of], table, grid.header, roles)
+    return votes.noting(*notes).telling(how_read)
 
 
 def _layout_line(grid: Grid, roles: Roles, layout: str | None) -> str:

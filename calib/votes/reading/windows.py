@@ -8,9 +8,9 @@ from calib.errors import Advice, InputError
 from calib.files.selection import column_word
 from calib.files.tables import Row, Table
 from calib.files.text import quoted
-from calib.votes.building import in_segments, in_windows
-from calib.votes.data import Floats, Votes
-from calib.votes.reading.headings import Roles
+from calib.votes.building import SEGMENT_S, in_segments, in_windows
+from calib.votes.data import Floats, Samples, Votes, renumber
+from calib.votes.reading.headings import Roles, letters
 from calib.votes.reading.options import Hints
 
 _MOST_REPETITIONS = 10
@@ -20,6 +20,7 @@ _SECONDS = {
     **dict.fromkeys(("ms", "msec", "milliseconds"), 0.001),
     **dict.fromkeys(("min", "minutes"), 60.0),
 }
+_USUAL_STEPS_S = (0.01, 2.0)
 
 
 def time_column(roles: Roles, hints: Hints) -> int | None:
@@ -29,8 +30,7 @@ def time_column(roles: Roles, hints: Hints) -> int | None:
 
 def read_times(table: Table, header: Row | None, rows: list[Row], column: int, roles: Roles) -> Floats:
     """In seconds, whatever unit the heading names; or the windows' numbers."""
-    heading = header.cell(column) if header and "window" not in roles else ""
-    unit = found[1].strip().casefold() if (found := _UNIT.search(heading)) else "s"
+    unit = ("window" not in roles and _unit(header, column)) or "s"
     if unit not in _SECONDS:
         raise InputError(
             f"{table.place(header, column)}: {quoted(unit)} is not a unit of time that calib knows. Give the "
@@ -52,5 +52,40 @@ def refuse_unasked_samples(
         )
 
 
-def in_time(samples: Votes, times: Floats, roles: Roles) -> Votes:
-    return in_windows(samples, times, numbered=True) if "window" in roles else in_segments(samples, times)
+def in_time(samples: Votes, times: Floats, table: Table, header: Row | None, roles: Roles) -> Votes:
+    if "window" in roles:
+        return in_windows(samples, times, numbered=True)
+    votes, column = in_segments(samples, times), roles["time"][0]
+    assert votes.samples is not None
+    step_s, late = votes.samples.step_s, _late_starts(votes.samples)
+    apart = f"as they were read, the samples are {step_s:g} s apart, and BT.500 takes two a second"
+    if step_s > SEGMENT_S and _unit(header, column) not in _SECONDS:
+        raise InputError(
+            f"{table.place(header, column)}: these times may not be seconds; {apart}. If they are "
+            "milliseconds, head the column 'time (ms)'. Otherwise write them as seconds, and head it "
+            "'time (s)'."
+        )
+    if step_s and not _USUAL_STEPS_S[0] <= round(step_s, 6) <= _USUAL_STEPS_S[1]:
+        votes = votes.noting(f"Check the unit of the times: {apart}.")
+    return votes.noting(*late)
+
+
+def _unit(header: Row | None, column: int) -> str | None:
+    """What the heading names, as `time (ms)`, `time_ms` and `TimeMs` do."""
+    heading = header.cell(column) if header else ""
+    if found := _UNIT.search(heading):
+        return found[1].strip().casefold()
+    word = letters(heading).removeprefix("time")
+    return word if word in _SECONDS and heading.casefold() != "times" else None
+
+
+def _late_starts(samples: Samples) -> list[str]:
+    """A clock that runs through the whole session puts each observer's samples in other segments."""
+    own = renumber(samples.sequence * (samples.observer.max() + 1) + samples.observer)
+    late_s = np.full(own.max() + 1, np.inf)
+    np.minimum.at(late_s, own, samples.time_s - samples.start_s[samples.sequence])
+    note = (
+        f"Some observers' samples begin up to {late_s.max():g} s after the others'. Check that the times "
+        "count from the start of each sequence."
+    )
+    return [note] * bool(late_s.max() > SEGMENT_S)

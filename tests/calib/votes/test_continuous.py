@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from calib import api
+from calib.errors import InputError
 from calib.standards.rules import Rules
 from calib.votes import Stimulus
 from calib.votes.building import Sample, from_samples
@@ -124,3 +125,31 @@ def test_a_short_last_segment_counts_under_the_first_rules_only():
 
 def test_one_last_sample_does_not_make_an_sdsce_pair_long_enough():
     assert scored(samples(SLIDERS[:201]), "sdsce").verdict == "incomplete"
+
+
+def timed(heading, times, wide=False):
+    if wide:
+        return [["clip", heading, "P1", "P2"], *(["news", time, n, n + 1] for n, time in enumerate(times))]
+    rows = ([who, "news", time, n] for who in ("P1", "P2") for n, time in enumerate(times))
+    return [["observer", "clip", heading, "vote"], *rows]
+
+
+@pytest.mark.parametrize("wide", [False, True])
+def test_milliseconds_need_a_heading_that_says_so(read, wide):
+    times, options = range(0, 30_000, 500), {"method": "sscqe", "scale": (0, 100)}
+    with pytest.raises(InputError, match=r"500 s apart.*'time \(ms\)'"):
+        read(timed("time", times, wide), **options)
+    for heading in ("time (ms)", "TimeMs"):
+        votes = read(timed(heading, times, wide), **options)
+        assert (len(votes.stimuli), votes.notes) == (3, ())
+
+
+@pytest.mark.parametrize(("heading", "step"), [("time (s)", 30), ("time", 10), ("time", 1 / 120)])
+def test_an_unusual_rate_of_samples_gets_a_note(read, heading, step):
+    votes = read(timed(heading, [n * step for n in range(20)]), method="sscqe", scale=(0, 100))
+    assert any("Check the unit" in note for note in votes.notes)
+
+
+def test_observers_on_different_clocks_get_a_note(read):
+    rows = timed("time", range(20)) + [["P3", "news", 600 + n, 50] for n in range(20)]
+    assert "up to 600 s after" in read(rows, method="sscqe", scale=(0, 100)).notes[0]
