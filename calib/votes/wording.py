@@ -188,10 +188,23 @@ def headline(result: Result) -> str:
         doubt = " Their vision was not checked."
     elif vision and vision["value"]:
         doubt = f" The scores include votes from {vision['value']} without a pass in vision."
-    return (
+    return "".join(_shortfalls(result)) + (
         f"{result['valid_observers']} of {len(result['observers'])} observers are valid, with "
         f"{rejected_count(result) or 'none'} rejected after voting; at least {needed} are needed.{doubt}"
     )
+
+
+def _shortfalls(result: Result) -> Iterator[str]:
+    """The checks that keep the verdict from a pass, the failed ones first."""
+    for verdict, words in (("fail", "Failed"), ("not_measured", "Incomplete")):
+        named = [
+            f"{check['title'][0].lower()}{check['title'][1:]}: {check['value_text'] or NO_FIGURE}, "
+            f"needs {check['limit']}"
+            for check in result["checks"]
+            if check["required"] and check["verdict"] == verdict
+        ]
+        if named:
+            yield f"{words} on {'; '.join(named)}. "
 
 
 def screening_text(result: Result) -> str:

@@ -10,7 +10,7 @@ from scipy import stats
 from calib import api
 from calib.errors import InputError
 from calib.standards.rules import Rules
-from calib.votes import Stimulus
+from calib.votes import Stimulus, wording
 from calib.votes.building import Sample, from_samples
 from calib.votes.panel import new_run
 from calib.votes.run import record_of
@@ -153,3 +153,13 @@ def test_an_unusual_rate_of_samples_gets_a_note(read, heading, step):
 def test_observers_on_different_clocks_get_a_note(read):
     rows = timed("time", range(20)) + [["P3", "news", 600 + n, 50] for n in range(20)]
     assert "up to 600 s after" in read(rows, method="sscqe", scale=(0, 100)).notes[0]
+
+
+def test_the_headline_names_the_check_that_kept_the_test_from_a_pass():
+    late = [each._replace(time_s=each.time_s + 600 * (each.observer > "P4")) for each in samples()]
+    outcomes = scored(late), scored(samples(SLIDERS[:200]), "sdsce"), scored(samples())
+    assert [wording.headline(each.to_json()).partition("15 of 15")[0] for each in outcomes] == [
+        "Failed on observers per stimulus (median): 7, needs ≥ 15. ",
+        "Incomplete on pairs of ten segments or fewer: 1, needs 0. ",
+        "",
+    ]
