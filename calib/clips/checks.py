@@ -28,9 +28,7 @@ def own_findings(clip: Description, limits: Limits, lab: Lab | None, *, processe
     if facts.duration_s is None or facts.rate_hz is None:
         return
     yield _interlacing(clip, lab)
-    uneven = clip.entry["uneven_frames"]
-    found = f"{counted(uneven, 'frame')} with an uneven time stamp"
-    yield Finding("timing", not uneven, found, "Make the clip again at a constant rate.", value=uneven)
+    yield timing_finding(clip.entry["uneven_frames"], facts.overrun_s)
 
     least = limits["least_length_s"]
     own = bool(lab and lab.clips and lab.clips.least_length_s is not None)
@@ -51,6 +49,15 @@ def own_findings(clip: Description, limits: Limits, lab: Lab | None, *, processe
     yield Finding(
         "repeats", not short, found, "Use the clip at the rate at which it was shot.", not processed, count
     )
+
+
+def timing_finding(uneven_frames: int, overrun_s: float) -> Finding:
+    found = f"{counted(uneven_frames, 'frame')} with an uneven time stamp"
+    if overrun_s:
+        change = f"{abs(overrun_s):.2f} s {'longer' if overrun_s > 0 else 'shorter'}"
+        found = f"{found}, so it plays {change}" if uneven_frames else f"plays {change} than its rate says"
+    cure = "Make the clip again at a constant rate."
+    return Finding("timing", not (uneven_frames or overrun_s), found, cure, value=uneven_frames)
 
 
 def limited(finding: Finding, limits: Limits, key: str, form: str) -> Finding:

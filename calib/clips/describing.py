@@ -55,7 +55,7 @@ def describe(
             progress(number + 1, facts.frames)
     return {
         "sha256": hashes[0].result(),
-        "facts": asdict(replace(facts, frames=len(series["si"]))),
+        "facts": asdict(replace(facts, frames=len(series["si"]), overrun_s=clip.overrun_s)),
         "display": display and asdict(display),
         "series": series | samples.series,
         "codes": [lowest, highest],

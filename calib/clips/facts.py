@@ -60,6 +60,8 @@ class ClipFacts:
     rgb: bool = False
     pixel_aspect: float = 1.0
     rotation_deg: int = 0
+    overrun_s: float = 0.0
+    """How much longer its time stamps make it than its rate does. Known only once it has been read."""
 
     @property
     def still(self) -> bool:
@@ -67,7 +69,7 @@ class ClipFacts:
 
     @property
     def duration_s(self) -> float | None:
-        return None if self.rate_hz is None else self.frames / self.rate_hz
+        return None if self.rate_hz is None else self.frames / self.rate_hz + self.overrun_s
 
     @property
     def luma_bits(self) -> int:

@@ -35,6 +35,8 @@ class Clip:
         self.path = path
         self.uneven_frames = 0
         """After reading: how many frames' time stamps do not follow the rate."""
+        self.overrun_s = 0.0
+        """After reading: what the time stamps add to its length, beyond their rounding."""
         self.concealed_frames = 0
         """After reading: in how many frames the decoder had to hide lost data."""
         self._stated = stated or Stated()
@@ -76,7 +78,9 @@ class Clip:
     def _checked(self, container: Any, stream: Any, conceal: bool) -> Iterator[Any]:
         self.uneven_frames = self.concealed_frames = 0
         period = 1 / (self.facts.rate_hz or 1) / (stream.time_base or 1)
-        before = None
+        before, overrun, last_duration = None, 0.0, 0
+        # AVI has times of decoding only. Those of display that ffmpeg makes up prove nothing.
+        clock = "dts" if container.format.name == "avi" else "pts"
         for number, picture in enumerate(container.decode(stream)):
             self.check_length(number + 1, MOST_FRAMES)
             found = picture.width, picture.height, depth_of(picture.format)
@@ -88,11 +92,16 @@ class Clip:
             if picture.is_corrupt and not conceal:
                 raise av.InvalidDataError(0, "concealed")
             self.concealed_frames += picture.is_corrupt
-            # AVI has no times of display, so those that ffmpeg makes up prove nothing.
-            if None not in (before, picture.pts) and container.format.name != "avi":
-                self.uneven_frames += abs(picture.pts - before - period) > max(period / 4, 1)
-            before = picture.pts
+            stamp = getattr(picture, clock)
+            if before is not None and stamp is not None:
+                self.uneven_frames += abs(stamp - before - period) > max(period / 4, 1)
+                overrun += stamp - before - period
+            before, last_duration = stamp, picture.duration or 0
             yield picture
+        if self.facts.frames > 1 and last_duration > 2.5 * period:  # a freeze at the very end
+            self.uneven_frames += 1
+            overrun += last_duration - period
+        self.overrun_s = round(overrun * (stream.time_base or 1), 3) if abs(overrun) > 0.9 * period else 0.0
 
     def check_length(self, frames: int, most: int) -> None:
         if frames > most:

@@ -57,6 +57,9 @@ class _Comparison:
         self._source, self._processed, self._unaligned = first_pass(pair, self._reach, self._advance)
         # Later passes may stop early, and count only what they read.
         self._concealed_frames = pair.processed.concealed_frames
+        self._uneven_frames = pair.processed.uneven_frames, pair.source.uneven_frames
+        self._source_facts = replace(source, frames=len(self._source.r3), overrun_s=pair.source.overrun_s)
+        self._facts = replace(processed, frames=len(self._processed.r3), overrun_s=pair.processed.overrun_s)
 
     def measures(self) -> dict[str, Any]:
         size = self._pair.width, self._pair.height
@@ -77,8 +80,10 @@ class _Comparison:
                 break
         black, white = self._pair.coding.black_and_white
         return {
-            "source_facts": asdict(replace(self._pair.source.facts, frames=len(self._source.r3))),
-            "facts": asdict(replace(self._pair.processed.facts, frames=len(matches))),
+            "source_facts": asdict(self._source_facts),
+            "facts": asdict(self._facts),
+            "uneven_frames": self._uneven_frames[0],
+            "source_uneven_frames": self._uneven_frames[1],
             "source_frames": matches,
             "shifts_px": [[round(x / self._scales[0]), round(y / self._scales[1])] for x, y in shifts],
             "gain": round(levels.gain, 4),

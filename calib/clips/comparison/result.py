@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from calib.clips.batch import latest_entries
-from calib.clips.checks import Limits, level_finding
+from calib.clips.checks import Limits, level_finding, timing_finding
 from calib.clips.comparison.constants import LABEL
 from calib.clips.comparison.score import score_of
 from calib.clips.findings import Finding, allowances, as_check, hertz, readable, some, verdict_of
@@ -23,6 +23,8 @@ RULES = {
     "delay": Rule("Starts and ends with its source", "YD/T 2647 §6.3"),
     "frozen": Rule("No freeze", "YD/T 2647 §6.3"),
     "skips": Rule("No skipped frame", "YD/T 2647 §6.3"),
+    "speed": Rule("Plays at its source's speed"),
+    "timing": Rule("Even time stamps"),
     "unmatched": Rule("Every frame is in the source", "YD/T 2647 §6.3"),
     "shift": Rule("The picture has not moved", "YD/T 2647 §6.4"),
     "levels": Rule("Levels against the source", "YD/T 2647 §5"),
@@ -32,6 +34,9 @@ RULES = {
 ALLOWABLE = tuple(RULES)[1:]
 
 _AGAIN = "Make the clip again."
+_MOST_WANDER_S = 0.2
+"""In a clip of the right length. Where little moves, the matches of a rate conversion stray a little."""
+_STILL_MOTION = 0.5
 
 
 def judge_comparisons(record: Record) -> Outcome:
@@ -85,6 +90,10 @@ def _findings(entry: Entry, limits: Limits) -> Iterator[Finding]:
     yield _listing("delay", timeline.delays(), "starts and ends with its source", "Cut both clips alike.")
     yield _listing("frozen", timeline.freezes(), "no freeze", _AGAIN)
     yield _listing("skips", timeline.skips(), "no skipped frame", _AGAIN)
+    cure = "Convert the rate by dropping or repeating frames. For a raw file, see that --rate is right."
+    yield _listing("speed", timeline.speeds(), "plays at its source's speed", cure)
+    if "uneven_frames" in entry:
+        yield _timing(entry)
     yield _listing("unmatched", timeline.strangers(), "every frame is in the source", _AGAIN)
     yield _listing("shift", timeline.shifts(), "not moved", "Look for a crop or a padding in its making.")
     yield level_finding("levels", entry["gain"], entry["brighter_percent"], limits)
@@ -94,6 +103,15 @@ def _findings(entry: Entry, limits: Limits) -> Iterator[Finding]:
     own, others = (f"{one['width']}×{one['height']}, {hertz(one['rate_hz'])}" for one in (facts, source))
     cure = "It was compared at the size of its source, as a player would show it."
     yield Finding("format", own == others, f"{own}, where its source has {others}", cure, required=False)
+
+
+def _timing(entry: Entry) -> Finding:
+    """Frames are aligned by their numbers, which stand for times only if both clips' stamps are even."""
+    own = timing_finding(entry["uneven_frames"], entry["facts"]["overrun_s"])
+    source = timing_finding(entry["source_uneven_frames"], entry["source_facts"]["overrun_s"])
+    if source.passed or not own.passed:
+        return own
+    return source._replace(found=f"in its source: {source.found}", cure="Give the source a constant rate.")
 
 
 def _listing(check_id: str, faults: Iterator[str], otherwise: str, cure: str) -> Finding:
@@ -149,6 +167,40 @@ class _Timeline:
         for (before, earlier), (number, match) in pairwise(self._matched):
             if (skipped := match - earlier - (number - before) * self._usual_step) > 0:
                 yield f"skips {counted(skipped, 'frame')} {self._at(number)}"
+
+    def speeds(self) -> Iterator[str]:
+        """Between two rates, each step may be a usual one, while their sum runs ahead or falls behind."""
+        source = self._entry["source_facts"]
+        # In source frames: a conversion rounds to a frame of the slower clip, and a match may be one out.
+        slack = max(self._pace, 1) + 1
+        right_length = abs(len(self._matches) * self._pace - source["frames"]) <= slack
+        if right_length:
+            slack = max(slack, _MOST_WANDER_S * (source["rate_hz"] or 1))
+        spans = []
+        for stretch in self._running(without_stills=right_length):
+            leads = [(match - number * self._pace, number) for number, match in stretch]
+            if max(leads)[0] - min(leads)[0] > slack:
+                spans.append(sorted((min(leads)[1], max(leads)[1])))
+        if spans:
+            frames = sum(last - first for first, last in spans)
+            first, last = max(spans, key=lambda span: span[1] - span[0])
+            speed = (self._matches[last] - self._matches[first]) / (last - first) / self._pace
+            where = f" {self._at(first)}" * (frames < 0.8 * len(self._matches))
+            yield f"plays at {100 * speed:.0f} % of its source's speed{where}"
+
+    def _running(self, *, without_stills: bool) -> Iterator[list[tuple[int, int]]]:
+        """The frames and their matches, in stretches that hold no freeze, skip or unmatched frame."""
+        stretch: list[tuple[int, int]] = []
+        for match, first, frames in self._runs(self._matches):
+            sound = match is not None and frames <= self._usual_showings
+            sound = sound and not (without_stills and self._entry["source_motion"][match] < _STILL_MOTION)
+            if stretch and (not sound or match - stretch[-1][1] > self._usual_step):
+                yield stretch
+                stretch = []
+            if sound:
+                stretch.append((first, match))
+        if stretch:
+            yield stretch
 
     def strangers(self) -> Iterator[str]:
         for match, first, frames in self._runs(self._matches):

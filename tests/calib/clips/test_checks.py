@@ -136,7 +136,9 @@ def test_an_interlaced_clip_needs_a_named_deinterlacer(tmp_path):
 
 def test_uneven_time_stamps(clip, tmp_path):
     path = coded(clip, tmp_path / "a.mkv", 20, "-vf", "select='not(eq(n,12))'", "-vsync", "passthrough")
-    assert failed(result("clips", path)) == {"timing": "1 frame with an uneven time stamp"}
+    assert failed(result("clips", path)) == {
+        "timing": "1 frame with an uneven time stamp, so it plays 0.04 s longer"
+    }
 
 
 def test_the_same_pictures_under_two_names(clip, tmp_path):

@@ -123,6 +123,29 @@ def test_another_rate_is_no_skip_or_freeze(rate, order, source, bikes, tmp_path)
     assert (found["score"] < 5) == (rate == "25:2")
 
 
+@pytest.mark.parametrize(("rate", "percent"), [("50:1", 200), ("25:2", 50), ("24:1", 96), ("30:1", 120)])
+def test_the_same_frames_at_another_rate_play_at_another_speed(rate, percent, source, bikes, tmp_path):
+    found = compared(source, bikes, tmp_path, rate=rate)
+    assert failed(found)["speed"] == f"plays at {percent} % of its source's speed"
+
+
+@pytest.mark.parametrize("conversion", ["fps=24", "fps=30000/1001", "fps=10", "fps=60"])
+def test_a_rate_conversion_keeps_the_speed(conversion, source, tmp_path):
+    assert not failed(result("compare", source, coded(source, tmp_path / "a.mp4", 26, "-vf", conversion)))
+
+
+@pytest.mark.parametrize("suffix", ["mp4", "mkv", "avi"])
+def test_a_jump_in_the_time_stamps_fails_and_counts_in_the_length(suffix, tmp_path):
+    source = write_y4m(tmp_path / "source.y4m", scene(30))
+    jump = "-vf", "setpts='PTS+gte(N,12)*0.8/TB'", "-vsync", "passthrough"
+    path = coded(source, tmp_path / f"a.{suffix}", 20, *jump)
+    words = "1 frame with an uneven time stamp, so it plays 0.80 s longer"
+    assert failed(result("compare", source, path)) == {"timing": words}
+    assert failed(result("compare", path, source)) == {"timing": f"in its source: {words}"}
+    assert result("clips", path)["clips"][0]["duration_s"] == pytest.approx(2.0)
+    assert not failed(result("compare", source, coded(source, tmp_path / f"even.{suffix}", 20)))
+
+
 def test_another_size_depth_and_range(source, bikes, tmp_path):
     half = luma_of(source, 80, "scale=160:96")
     full = ((moved(half, 2, -1).clip(16, 235) - 16.0) * 1023 / 219).round()
