@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from calib.errors import Advice, InputError
-from calib.files.selection import column_named
+from calib.files.selection import column_named, column_word
 from calib.files.tables import Row, Table, column_texts
 from calib.files.text import is_number, quoted
 from calib.votes.building import of_pairs
@@ -53,6 +53,8 @@ def find_pairs(table: Table, hints: Hints) -> tuple[Row, Roles] | None:
                     advice=[way],
                 )
             return header, roles | {role: [column] for role, column in own.items()}
+        if hints.method != "sc" and not hints.columns:
+            _refuse_unasked_grades(table, header)
         expected |= {"a", "b"} <= set(own) and hints.method == "forced-choice"
     if expected:
         way = Advice.fill_in("--columns", "a=A,b=B,choice=C")
@@ -62,6 +64,24 @@ def find_pairs(table: Table, hints: Hints) -> tuple[Row, Roles] | None:
             advice=[way],
         )
     return None
+
+
+def _refuse_unasked_grades(table: Table, header: Row) -> None:
+    """Where only a and b can name the stimuli, a column headed `vote` holds grades or choices."""
+    own = _own_columns(header, {}, graded=True)
+    if set(own) != set(_HEADINGS) or any(map(is_number, header.cells)):
+        return
+    others = {role_of(cell) for column, cell in enumerate(header.cells) if column not in own.values()}
+    if "observer" not in others or others & {"stimulus", "source", "condition"}:
+        return
+    graded = Advice.give("--method", "sc")
+    chosen = Advice.give("--columns", f"choice={column_word(header, own['choice'])}")
+    raise InputError(
+        f"{table.place(header)}: this looks like a table of comparisons. If "
+        f"{quoted(header.cell(own['choice']))} grades how much better b is than a, give {graded}. If it "
+        f"names the winner, give {chosen}.",
+        advice=[graded, chosen],
+    )
 
 
 def has_pair_headings(row: Row) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from calib.errors import Advice, InputError
 from calib.files.selection import column_word
 from calib.files.tables import Row, Table
-from calib.files.text import quoted
+from calib.files.text import NumberError, parse_number, quoted
 from calib.votes.building import SEGMENT_S, in_segments, in_windows
 from calib.votes.data import Floats, Samples, Votes, renumber
 from calib.votes.reading.headings import Roles, letters
@@ -20,6 +20,8 @@ _SECONDS = {
     **dict.fromkeys(("ms", "msec", "milliseconds"), 0.001),
     **dict.fromkeys(("min", "minutes"), 60.0),
 }
+_CLOCK = re.compile(r"(?:(\d{1,2}):(?=[0-5]\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
+_CLOCK_UNIT = re.compile(r"(h+:)?m+(in)?:s+(ec)?([.,]\w+)?")
 _USUAL_STEPS_S = (0.01, 2.0)
 
 
@@ -30,13 +32,32 @@ def time_column(roles: Roles, hints: Hints) -> int | None:
 
 def read_times(table: Table, header: Row | None, rows: list[Row], column: int, roles: Roles) -> Floats:
     """In seconds, whatever unit the heading names; or the windows' numbers."""
-    unit = ("window" not in roles and _unit(header, column)) or "s"
-    if unit not in _SECONDS:
+    if "window" in roles:
+        return np.array([table.number(row, column) for row in rows])
+    unit = _unit(header, column) or "s"
+    if unit not in _SECONDS and not _CLOCK_UNIT.fullmatch(unit):
         raise InputError(
             f"{table.place(header, column)}: {quoted(unit)} is not a unit of time that calib knows. Give the "
             "times in s, ms or min."
         )
-    return np.array([table.number(row, column) * _SECONDS[unit] for row in rows])
+    return np.array([_seconds(table, row, column, _SECONDS.get(unit)) for row in rows])
+
+
+def _seconds(table: Table, row: Row, column: int, unit_s: float | None) -> float:
+    """`unit_s` is None under a heading such as `time (mm:ss)`, where a bare number has no sure meaning."""
+    text = row.cell(column)
+    if ":" in text and (clock := _CLOCK.fullmatch(text)):
+        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    try:
+        if unit_s:
+            return parse_number(text, table.decimal) * unit_s
+        fault = f"{quoted(text)} is not written as the heading says."
+    except NumberError as error:
+        fault = str(error)
+    raise InputError(
+        f"{table.place(row, column)}: {fault} Write the times as seconds, such as 90.5 under 'time (s)', or "
+        "as minutes and seconds, such as 1:30.5."
+    )
 
 
 def refuse_unasked_samples(

@@ -163,3 +163,21 @@ def test_the_headline_names_the_check_that_kept_the_test_from_a_pass():
         "Incomplete on pairs of ten segments or fewer: 1, needs 0. ",
         "",
     ]
+
+
+@pytest.mark.parametrize("wide", [False, True])
+@pytest.mark.parametrize(
+    ("heading", "form"), [("time", "{}:{:02}"), ("time (mm:ss)", "{:02}:{:02}.0"), ("time", "0:{:02}:{:02}")]
+)
+def test_times_may_be_minutes_and_seconds(read, heading, form, wide):
+    times = [form.format(*divmod(n, 60)) for n in range(70)]
+    votes = read(timed(heading, times, wide), method="sscqe", scale=(0, 100))
+    assert np.unique(votes.samples.time_s).tolist() == list(range(70))
+
+
+@pytest.mark.parametrize(
+    ("heading", "time"), [("time", "00:00:01:12"), ("time", "0:75"), ("t (m:s)", "1.30")]
+)
+def test_another_form_of_time_is_told_to_be_seconds(read, heading, time):
+    with pytest.raises(InputError, match=r"line 3, column 3: .* Write the times as seconds"):
+        read(timed(heading, ["0:00", time]), method="sscqe", scale=(0, 100))

@@ -220,3 +220,13 @@ def test_sources_must_hold_the_same_conditions(second, direct):
     rows = [Pair(f"P{n}", each + a, each + b, -1) for n in range(9) for each, (a, b) in sources.items()]
     result, tests = compared(rows, stimuli)
     assert ("direct" in result, tests["x", "y"]["difference"]) == (direct, 1)
+
+
+def test_a_column_of_votes_beside_a_and_b_is_advised_to_be_grades_or_choices(read):
+    header = ["observer", "a", "b", "vote"]
+    grades = [header, ["P1", "x", "y", -3], ["P1", "y", "z", 1], ["P2", "y", "x", 2]]
+    for table in (grades, [header, *ROWS]):
+        with pytest.raises(InputError, match=r"give --method sc\. .* give --columns choice=4"):
+            read(table)
+    assert read(grades, method="sc").pairs.preference.tolist() == [-3, 1, 2]
+    assert read([header, *ROWS], columns={"choice": "vote"}).method == "forced-choice"
