@@ -1,6 +1,7 @@
 """The result of `calib votes`, as JSON values and as tables for a spreadsheet."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -30,6 +31,11 @@ SPREADSHEETS = {
     "over-time.csv": "instants",
 }
 _MOST_REPETITIONS_LISTED = 20
+_NAMES_OBSERVERS = re.compile(r"Observers? '\d+'")
+_OWN_NUMBERS = (
+    " This report numbers the observers in file order; these numbers are not their ids. To see the ids, "
+    "give calib report --observer-details."
+)
 
 
 def result_of(run: VotesRun, analysis: Analysis) -> Result:
@@ -67,11 +73,16 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
         ],
         **further,
         "how_read": list(run.votes.how_read),
-        "notes": [*analysis.notes, *remarks],
-        "warnings": suspicions(run.votes),
+        "notes": _followable([*analysis.notes, *remarks], run),
+        "warnings": _followable(suspicions(run.votes), run),
         "screenings_sha256": list(run.screenings_sha256),
     }
     return Outcome.of(KIND, result).to_json()
+
+
+def _followable(texts: list[str], run: VotesRun) -> list[str]:
+    """A number that stands in for an id is easily taken for the id on a score sheet."""
+    return [text + _OWN_NUMBERS * (run.anonymous and bool(_NAMES_OBSERVERS.match(text))) for text in texts]
 
 
 def spreadsheets(result: Result) -> dict[str, bytes]:

@@ -8,6 +8,8 @@ from numpy.testing import assert_array_equal
 
 from calib.errors import InputError
 from calib.votes import Votes
+from calib.votes.panel import anonymised, new_run
+from calib.votes.result import result_of
 from calib.votes.suspicions import suspicions
 from tests.calib.advice import outcomes
 from tests.calib.votes.tables import as_array, lines, means, named, panel
@@ -232,3 +234,11 @@ def test_a_question_in_two_spellings_is_one(read):
 def test_those_who_are_copied_or_never_vary_are_named(change, warned):
     found = suspicions(Votes.from_array(change(panel(12, 4))))
     assert [text.split(". ")[0] for text in found] == warned
+
+
+def test_a_warning_says_when_its_observers_are_the_reports_own_numbers():
+    table = np.insert(panel(12, 4)[:, [0, 1, 2, 0]], 2, 3, axis=1)
+    run = new_run("votes", Votes.from_array(table, observers=["7", "8", "9", "10", "1"]), None)
+    named, numbered = (result_of(e, e.analyse())["warnings"] for e in (run, anonymised(run, run.analyse())))
+    assert "'7', '1' cast" in named[0] and "'1', '5' cast" in numbered[0]
+    assert ["not their ids" in text for text in named + numbered] == [False, False, True, True]
