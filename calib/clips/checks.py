@@ -6,6 +6,8 @@ from typing import Any
 from calib.clips.description import Description
 from calib.clips.facts import ClipFacts
 from calib.clips.findings import Finding, hertz, some
+from calib.clips.glimpses import loaded
+from calib.clips.likeness import RIGHT_SOURCE, Likeness
 from calib.clips.limits import DEFAULT_LIMITS
 from calib.lab.model import Lab
 from calib.standards.english import counted, listed
@@ -93,6 +95,7 @@ def _tags(facts: ClipFacts) -> Finding:
     doubts += ["a BT.601 matrix on an HD picture"] * (tags.get("matrix") == "bt601" and facts.height >= 720)
     doubts += [f"pixels of aspect {facts.pixel_aspect:.3g}"] * (abs(facts.pixel_aspect - 1) > 0.001)
     doubts += [f"a rotation of {facts.rotation_deg}°"] * bool(facts.rotation_deg)
+    doubts += ["a tag that mirrors it"] * facts.mirrored
     found = "; ".join(doubts) if doubts else ", ".join(f"{tag} {tags[tag]}" for tag in _TAGS)
     cure = "Players may differ on such a file: see that yours shows it rightly."
     return Finding("tags", not doubts, found, cure, required=False)
@@ -216,7 +219,16 @@ def source_findings(clip: Description, source: Description | None, limits: Limit
     # Scaling takes the extremes off, so at another size only the mean is compared.
     comparable = old_light - old_dark > 10 and clip.facts.width == source.facts.width
     gain = (light - dark) / (old_light - old_dark) if comparable else 1.0
-    yield level_finding("source_levels", gain, clip.mean_level - source.mean_level, limits)
+    levels = level_finding("source_levels", gain, clip.mean_level - source.mean_level, limits)
+    if not (clip.entry.get("glimpses") and source.entry.get("glimpses")):  # a simulated clip has none
+        yield levels
+        return
+    likeness = Likeness(
+        clip.facts, loaded(clip.entry["glimpses"]), source.facts, loaded(source.entry["glimpses"])
+    )
+    yield levels._replace(cure=RIGHT_SOURCE) if likeness.unlike else levels
+    yield likeness.orientation("source_orientation")
+    yield likeness.chroma("source_chroma")
 
 
 _SOURCE_IDS = ("source_size", "source_rate", "source_length", "source_depth", "source_colour")

@@ -13,6 +13,7 @@ import numpy as np
 
 from calib.clips.description import MOST_LIT_IN_BLACK
 from calib.clips.facts import ClipFacts, Packing, Progress, file_sha256
+from calib.clips.glimpses import Glimpses, spread_over
 from calib.clips.pixels import Frame, Luma, thumbnail
 from calib.clips.reading import Clip, core_count
 from calib.clips.signal import P910Display, pq_table
@@ -37,7 +38,7 @@ def describe(
 ) -> dict[str, Any]:
     """The measures of a clip, as JSON. `packing` or `right` makes it a 3D pair. Raises `InputError`."""
     facts = clip.facts
-    samples = _Samples(facts)
+    samples, glimpses = _Samples(facts), Glimpses(facts, spread_over(facts.frames))
     stereo = StereoMeter(facts, packing, right) if packing or right else None
     series: dict[str, list[float]] = {name: [] for name in _DECIMALS}
     lowest, highest, picture = 2**16, 0, b""
@@ -48,6 +49,7 @@ def describe(
                 series[name].append(round(getattr(found, name), decimals))
             lowest, highest = min(lowest, found.lowest_code), max(highest, found.highest_code)
             samples.take(number, frame.luma)
+            glimpses.take(number, frame)
             if stereo:
                 stereo.take(number, frame.luma)
             if number in (0, facts.frames // 2):
@@ -66,6 +68,7 @@ def describe(
         "stereo": stereo.result() | {"right_sha256": hashes[1].result() if right else None}
         if stereo
         else None,
+        "glimpses": glimpses.dump(),
         "thumbnail": base64.b64encode(picture).decode(),
     }
 

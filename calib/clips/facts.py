@@ -60,6 +60,9 @@ class ClipFacts:
     rgb: bool = False
     pixel_aspect: float = 1.0
     rotation_deg: int = 0
+    """Against the clock, as its tag tells a player."""
+    mirrored: bool = False
+    """From left to right, before the rotation."""
     overrun_s: float = 0.0
     """How much longer its time stamps make it than its rate does. Known only once it has been read."""
 

@@ -34,6 +34,8 @@ RULES = {
     "source_depth": Rule("Depth against the source"),
     "source_colour": Rule("Transfer, primaries and matrix against the source"),
     "source_levels": Rule("Levels against the source"),
+    "source_orientation": Rule("Orientation and shape against the source"),
+    "source_chroma": Rule("Colours against the source"),
     "crossed": Rule("Crossed disparity", "BT.500 Part 3 §A7-4.2", "standard"),
     "uncrossed": Rule("Uncrossed disparity", "BT.500 Part 3 §A7-4.2", "standard"),
     "divergence": Rule("Uncrossed parallax against the eyes' spacing", "BT.500 Part 3 §A7-4.2", "standard"),

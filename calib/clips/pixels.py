@@ -1,6 +1,7 @@
 """From a decoded picture of any pixel format to its luma, its tags and a thumbnail."""
 
 import io
+import math
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -57,6 +58,15 @@ def tags_of(picture: Any) -> dict[str, str]:
         for tag, code in codes.items()
         if code in _TAG_NAMES[tag] or code not in (0, 2)
     }
+
+
+def orientation_of(picture: Any) -> tuple[int, bool]:
+    """The rotation and the mirroring that its display matrix asks for. A flip is a mirroring and 180°."""
+    matrix = picture.side_data.get("DISPLAYMATRIX")
+    if matrix is None:
+        return 0, False
+    a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+    return round(math.degrees(math.atan2(c, d))) % 360, a * d < b * c
 
 
 def luma_of(picture: Any, facts: ClipFacts) -> Luma:

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 from calib.clips import uncoded
 from calib.clips.extra import av
 from calib.clips.facts import LEAST_SIDE_PX, MOST_FRAMES, MOST_SIDE_PX, RAW_SUFFIXES, ClipFacts, Stated
-from calib.clips.pixels import Frame, depth_of, has_luma_plane, is_rgb, luma_of, tags_of
+from calib.clips.pixels import Frame, depth_of, has_luma_plane, is_rgb, luma_of, orientation_of, tags_of
 from calib.errors import InputError
 
 _STILL_FORMATS = ("image2", "ico", "gif", "apng")
@@ -188,6 +188,7 @@ class Clip:
                 "bits. Convert it to the format in which it will be shown."
             )
         assumed = "full" if rgb or first.format.name.startswith(("gray", "ya")) else "limited"
+        rotation_deg, mirrored = orientation_of(first)
         return ClipFacts(
             width=first.width,
             height=first.height,
@@ -202,7 +203,8 @@ class Clip:
             interlaced=bool(first.interlaced_frame),
             rgb=rgb,
             pixel_aspect=float(stream.sample_aspect_ratio or 1),
-            rotation_deg=int(first.rotation) % 360,
+            rotation_deg=rotation_deg,
+            mirrored=mirrored,
         )
 
     def _count_frames(self, facts: ClipFacts) -> int:

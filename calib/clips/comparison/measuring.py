@@ -68,16 +68,19 @@ class _Comparison:
         matches, levels = self._aligned(assumed)
         if all(match is None for match in matches):
             raise InputError(
-                f"{self._pair.processed.path}: no frame of it was found in {self._pair.source.path}. Name "
-                f"the source that it was made from. A shift of over {self._reach} pixels also hides it."
+                f"{self._pair.processed.path}: no frame of it was found in {self._pair.source.path}. Is this "
+                f"the right source? A picture that is turned, mirrored or moved by over {self._reach} pixels "
+                "is not found either."
             )
         shifts = [self._first_shift(matches, levels)] * len(matches)
         for _ in range(2):
             if shifts != assumed:
                 assumed, (matches, levels) = shifts, self._aligned(shifts)
+            self._pair.glimpses[self._pair.source].wanted |= set(self._glimpsed(matches).values())
             shifts, features = self._frame_by_frame(matches, Counter(shifts).most_common(1)[0][0], levels)
             if shifts == assumed:
                 break
+        glimpsed = self._glimpsed(matches)
         black, white = self._pair.coding.black_and_white
         return {
             "source_facts": asdict(self._source_facts),
@@ -90,12 +93,19 @@ class _Comparison:
             "offset": round(levels.offset, 2),
             "brighter_percent": round(100 * levels.brighter * self._pair.code / (white - black), 2),
             "concealed_frames": self._concealed_frames,
+            "glimpses": self._pair.glimpses[self._pair.processed].dump(list(glimpsed)),
+            "source_glimpses": self._pair.glimpses[self._pair.source].dump(list(glimpsed.values())),
             "source_motion": self._source.motion.round(4).tolist(),
             "motion": self._processed.motion.round(4).tolist(),
             "features": {
                 name: [float(f"{getattr(f, name):.6g}") for f in features] for name in Features._fields
             },
         }
+
+    def _glimpsed(self, matches: Matches) -> dict[int, int]:
+        """The frames whose colours are compared, and their source frames."""
+        numbers = [number for number in self._pair.glimpsed if number < len(matches)]
+        return {number: match for number in numbers if (match := matches[number]) is not None}
 
     def _advance(self) -> None:
         self._progress(min(next(self._done), self._steps), self._steps)

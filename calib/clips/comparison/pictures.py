@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from calib.clips.comparison.constants import BLOCK_PX, R1_LINES, R3_SHAPE
 from calib.clips.extra import cv2
+from calib.clips.glimpses import Glimpses, spread_over
 from calib.clips.pixels import Luma
 from calib.clips.reading import Clip, core_count
 
@@ -40,6 +41,8 @@ class Pair:
 
     def __init__(self, source: Clip, processed: Clip) -> None:
         self.source, self.processed = source, processed
+        self.glimpsed = spread_over(processed.facts.frames)
+        self.glimpses = {clip: Glimpses(clip.facts, self.glimpsed) for clip in (source, processed)}
         self.width, self.height = source.facts.width, source.facts.height
         self.coding = max(source.facts, processed.facts, key=lambda facts: facts.luma_bits)
         self.code = 257.0 if self.coding.rgb else 2.0 ** (self.coding.bits - 8)
@@ -53,7 +56,8 @@ class Pair:
         (black, white), (new_black, new_white) = clip.facts.black_and_white, self.coding.black_and_white
         gain = (new_white - new_black) / (white - black)
         depth = cv2.CV_8U if self.coding.luma_bits == 8 else cv2.CV_16U
-        for frame in clip.frames(conceal=clip is self.processed, threads=self.threads):
+        for number, frame in enumerate(clip.frames(conceal=clip is self.processed, threads=self.threads)):
+            self.glimpses[clip].take(number, frame)
             luma = frame.luma
             if (black, white) != (new_black, new_white):
                 luma = cv2.addWeighted(luma, gain, luma, 0, new_black - gain * black, dtype=depth)

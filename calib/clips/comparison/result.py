@@ -10,7 +10,10 @@ from calib.clips.batch import latest_entries
 from calib.clips.checks import Limits, level_finding, timing_finding
 from calib.clips.comparison.constants import LABEL
 from calib.clips.comparison.score import score_of
+from calib.clips.facts import ClipFacts
 from calib.clips.findings import Finding, allowances, as_check, hertz, readable, some, verdict_of
+from calib.clips.glimpses import loaded
+from calib.clips.likeness import Likeness
 from calib.clips.limits import Rule
 from calib.clips.result import sound
 from calib.runs.outcome import Json, Outcome
@@ -28,6 +31,8 @@ RULES = {
     "unmatched": Rule("Every frame is in the source", "YD/T 2647 §6.3"),
     "shift": Rule("The picture has not moved", "YD/T 2647 §6.4"),
     "levels": Rule("Levels against the source", "YD/T 2647 §5"),
+    "orientation": Rule("Orientation and shape against the source"),
+    "chroma": Rule("Colours against the source"),
     "lost_data": Rule("No data was lost"),
     "format": Rule("Size and rate against the source"),
 }
@@ -97,6 +102,11 @@ def _findings(entry: Entry, limits: Limits) -> Iterator[Finding]:
     yield _listing("unmatched", timeline.strangers(), "every frame is in the source", _AGAIN)
     yield _listing("shift", timeline.shifts(), "not moved", "Look for a crop or a padding in its making.")
     yield level_finding("levels", entry["gain"], entry["brighter_percent"], limits)
+    if "glimpses" in entry:
+        glimpses, originals = loaded(entry["glimpses"]), loaded(entry["source_glimpses"])
+        likeness = Likeness(ClipFacts(**facts), glimpses, ClipFacts(**source), originals, aligned=True)
+        yield likeness.orientation("orientation")
+        yield likeness.chroma("chroma")
     lost = entry["concealed_frames"]
     found = f"the decoder hid lost data in {counted(lost, 'frame')}" if lost else "no data was lost"
     yield Finding("lost_data", not lost, found, "Players hide it in different ways: decode the clip to .y4m.")
