@@ -15,7 +15,6 @@ from calib.calibration.kind import CALIBRATION
 from calib.calibration.target import Target
 from calib.clips.batch import Unwatched
 from calib.clips.comparison.kind import COMPARISON
-from calib.clips.comparison.result import ALLOWABLE as ALLOWABLE_IN_COMPARISONS
 from calib.clips.kind import CLIPS
 from calib.clips.limits import ALLOWABLE
 from calib.clips.listing import wanted_clips
@@ -188,7 +187,7 @@ def compare_clips(
     from calib.clips import run
 
     settings = {"source": str(source or ""), "allow": ",".join(allow)}
-    pairs = wanted_clips(files, settings, ALLOWABLE_IN_COMPARISONS)
+    pairs = wanted_clips(files, settings, ALLOWABLE)
     folder = RunFolder.claim(COMPARISON, Path(out), resume=resume)
     return _told(finish(folder, run.compare_clips(folder, pairs, Unwatched())))
 

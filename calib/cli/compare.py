@@ -30,7 +30,7 @@ def command(
     from calib.cli.clips_output import print_comparisons
     from calib.cli.conclusion import conclude, resumable
     from calib.clips.comparison.kind import COMPARISON
-    from calib.clips.comparison.result import ALLOWABLE
+    from calib.clips.limits import ALLOWABLE
     from calib.clips.listing import wanted_clips
     from calib.clips.run import compare_clips
     from calib.reporting.finishing import finish

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from calib.clips.limits import Rule
+from calib.clips.limits import OTHER_NAME, Rule
 from calib.runs.outcome import Json, plain_check
 from calib.runs.record import Entry
 from calib.standards.english import listed
@@ -26,12 +26,15 @@ class Finding(NamedTuple):
     limit: str = ""
     own_limit: bool = False
     """The lab set the limit."""
+    caused_by: str = ""
+    """The check whose fault wholly explains this one. To allow that is to allow this."""
 
 
 def as_check(finding: Finding, listing: Mapping[str, Any], rule: Rule) -> Json:
     """`listing` is the clip as the record's header has it."""
     verdict: CheckVerdict = "not_measured" if finding.passed is None else "pass" if finding.passed else "fail"
-    allowed = finding.id in listing.get("allowed", ())
+    names = {finding.id, OTHER_NAME.get(finding.id), finding.caused_by}
+    allowed = not names.isdisjoint(listing.get("allowed", ()))
     advice = (
         f"{listing['file']}: {finding.found}. {finding.cure}" if finding.id != "readable" else finding.cure
     )

@@ -42,7 +42,26 @@ RULES = {
     "vertical": Rule("Vertical offset between the views", "BT.500 Part 3 §A7-4.3"),
     "view_levels": Rule("Black and white levels of the views", "BT.500 Part 3 §A7-4.3"),
 }
-ALLOWABLE = tuple(RULES)[1:]
+COMPARISON_RULES = {
+    "readable": Rule("Both files can be decoded and aligned"),
+    "delay": Rule("Starts and ends with its source", "YD/T 2647 §6.3"),
+    "frozen": Rule("No freeze", "YD/T 2647 §6.3"),
+    "skips": Rule("No skipped frame", "YD/T 2647 §6.3"),
+    "speed": Rule("Plays at its source's speed"),
+    "timing": Rule("Even time stamps"),
+    "unmatched": Rule("Every frame is in the source", "YD/T 2647 §6.3"),
+    "shift": Rule("The picture has not moved", "YD/T 2647 §6.4"),
+    "levels": Rule("Levels against the source", "YD/T 2647 §5"),
+    "orientation": Rule("Orientation and shape against the source"),
+    "chroma": Rule("Colours against the source"),
+    "lost_data": Rule("No data was lost"),
+    "format": Rule("Size and rate against the source"),
+}
+ALLOWABLE = tuple(RULES | COMPARISON_RULES)[1:]
+"""Each command takes the other's names too, so that one list serves both."""
+_TWINS = {name: f"source_{name}" for name in ("levels", "orientation", "chroma")}
+OTHER_NAME = _TWINS | {long: short for short, long in _TWINS.items()}
+"""Of a check that both commands make."""
 
 DEFAULT_LIMITS = {
     "least_length_s": 5.0,

@@ -14,29 +14,13 @@ from calib.clips.facts import ClipFacts
 from calib.clips.findings import Finding, allowances, as_check, hertz, readable, some, verdict_of
 from calib.clips.glimpses import loaded
 from calib.clips.likeness import Likeness
-from calib.clips.limits import Rule
+from calib.clips.limits import COMPARISON_RULES
 from calib.clips.result import sound
 from calib.runs.outcome import Json, Outcome
 from calib.runs.record import Entry, Record
 from calib.standards.english import counted
 
 KIND = "comparison"
-RULES = {
-    "readable": Rule("Both files can be decoded and aligned"),
-    "delay": Rule("Starts and ends with its source", "YD/T 2647 §6.3"),
-    "frozen": Rule("No freeze", "YD/T 2647 §6.3"),
-    "skips": Rule("No skipped frame", "YD/T 2647 §6.3"),
-    "speed": Rule("Plays at its source's speed"),
-    "timing": Rule("Even time stamps"),
-    "unmatched": Rule("Every frame is in the source", "YD/T 2647 §6.3"),
-    "shift": Rule("The picture has not moved", "YD/T 2647 §6.4"),
-    "levels": Rule("Levels against the source", "YD/T 2647 §5"),
-    "orientation": Rule("Orientation and shape against the source"),
-    "chroma": Rule("Colours against the source"),
-    "lost_data": Rule("No data was lost"),
-    "format": Rule("Size and rate against the source"),
-}
-ALLOWABLE = tuple(RULES)[1:]
 
 _AGAIN = "Make the clip again."
 _MOST_WANDER_S = 0.2
@@ -53,7 +37,7 @@ def judge_comparisons(record: Record) -> Outcome:
             findings = [readable(entry, listing["file"])]
             if entry and findings[0].passed:
                 findings += _findings(entry, record.header["limits"])
-            own = [as_check(finding, listing, RULES[finding.id]) for finding in findings]
+            own = [as_check(finding, listing, COMPARISON_RULES[finding.id]) for finding in findings]
             checks += own
             head = {"file": listing["file"], "source": listing["source"], "verdict": verdict_of(own)}
             if entry and findings[0].passed:
@@ -92,9 +76,11 @@ def _figures(entry: Entry) -> Json:
 def _findings(entry: Entry, limits: Limits) -> Iterator[Finding]:
     facts, source = entry["facts"], entry["source_facts"]
     timeline = _Timeline(entry)
-    yield _listing("delay", timeline.delays(), "starts and ends with its source", "Cut both clips alike.")
+    delay = _listing("delay", timeline.delays(), "starts and ends with its source", "Cut both clips alike.")
+    yield delay._replace(caused_by="frozen" if timeline.only_ends_frozen() else "")
     yield _listing("frozen", timeline.freezes(), "no freeze", _AGAIN)
-    yield _listing("skips", timeline.skips(), "no skipped frame", _AGAIN)
+    skips = _listing("skips", timeline.skips(), "no skipped frame", _AGAIN)
+    yield skips._replace(caused_by="frozen" if timeline.only_skips_to_catch_up() else "")
     cure = "Convert the rate by dropping or repeating frames. For a raw file, see that --rate is right."
     yield _listing("speed", timeline.speeds(), "plays at its source's speed", cure)
     if "uneven_frames" in entry:
@@ -137,7 +123,7 @@ class _Timeline:
         self._rate_hz = entry["facts"]["rate_hz"] or 1
         pace = (entry["source_facts"]["rate_hz"] or 1) / self._rate_hz
         self._usual_step, self._usual_showings = math.ceil(pace - 0.01), math.ceil(1 / pace - 0.01)
-        self._pace = pace
+        self._pace, self._showings = pace, Counter(self._matches)
         self._matched = [(number, match) for number, match in enumerate(self._matches) if match is not None]
 
     def _at(self, number: int) -> str:
@@ -151,15 +137,33 @@ class _Timeline:
             yield value, first, frames
             first += frames
 
-    def delays(self) -> Iterator[str]:
+    def _late_and_early(self) -> tuple[int, int]:
+        """By how many source frames the clip starts late, and ends early."""
         (first, first_match), (last, last_match) = self._matched[0], self._matched[-1]
-        late = round(first_match - first * self._pace)
+        left = self._entry["source_facts"]["frames"] - 1 - last_match
+        return round(first_match - first * self._pace), round(
+            left - (len(self._matches) - 1 - last) * self._pace
+        )
+
+    def _hidden_by_freeze(self, match: int) -> int:
+        """The most source frames that can have gone by while this one was held."""
+        extra = self._showings[match] - self._usual_showings
+        return math.ceil(extra * self._pace) + self._usual_step if extra > 0 else 0
+
+    def only_ends_frozen(self) -> bool:
+        late, early = self._late_and_early()
+        return abs(late) < self._usual_step and 0 < early <= self._hidden_by_freeze(self._matched[-1][1])
+
+    def only_skips_to_catch_up(self) -> bool:
+        return all(skipped <= self._hidden_by_freeze(earlier) for _, earlier, skipped in self._jumps())
+
+    def delays(self) -> Iterator[str]:
+        late, early = self._late_and_early()
         if late >= self._usual_step:
             yield f"starts {counted(late, 'frame')} late"
         elif late <= -self._usual_step:
             yield f"starts {counted(-late, 'frame')} early"
-        left = self._entry["source_facts"]["frames"] - 1 - last_match
-        if (early := round(left - (len(self._matches) - 1 - last) * self._pace)) >= self._usual_step:
+        if early >= self._usual_step:
             yield f"ends {counted(early, 'frame')} early"
 
     def freezes(self) -> Iterator[str]:
@@ -173,10 +177,15 @@ class _Timeline:
                 )
                 yield f"frozen for {length} {self._at(first)}"
 
-    def skips(self) -> Iterator[str]:
+    def _jumps(self) -> Iterator[tuple[int, int, int]]:
+        """The frame after each skip, the source frame before it, and how many are left out."""
         for (before, earlier), (number, match) in pairwise(self._matched):
             if (skipped := match - earlier - (number - before) * self._usual_step) > 0:
-                yield f"skips {counted(skipped, 'frame')} {self._at(number)}"
+                yield number, earlier, skipped
+
+    def skips(self) -> Iterator[str]:
+        for number, _, skipped in self._jumps():
+            yield f"skips {counted(skipped, 'frame')} {self._at(number)}"
 
     def speeds(self) -> Iterator[str]:
         """Between two rates, each step may be a usual one, while their sum runs ahead or falls behind."""

@@ -69,6 +69,31 @@ def test_shifts_are_exact_and_cost_no_psnr(shift, source, bikes, tmp_path):
     assert (found["shift_px"], found["source_frames"], found["psnr_db"]) == (list(shift), FAULTY, None)
 
 
+@pytest.mark.parametrize(
+    ("order", "left"),
+    [
+        ([*range(30), *[29] * 12, *range(42, 80)], []),
+        ([*range(68), *[67] * 12], []),
+        ([*range(30), *[29] * 4, *range(50, 80)], ["skips"]),
+        ([*range(30), *[29] * 12, *range(42, 60), *range(65, 80)], ["skips"]),
+        ([*range(50), *[49] * 5], ["delay"]),
+    ],
+)
+def test_an_allowed_freeze_allows_only_the_frames_that_it_hides(order, left, source, bikes, tmp_path):
+    path = write_y4m(tmp_path / "a.y4m", bikes[order])
+    assert list(failed(result("compare", source, path, "--allow", "frozen"))) == left
+
+
+def test_one_list_serves_both_commands(tmp_path):
+    write_y4m(tmp_path / "s.y4m", frames := scene(30))
+    write_y4m(tmp_path / "a.y4m", with_levels(frames[[*range(10), *[9] * 8, *range(18, 30)]], 0.85, 20))
+    for names in ("frozen skips levels", "frozen black source_levels"):
+        (listed := tmp_path / "list.csv").write_text(f"source,clip,allow\ns.y4m,a.y4m,{names}\n")
+        for command in ("clips", "compare"):
+            found = result(command, listed)
+            assert found["verdict"] == "pass" and any("squeezed" in one for one in found["warnings"])
+
+
 def test_a_shift_that_begins_later(source, bikes, tmp_path):
     found = compared(source, np.concatenate([bikes[:50], moved(bikes[50:], 0, -2)]), tmp_path)
     assert (found["findings"], found["shift_px"]) == (["moved 2 pixels up at 2.0 s"], [0, 0])
