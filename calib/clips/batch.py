@@ -33,6 +33,11 @@ def latest_entries(record: Record) -> dict[str, Entry]:
     return {entry["file"]: entry for entry in record.entries if entry["type"] in ("measured", "unreadable")}
 
 
+def has_tried_every_clip(record: Record) -> bool:
+    tried = latest_entries(record)
+    return all(listing["file"] in tried for listing in record.header["clips"])
+
+
 def work_through(
     folder: RunFolder,
     header: Entry,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from calib.clips.batch import has_tried_every_clip
 from calib.clips.report import contribute
 from calib.clips.result import KIND, descriptions_of, judge_clips
 from calib.files.tables import csv_bytes
@@ -32,8 +33,8 @@ CLIPS = Kind(
     contribute=contribute,
     own_files=(FRAMES_NAME,),
     files_of=_frames_file,
-    # A file may have been mended since, so --resume always looks again.
-    has_finished=lambda record: False,
+    has_finished=has_tried_every_clip,
+    resumes_when_finished=True,
     unchanging={
         "list of clips, or an option,": ("clips",),
         "lab file": ("lab",),

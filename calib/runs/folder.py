@@ -67,7 +67,7 @@ class RunFolder:
     @property
     def finished(self) -> Record | None:
         """The record of a resumed run that has nothing left to measure."""
-        return self.earlier if self.earlier and self.kind.has_finished(self.earlier) else None
+        return self.earlier if self.earlier and _is_closed(self.kind, self.earlier) else None
 
     def begin(self, header: Entry) -> RecordWriter:
         """Start the record, or carry on with the one that is there."""
@@ -105,6 +105,10 @@ def dated_folder(label: str) -> Path:
     return next(RUNS_FOLDER / name for name in names if not (RUNS_FOLDER / name).exists())
 
 
+def _is_closed(kind: Kind, record: Record) -> bool:
+    return not kind.resumes_when_finished and kind.has_finished(record)
+
+
 def _holds_unfinished(kind: Kind, out: Path) -> bool:
     try:
         record = read_record(out) if has_begun(out) else None
@@ -118,7 +122,7 @@ def _folder_to_resume(kind: Kind, out: Path | None, label: str) -> Path:
         return out
     found = () if out else RUNS_FOLDER.glob(f"*-{label}*/{RECORD_NAME}")
     for path in sorted(found, key=lambda path: path.stat().st_mtime, reverse=True):
-        if not path.with_name(RESULT_NAME).exists() or not kind.has_finished(read_record(path)):
+        if not path.with_name(RESULT_NAME).exists() or not _is_closed(kind, read_record(path)):
             return path.parent
     raise InputError(
         f"{out or RUNS_FOLDER}: there is no unfinished run to resume. Give its folder with --out."

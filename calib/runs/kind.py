@@ -28,5 +28,7 @@ class Kind:
     as_own_report: Callable[[Record], Record] = lambda record: record
     """The record as the report in its own folder embeds it."""
     has_finished: Callable[[Record], bool] = lambda record: True
+    resumes_when_finished: bool = False
+    """Whether --resume looks again at a finished run, whose files may have been mended since."""
     unchanging: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """What must be the same for a run to be resumed: its name for people, and dotted paths in the header."""

@@ -1,5 +1,6 @@
 """Comparing clips with their sources as a kind of run."""
 
+from calib.clips.batch import has_tried_every_clip
 from calib.clips.comparison.report import contribute
 from calib.clips.comparison.result import KIND, judge_comparisons
 from calib.runs.kind import Kind
@@ -8,7 +9,7 @@ COMPARISON = Kind(
     KIND,
     judge=judge_comparisons,
     contribute=contribute,
-    # A file may have been mended since, so --resume always looks again.
-    has_finished=lambda record: False,
+    has_finished=has_tried_every_clip,
+    resumes_when_finished=True,
     unchanging={"list of clips, or an option,": ("clips",)},
 )

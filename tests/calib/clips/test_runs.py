@@ -197,3 +197,19 @@ def test_odd_names_stop_no_other_clip(tmp_path):
     (tmp_path / "list.csv").write_bytes("clip\ncafé.y4m\n".encode())
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     assert "PYTHONUTF8" in run_calib("clips", "list.csv", cwd=tmp_path, env=ascii_only).stderr
+
+
+@pytest.mark.parametrize("command", ["clips", "compare"])
+def test_only_a_run_that_stopped_is_called_unfinished(command, tmp_path):
+    source, late = write_pair(tmp_path)
+    args = command, source, late, "--out", tmp_path / "run"
+    result(*args)
+    write_y4m(late, scene()[1:])
+    result(*args, "--resume")
+    with pytest.raises(InputError, match="already holds") as refusal:
+        result(*args)
+    assert "did not finish" not in str(refusal.value)
+    record = tmp_path / "run/record.jsonl"
+    record.write_bytes(record.read_bytes().splitlines(keepends=True)[0])
+    with pytest.raises(InputError, match="did not finish"):
+        result(*args)
