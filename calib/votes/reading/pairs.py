@@ -13,7 +13,7 @@ from calib.files.text import is_number, quoted
 from calib.votes.building import of_pairs
 from calib.votes.data import Floats, Indices, Pairs, Stimulus, Votes, occurrence
 from calib.votes.reading.cells import VoteCells
-from calib.votes.reading.headings import Roles, is_no_vote, letters, listed, role_of
+from calib.votes.reading.headings import Roles, is_no_vote, is_words, letters, listed, role_of
 from calib.votes.reading.kinds import of_one_question
 from calib.votes.reading.labels import Names, TrainingRows, same_label
 from calib.votes.reading.long import check_widths, rows_of_votes
@@ -54,7 +54,7 @@ def find_pairs(table: Table, hints: Hints) -> tuple[Row, Roles] | None:
                 )
             return header, roles | {role: [column] for role, column in own.items()}
         if hints.method != "sc" and not hints.columns:
-            _refuse_unasked_grades(table, header)
+            _refuse_unasked_grades(table, header, hints)
         expected |= {"a", "b"} <= set(own) and hints.method == "forced-choice"
     if expected:
         way = Advice.fill_in("--columns", "a=A,b=B,choice=C")
@@ -66,14 +66,20 @@ def find_pairs(table: Table, hints: Hints) -> tuple[Row, Roles] | None:
     return None
 
 
-def _refuse_unasked_grades(table: Table, header: Row) -> None:
+def _refuse_unasked_grades(table: Table, header: Row, hints: Hints) -> None:
     """Where only a and b can name the stimuli, a column headed `vote` holds grades or choices."""
     own = _own_columns(header, {}, graded=True)
     if set(own) != set(_HEADINGS) or any(map(is_number, header.cells)):
         return
     others = {role_of(cell) for column, cell in enumerate(header.cells) if column not in own.values()}
-    if "observer" not in others or others & {"stimulus", "source", "condition"}:
+    if "observer" not in others or others & {"stimulus", "condition"}:
         return
+    if "source" in others:
+        # Sources may be the stimuli of a plain long table, unless a and b plainly name what was compared.
+        rows = [row for row in table.rows if row.line > header.line]
+        a, b = (set(filter(is_words, column_texts(rows, own[side]))) for side in "ab")
+        if hints.method or hints.ignore or not a & b:
+            return
     graded = Advice.give("--method", "sc")
     chosen = Advice.give("--columns", f"choice={column_word(header, own['choice'])}")
     raise InputError(

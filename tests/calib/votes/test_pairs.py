@@ -225,7 +225,8 @@ def test_sources_must_hold_the_same_conditions(second, direct):
 def test_a_column_of_votes_beside_a_and_b_is_advised_to_be_grades_or_choices(read):
     header = ["observer", "a", "b", "vote"]
     grades = [header, ["P1", "x", "y", -3], ["P1", "y", "z", 1], ["P2", "y", "x", 2]]
-    for table in (grades, [header, *ROWS]):
+    sourced = [[*header, "source"], *([*row, "news"] for row in grades[1:])]
+    for table in (grades, sourced, [header, *ROWS]):
         with pytest.raises(InputError, match=r"give --method sc\. .* give --columns choice=4"):
             read(table)
     assert read(grades, method="sc").pairs.preference.tolist() == [-3, 1, 2]
