@@ -88,6 +88,12 @@ class ClipFacts:
         return 16 * step, 235 * step
 
 
+def raw_format_hint(*files: str | Path) -> str:
+    """A sentence to follow a cure. A raw file that is read wrongly can show almost any fault."""
+    raw = any(Path(file).suffix.lower() in RAW_SUFFIXES for file in files)
+    return " First see that --pixel-format and --size are right for the raw file." * raw
+
+
 def file_sha256(path: Path) -> str:
     """The hash by which a record knows a clip: SHA-256 of the file's bytes."""
     with path.open("rb") as file:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from calib.clips.facts import raw_format_hint
 from calib.clips.limits import OTHER_NAME, Rule
 from calib.runs.outcome import Json, plain_check
 from calib.runs.record import Entry
@@ -12,6 +13,10 @@ from calib.standards.verdict import CheckVerdict, Verdict, overall
 ALLOWED = "Allowed by the lab"
 
 _MOST_LISTED = 4
+_SIGNS_OF_MISREADING = {
+    *("range", "black", "interlacing", "source_length", "source_levels", "source_chroma"),
+    *("unmatched", "levels", "chroma"),
+}
 
 
 class Finding(NamedTuple):
@@ -38,6 +43,8 @@ def as_check(finding: Finding, listing: Mapping[str, Any], rule: Rule) -> Json:
     advice = (
         f"{listing['file']}: {finding.found}. {finding.cure}" if finding.id != "readable" else finding.cure
     )
+    if verdict != "pass" and finding.id in _SIGNS_OF_MISREADING:
+        advice += raw_format_hint(listing["file"], listing.get("source", ""))
     if verdict == "fail" and finding.required and finding.id != "readable" and not allowed:
         advice += f" If it is meant, run again with --allow {finding.id}."
     return plain_check(finding.id, rule.title, verdict, advice, required=finding.required and not allowed) | {

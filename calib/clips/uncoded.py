@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from calib.clips.extra import av
-from calib.clips.facts import ClipFacts, Stated
+from calib.clips.facts import ClipFacts, Stated, raw_format_hint
 from calib.clips.pixels import Luma, has_luma_plane
 from calib.errors import InputError
 
@@ -79,7 +79,7 @@ def read_luma(path: Path, layout: Layout, facts: ClipFacts) -> Iterator[tuple[Lu
             if 8 < facts.bits < 16 and luma.max() >> facts.bits:
                 raise InputError(
                     f"{path}: frame {number} holds codes that {facts.bits} bits cannot. The file is damaged, "
-                    f"or its pixel format is not {facts.pixel_format}."
+                    f"or its pixel format is not {facts.pixel_format}.{raw_format_hint(path)}"
                 )
             file.seek(offset + layout.frame_bytes)
             yield luma, offset

@@ -17,7 +17,7 @@ from calib.clips.comparison.matching import LevelChange, Matcher, rough_shift
 from calib.clips.comparison.pictures import R3_STEPS, Pair
 from calib.clips.comparison.shift import Shift, ShiftErrors, ShiftTracker, best_shift, overlap
 from calib.clips.comparison.timing import align_in_time
-from calib.clips.facts import Progress
+from calib.clips.facts import Progress, raw_format_hint
 from calib.clips.pixels import Luma
 from calib.clips.reading import Clip
 from calib.errors import InputError
@@ -70,7 +70,7 @@ class _Comparison:
             raise InputError(
                 f"{self._pair.processed.path}: no frame of it was found in {self._pair.source.path}. Is this "
                 f"the right source? A picture that is turned, mirrored or moved by over {self._reach} pixels "
-                "is not found either."
+                f"is not found either.{raw_format_hint(self._pair.processed.path, self._pair.source.path)}"
             )
         shifts = [self._first_shift(matches, levels)] * len(matches)
         for _ in range(2):

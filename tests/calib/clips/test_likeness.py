@@ -7,7 +7,7 @@ import pytest
 
 from calib.clips.decoding import probe
 from tests.calib.clips.footage import coded, ffmpeg, luma_of, real_clip
-from tests.calib.clips.running import failed, result
+from tests.calib.clips.running import checks, failed, result
 
 RAW = "--size", "160x96", "--rate", "25", "--pixel-format"
 
@@ -96,3 +96,23 @@ def test_nv12_that_is_read_as_yuv420p(source, tmp_path):
 def test_hard_coding_and_right_conversions_keep_the_colours(options, source, tmp_path):
     clip = coded(source, tmp_path / "a.mov", 20, *options.split())
     assert both(source, clip, "chroma") == (None, None)
+
+
+def advice(*args):
+    found = result(*args)
+    return [checks(found)[name]["advice"] for name in failed(found) if name != "source_orientation"]
+
+
+def test_the_cure_for_a_misread_raw_file_names_the_option(source, tmp_path):
+    for made in ("nv12", "yuv420p10le"):
+        ffmpeg("-i", source, "-pix_fmt", made, "-f", "rawvideo", raw := tmp_path / "a.yuv")
+        for args in (("clips", raw, "--source", source), ("compare", source, raw)):
+            cures = advice(*args, *RAW, "yuv420p")
+            assert cures and all("--pixel-format" in cure for cure in cures)
+
+
+def test_the_cure_for_another_source_asks_about_it(source, tmp_path):
+    other = coded(real_clip("bikes"), tmp_path / "a.mp4", 20, "-frames:v", 12, "-s", "160x96")
+    for args in (("clips", other, "--source", source), ("compare", source, other)):
+        cures = advice(*args)
+        assert cures and all("Is this the right source?" in cure for cure in cures)
