@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from calib.clips.description import MOST_LIT_IN_BLACK
+from calib.clips.description import FIELD_LEAD, MOST_LIT_IN_BLACK
 from calib.clips.facts import ClipFacts, Packing, Progress, file_sha256
 from calib.clips.glimpses import Glimpses, spread_over
 from calib.clips.pixels import Frame, Luma, thumbnail
@@ -152,7 +152,17 @@ class _Samples:
             return
         floor = 0.01 * self._code_step
         far, near = _combing(first[::2], second[1::2]) + floor, _combing(second[::2], first[1::2]) + floor
-        self.field_leads.append(round(math.log(far / near), 3))
+        lead = math.log(far / near)
+        # Graphics are often drawn on pairs of rows. Moving up or down, they give a lead without any fields.
+        if abs(lead) > FIELD_LEAD and _row_pairing(second, floor) > 2 * abs(lead):
+            lead = 0.0
+        self.field_leads.append(round(lead, 3))
+
+
+def _row_pairing(luma: Luma, floor: float) -> float:
+    """How much more alike each row is to its neighbour on one side than to that on the other, as a log."""
+    steps = np.abs(np.diff(luma[:-1], axis=0))
+    return abs(math.log((steps[::2].mean() + floor) / (steps[1::2].mean() + floor)))
 
 
 def _combing(top: Luma, bottom: Luma) -> float:

@@ -17,7 +17,7 @@ _STILL_CEILINGS, _STILL_ALONE = (0.5, 1.0, 2.0), 0.05
 _BLOCK_CEILINGS, _LEAST_HELD = (0.25, 0.5, 1.0), 4
 _STILL_SHARE = 0.11
 """Of the motion beside a stretch, for each side that has motion."""
-_FIELD_LEAD = 0.1
+FIELD_LEAD = 0.1
 
 Floats = NDArray[np.float64]
 
@@ -129,7 +129,7 @@ class Description:
         """`top` or `bottom`, if the fields of most moving frames were taken at different times."""
         leads = np.array(self.entry["field_leads"])
         for order, sign in (("top", 1), ("bottom", -1)):
-            ahead, behind = (np.count_nonzero(way * leads > _FIELD_LEAD) for way in (sign, -sign))
+            ahead, behind = (np.count_nonzero(way * leads > FIELD_LEAD) for way in (sign, -sign))
             if ahead >= max(3, 0.3 * len(leads), 4 * int(behind)):
                 return order
         return None

@@ -126,6 +126,13 @@ def test_interlacing_is_found_in_the_pictures(order, real, tmp_path):
     assert f"{order} field first" in failed(found)["interlacing"]
 
 
+@pytest.mark.parametrize("woven", [False, True])
+def test_graphics_on_pairs_of_rows_are_interlaced_only_if_woven(woven, tmp_path):
+    graph = "testsrc2=320x180:50,interlace=lowpass=0,setfield=prog" if woven else "testsrc2=320x180:25"
+    ffmpeg("-f", "lavfi", "-i", graph, "-frames:v", 25, tmp_path / "a.y4m")
+    assert ("interlacing" in failed(result("clips", tmp_path / "a.y4m"))) == woven
+
+
 def test_an_interlaced_clip_needs_a_named_deinterlacer(tmp_path):
     path = write_y4m(tmp_path / "a.y4m", FRAMES, scan="t")
     assert list(failed(result("clips", path, "--lab", write_lab(tmp_path)))) == ["interlacing"]
