@@ -67,6 +67,7 @@ def command(
     from dataclasses import replace
 
     from calib.cli.conclusion import conclude, resumable
+    from calib.cli.session_votes import up_to_date
     from calib.cli.terminal import tell
     from calib.errors import InputError
     from calib.lab.model import load_lab
@@ -107,6 +108,8 @@ def command(
     _refuse_for_method(request)
     folder.refuse_changes(request.header)
     left = earlier.to_show(again=again) if earlier else None
+    if earlier and left:  # so that what has been typed so far cannot count for a showing that is to come
+        up_to_date(earlier, folder.path)
     # With --again, a run that had finished has more to do.
     with resumable(replace(folder, earlier=None) if left else folder, _KEPT):
         if earlier and not left:

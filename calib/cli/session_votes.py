@@ -29,11 +29,15 @@ def session_logs(
             )
         for record in records:
             log, file = read_log(record), Path(record.name)
-            if (
-                file.name == RECORD_NAME
-                and (typed := with_typed_votes(log, file.parent, encoding)) is not record
-            ):
-                finish(RunFolder(SESSION, file.parent, typed), typed)
-                log = read_log(typed)
+            if file.name == RECORD_NAME:
+                log = up_to_date(log, file.parent, encoding)
             logs[identity(log.record)] = log
     return sorted(logs.values(), key=lambda log: (log.record.created, identity(log.record)))
+
+
+def up_to_date(log: SessionLog, folder: Path, encoding: str | None = None) -> SessionLog:
+    """Add what has been typed since to the run's record, and judge the run again."""
+    if (typed := with_typed_votes(log, folder, encoding)) is log.record:
+        return log
+    finish(RunFolder(SESSION, folder, typed), typed)
+    return read_log(typed)

@@ -196,7 +196,22 @@ def _votes_cast(log: SessionLog) -> Json:
         "votes_cast",
         title,
         OUR_DEFAULT,
-        lacking=f"Trials lack the votes of {listed(few)}. {cure if log.way == 'paper' else _AGAIN}"
-        * bool(few),
+        lacking=_outdated(log, tests)
+        or f"Trials lack the votes of {listed(few)}. {cure if log.way == 'paper' else _AGAIN}" * bool(few),
         found=f"{wanted - missed.total()} of {wanted}",
+    )
+
+
+def _outdated(log: SessionLog, tests: Sequence[PlannedTrial]) -> str:
+    """However few they are, since the new votes are on the sheets and only wait to be typed."""
+    places = {place for _, place, _ in log.outdated}
+    trials = [trial for trial in tests if trial.place in places]
+    if not trials:
+        return ""
+    waiting = {observer for observer, place, _ in log.outdated if place in {t.place for t in trials}}
+    which = listed(f"{trial.label} (showing {log.showings(trial.place)})" for trial in trials)
+    return (
+        f"Shown again after the votes of {listed(each for each in log.observers if each in waiting)} were "
+        f"typed: {which}. Type the new votes into votes.csv in the run's folder. Where a vote is the same as "
+        "before, add a column “showing” and type the showing's number in that row. Then run calib votes."
     )

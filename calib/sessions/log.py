@@ -185,6 +185,11 @@ class SessionLog:
     """For each trial's place, its last take that was shown to the end."""
     votes: dict[VoteKey, CastVote] = field(default_factory=dict)
     """A later vote replaces an earlier one, so none counts twice."""
+    outdated: set[VoteKey] = field(default_factory=set)
+    """On paper: where the table still holds a vote that was typed before the trial's last showing."""
+
+    def showings(self, place: tuple[int, int]) -> int:
+        return sum(take.trial.place == place and bool(take.segments) for take in self.takes.values())
 
     def answers(self, observer: str, trial: PlannedTrial) -> list[float | None]:
         keys = ((observer, trial.place, index) for index in range(len(self.design.questions_in(trial))))
@@ -300,6 +305,9 @@ def _replay(log: SessionLog) -> None:
                 log.votes.clear()
                 for vote in entry["votes"]:
                     _count(log, vote)
+    if log.way == "paper":
+        log.outdated = {key for key, vote in log.votes.items() if vote.take != log.latest[key[1]].number}
+        log.votes = {key: vote for key, vote in log.votes.items() if key not in log.outdated}
 
 
 def _add_segments(log: SessionLog, entry: Entry) -> None:

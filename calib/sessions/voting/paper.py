@@ -12,6 +12,7 @@ from calib.runs.outcome import Json
 from calib.sessions.log import SessionLog
 from calib.sessions.plan import TRAINING_SITTING, SessionDesign
 from calib.sessions.scales import ScaleQuestion
+from calib.standards.english import counted
 from calib.votes.reading.headings import is_no_vote
 
 TABLE_NAME = "votes.csv"
@@ -19,6 +20,7 @@ MAX_BYTES = 16 * 2**20
 LINE_MM = 100
 _PLAN_ID = re.compile(r"PLAN-[0-9A-F]{8}", re.IGNORECASE)
 _PLACE = ("observer", "sitting", "trial")
+_SHOWING = "showing"
 
 
 def table_to_fill(log: SessionLog) -> bytes:
@@ -58,7 +60,7 @@ def _read(log: SessionLog, path: Path, encoding: str | None) -> list[Json]:
     observers = {key.lstrip("0"): observer for key, observer in observers.items()} | observers
     places = {trial.place for trial in log.order.trials}
     lines: dict[tuple[str, object], int] = {}
-    votes = []
+    votes, earlier = [], _typed_for_earlier_showings(log)
     for row in rows:
         if any(row.cells[len(header.cells) :]):
             raise InputError(f"{table.place(row)}: this row has more cells than the header. Mend it.")
@@ -81,6 +83,7 @@ def _read(log: SessionLog, path: Path, encoding: str | None) -> list[Json]:
             raise InputError(
                 f"{table.place(row)}: this trial of {observer} is also on line {line}. Delete one."
             )
+        confirmed = _names_last_showing(table, header, row, log, place)
         for index, (question, column) in enumerate(zip(log.design.questions, columns[3:], strict=True)):
             if math.isnan(value := _value(table, row, column, question)):
                 continue
@@ -89,8 +92,34 @@ def _read(log: SessionLog, path: Path, encoding: str | None) -> list[Json]:
                     f"{table.place(row, column)}: this trial has not been shown. Check the sheet."
                 )
             take = log.latest[place].number
+            take = take if confirmed else earlier.get((observer, place, index, value), take)
             votes.append({"observer": observer, "take": take, "question": index, "value": value})
     return sorted(votes, key=lambda vote: (vote["observer"], vote["take"], vote["question"]))
+
+
+def _typed_for_earlier_showings(log: SessionLog) -> dict[tuple[str, tuple[int, int], int, float], int]:
+    """Each such vote's take. A cell that still holds one of these may never have been typed anew."""
+    return {
+        (vote["observer"], place, vote["question"], vote["value"]): vote["take"]
+        for entry in log.record.of_type("sheets")
+        for vote in entry["votes"]
+        if (last := log.latest.get(place := log.takes[vote["take"]].trial.place))
+        and last.number != vote["take"]
+    }
+
+
+def _names_last_showing(table: Table, header: Row, row: Row, log: SessionLog, place: tuple[int, int]) -> bool:
+    """A number, unlike a tick, cannot confirm the vote for a still later showing."""
+    column = next((at for at, cell in enumerate(header.cells) if name_key(cell) == _SHOWING), None)
+    if column is None or is_no_vote(row.cell(column)):
+        return False
+    named, showings = table.number(row, column), log.showings(place)
+    if named not in range(1, showings + 1):
+        raise InputError(
+            f"{table.place(row, column)}: this trial was shown {counted(showings, 'time')}, so it has no "
+            f"showing {named:g}. Mend the cell, or empty it."
+        )
+    return named == showings
 
 
 def _parts(table: Table, log: SessionLog) -> tuple[Row, list[Row], list[int]]:

@@ -5,10 +5,14 @@ from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
+from typer.testing import CliRunner
 
+from calib.cli import app
 from calib.errors import InputError
-from calib.runs.record import read_record
+from calib.runs.record import RecordWriter, read_record
 from calib.sessions.log import read_log
+from calib.sessions.planning.kit import write_plan_kit
+from calib.sessions.result import session_outcome
 from calib.sessions.running import SessionRequest, with_typed_votes
 from calib.sessions.simulated import simulate_session
 from calib.sessions.voting.paper import table_to_fill, typed_votes
@@ -125,3 +129,62 @@ def test_a_correction_replaces_what_was_typed_and_the_record_keeps_both(tmp_path
         log = read_log(with_typed_votes(log, tmp_path))
     assert [vote.value for vote in log.votes.values()] == [2]
     assert len(read_record(tmp_path).of_type("sheets")) == 2
+
+
+def shown_again(folder, number, dropped=0):
+    log = read_log(read_record(folder))
+    first, take = log.latest[1, number].number, max(log.takes) + 1
+    (segments,) = (each["segments"] for each in log.record.of_type("shown") if each["take"] == first)
+    with RecordWriter.resume(folder) as writer:
+        writer.append("take", take=take, sitting=1, trial=number)
+        writer.append("shown", take=take, hidden=False, segments=[s | {"dropped": dropped} for s in segments])
+        writer.append("closed", take=take, vote_s=10)
+    return read_log(read_record(folder))
+
+
+def typed(folder, text):
+    (folder / "votes.csv").write_text(text)
+    return read_log(with_typed_votes(read_log(read_record(folder)), folder))
+
+
+def advice(log):
+    checks = [each for each in session_outcome(log).checks if each["group"] == "conduct"]
+    return " ".join(each["advice"] for each in checks if each["verdict"] != "pass")
+
+
+def test_a_vote_that_was_typed_before_a_showing_does_not_count_for_it(tmp_path):
+    table = filled(paper_run(tmp_path), *[4] * 10)
+    shown_again(tmp_path, 3, dropped=2)
+    assert "--again" in advice(typed(tmp_path, table))
+    for log in (shown_again(tmp_path, 3), typed(tmp_path, table)):
+        assert len(log.votes) == 8 and "--again" not in advice(log)
+        assert "P01" in advice(log) and "(showing 3)'. Type the new votes" in advice(log)
+    table = table.replace("P01,1,3,4", "P01,1,3,2")
+    assert "P01" not in advice(log := typed(tmp_path, table)) and "P02" in advice(log)
+    table = table.replace(",vote\n", ",vote,Showing\n")
+    assert advice(typed(tmp_path, table.replace("P02,1,3,4", "P02,1,3,4,2")))
+    with pytest.raises(InputError, match="shown 3 times, so it has no showing 4"):
+        typed(tmp_path, table.replace("P02,1,3,4", "P02,1,3,4,4"))
+    table = table.replace("P02,1,3,4", "P02,1,3,4,3")
+    assert not advice(log := typed(tmp_path, table)) and len(log.votes) == 10
+    shown_again(tmp_path, 3)
+    assert len(typed(tmp_path, table).votes) == 8
+
+
+def test_the_table_is_recorded_before_a_trial_is_shown_again(tmp_path):
+    (run := tmp_path / "run").mkdir()
+    (run / "votes.csv").write_text(filled(paper_run(run), *[4] * 10))
+    shown_again(run, 3, dropped=2)
+    write_plan_kit(planned("ss", (2, 2), seats=2, dummies=(1, 1), training=1), tmp_path / "plan", "a4")
+    command = [
+        "session",
+        "run",
+        str(tmp_path / "plan"),
+        "--observer",
+        "P01,P02",
+        "--again",
+        "--out",
+        str(run),
+    ]
+    CliRunner().invoke(app, command)  # which stops at the absent clips
+    assert len(shown_again(run, 3).outdated) == 2
