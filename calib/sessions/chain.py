@@ -22,6 +22,10 @@ _NO_ROOM = "No qualification was given. Before a session, give --qualification t
 _WITH_THE_ROOM = "Run calib clips on them with this room's --qualification before a session."
 _CLIP_ADVICE = {
     "not_checked": "Not among the clips that were checked, or changed since: {}. Run calib clips on them.",
+    "replaced": "Another file was checked under the name of {}, which now holds a different clip. Put the "
+    "right file back, or run calib clips on the clips as they are now.",
+    "copied": "Copies of one another, which calib clips did not see as such: {}. Put the right files back, "
+    "or run calib clips on them together.",
     "fail": "Failed in calib clips: {}. Mend them, and check them again.",
     "other_display": f"Checked for another display: {{}}. {_WITH_THE_ROOM}",
     "incomplete": "The check of {} was incomplete. Follow its advice before a session.",
@@ -234,7 +238,7 @@ def _clips(start: Entry) -> Json:
         "clips_checked",
         "The clips are those that were checked",
         "BT.500-15 Part 1 §2.3",
-        against=advice("not_checked", "fail", "other_display"),
+        against=advice("not_checked", "replaced", "copied", "fail", "other_display"),
         lacking="No check of the clips was given. Before a session, give --clips the folder of calib clips."
         if checked is None
         else advice("incomplete", "no_display"),

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 
-from calib.clips.result import checked_clips
+from calib.clips.result import CheckedClip, checked_clips
 from calib.errors import InputError
 from calib.files.names import name_key
 from calib.lab.model import Lab, parse_lab
@@ -21,6 +21,7 @@ from calib.runs.provenance import Provenance
 from calib.runs.record import Entry, Record
 from calib.sessions.chain import chain_checks, player_change
 from calib.sessions.methods import SessionMethod
+from calib.sessions.mistaken_files import mistaken_files
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel, parse_profile
 from calib.standards.rules import TODAY
@@ -49,8 +50,11 @@ class Proofs:
 
     def evidence(self, observers: Sequence[str], hashes: Mapping[str, str], method: SessionMethod) -> Json:
         """The fields of a `start` entry, but for the player."""
-        standings = self._clip_standings
-        checked = {file: standings.get(sha256, "not_checked") for file, sha256 in hashes.items()}
+        standings, mistaken = self._clip_standings, mistaken_files(hashes, self._checked)
+        checked = {
+            file: mistaken.get(file, standings[sha256]) if sha256 in standings else "not_checked"
+            for file, sha256 in hashes.items()
+        }
         return {
             "files": dict(hashes),
             "method": method.analysis,
@@ -121,13 +125,17 @@ class Proofs:
         }
 
     @cached_property
+    def _checked(self) -> list[list[CheckedClip]]:
+        return list(map(checked_clips, self.clips))
+
+    @cached_property
     def _clip_standings(self) -> dict[str, str]:
-        """By the file's hash, so that its name and its folder do not matter."""
+        """By the file's hash, so that a clip may be moved or renamed."""
         found: dict[str, set[str]] = {}
-        for record in self.clips:
+        for record, clips in zip(self.clips, self._checked, strict=True):
             lab = parse_lab(record.header["lab"]) if record.header.get("lab") else None
             elsewhere = lab and self._lab and lab.display.differs_from(self._lab.display)
-            for clip in checked_clips(record):
+            for clip in clips:
                 standing = "no_display" if clip.verdict == "pass" and not lab else clip.verdict
                 found.setdefault(clip.sha256 or "", set()).add("other_display" if elsewhere else standing)
         return {sha256: min(each, key=_CLIP_STANDINGS.index) for sha256, each in found.items()}

@@ -4,8 +4,10 @@ import shutil
 
 import pytest
 
+from calib.clips.result import CheckedClip
 from calib.errors import InputError
 from calib.sessions.chain import chain_checks
+from calib.sessions.mistaken_files import mistaken_files
 from calib.sessions.proofs import find_proofs, vetted
 from calib.sessions.result import judge_session
 from calib.sessions.running import SessionRequest
@@ -128,6 +130,27 @@ def test_a_clip_is_known_by_its_bytes_and_not_by_its_name(study):
     (study.folder / "s1_q2.y4m").write_bytes(b"another encoding")
     with pytest.raises(InputError, match=r"changed since: 's1_q2\.y4m'\."):
         session(study)
+
+
+def test_a_clip_that_was_overwritten_with_another_checked_one_is_refused(study):
+    (study.folder / "s1_q0.y4m").write_bytes(b"simulated s1_q2.y4m")
+    with pytest.raises(InputError, match=r"checked under the name of 's1_q0\.y4m',"):
+        session(study)
+
+
+@pytest.mark.parametrize(
+    ("checked", "shown", "mistaken"),
+    [
+        ({"c/a": "1", "c/b": "2"}, {"A": "2", "b": "1"}, {"A": "replaced", "b": "replaced"}),
+        ({"c/hi/a": "1", "c/lo/a": "2"}, {"hi/a": "1", "lo\\a": "1"}, {"lo\\a": "replaced"}),
+        ({"c/hi/a": "1", "c/lo/a": "2"}, {"x/a": "1", "y/a": "2"}, {}),
+        ({"a": "1", "b": "2"}, {"x": "1", "y": "2", "./x": "1"}, {}),
+        ({"a": "1", "b": "2"}, {"x": "1", "y": "1"}, {"x": "copied", "y": "copied"}),
+        ({"a": "1", "b": "1"}, {"a": "1", "b": "1"}, {}),
+    ],
+)
+def test_clips_may_be_moved_or_renamed_but_not_exchanged_or_copied(checked, shown, mistaken):
+    assert mistaken_files(shown, [[CheckedClip(*each, "pass") for each in checked.items()]]) == mistaken
 
 
 def test_expert_viewing_takes_only_experts(study):
