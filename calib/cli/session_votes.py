@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from calib.cli.terminal import tell
 from calib.errors import InputError
 from calib.reporting.finishing import finish
 from calib.runs.finder import find_records
@@ -12,6 +13,8 @@ from calib.sessions.kind import SESSION
 from calib.sessions.log import KIND, SessionLog, read_log
 from calib.sessions.privacy import identity
 from calib.sessions.running import with_typed_votes
+from calib.sessions.scoring import voters_under_two_plans
+from calib.votes.reading.headings import listed
 
 
 def session_logs(
@@ -32,7 +35,13 @@ def session_logs(
             if file.name == RECORD_NAME:
                 log = up_to_date(log, file.parent, encoding)
             logs[identity(log.record)] = log
-    return sorted(logs.values(), key=lambda log: (log.record.created, identity(log.record)))
+    found = sorted(logs.values(), key=lambda log: (log.record.created, identity(log.record)))
+    if twice := voters_under_two_plans(found):
+        tell(
+            f"Warning: {listed(twice)} voted on the same clips under more than one plan. One id is taken to "
+            "be one person. If they are different people, score the runs of each plan apart."
+        )
+    return found
 
 
 def up_to_date(log: SessionLog, folder: Path, encoding: str | None = None) -> SessionLog:

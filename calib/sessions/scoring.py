@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,12 @@ import numpy as np
 from calib.errors import InputError
 from calib.files.names import first_spellings, name_key
 from calib.files.text import quoted
+from calib.runs.record import RECORD_NAME
 from calib.sessions.log import SessionLog
-from calib.sessions.plan import PlannedTrial
+from calib.sessions.plan import ListedClip, PlannedTrial
 from calib.sessions.scales import RatingScale
 from calib.sessions.traces import sample_gaps, session_samples
+from calib.standards.english import counted
 from calib.votes.building import Pair, from_pairs, from_samples
 from calib.votes.data import Circumstances, Scale, Stimulus, Votes, occurrence
 from calib.votes.reading.annex2 import type_label
@@ -113,6 +116,7 @@ def trial_answers(logs: Sequence[SessionLog]) -> Iterator[TrialAnswer]:
 def session_votes(logs: Sequence[SessionLog]) -> Votes:
     """The votes of runs that share a method and a scale. A stimulus's id is its clip."""
     _refuse_mixed(logs)
+    _refuse_other_descriptions(logs)
     design = logs[0].design
     known = _stimuli(logs)
     if design.method.is_continuous:
@@ -182,7 +186,8 @@ def _no_votes(log: SessionLog) -> InputError:
 
 def _stimuli(logs: Sequence[SessionLog]) -> dict[str, Stimulus]:
     known: dict[str, Stimulus] = {}
-    for clip in (clip for log in logs for clip in log.design.clips):
+    # What one plan only trains with, another may test.
+    for clip in sorted((clip for log in logs for clip in log.design.clips), key=lambda clip: clip.training):
         known.setdefault(name_key(clip.file), Stimulus(clip.file, clip.source, clip.condition))
         if logs[0].design.method.has_open_reference and clip.file == clip.source:
             name = _open_reference(clip.source)
@@ -204,6 +209,11 @@ def _notes(logs: Sequence[SessionLog], votes: Votes) -> Iterator[str]:
     plans = ", ".join(dict.fromkeys(log.plan for log in logs))
     runs = f"{len(logs)} run{'s' * (len(logs) > 1)}"
     yield f"Read from {runs} of {plans}. Training and dummy trials are left out."
+    if twice := len(voters_under_two_plans(logs)):  # a note is printed in reports, so it names nobody
+        yield (
+            f"{counted(twice, 'observer')} voted on the same clips under more than one plan. Those votes are "
+            "taken as repetitions by one person."
+        )
     if logs[0].design.stereo:
         yield f"The votes are on the {logs[0].design.scale_title}."
     if spoilt := sum(len(list(log.spoilt())) for log in logs):
@@ -214,6 +224,59 @@ def _notes(logs: Sequence[SessionLog], votes: Votes) -> Iterator[str]:
         yield f"Gaps, in which a slider was not read: {len(gaps)}, of {sum(gaps)} samples in all."
     if votes.method == "dsis" and abs(votes.value.mean() - _AIMED_MEAN) > _NEAR_AIM:
         yield "The grand mean is far from 3, at which DSIS aims (BT.500-15 Part 2 §A1-6)."
+
+
+def _voted(log: SessionLog) -> Iterator[tuple[str, PlannedTrial]]:
+    """Each observer, with each trial that counts and has their vote."""
+    trials = ((key[0], log.takes[vote.take].trial) for key, vote in log.votes.items())
+    yield from ((observer, trial) for observer, trial in trials if trial.counts)
+    yield from ((observer, take.trial) for observer, take in log.traces() if observer in take.samples)
+
+
+def voters_under_two_plans(logs: Sequence[SessionLog]) -> list[str]:
+    """Those who voted on one clip in both. A source does not count, since every part of a test shows it."""
+    if len({log.plan for log in logs}) < 2:
+        return []
+    plans: dict[tuple[str, str], str] = {}
+    twice: dict[str, str] = {}
+    for log in logs:
+        for observer, trial in _voted(log):
+            for clip in set(trial.clips) - {trial.source}:
+                if plans.setdefault((name_key(observer), name_key(clip)), log.plan) != log.plan:
+                    twice.setdefault(name_key(observer), observer)
+    return sorted(twice.values())
+
+
+def _folder(log: SessionLog) -> str:
+    path = Path(log.record.name)
+    return str(path.parent if path.name == RECORD_NAME else path)
+
+
+def _cure_for_two_runs(earlier: SessionLog, later: SessionLog) -> str:
+    """The extra run is the one that can go with no other observer's votes; of two such, the later."""
+    first, second = ({name_key(observer) for observer, _ in _voted(log)} for log in (earlier, later))
+    extra, kept = (earlier, later) if first < second else (later, earlier)
+    cure = f"Leave out {_folder(extra)}, or move it out of the folder that you named."
+    if first <= second or second <= first:
+        return f"{cure} Every observer's votes in {_folder(kept)} then count."
+    return f"{cure} Then run its other observers again, if you need their votes."
+
+
+def _refuse_other_descriptions(logs: Sequence[SessionLog]) -> None:
+    """A clip is one stimulus, so the plans must agree on what it is."""
+    known: dict[str, tuple[ListedClip, SessionLog]] = {}
+    for log in {log.plan: log for log in logs}.values():
+        own = {name_key(clip.file): clip for clip in reversed(log.design.clips) if not clip.training}
+        for key, clip in own.items():
+            first, other = known.setdefault(key, (clip, log))
+            for what in ("source", "condition"):
+                was, now = (getattr(each, what) or "" for each in (first, clip))
+                if name_key(was) != name_key(now):
+                    raise InputError(
+                        f"{quoted(clip.file)} has the {what} {quoted(was)} in {_folder(other)}, but "
+                        f"{quoted(now)} in {_folder(log)}, so their votes cannot be pooled. Score the runs "
+                        "of each plan apart."
+                    )
 
 
 def _refuse_mixed(logs: Sequence[SessionLog]) -> None:
@@ -233,12 +296,11 @@ def _refuse_mixed(logs: Sequence[SessionLog]) -> None:
                 f"{first.record.name} and {log.record.name} judge different things, so their votes "
                 "cannot be pooled. Score 2D, and each dimension of 3D, apart."
             )
-        voters = {key[0] for key, vote in log.votes.items() if log.takes[vote.take].trial.counts}
-        for observer in voters | {observer for observer, take in log.traces() if observer in take.samples}:
+        for observer in sorted({observer for observer, _ in _voted(log)}):
             if (other := sat.setdefault((log.plan, name_key(observer)), log)) is not log:
                 raise InputError(
-                    f"{observer} voted in both {other.record.name} and {log.record.name}, and would count "
-                    "twice. Name only one of these runs."
+                    f"{observer} voted in both {_folder(other)} and {_folder(log)}, and would count twice. "
+                    + _cure_for_two_runs(other, log)
                 )
         for file, sha256 in (
             item for start in log.record.of_type("start") for item in start["files"].items()

@@ -1,6 +1,7 @@
 """Each method's scores, from answers whose right score is known."""
 
 import copy
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ from calib.sessions.log import read_log
 from calib.sessions.running import SessionRequest
 from calib.sessions.scoring import session_votes
 from calib.sessions.simulated import simulate_session
-from tests.calib.sessions.designs import planned
+from tests.calib.sessions.designs import listed_clips, planned
 from tests.calib.studies import Study
 
 
@@ -106,3 +107,28 @@ def test_a_continuous_run_gives_the_quality_of_each_clip_over_time(method):
     assert traces[0]["mean"][1] == pytest.approx(
         votes.samples.value[own & (votes.samples.time_s == 0.5)].mean()
     )
+
+
+@pytest.mark.parametrize("change", [{"condition": "other"}, {"source": "s1.y4m"}])
+def test_plans_that_describe_one_clip_differently_are_not_pooled(change):
+    first, *others = listed_clips((4, 4))
+    records = runs("ss")[0], runs("ss", clips=[first._replace(**change), *others], source_may_repeat=True)[1]
+    with pytest.raises(InputError, match=f"'s0_q0.y4m' has the {next(iter(change))} "):
+        session_votes(list(map(read_log, records)))
+
+
+def test_an_observer_who_voted_on_the_same_clips_under_two_plans_is_noted():
+    first, (same, other) = read_log(runs("ss")[0]), map(read_log, runs("ss", seed=2))
+    assert "1 observer voted on the same clips" in " ".join(session_votes([first, same]).notes)
+    assert "same clips" not in " ".join(session_votes([first, other]).notes)
+
+
+def test_of_two_runs_with_one_observer_the_one_that_the_group_can_spare_is_named():
+    plan = planned("ss", seats=2)
+    group, extra = (
+        read_log(replace(simulate_session(SessionRequest(plan, Path("absent"), who, "web")), name=name))
+        for who, name in ((("P01", "P02"), "g1/record.jsonl"), (("P01",), "extra/record.jsonl"))
+    )
+    for logs in ([group, extra], [extra, group]):
+        with pytest.raises(InputError, match=r"Leave out extra, or move it .* in g1 then count"):
+            session_votes(logs)
