@@ -43,14 +43,18 @@ def command(
     The methods paragraph and the readings are written beside it. The exit status is the report's verdict.
     With --attach-to, the page size is that document's unless you give another.
     """
+    from dataclasses import replace
+
     from calib.cli.conclusion import announce
     from calib.cli.parsing import parse_paper
     from calib.cli.terminal import say, tell
     from calib.reporting.delivery import Signer, deliver
+    from calib.reporting.typed_tables import unrecorded_tables
     from calib.runs.finder import find_records
 
+    records = find_records(folders)
     publication, written = deliver(
-        find_records(folders),
+        records,
         output,
         attach_to=attach_to,
         observer_details=observer_details,
@@ -73,9 +77,11 @@ def command(
         for path in written:
             say(f"Wrote {path}")
 
-    for warning in publication.warnings:
+    unrecorded = list(unrecorded_tables(records))
+    for warning in (*unrecorded, *publication.warnings):
         tell(f"Warning: {warning}")
-    announce(report.outcome(id=publication.identifier, files=list(map(str, written))), show, as_json=as_json)
+    outcome = report.outcome(id=publication.identifier, files=list(map(str, written)))
+    announce(replace(outcome, warnings=[*outcome.warnings, *unrecorded]), show, as_json=as_json)
 
 
 def _password(certificate: Path) -> str | None:

@@ -104,8 +104,13 @@ def _site(report: Report) -> dict[str, Any]:
 
 
 def _headline(report: Report) -> str:
-    apart = f"The runs do not belong together: {listed(link.id for link in report.broken)}." * bool(
-        report.broken
+    # With no scores, the link to the votes is broken only by too few observers.
+    few = [link for link in report.broken if link.id == "votes" and not report.of_kind("votes")]
+    strays = listed(link.id for link in report.broken if link not in few)
+    apart = joined(
+        f"The runs do not belong together: {strays}." * bool(strays),
+        "The sessions have too few observers." * bool(few),
+        separator=" ",
     )
     if len(report.sections) == 1:
         return joined(report.sections[0].contribution.headline, apart, separator=" ")

@@ -5,14 +5,18 @@ Records are matched by their hashes, so a run that merely looks alike does not s
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
+from functools import partial
 
+from calib.files.names import name_key
 from calib.reporting.links import Link, Parts
 from calib.runs.record import Entry
 from calib.sessions.log import SessionLog, read_log
-from calib.sessions.pooling import holds_their_votes
+from calib.sessions.pooling import holds_their_votes, shared_context
 from calib.sessions.privacy import identity
+from calib.standards.applied import own_panel
 from calib.standards.english import counted, listed, moment_text
-from calib.votes.methods import known_method
+from calib.standards.profile import load_profile
+from calib.votes.methods import known_method, traits
 from calib.votes.run import VotesRun, read_run
 
 _SCORE_AGAIN = "Run calib votes on the folders of all the sessions, and leave the earlier scores out."
@@ -24,7 +28,9 @@ def session_links(parts: Parts) -> list[Link]:
     logs = [read_log(record) for part in parts.get("session", ()) for record in part.records]
     scored = [read_run(record) for part in parts.get("votes", ()) for record in part.records]
     if logs:
-        return [_sessions(parts, logs), _votes(logs, scored)]
+        return [_sessions(parts, logs), _votes(logs, scored) if scored else _unscored(parts, logs)]
+    if faults := list(_strays_behind(parts, scored)):
+        return [Link("sessions", "broken", " ".join(faults))]
     if runs := len({sha256 for run in scored for sha256 in run.sessions or ()}):
         text = (
             f"The votes come from {counted(runs, 'run')} of calib session, which this report does not hold."
@@ -57,7 +63,7 @@ def _strays(parts: Parts, logs: Sequence[SessionLog]) -> Iterator[str]:
             return f"{len(found)} runs" * bool(found)
         return f"Run{'s' * (len(found) > 1)} {listed(map(str, found))}"
 
-    rooms = {record.sha256 for part in parts.get("qualification", ()) for record in part.records}
+    rooms = _rooms(parts)
     if rooms and (which := runs(lambda start: start["room"] and start["room"]["record"] not in rooms)):
         used = [start["room"] for log in logs for start in log.record.of_type("start") if start["room"]]
         time = next(room["time"] for room in used if room["record"] not in rooms)
@@ -65,10 +71,38 @@ def _strays(parts: Parts, logs: Sequence[SessionLog]) -> Iterator[str]:
     panel = _panel(parts)
     if panel and (which := runs(lambda start: set(start.get("screenings", {}).get("own", ())) - panel)):
         yield f"{which} used screenings that are not in this panel. Add those that --screenings named."
-    checks = [run for part in parts.get("clips", ()) for run in part.results["runs"]]
-    clips = {clip["sha256"] for run in checks for clip in run["clips"]}
-    if checks and (which := runs(lambda start: set(start["files"].values()) - clips)):
-        yield f"{which} showed files that were not checked here. Add the folder that --clips named."
+    clips = _clips(parts)
+    cures = {
+        True: "Add the folder that --clips named.",
+        False: "No --clips was given then. Check the clips, and run the session again with --clips.",
+    }
+    for given, cure in cures.items() if parts.get("clips") else ():
+        if which := runs(partial(_showed_others, clips, given)):
+            yield f"{which} showed files that were not checked here. {cure}"
+
+
+def _showed_others(clips: set[str], given_clips: bool, start: Entry) -> bool:
+    return bool(start["checked"]) == given_clips and not clips.issuperset(start["files"].values())
+
+
+def _strays_behind(parts: Parts, scored: Sequence[VotesRun]) -> Iterator[str]:
+    """The same, where the sessions are left out and only the record of their scores tells of them."""
+    for kind, held in (("qualification", _rooms), ("screening", _panel), ("clips", _clips)):
+        used = {sha256 for run in scored for sha256 in (run.sessions_used or {}).get(kind, ())}
+        if parts.get(kind) and used - held(parts):
+            yield (
+                f"The votes come from sessions that did not rest on the {_PROOFS[kind]} in this report. Add "
+                "the sessions' folders, and the evidence that they were given."
+            )
+
+
+def _rooms(parts: Parts) -> set[str]:
+    return {record.sha256 for part in parts.get("qualification", ()) for record in part.records}
+
+
+def _clips(parts: Parts) -> set[str]:
+    runs = (run for part in parts.get("clips", ()) for run in part.results["runs"])
+    return {clip["sha256"] for run in runs for clip in run["clips"]}
 
 
 def _queries(parts: Parts, logs: Sequence[SessionLog]) -> Iterator[str]:
@@ -90,11 +124,37 @@ def _panel(parts: Parts) -> set[str]:
     }
 
 
+def _unscored(parts: Parts, logs: Sequence[SessionLog]) -> Link:
+    """With no scores, nothing else counts the observers. One run's own report speaks for that run alone."""
+    tests: dict[object, list[SessionLog]] = {}
+    for log in logs if len(logs) > 1 or len(parts) > 1 else ():
+        design = log.design
+        judged = design.method.name, design.scale.name, design.stereo and design.stereo.dimension
+        tests.setdefault(judged, []).append(log)
+    for own in tests.values():
+        people = len({name_key(observer) for log in own for observer in log.observers})
+        if people < (least := _least_observers(parts, own)):
+            return Link(
+                "votes",
+                "broken",
+                f"The sessions by {own[0].design.method.name} have {counted(people, 'observer')}, and the "
+                f"test needs at least {least}. Add the other sessions, and the run of calib votes.",
+            )
+    return Link("votes", "missing", "The sessions' votes are not scored here. Add the run of calib votes.")
+
+
+def _least_observers(parts: Parts, logs: Sequence[SessionLog]) -> int:
+    """As `calib votes` would ask of these runs, and the report of those scores."""
+    method = logs[0].design.method.analysis
+    profiles = [shared_context(logs)[1], *(room.profile for room in parts.get("qualification", ()))]
+    named = [] if method == "evp" else list(filter(None, profiles))
+    return max(
+        (own_panel(profile.name, logs[0].record.rules) or profile.panel).min_observers
+        for profile in named or [load_profile(traits(method).profile or "bt500-lab")]
+    )
+
+
 def _votes(logs: Sequence[SessionLog], scored: Sequence[VotesRun]) -> Link:
-    if not scored:
-        return Link(
-            "votes", "missing", "The sessions' votes are not scored here. Add the run of calib votes."
-        )
     held = {identity(log.record): log for log in logs}
     for run in scored:
         if absent := len(set(run.sessions or ()) - set(held)):

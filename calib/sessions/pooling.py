@@ -32,6 +32,7 @@ def resting_on(run: VotesRun, logs: Sequence[SessionLog]) -> VotesRun:
     run = replace(
         run,
         sessions={identity(log.record): session_outcome(log).verdict for log in logs},
+        sessions_used=_evidence_used(logs),
         simulated=any(log.record.simulated for log in logs),
     )
     starts = [start for log in logs for start in log.record.of_type("start") if start["screened"]]
@@ -56,6 +57,16 @@ def resting_on(run: VotesRun, logs: Sequence[SessionLog]) -> VotesRun:
         screenings_sha256=tuple(sorted(weighed)),
         vouched_by=Provenance.joined(map(Provenance.load, screenings)),
     )
+
+
+def _evidence_used(logs: Sequence[SessionLog]) -> dict[str, list[str]]:
+    """So that a report can match the scores with its evidence even where the sessions are left out."""
+    starts = [start for log in logs for start in log.record.of_type("start")]
+    return {
+        "qualification": sorted({start["room"]["record"] for start in starts if start["room"]}),
+        "screening": sorted({sha for start in starts for sha in start.get("screenings", {}).get("own", ())}),
+        "clips": sorted({sha for start in starts for sha in start["files"].values()}),
+    }
 
 
 def holds_their_votes(run: VotesRun, logs: Sequence[SessionLog]) -> bool:

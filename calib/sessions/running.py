@@ -24,7 +24,7 @@ from calib.sessions.showing.runner import SessionRunner
 from calib.sessions.showing.stage import FootageFile, SessionStage, stamp_of
 from calib.sessions.showing.theatre import Theatre
 from calib.sessions.voting.box import BallotBox
-from calib.sessions.voting.paper import TABLE_NAME, table_to_fill, typed_votes
+from calib.sessions.voting.paper import TABLE_NAME, recorded_votes, table_to_fill, typed_votes
 from calib.sessions.voting.seats import listening_socket, seat_links
 from calib.votes.reading.headings import listed
 from patterns.player import Player, PlayerSettings, open_player
@@ -148,7 +148,7 @@ def with_typed_votes(log: SessionLog, folder: Path, encoding: str | None = None)
             writer.append("review", answers=answers)
             log = read_log(writer.record)
     votes = typed_votes(log, folder, encoding) if log.way == "paper" else []
-    if not votes or votes in [entry["votes"] for entry in log.record.of_type("sheets")[-1:]]:
+    if not votes or votes == recorded_votes(log):
         return log.record
     with RecordWriter.resume(folder) as writer:
         writer.append("sheets", votes=votes)

@@ -50,6 +50,8 @@ class VotesRun:
     rules: Rules = TODAY
     sessions: Mapping[str, Verdict] | None = None
     """Where calib ran the test: the verdict on each run, by the hash of its record."""
+    sessions_used: Mapping[str, list[str]] | None = None
+    """The hashes of those runs' `qualification`, of each `screening`, and of the `clips` that they showed."""
     compare: bool = False
     edge_correction: Ends | None = None
 
@@ -105,6 +107,7 @@ def read_run(record: Record) -> VotesRun:
             vouched_by=Provenance.load(panel.get("vouched_by", {"labs": (), "times": ()})),
             rules=record.rules,
             sessions=dict(test["sessions"]) if "sessions" in test else None,
+            sessions_used={kind: list(own) for kind, own in dict(test.get("sessions_used", {})).items()},
             compare=bool(test.get("compare")),
             edge_correction=test.get("edge_correction"),
         )
@@ -118,6 +121,7 @@ def _entries(run: VotesRun) -> dict[str, list[dict[str, Any]]]:
     entries = entries_of(run.votes)
     settings = {"file": run.file, "rule": run.rule, "threshold": run.threshold, "exclude": list(run.exclude)}
     asked = {"sessions": run.sessions, "compare": run.compare, "edge_correction": run.edge_correction}
+    asked["sessions_used"] = run.sessions_used
     entries["test"][0] |= settings | {name: value for name, value in asked.items() if value}
     panel = {
         "profile": run.profile,

@@ -48,6 +48,11 @@ def typed_votes(log: SessionLog, folder: Path, encoding: str | None = None) -> l
     return filled[0] if filled else []
 
 
+def recorded_votes(log: SessionLog) -> list[Json]:
+    """As they were last read from the table."""
+    return [vote for entry in log.record.of_type("sheets")[-1:] for vote in entry["votes"]]
+
+
 def _headings(design: SessionDesign) -> list[str]:
     return [question.box or "vote" for question in design.questions]
 

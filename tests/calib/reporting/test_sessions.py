@@ -6,6 +6,8 @@ import shutil
 import pytest
 from pypdf import PdfReader
 
+from calib.reporting.sections import gather
+from calib.runs.finder import find_records
 from calib.runs.record import read_record
 from calib.sessions.log import read_log
 from tests.calib.sessions.chains import QUALIFY, SEATS, check_clips, ready_study, sitting
@@ -111,3 +113,34 @@ def test_an_observer_who_fails_a_later_screening_stops_the_pass(study):
             f"screen lab.toml --observer {observer} --acuity 20/80 --colour pass --out panel/{observer}b"
         )
     assert report(study)[0] != "pass"
+
+
+def chain(study, runs):
+    """Without drawing the PDF."""
+    found = gather(find_records([study.folder / run for run in runs.split()]), observer_details=False)
+    return found.verdict, {link.id: link.text for link in found.broken}
+
+
+def test_sessions_with_no_scores_need_the_profiles_observers(study):
+    verdict, broken = chain(study, "room panel checked runs/1")
+    assert verdict == "incomplete" and "8 observers, and the test needs at least 15" in broken["votes"]
+    assert chain(study, "room panel checked runs") == chain(study, "runs/1") == ("pass", {})
+
+
+def test_scores_are_matched_with_the_evidence_even_without_their_sessions(study):
+    assert report(study, "room panel checked votes") == ("pass", {"sessions": "missing"})
+    study.run(f"qualify lab.toml {QUALIFY} --out room2", "screen lab.toml --import charts.csv --out panel2")
+    check_clips(study, "fewer", sizes=(2, 2))
+    for runs in ("room2 panel checked", "room panel2 checked", "room panel fewer"):
+        verdict, broken = chain(study, f"{runs} votes")
+        assert verdict == "incomplete" and "did not rest on" in broken["sessions"]
+    report(study, "room2 panel checked votes")
+    found = study.run("verify all.pdf")
+    assert (found["consistent"], found["reports"][0]["verdict"]) == (True, "incomplete")
+
+
+def test_a_run_without_clips_is_not_told_to_add_the_folder_that_it_named(study):
+    study.run(sitting(1, "bare", proofs=""))
+    check_clips(study, "fewer", sizes=(2, 2))
+    assert "No --clips was given" in chain(study, "fewer bare")[1]["sessions"]
+    assert "that --clips named" in chain(study, "fewer runs")[1]["sessions"]

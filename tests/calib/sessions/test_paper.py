@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from calib.cli import app
 from calib.errors import InputError
+from calib.reporting.typed_tables import unrecorded_tables
 from calib.runs.record import RecordWriter, read_record
 from calib.sessions.log import read_log
 from calib.sessions.planning.kit import write_plan_kit
@@ -17,6 +18,7 @@ from calib.sessions.running import SessionRequest, with_typed_votes
 from calib.sessions.simulated import simulate_session
 from calib.sessions.voting.paper import table_to_fill, typed_votes
 from tests.calib.sessions.designs import planned
+from tests.calib.studies import Study
 
 
 def paper_run(folder, method="ss", shown=None, **choices):
@@ -188,3 +190,14 @@ def test_the_table_is_recorded_before_a_trial_is_shown_again(tmp_path):
     ]
     CliRunner().invoke(app, command)  # which stops at the absent clips
     assert len(shown_again(run, 3).outdated) == 2
+
+
+def test_a_report_warns_of_a_table_that_was_corrected_since_it_was_read(tmp_path):
+    (run := tmp_path / "run").mkdir()
+    table = filled(paper_run(run), *MARKS)
+    record = typed(run, table).record
+    assert not list(unrecorded_tables([record]))
+    (run / "votes.csv").write_text(table.replace("P01,1,2,4", "P01,1,2,9"))
+    assert "9 is not on the scale" in next(unrecorded_tables([record]))
+    (run / "votes.csv").write_text(table.replace("P01,1,2,4", "P01,1,2,3"))
+    assert "differs from the run's record" in Study(tmp_path).run("report run")["warnings"][-1]
