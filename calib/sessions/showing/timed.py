@@ -137,4 +137,7 @@ def _take_votes(theatre: Theatre, keypad: Keypad | None, since_s: float, followi
     theatre.hold(since_s, theatre.design.times_s["vote"], following)
     if theatre.waits_for_votes and theatre.box.lacking():
         controls.grant("go")
-        controls.wait(math.inf, lambda _: not theatre.box.lacking() or called_off() or controls.grant("go"))
+        with theatre.box.holding():
+            controls.wait(
+                math.inf, lambda _: not theatre.box.lacking() or called_off() or controls.grant("go")
+            )

@@ -3,7 +3,8 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -66,6 +67,15 @@ class BallotBox:
     def announce(self, status: SessionStatus) -> None:
         """Any status but `voting` closes the ballot. This never waits for the disk."""
         self.status = status
+
+    @contextmanager
+    def holding(self) -> Iterator[None]:
+        """While the voting period is kept open past its time, the operator may end it."""
+        self.progress["holding"] = True
+        try:
+            yield
+        finally:
+            self.progress["holding"] = False
 
     def open(
         self, take: int, trial: PlannedTrial, questions: tuple[ScaleQuestion, ...], desk: Desk | None = None

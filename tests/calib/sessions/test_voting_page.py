@@ -5,6 +5,8 @@ import http.client
 import io
 import json
 import socket
+import threading
+import time
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -16,6 +18,9 @@ from selenium.webdriver import ActionChains
 from calib.errors import InputError
 from calib.runs.record import RecordWriter
 from calib.sessions.log import session_header
+from calib.sessions.showing.controls import Controls
+from calib.sessions.showing.theatre import Theatre
+from calib.sessions.showing.timed import _take_votes
 from calib.sessions.voting.box import BallotBox
 from calib.sessions.voting.seats import listening_socket, seat_links
 from calib.sessions.voting.server import SEAT_BURST, VotingSite, serving
@@ -122,6 +127,22 @@ def test_an_observer_who_sees_only_the_screen_votes_in_the_browser(room, browser
     assert result_in(tmp_path)["voting"] == "web"
     token = links["seats"]["P01"].rpartition("/")[2]
     assert token not in (tmp_path / "run/record.jsonl").read_text()
+
+
+def test_the_operator_can_go_on_while_a_vote_is_waited_for(browser, tmp_path):
+    with polling_station(tmp_path) as station:
+        box, player = station.box, SimpleNamespace(next_event=time.sleep)
+        design = planned("dsis-1", choices={"times_s": {"vote": 1}}).design
+        theatre = Theatre(design, None, box, Controls(player, box), "web", True, print)
+        station.open(1)
+        browser.get(station.operator)
+        find(browser, "[data-command=go]:disabled")
+        period = threading.Thread(target=_take_votes, args=(theatre, None, 0, None), daemon=True)
+        period.start()
+        find(browser, "[data-command=go]:enabled").click()
+        period.join(10)
+        assert not period.is_alive() and box.lacking()
+        find(browser, "[data-command=go]:disabled")
 
 
 def test_thirty_seats_vote_at_once(browser, tmp_path):

@@ -31,7 +31,7 @@ function show(state) {
   byId("status").textContent = STATUS[state.status] + (state.pausing ? ", and then a pause" : "");
   Object.assign(byId("progress"), { max: state.total ?? 1, value: state.done ?? 0 });
   byId("place").textContent = state.total ? `${state.place}. ${state.done} of ${state.total} trials are done.` : "";
-  document.querySelector("[data-command=go]").disabled = !held;
+  document.querySelector("[data-command=go]").disabled = !held && !state.holding;
   document.querySelector("[data-command=pause]").disabled = held;
   const names = state.not_voted.join(", ");
   const lacking = `${state.status === "voting" ? "Not voted yet" : `Missed vote ${state.vote}`}: ${names}`;
