@@ -174,8 +174,8 @@ def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[st
         ),
     )
     say(
-        f"\nEach observer watches for {60 * fields['hours_each']:.0f} minutes. With {len(orders)} "
-        f"order{'s' * (len(orders) > 1)} to show, the test takes {fields['hours']:.2f} hours, without rests."
+        f"\nEach observer watches for {_duration(fields['hours_each'])}. With {len(orders)} "
+        f"order{'s' * (len(orders) > 1)} to show, the test takes {_duration(fields['hours'])}, without rests."
     )
     if design.method.is_interactive:
         say("The observer sets the pace. These times allow for each version being played twice.")
@@ -185,6 +185,14 @@ def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[st
     sheets = f", and {SHEETS_NAME} for votes on paper" * ("paper" in design.method.ways)
     say(f"1. Print {INSTRUCTIONS_NAME}{sheets}. Keep {KEY_NAME} from the observers.")
     say(f"2. Show the first order: calib session run {folder} --observer {' '.join(orders[0].observers)}")
+
+
+def _duration(hours: float) -> str:
+    from calib.standards.english import counted
+
+    if (minutes := round(60 * hours)) >= 90:
+        return f"{hours:.2f} hours"
+    return counted(minutes, "minute") if minutes else "less than a minute"
 
 
 def _dummies(text: str | None) -> tuple[int, int] | None:

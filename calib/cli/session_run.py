@@ -79,6 +79,7 @@ def command(
     from calib.sessions.proofs import find_proofs
     from calib.sessions.running import SessionRequest, run_session, seated, with_typed_votes
     from calib.sessions.simulated import simulate_session
+    from calib.standards.english import listed
 
     plan = read_plan(plan_folder)
     named = [
@@ -89,6 +90,11 @@ def command(
         raise InputError("The qualification already holds the lab file. Leave out --lab.")
     folder = RunFolder.claim(SESSION, out, f"session-{observers[0]}", resume=resume or again)
     earlier = read_log(folder.earlier) if folder.earlier else None
+    if earlier and earlier.plan == plan.id and earlier.observers != observers:
+        raise InputError(
+            f"{folder.path} is the run of {listed(earlier.observers)}, not of {listed(observers)}. To resume "
+            f"it, give --observer {' '.join(earlier.observers)}. For other observers, give another --out."
+        )
     request = SessionRequest(
         plan,
         footage or plan_file(plan_folder).parent / plan.footage,
@@ -154,6 +160,7 @@ def _refuse_for_method(request: "SessionRequest") -> None:
 
 def print_session(outcome: "Outcome", folder: Path) -> None:
     from calib.cli.terminal import print_table, say
+    from calib.standards.english import counted, listed
 
     fields = outcome.fields
     print_table(
@@ -172,8 +179,8 @@ def print_session(outcome: "Outcome", folder: Path) -> None:
         say(f"Departure from the text: {departure}")
     stamp = " (SIMULATED)" * outcome.simulated
     say(
-        f"{outcome.verdict.upper()}{stamp}: {fields['votes']} votes of {', '.join(fields['observers'])} "
-        "count."
+        f"{outcome.verdict.upper()}{stamp}: the run of {listed(fields['observers'])}. It holds "
+        f"{counted(fields['votes'], 'vote')} on test trials."
     )
     for advice in outcome.advice:
         say(f"  - {advice.replace('--resume', f'--resume --out {folder}').replace(' RUN', f' {folder}')}")

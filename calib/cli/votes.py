@@ -143,6 +143,7 @@ def command(
 ) -> None:
     """Screen observers by their votes, and give the scores."""
     from calib.cli.conclusion import conclude
+    from calib.cli.session_table import refuse_paper_table
     from calib.cli.terminal import tell
     from calib.cli.votes_output import print_result
     from calib.files.selection import parse_where
@@ -186,6 +187,7 @@ def command(
             new_run(", ".join(dict.fromkeys(log.plan for log in logs)), votes, chosen, **settings), logs
         )
     else:
+        refuse_paper_table(paths[0])
         given = {name: value for name, value in reading.items() if value is not None}
         given |= {"criticality": criticality, "channel": channel}
         votes = read_votes(

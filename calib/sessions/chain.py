@@ -12,6 +12,7 @@ from calib.runs.record import Entry
 from calib.sessions.checks import OUR_DEFAULT, session_check
 from calib.sessions.log import SessionLog
 from calib.standards.dates import FRESH_DAYS, VALID_DAYS
+from calib.standards.english import counted
 from calib.votes.reading.headings import listed
 
 _CLOCK_SLACK_DAYS = 1
@@ -89,7 +90,7 @@ def _room(start: Entry) -> Iterator[Json]:
         OUR_DEFAULT,
         against=_stale("The qualification", age_days, FRESH_DAYS, "qualify the room again"),
         lacking=no_room,
-        found=f"{max(age_days, 0):.0f} days" * bool(room),
+        found=counted(round(max(age_days, 0)), "day") * bool(room),
     )
     methods, seats, watching = room.get("methods"), room.get("seats", 0), start.get("watching", 0)
     yield session_check(

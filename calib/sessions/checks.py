@@ -8,6 +8,7 @@ from calib.runs.outcome import Json, plain_check
 from calib.sessions.departures import half_counts, stated_departures
 from calib.sessions.log import CLIP_SLACK_S, LEAST_VOTED_SHARE, SessionLog, Take
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
+from calib.standards.english import counted
 from calib.standards.verdict import CheckVerdict
 from calib.votes.reading.headings import listed
 
@@ -71,7 +72,8 @@ def conduct_checks(log: SessionLog) -> list[Json]:
             "complete",
             "Every trial was shown",
             _SESSION_CLAUSE,
-            lacking=f"{left} of {total} trials are still to be shown. Carry on with --resume." * bool(left),
+            lacking=f"Still to be shown: {left} of {counted(total, 'trial')}. Carry on with --resume."
+            * bool(left),
             found=f"{total - left} of {total}",
         ),
         _as_planned(log, unshown),

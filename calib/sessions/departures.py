@@ -12,6 +12,7 @@ from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign
 from calib.sessions.planning.footage import SLACK_S
 from calib.sessions.stereo import stereo_departures
 from calib.sessions.traces import planned_continuous_departures, run_continuous_departures
+from calib.standards.english import counted
 
 _LONGEST_SWITCH_S = 0.3
 _LSDI_SOURCES, _LSDI_EXPERTS, _LSDI_REST_S = (5, 7), (5, 6), 15 * 60
@@ -80,7 +81,7 @@ def _dummies(design: SessionDesign, order: RunningOrder) -> list[str]:
     clause = method.sitting_clause if method.trains_on_test_clips else "BT.500-15 Part 1 §2.6"
     counts = [sum(trial.purpose == "dummy" for trial in each) for each in sittings]
     return [
-        f"{opens} with {min(found)} dummy trials, where {clause} gives about {usual}."
+        f"{opens} with {counted(min(found), 'dummy trial')}, where {clause} gives about {usual}."
         for opens, found, usual in (
             ("The first sitting opens", counts[:1], method.dummies[0]),
             ("Later sittings open", counts[1:], method.dummies[1]),

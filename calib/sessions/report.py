@@ -11,7 +11,7 @@ from calib.sessions.method_report import own_blocks, trial_text
 from calib.sessions.plan import TRAINING_SITTING
 from calib.sessions.privacy import with_numbered_observers
 from calib.sessions.result import session_outcome
-from calib.standards.english import listed
+from calib.standards.english import counted, listed
 from calib.standards.verdict import overall
 from reports import Block, Bullets, Cell, Column, Facts, Heading, Paragraph, Table
 
@@ -51,7 +51,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         *_spoilt(logs),
         *_files(logs),
     ]
-    departs = f" The test departs from the text in {_counted(len(departures), 'point')}." * bool(departures)
+    departs = f" The test departs from the text in {counted(len(departures), 'point')}." * bool(departures)
     return Contribution(
         title="Test sessions",
         verdict=verdict,
@@ -64,10 +64,6 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     )
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def _people(logs: Sequence[SessionLog]) -> int:
     return len({observer for log in logs for observer in log.observers})
 
@@ -76,8 +72,8 @@ def _headline(logs: Sequence[SessionLog]) -> str:
     shown = sum(len(log.latest) for log in logs)
     spoilt = sum(len(list(log.spoilt())) for log in logs)
     return (
-        f"{logs[0].design.method.name.upper()}: {_counted(_people(logs), 'observer')} saw "
-        f"{_counted(shown, 'presentation')} in {_counted(len(logs), 'run')}, with {spoilt or 'none'} spoilt."
+        f"{logs[0].design.method.name.upper()}: {counted(_people(logs), 'observer')} saw "
+        f"{counted(shown, 'presentation')} in {counted(len(logs), 'run')}, with {spoilt or 'none'} spoilt."
     )
 
 
@@ -112,12 +108,12 @@ def _facts(logs: Sequence[SessionLog]) -> Facts:
             ("A trial", trial_text(design)),
             (
                 "Material",
-                f"{_counted(len(clips), 'clip')} of {_counted(len({c.source for c in clips}), 'source')}",
+                f"{counted(len(clips), 'clip')} of {counted(len({c.source for c in clips}), 'source')}",
             ),
             (
                 "An order",
                 f"{purposes.count('training')} training, {purposes.count('dummy')} dummy and "
-                f"{purposes.count('test')} test trials, in {_counted(sittings, 'sitting')}",
+                f"{counted(purposes.count('test'), 'test trial')}, in {counted(sittings, 'sitting')}",
             ),
             ("Plan", f"{logs[0].plan}, from seed {logs[0].record.header['session']['seed']}"),
             ("Player", f"mpv {listed(list(players))}" if players else "not started"),
@@ -232,6 +228,6 @@ def _methods(logs: Sequence[SessionLog]) -> str:
     return (
         f"The test used the {design.method.title} method ({design.method.clause}), with votes cast "
         f"{_ways(logs)} on the {design.scale_title}. A trial was: {trial_text(design)}. "
-        f"{_counted(_people(logs), 'observer')} took part, in {_counted(orders, 'random order')}; votes on "
+        f"{counted(_people(logs), 'observer')} took part, in {counted(orders, 'random order')}; votes on "
         "training and dummy trials were left out."
     )

@@ -26,6 +26,7 @@ from calib.sessions.showing.theatre import Theatre
 from calib.sessions.voting.box import BallotBox
 from calib.sessions.voting.paper import TABLE_NAME, recorded_votes, table_to_fill, typed_votes
 from calib.sessions.voting.seats import listening_socket, seat_links
+from calib.standards.english import counted
 from calib.votes.reading.headings import listed
 from patterns.player import Player, PlayerSettings, open_player
 
@@ -192,7 +193,7 @@ def hashed_footage(folder: Path, files: Sequence[str], tell: Tell) -> dict[str, 
         )
     stamps = {file: stamp_of(path) for file, path in paths.items()}
     tell(
-        f"Reading {len(paths)} files, {sum(size for size, _ in stamps.values()) / 1e6:.0f} MB, to know them "
-        "again..."
+        f"Reading {counted(len(paths), 'file')}, {sum(size for size, _ in stamps.values()) / 1e6:.0f} MB, "
+        "to know them again..."
     )
     return {file: FootageFile(path, file_sha256(path), stamps[file]) for file, path in paths.items()}

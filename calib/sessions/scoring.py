@@ -16,6 +16,7 @@ from calib.sessions.plan import ListedClip, PlannedTrial
 from calib.sessions.scales import RatingScale
 from calib.sessions.traces import sample_gaps, session_samples
 from calib.standards.english import counted
+from calib.votes.analysis import ALREADY_DIFFERENCES
 from calib.votes.building import Pair, from_pairs, from_samples
 from calib.votes.data import Circumstances, Scale, Stimulus, Votes, occurrence
 from calib.votes.reading.annex2 import type_label
@@ -91,7 +92,7 @@ SCORERS = {
     "differences": Scorer(
         _difference,
         ends=lambda scale: Scale(scale.low - scale.high, scale.high - scale.low),
-        note="Each vote is the grade of the hidden reference less that of the clip, in the same trial.",
+        note=ALREADY_DIFFERENCES,
     ),
 }
 _PREFERENCES: dict[str, Callable[[float], float]] = {
@@ -221,7 +222,7 @@ def _notes(logs: Sequence[SessionLog], votes: Votes) -> Iterator[str]:
     if lacking := sum(None in answer.values for answer in trial_answers(logs)):
         yield f"Trials in which an observer's vote is missing: {lacking}."
     if gaps := [gap["samples"] for log in logs for gap in sample_gaps(log)]:
-        yield f"Gaps, in which a slider was not read: {len(gaps)}, of {sum(gaps)} samples in all."
+        yield f"Gaps, in which a slider was not read: {len(gaps)}, of {counted(sum(gaps), 'sample')} in all."
     if votes.method == "dsis" and abs(votes.value.mean() - _AIMED_MEAN) > _NEAR_AIM:
         yield "The grand mean is far from 3, at which DSIS aims (BT.500-15 Part 2 §A1-6)."
 

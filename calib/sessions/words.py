@@ -73,6 +73,11 @@ def _replace(tables: dict[str, Any], own: dict[str, Any], name: str) -> None:
         else:
             for key, text in entries.items():
                 tables[section][key] = _checked(text, tables[section], section, key, name)
+    if not any(own.get(section) for section in _SECTIONS):
+        raise InputError(
+            f"{name}: there are no words in it. Put your own under [labels], [questions], [instructions] or "
+            "[phrases], or leave out --words."
+        )
 
 
 def _checked(text: Any, built_in: dict[str, Any], section: str, key: str, name: str) -> Any:

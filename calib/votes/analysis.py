@@ -32,6 +32,10 @@ _LARGEST_KURTOSIS_PANEL = 20
 # The estimate has collapsed on to an observer whose inconsistency is this small a share of the largest.
 _COLLAPSED = 1e-3
 
+ALREADY_DIFFERENCES = (
+    "Each vote is the grade of the hidden reference less that of the clip, in the same trial."
+)
+
 
 class Differences(NamedTuple):
     """Reference less test; NaN for a stimulus that has no reference."""
@@ -163,6 +167,8 @@ def _with_differences(votes: Votes) -> tuple[Votes, Votes | None]:
         return votes, against_reference
     if against_reference:
         return without_references(against_reference), None
+    if ALREADY_DIFFERENCES in votes.notes:
+        return votes, None
     return votes.noting(
         "No reference is named, so the votes are taken to be difference scores already."
     ), None

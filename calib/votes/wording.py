@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from calib.standards.english import counted
 from calib.votes.methods import EVP_EXPERTS_FOR_STATISTICS, METHODS, traits
 from calib.votes.result import Result
 
@@ -189,7 +190,8 @@ def headline(result: Result) -> str:
     elif vision and vision["value"]:
         doubt = f" The scores include votes from {vision['value']} without a pass in vision."
     return "".join(_shortfalls(result)) + (
-        f"{result['valid_observers']} of {len(result['observers'])} observers are valid, with "
+        f"{result['valid_observers']} of {counted(len(result['observers']), 'observer')} "
+        f"{'is' if len(result['observers']) == 1 else 'are'} valid, with "
         f"{rejected_count(result) or 'none'} rejected after voting; at least {needed} are needed.{doubt}"
     )
 
@@ -232,7 +234,7 @@ def methods_text(result: Result) -> str:
     )
     vision = " Their ids were not matched with any vision screening." * unchecked
     scores = "Scores are means" + ("" if result["preliminary"] else " with 95 % confidence intervals")
-    cast = f"cast {result['votes']} votes on {len(result['stimuli'])} stimuli{scale}"
+    cast = f"cast {counted(result['votes'], 'vote')} on {len(result['stimuli'])} stimuli{scale}"
     scores += (
         f". The grand mean was {figures.number(result['grand_mean']['before'])} before rejection and "
         f"{figures.number(result['grand_mean']['after'])} after"
@@ -243,7 +245,7 @@ def methods_text(result: Result) -> str:
     elif "continuous" in result:
         cast = f"voted continuously on {len(result['stimuli'])} segments{scale}"
     return (
-        f"{len(result['observers'])} observers {cast}{method}.{vision} "
+        f"{counted(len(result['observers']), 'observer')} {cast}{method}.{vision} "
         f"They were {screening_text(result)}; {rejected_count(result) or 'none'} "
         f"{'were' if rejected_count(result) > 1 else 'was'} left out. {scores}."
     ) + "".join(_further_text(result))

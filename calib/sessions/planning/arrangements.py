@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from itertools import pairwise, permutations
 
 from calib.errors import InputError
+from calib.files.text import quoted
 from calib.sessions.planning.chance import apart, shuffled
 from calib.sessions.planning.items import TrialItem
+from calib.standards.english import counted
 
 Items = list[TrialItem]
 
@@ -73,10 +75,20 @@ class RoundsArrangement(Arrangement):
                 return found
         raise InputError(
             "In SSMR no clip may keep its place or its predecessor from round to round, and no such order "
-            f"was found for {len(items) // count} clips in a sitting with their sources kept apart. A "
-            "sitting needs at least four clips, and no source may have over half of them. Add clips of other "
-            "sources, or give --source-may-repeat."
+            f"was found for {counted(len(items) // count, 'clip')} in a sitting. {self._lack(items, count)}"
         )
+
+    def _lack(self, items: Items, count: int) -> str:
+        fewer = ", or plan fewer sittings" * (count > 1)
+        if len(items) // count < 4:
+            return f"A sitting needs at least four clips. Add clips{fewer}."
+        if not self._fits(items):
+            why = f"No source may have over half of the clips, as {quoted(commonest(items)[0])} has."
+        elif len(items) // count == 4:
+            why = "Four clips are enough only if they are of four different sources."
+        else:
+            why = "Keeping their sources apart leaves too few orders."
+        return f"{why} Add clips of other sources{fewer}, or give --source-may-repeat."
 
     def _fits(self, pile: Items) -> bool:
         return 2 * commonest(pile)[1] <= len(pile)
@@ -95,8 +107,9 @@ class CellsArrangement(Arrangement):
             )
         if len({item.quality for item in items}) == 1:
             raise InputError(
-                "Every cell has the same expected quality, so none is the best or the worst. Vary the "
-                "`quality` column."
+                f"Every cell has the same expected quality, {items[0].quality:g}, so none is the best or the "
+                "worst. A cell is two clips of one source, and its quality is their mean. Give `quality` "
+                "values that also differ from one source to another, or add clips at other qualities."
             )
 
     def sittings(self, items: Items, count: int, chance: random.Random) -> list[Items]:

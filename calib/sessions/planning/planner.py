@@ -21,6 +21,7 @@ from calib.sessions.plan import (
 from calib.sessions.planning.arrangements import ARRANGEMENTS, Items, commonest
 from calib.sessions.planning.chance import shuffled
 from calib.sessions.planning.items import MAKERS, PAIRING, TrialItem
+from calib.standards.english import counted
 
 MOST_TRIALS = 1_000_000
 
@@ -189,7 +190,7 @@ class _Planner:
         needed = math.ceil(self._each / room)
         if wanted is not None and not needed <= wanted <= self._each:
             raise InputError(
-                f"{self._each} trials cannot fill {wanted} sitting{'s' * (wanted != 1)}. A sitting of at "
+                f"{counted(self._each, 'trial')} cannot fill {counted(wanted, 'sitting')}. A sitting of at "
                 f"most {limit_s / 60:g} minutes holds its dummies and from 1 to {room} more. Give --sittings "
                 f"from {needed} to {self._each}."
             )

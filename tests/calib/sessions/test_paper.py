@@ -201,3 +201,18 @@ def test_a_report_warns_of_a_table_that_was_corrected_since_it_was_read(tmp_path
     assert "9 is not on the scale" in next(unrecorded_tables([record]))
     (run / "votes.csv").write_text(table.replace("P01,1,2,4", "P01,1,2,3"))
     assert "differs from the run's record" in Study(tmp_path).run("report run")["warnings"][-1]
+
+
+def test_the_table_alone_and_another_observers_run_are_explained(tmp_path):
+    study = Study(tmp_path)
+    (run := tmp_path / "run").mkdir()
+    for path in (run / "votes.csv", tmp_path / "copy.csv"):
+        path.write_text(filled(paper_run(run, shown=3), 5))
+    write_plan_kit(planned("ss", (2, 2), seats=2, dummies=(1, 1), training=1), tmp_path / "plan", "a4")
+    for line, message in {
+        "votes run/votes.csv": "folder instead: calib votes run$",
+        "votes copy.csv": "Save it as votes.csv in the run's folder",
+        "session run plan --observer P02 --resume --out run": "is the run of P01 and P02, not of P02",
+    }.items():
+        with pytest.raises(InputError, match=message):
+            study.printed(line)

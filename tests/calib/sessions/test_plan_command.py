@@ -1,11 +1,14 @@
 import csv
 import json
 from dataclasses import asdict
+from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
 
+from calib.cli.session_plan import _duration
 from calib.errors import InputError
+from calib.sessions.departures import planned_departures
 from calib.sessions.methods import SESSION_METHODS
 from calib.sessions.plan import read_plan
 from calib.sessions.planning.clip_list import read_clip_list
@@ -75,6 +78,8 @@ def test_a_lab_replaces_only_the_words_that_it_gives(tmp_path):
         ('[phrases]\nvote = "Note"', "keep {number}"),
         ("[phrases]\nsaved = 3", "text in quotes"),
         ('saved = "x"', "not a table of words"),
+        ("", "no words in it"),
+        ('language = "de"\n[labels]\n', "no words in it"),
         ("format = 2", "newer"),
     ],
 )
@@ -111,3 +116,21 @@ def test_an_edited_plan_is_refused(tmp_path, old, new, message):
     path.write_text(path.read_text().replace(old, new, 1))
     with pytest.raises(InputError, match=message):
         read_plan(tmp_path)
+
+
+def test_the_manual_lists_every_key_of_the_words():
+    manual, words = (Path(__file__).parents[3] / "docs/voting.md").read_text("utf-8"), load_words()
+    assert not [key for key in (*words.labels, *words.questions, *words.phrases) if f"`{key}`" not in manual]
+
+
+def test_short_times_and_single_things_are_worded_as_such():
+    assert list(map(_duration, (0.004, 0.02, 0.5, 1.76))) == [
+        "less than a minute",
+        "1 minute",
+        "30 minutes",
+        "1.76 hours",
+    ]
+    plan = planned("ss", dummies=(1, 1))
+    assert "with 1 dummy trial," in " ".join(
+        planned_departures(plan.design, plan.orders[0], plan.design.lengths_s)
+    )

@@ -12,6 +12,7 @@ from calib.sessions.log import read_log
 from calib.sessions.running import SessionRequest
 from calib.sessions.scoring import session_votes
 from calib.sessions.simulated import simulate_session
+from calib.votes.analysis import analyse
 from tests.calib.sessions.designs import listed_clips, planned
 from tests.calib.studies import Study
 
@@ -132,3 +133,8 @@ def test_of_two_runs_with_one_observer_the_one_that_the_group_can_spare_is_named
     for logs in ([group, extra], [extra, group]):
         with pytest.raises(InputError, match=r"Leave out extra, or move it .* in g1 then count"):
             session_votes(logs)
+
+
+def test_dscqs_scores_do_not_say_that_there_is_no_reference():
+    notes = " ".join(analyse(session_votes(list(map(read_log, runs("dscqs-2")))), rule="none").votes.notes)
+    assert "hidden reference" in notes and "No reference" not in notes
