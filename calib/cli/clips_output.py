@@ -25,7 +25,7 @@ def print_comparisons(outcome: Outcome) -> None:
 
     for one in outcome.fields["comparisons"]:
         say(f"{one['file']} against {one['source']}")
-        for finding in one["findings"] or ["follows its source in time, in place and in level"]:
+        for finding in one["findings"] or ["follows its source in time, in place, in level and in colour"]:
             say(f"  {finding}")
         say(f"  PSNR after alignment: {psnr_text(one['psnr_db'])}")
         say(f"  Score: {one['score']:.2f} of 5 ({one['score_label']})\n")

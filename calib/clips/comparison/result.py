@@ -25,6 +25,8 @@ KIND = "comparison"
 _AGAIN = "Make the clip again."
 _MOST_WANDER_S = 0.2
 """In a clip of the right length. Where little moves, the matches of a rate conversion stray a little."""
+_MOST_UNCONVERTED_DRIFT = 2.5
+"""In source frames, where no frame was dropped or added."""
 _STILL_MOTION = 0.5
 
 
@@ -190,11 +192,17 @@ class _Timeline:
     def speeds(self) -> Iterator[str]:
         """Between two rates, each step may be a usual one, while their sum runs ahead or falls behind."""
         source = self._entry["source_facts"]
-        # In source frames: a conversion rounds to a frame of the slower clip, and a match may be one out.
-        slack = max(self._pace, 1) + 1
-        right_length = abs(len(self._matches) * self._pace - source["frames"]) <= slack
+        source_hz, overrun_s = source["rate_hz"] or 1, self._entry["facts"].get("overrun_s", 0)
+        # In source frames. ffmpeg's -r lags by two frames before it drops one, and a match may be one out.
+        slack = 2 * max(self._pace, 1) + 1.5
+        excess = len(self._matches) * self._pace + overrun_s * source_hz - source["frames"]
+        right_length = abs(excess) <= max(self._pace, 1) + 1
+        if right_length and overrun_s:
+            return  # its time stamps keep the speed, and only its stated rate is wrong
         if right_length:
-            slack = max(slack, _MOST_WANDER_S * (source["rate_hz"] or 1))
+            slack = max(slack, _MOST_WANDER_S * source_hz)
+        elif len(self._matches) == source["frames"]:
+            slack = _MOST_UNCONVERTED_DRIFT
         spans = []
         for stretch in self._running(without_stills=right_length):
             leads = [(match - number * self._pace, number) for number, match in stretch]

@@ -154,9 +154,9 @@ def test_the_same_frames_at_another_rate_play_at_another_speed(rate, percent, so
     assert failed(found)["speed"] == f"plays at {percent} % of its source's speed"
 
 
-@pytest.mark.parametrize("conversion", ["fps=24", "fps=30000/1001", "fps=10", "fps=60"])
+@pytest.mark.parametrize("conversion", ["-vf fps=24", "-r 15", "-r 30000/1001", "-vf fps=10"])
 def test_a_rate_conversion_keeps_the_speed(conversion, source, tmp_path):
-    assert not failed(result("compare", source, coded(source, tmp_path / "a.mp4", 26, "-vf", conversion)))
+    assert not failed(result("compare", source, coded(source, tmp_path / "a.mp4", 26, *conversion.split())))
 
 
 @pytest.mark.parametrize("suffix", ["mp4", "mkv", "avi"])
