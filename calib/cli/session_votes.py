@@ -9,6 +9,7 @@ from calib.reporting.finishing import finish
 from calib.runs.finder import find_records
 from calib.runs.folder import RunFolder
 from calib.runs.record import RECORD_NAME
+from calib.sessions.checks import outdated_advice
 from calib.sessions.kind import SESSION
 from calib.sessions.log import KIND, SessionLog, read_log
 from calib.sessions.privacy import identity
@@ -34,6 +35,8 @@ def session_logs(
             log, file = read_log(record), Path(record.name)
             if file.name == RECORD_NAME:
                 log = up_to_date(log, file.parent, encoding)
+            if advice := outdated_advice(log):
+                tell(f"{file.parent}: {advice}")
             logs[identity(log.record)] = log
     found = sorted(logs.values(), key=lambda log: (log.record.created, identity(log.record)))
     if twice := voters_under_two_plans(found):

@@ -198,16 +198,16 @@ def _votes_cast(log: SessionLog) -> Json:
         "votes_cast",
         title,
         OUR_DEFAULT,
-        lacking=_outdated(log, tests)
+        lacking=outdated_advice(log)
         or f"Trials lack the votes of {listed(few)}. {cure if log.way == 'paper' else _AGAIN}" * bool(few),
         found=f"{wanted - missed.total()} of {wanted}",
     )
 
 
-def _outdated(log: SessionLog, tests: Sequence[PlannedTrial]) -> str:
+def outdated_advice(log: SessionLog) -> str:
     """However few they are, since the new votes are on the sheets and only wait to be typed."""
     places = {place for _, place, _ in log.outdated}
-    trials = [trial for trial in tests if trial.place in places]
+    trials = [trial for trial in log.order.trials if trial.counts and trial.place in places]
     if not trials:
         return ""
     waiting = {observer for observer, place, _ in log.outdated if place in {t.place for t in trials}}

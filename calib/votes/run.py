@@ -119,9 +119,14 @@ def read_run(record: Record) -> VotesRun:
 
 def _entries(run: VotesRun) -> dict[str, list[dict[str, Any]]]:
     entries = entries_of(run.votes)
-    settings = {"file": run.file, "rule": run.rule, "threshold": run.threshold, "exclude": list(run.exclude)}
+    settings: dict[str, Any] = {
+        "file": run.file,
+        "rule": run.rule,
+        "threshold": run.threshold,
+        "exclude": list(run.exclude),
+    }
     asked = {"sessions": run.sessions, "compare": run.compare, "edge_correction": run.edge_correction}
-    asked["sessions_used"] = run.sessions_used
+    settings |= {"sessions_used": run.sessions_used} if run.sessions_used else {}
     entries["test"][0] |= settings | {name: value for name, value in asked.items() if value}
     panel = {
         "profile": run.profile,

@@ -8,6 +8,7 @@ from openpyxl import Workbook
 from typer.testing import CliRunner
 
 from calib.cli import app
+from calib.cli.session_votes import session_logs
 from calib.errors import InputError
 from calib.reporting.typed_tables import unrecorded_tables
 from calib.runs.record import RecordWriter, read_record
@@ -216,3 +217,10 @@ def test_the_table_alone_and_another_observers_run_are_explained(tmp_path):
     }.items():
         with pytest.raises(InputError, match=message):
             study.printed(line)
+
+
+def test_calib_votes_says_which_votes_to_type_anew(tmp_path, capsys):
+    typed(tmp_path, filled(paper_run(tmp_path), *[4] * 10))
+    shown_again(tmp_path, 3)
+    session_logs([tmp_path], None, {})
+    assert "Type the new votes" in " ".join(capsys.readouterr().err.split())
