@@ -74,6 +74,17 @@ class _LazyGroup(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         return list(_BY_NAME)
 
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """From the docstrings alone: building every command's options is a fifth of the time of --help."""
+        helps = {
+            name: module.command.info.help
+            if isinstance(module.command, typer.Typer)
+            else module.command.__doc__
+            for name, module in _BY_NAME.items()
+        }
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, str(text).partition("\n")[0]) for name, text in helps.items()])
+
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in _BY_NAME:
             return None
