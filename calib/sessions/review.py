@@ -1,21 +1,19 @@
 """LSDI's phase II: the form on which a group confirms or changes its ranking (BT.500-15 Part 3 §A5-7.1.2)."""
 
-import re
 from pathlib import Path
 from statistics import fmean
 
 from calib.errors import InputError
-from calib.files.names import name_key
-from calib.files.tables import Row, Table, csv_bytes, read_table
+from calib.files.tables import csv_bytes, read_table
 from calib.files.text import quoted
 from calib.runs.outcome import Json
 from calib.sessions.log import SessionLog
+from calib.sessions.typed_tables import parts_of
 
 FORM_NAME = "phase2.csv"
 _MAX_BYTES = 4 * 2**20
 _LONGEST_COMMENT = 2000
 _READ = ("set", "item", "rank", "comment")
-_PLAN_ID = re.compile(r"PLAN-[0-9A-F]{8}", re.IGNORECASE)
 
 
 def ranked_sets(log: SessionLog) -> list[Json]:
@@ -83,7 +81,7 @@ def filled_form(log: SessionLog, folder: Path, encoding: str | None = None) -> l
 
 def _answers(log: SessionLog, items: list[Json], path: Path, encoding: str | None) -> list[Json]:
     table = read_table(path, max_bytes=_MAX_BYTES, encoding=encoding if path.suffix == ".csv" else None)
-    header, rows, columns = _parts(table, log)
+    header, rows, columns = parts_of(table, _READ, log.plan, "form")
     answers: dict[tuple[float, float], Json | None] = {(each["set"], each["item"]): None for each in items}
     for row in rows:
         if any(row.cells[len(header.cells) :]):
@@ -109,17 +107,3 @@ def _answers(log: SessionLog, items: list[Json], path: Path, encoding: str | Non
             )
         answers[key] = {"rank": rank and int(rank), "comment": comment}
     return [answer or {"rank": None, "comment": ""} for answer in answers.values()]
-
-
-def _parts(table: Table, log: SessionLog) -> tuple[Row, list[Row], list[int]]:
-    rows = [row for row in (*table.titles, *table.rows) if not row.blank]
-    for index, row in enumerate(rows[:20]):
-        words = list(map(name_key, row.cells))
-        if (stated := _PLAN_ID.search(" ".join(row.cells))) and stated[0].upper() != log.plan:
-            raise InputError(
-                f"{table.place(row)}: this form is for {stated[0]}, but the run is of {log.plan}. Put "
-                "the run's own form back."
-            )
-        if all(words.count(word) == 1 for word in _READ):
-            return row, rows[index + 1 :], list(map(words.index, _READ))
-    raise InputError(f"{table.place()}: the header must have {', '.join(_READ)}, once each. Put it back.")

@@ -1,7 +1,6 @@
 """Votes on paper: the table that the sheets are typed into, and reading it back."""
 
 import math
-import re
 from pathlib import Path
 
 from calib.errors import InputError
@@ -12,13 +11,13 @@ from calib.runs.outcome import Json
 from calib.sessions.log import SessionLog
 from calib.sessions.plan import TRAINING_SITTING, SessionDesign
 from calib.sessions.scales import ScaleQuestion
+from calib.sessions.typed_tables import parts_of
 from calib.standards.english import counted
 from calib.votes.reading.headings import is_no_vote
 
 TABLE_NAME = "votes.csv"
 MAX_BYTES = 16 * 2**20
 LINE_MM = 100
-_PLAN_ID = re.compile(r"PLAN-[0-9A-F]{8}", re.IGNORECASE)
 _PLACE = ("observer", "sitting", "trial")
 _SHOWING = "showing"
 
@@ -59,7 +58,7 @@ def _headings(design: SessionDesign) -> list[str]:
 
 def _read(log: SessionLog, path: Path, encoding: str | None) -> list[Json]:
     table = read_table(path, max_bytes=MAX_BYTES, encoding=encoding if path.suffix == ".csv" else None)
-    header, rows, columns = _parts(table, log)
+    header, rows, columns = parts_of(table, [*_PLACE, *_headings(log.design)], log.plan, "table")
     observers = {name_key(observer): observer for observer in log.observers}
     # A spreadsheet turns the id 007 into 7.
     observers = {key.lstrip("0"): observer for key, observer in observers.items()} | observers
@@ -125,25 +124,6 @@ def _names_last_showing(table: Table, header: Row, row: Row, log: SessionLog, pl
             f"showing {named:g}. Mend the cell, or empty it."
         )
     return named == showings
-
-
-def _parts(table: Table, log: SessionLog) -> tuple[Row, list[Row], list[int]]:
-    """The header, the rows under it, and the column of each heading."""
-    rows = [row for row in (*table.titles, *table.rows) if not row.blank]
-    wanted = [*_PLACE, *map(name_key, _headings(log.design))]
-    for index, row in enumerate(rows[:20]):
-        words = list(map(name_key, row.cells))
-        if (stated := _PLAN_ID.search(" ".join(row.cells))) and stated[0].upper() != log.plan:
-            raise InputError(
-                f"{table.place(row)}: this table is for {stated[0]}, but the run is of {log.plan}. Put the "
-                "run's own table back."
-            )
-        if all(words.count(word) == 1 for word in wanted):
-            return row, rows[index + 1 :], list(map(words.index, wanted))
-    raise InputError(
-        f"{table.place()}: the header must have {', '.join([*_PLACE, *_headings(log.design)])}, once each. "
-        "Put it back."
-    )
 
 
 def _value(table: Table, row: Row, column: int, question: ScaleQuestion) -> float:
