@@ -75,7 +75,7 @@ class _LazyGroup(TyperGroup):
         return list(_BY_NAME)
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
-        """From the docstrings alone: building every command's options is a fifth of the time of --help."""
+        """From the docstrings alone: building every command's options would slow --help down."""
         helps = {
             name: module.command.info.help
             if isinstance(module.command, typer.Typer)

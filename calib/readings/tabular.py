@@ -19,12 +19,12 @@ from calib.readings.headings import (
 from calib.readings.rows import RowReader, stated_time
 from calib.readings.stated_unit import has_units, stated_unit, without_units
 from calib.readings.units import CANDELAS, RELATIVE, is_luminance, only_unit
+from calib.readings.vetting import STEADY_WHITE_SPREAD
 
 _ROWS_ABOVE_HEADINGS = 100
 _MAX_COLUMNS = 2000
 _NOISY_COLOUR_OF_PEAK = 0.005
 _LISTED = 10
-_SAME_WHITE = 0.02  # as in a run with a meter
 _HEX_COLOUR = re.compile(r"#[0-9a-fA-F]{6}")
 _SUMMARY = re.compile(
     r"(?:(?:grand )?totals?|sum|summe|mean|average|avg|mittelwert|moyenne):?", re.IGNORECASE
@@ -221,7 +221,7 @@ def _check_one_run(table: Table, header: Row, rows: list[Row], draft: Draft, unr
         means = [sum(found) / len(found) for found in by_name.values()]
         sizes = Counter(row.cell(heading.index) for row in rows)
         ramps = all(name and sizes[name] > len(found) for name, found in by_name.items())
-        if ramps and min(means) < (1 - _SAME_WHITE) * max(means):
+        if ramps and min(means) < (1 - STEADY_WHITE_SPREAD) * max(means):
             word = heading.text if heading.text.isalpha() else column_word(header, heading.index)
             ways = [Advice.give("--where", f"{word}={name}") for name in list(by_name)[:3]]
             raise InputError(

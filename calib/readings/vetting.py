@@ -13,7 +13,8 @@ _WHITE, _BLACK = (1.0, 1.0, 1.0), (0.0, 0.0, 0.0)
 _LOOKS_NORMALISED = 0.005
 _BRIGHTEST_CD_M2 = 100_000
 _NOISE_OF_PEAK, _NOISE_CD_M2 = 5e-4, 0.05
-_WHITE_SPREAD_NOTED, _WHITE_SPREAD_REFUSED, _BLACK_SPREAD_OF_WHITE = 0.02, 0.10, 0.001
+STEADY_WHITE_SPREAD = 0.02  # as in a run with a meter
+_WHITE_SPREAD_REFUSED, _BLACK_SPREAD_OF_WHITE = 0.10, 0.001
 _BRIGHTER_THAN_WHITE = 1.25
 
 
@@ -112,7 +113,7 @@ def _check_white(whites: list[Found], patches: list[Found], draft: Draft) -> Non
     spread = 1 - _luminance(dimmest) / _luminance(brightest)
     if spread > _WHITE_SPREAD_REFUSED:
         raise _disagreement("white", dimmest, brightest)
-    if spread > _WHITE_SPREAD_NOTED:
+    if spread > STEADY_WHITE_SPREAD:
         draft.notes.append(
             f"The readings of white differ by {100 * spread:.1f} %: the display was not steady."
         )
