@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from calib.files.names import name_key
 from calib.lab.model import Lab
 from calib.reporting.links import Link, Parts
 from calib.standards.check import figure
@@ -29,7 +30,7 @@ def room_change(parts: Parts) -> Link | None:
     whites: dict[tuple[str, str], list[float]] = {}
     for room, lab in zip(parts.get("qualification", ()), qualified, strict=False):
         if white := room.results["display"]["white_cd_m2"]:
-            whites.setdefault((lab.lab.name, lab.display.label), []).append(white)
+            whites.setdefault((name_key(lab.lab.name), name_key(lab.display.label)), []).append(white)
     for found in whites.values():
         if min(found) < (1 - _SAME_WHITE) * max(found):
             return Link(

@@ -95,10 +95,12 @@ def test_a_room_that_was_judged_by_another_profile_than_the_tests_is_queried(stu
     assert links(result)["profile"] == "queried"
 
 
-def test_drift_between_two_qualifications_is_queried(study):
+@pytest.mark.parametrize("name", ["Viewing room 1", "VIEWING  ROOM 1"])
+def test_drift_between_two_qualifications_is_queried(study, name):
     finish(study)
+    study.lab("later.toml", lab={"name": name})
     study.write("later.csv", READINGS.format(175))
-    result = study.run("check lab.toml --readings later.csv --out later", f"{REPORT} later -o b.pdf")
+    result = study.run("check later.toml --readings later.csv --out later", f"{REPORT} later -o b.pdf")
     assert links(result)["display"] == "queried"
 
 
