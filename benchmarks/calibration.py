@@ -15,13 +15,13 @@ import instruments
 from benchmarks.calibration_displays import Meter, displays
 from benchmarks.calibration_peer import brightest_d65, dispcal_curves, errors, score_curves
 from calib.bench.simulated import SimulatedBench
+from calib.bench.simulation import DisplayModel, SimulatedLab
 from calib.calibration.kind import CALIBRATION
 from calib.calibration.run import Job, calibrate
 from calib.calibration.target import Target
 from calib.display.lut.loading import load_lut
 from calib.lab.model import parse_lab
 from calib.runs.folder import RunFolder
-from calib.simulation import DisplayModel, SimulatedLab
 from patterns import SignalFormat
 from patterns.ebu import TEST_COLOURS
 from tests.support import SHARED

@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
+from calib.bench.simulation import DisplayModel, RoomModel, SimulatedLab
 from calib.display.colorimetry import D65, GAMUTS, rgb_to_xyz_matrix, uv_of, xyz_of
 from calib.display.figures import DisplayFigures
 from calib.lab.model import parse_lab
 from calib.readings import read_readings
-from calib.simulation import DisplayModel, RoomModel, SimulatedLab
 from patterns import Scene
 
 UNCERTAINTY = 0.03

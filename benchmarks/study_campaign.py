@@ -205,7 +205,7 @@ def _save(design, study, name, text):
 def campaign(seeds, *, draw_pages=False):
     """For each study: its seed, its fault or None, and the verdict or `refused`."""
     found = []
-    with nullcontext() if draw_pages else patch("calib.reporting.publish.draw", lambda *_: (b"", [])):
+    with nullcontext() if draw_pages else patch("calib.study.publish.draw", lambda *_: (b"", [])):
         for seed in seeds:
             design, fault = draw(seed)
             with tempfile.TemporaryDirectory() as folder:

@@ -21,7 +21,6 @@ from calib.clips.listing import wanted_clips
 from calib.display.lut.loading import load_lut
 from calib.display.samples import ImportedReadings
 from calib.errors import EquipmentError, InputError
-from calib.history.summary import read_history
 from calib.lab.model import Lab, load_lab
 from calib.observers.chart_file import read_chart_file
 from calib.observers.kind import SCREENING
@@ -33,15 +32,16 @@ from calib.qualification.assessment import assess
 from calib.qualification.importing import import_readings
 from calib.qualification.kind import QUALIFICATION
 from calib.readings import read_readings
-from calib.reporting import delivery, verification
-from calib.reporting.finishing import Ending, finish, finish_each
-from calib.reporting.qualified_display import qualified_display
-from calib.reporting.registry import judge, kind_of
 from calib.runs.finder import find_records
 from calib.runs.folder import RunFolder
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record, read_record
 from calib.standards.profile import load_profile, profile_for
+from calib.study import delivery, verification
+from calib.study.finishing import Ending, finish, finish_each
+from calib.study.qualified_display import qualified_display
+from calib.study.registry import judge, kind_of
+from calib.tools.history.summary import read_history
 from calib.votes import Votes, analyse, read_votes
 from calib.votes.joining import joined
 from calib.votes.panel import new_run

@@ -10,11 +10,11 @@ import patterns
 from calib.bench.player import open_lab_player
 from calib.bench.reading import SETTLE_S, Bench, is_simulated, patch_scene
 from calib.bench.simulated import SIMULATED_METER, SimulatedBench, simulated_display, simulated_lab
+from calib.bench.simulation import SimulatedLab
 from calib.display.colours import signal_transfer
 from calib.display.levels import WHITE
 from calib.errors import InputError
 from calib.lab.model import Lab
-from calib.simulation import SimulatedLab
 from calib.standards.verdict import Origin
 from instruments import Meter, Operator, open_meter
 from instruments.emulators import open_emulated

@@ -8,7 +8,7 @@ from typing import ClassVar
 from calib.display.colorimetry import delta_uv
 from calib.display.levels import BLACK, WHITE
 from calib.errors import EquipmentError, InputError
-from calib.room.aim import Aim
+from calib.lab.aim import Aim
 from calib.standards.check import figure
 from calib.standards.verdict import Origin
 from instruments import Meter, Operator, Reading, open_meter

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from calib.bench.reading import MIXED_METERS, Bench, is_simulated
+from calib.bench.simulation import DISPLAYS, DisplayModel, RoomModel, SimulatedLab
 from calib.display.colorimetry import GAMUTS
 from calib.display.colours import signal_transfer
 from calib.errors import InputError
+from calib.lab.aim import Aim
 from calib.lab.model import Lab
-from calib.room.aim import Aim
-from calib.simulation import DISPLAYS, DisplayModel, RoomModel, SimulatedLab
 from calib.standards.verdict import Origin
 from instruments import Meter, Operator
 from instruments.emulators import open_emulated

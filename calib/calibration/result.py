@@ -10,7 +10,6 @@ from calib.runs.outcome import Json as Json
 from calib.runs.outcome import Outcome, plain_check
 from calib.runs.record import Entry, Record
 from calib.standards.quantities import QUANTITIES
-from calib.standards.rules import Correction
 from calib.standards.verdict import CheckVerdict, overall
 
 KIND = "calibration"
@@ -105,7 +104,7 @@ def _levels_check(record: Record) -> list[Json]:
     """Curves that make up for wrong levels cannot bring back the codes that the display clips."""
     faults = [entry["message"] for entry in record.of_type("warning") if entry["id"] == "levels"]
     vouched = record.header["lab"].get("declarations", {}).get("levels_confirmed")
-    if not faults or vouched or Correction.WRONG_LEVELS not in record.rules:
+    if not faults or vouched:
         return []
     advice = f"{faults[-1]} If you have made sure of them, put levels_confirmed = true under [declarations]."
     figures = {"value": None, "unit": "", "limit": "yes", "source": "default", "origin": None}

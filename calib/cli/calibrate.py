@@ -61,9 +61,9 @@ def command(
     from calib.cli.equipment import Equipment
     from calib.errors import InputError
     from calib.lab.model import load_lab
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
     from calib.standards.profile import profile_for
+    from calib.study.finishing import finish
 
     lab = load_lab(lab_file)
     limits = profile_for(lab, profile) if profile or lab.profile else None

@@ -32,9 +32,9 @@ def command(
     from calib.qualification.assessment import assess
     from calib.qualification.importing import import_readings
     from calib.qualification.kind import QUALIFICATION
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
     from calib.standards.profile import profile_for
+    from calib.study.finishing import finish
 
     lab = load_lab(lab_file)
     limits = profile_for(lab, profile)

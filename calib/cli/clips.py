@@ -46,8 +46,8 @@ def command(
     from calib.clips.listing import wanted_clips
     from calib.clips.run import describe_clips
     from calib.lab.model import load_lab
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
+    from calib.study.finishing import finish
 
     settings = {
         "source": source,
@@ -60,7 +60,7 @@ def command(
     clips = wanted_clips(files, settings, ALLOWABLE)
     lab, qualified = load_lab(lab_file) if lab_file else None, None
     if qualification:
-        from calib.reporting.qualified_display import qualified_display
+        from calib.study.qualified_display import qualified_display
 
         qualified = qualified_display(qualification)
     folder = RunFolder.claim(CLIPS, out, "clips", resume=resume)

@@ -33,8 +33,8 @@ def command(
     from calib.clips.limits import ALLOWABLE
     from calib.clips.listing import wanted_clips
     from calib.clips.run import compare_clips
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
+    from calib.study.finishing import finish
 
     settings = {"source": source if processed else None, "size": size, "pixel-format": pixel_format}
     settings |= {"rate": rate, "range": levels, "transfer": transfer, "allow": ",".join(allow or ())}

@@ -12,11 +12,11 @@ import typer
 from calib.cli.failures import DISK_FULL
 from calib.cli.terminal import print_json, say, tell
 from calib.errors import EquipmentError
-from calib.reporting.finishing import Ending
 from calib.runs.folder import RunFolder
 from calib.runs.outcome import Outcome
 from calib.runs.record import has_begun
 from calib.standards.english import listed
+from calib.study.finishing import Ending
 from instruments import MeterError
 from patterns import OutputError
 

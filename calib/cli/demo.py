@@ -20,13 +20,13 @@ def command(
     from calib.cli.assessment_output import print_assessment
     from calib.cli.conclusion import announce
     from calib.cli.terminal import say, tell
-    from calib.demo import demo_lab, run_demo
     from calib.qualification.assessment import assess
     from calib.qualification.kind import QUALIFICATION
-    from calib.reporting.publish import publish
     from calib.runs.folder import REPORT_NAME, RESULT_NAME, RunFolder
     from calib.runs.record import RECORD_NAME
     from calib.standards.profile import profile_for
+    from calib.study.publish import publish
+    from calib.tools.demo import demo_lab, run_demo
 
     lab = demo_lab()
     limits = profile_for(lab, profile)

@@ -44,10 +44,10 @@ def command(
     """Check that this computer is ready, and write a file for a bug report."""
     from calib.cli.conclusion import announce
     from calib.cli.terminal import TerminalOperator, tell
-    from calib.doctor import Examination, examine
     from calib.files.writing import refuse_existing, write_files
     from calib.lab.model import load_lab
     from calib.runs.folder import dated_folder
+    from calib.tools.doctor import Examination, examine
 
     path, cure = (out or dated_folder("doctor")) / FILE_NAME, "Give another folder with --out."
     refuse_existing([path], cure)

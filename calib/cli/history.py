@@ -10,7 +10,7 @@ import typer
 from calib.cli.options import FontOption, ForceOption, JsonOption, PaperOption
 
 if TYPE_CHECKING:
-    from calib.history.summary import History
+    from calib.tools.history.summary import History
 
 _RUNS_PRINTED = 10
 _DAY = ["%Y-%m-%d"]
@@ -48,11 +48,11 @@ def command(
     from calib.cli.terminal import print_json, say, tell
     from calib.errors import InputError
     from calib.files.writing import write_files
-    from calib.history.document import history_document
-    from calib.history.summary import read_history
-    from calib.history.tables import left_out_sentences
-    from calib.reporting.publish import draw
     from calib.standards.profile import load_profile
+    from calib.study.publish import draw
+    from calib.tools.history.document import history_document
+    from calib.tools.history.summary import read_history
+    from calib.tools.history.tables import left_out_sentences
 
     size = parse_paper(paper)
     names = (Path("history.pdf" if number == 1 else f"history-{number}.pdf") for number in count(1))
@@ -84,7 +84,7 @@ def command(
 
 def _print(history: "History") -> None:
     from calib.cli.terminal import print_table, say
-    from calib.history import tables
+    from calib.tools.history import tables
 
     for room in history.rooms:
         say(f"{room.name}: {tables.room_text(room)}")

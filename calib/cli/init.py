@@ -48,9 +48,9 @@ def command(
     """
     from calib.cli.terminal import say, tell
     from calib.errors import InputError
-    from calib.starter import interview as starter
-    from calib.starter.connected import connected_displays
-    from calib.starter.edid import read_edid
+    from calib.tools.init import interview as starter
+    from calib.tools.init.connected import connected_displays
+    from calib.tools.init.edid import read_edid
 
     starter.refuse_to_overwrite(file)
     if edid and display is not None:

@@ -25,10 +25,10 @@ def command(
     from calib.qualification.assessment import assess
     from calib.qualification.importing import judged_again
     from calib.qualification.kind import QUALIFICATION
-    from calib.reporting.finishing import finish, finish_each
     from calib.runs.folder import RunFolder
     from calib.runs.record import read_record
     from calib.standards.profile import profile_for
+    from calib.study.finishing import finish, finish_each
 
     record = read_record(run)
     first = assess(record)

@@ -43,9 +43,9 @@ def command(
     from calib.observers.panel import find_screenings, members
     from calib.observers.plan import needs_of
     from calib.observers.summary import headline, shortfall, summary_record
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RUNS_FOLDER, RunFolder
     from calib.standards.profile import load_profile
+    from calib.study.finishing import finish
 
     paths = folders or [RUNS_FOLDER]
     if erase is not None:

@@ -5,8 +5,8 @@ import typer
 from calib.cli.options import JsonOption, LabArgument, ProfileOption
 
 if TYPE_CHECKING:
-    from calib.room.layout import Comfort, Layout, Range
     from calib.standards.profile import Profile
+    from calib.standards.seating import Comfort, Layout, Range
 
 
 def command(
@@ -25,8 +25,8 @@ def command(
     from calib.cli.terminal import print_json, say
     from calib.errors import InputError
     from calib.lab.model import load_lab
-    from calib.room.layout import lay_out
     from calib.standards.profile import profile_for
+    from calib.standards.seating import lay_out
 
     if math.isnan(spacing + (peak or 0)):
         raise InputError("--peak and --spacing take a number.")

@@ -47,8 +47,8 @@ def command(
     from calib.cli.measuring import measure, prepare
     from calib.qualification.assessment import assess
     from calib.qualification.kind import QUALIFICATION
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
+    from calib.study.finishing import finish
 
     request = prepare(
         lab_file, meter, profile, baseline, lut, quick=quick, unattended=unattended, warm_up_s=warm_up

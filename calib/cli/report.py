@@ -48,9 +48,9 @@ def command(
     from calib.cli.conclusion import announce
     from calib.cli.parsing import parse_paper
     from calib.cli.terminal import say, tell
-    from calib.reporting.delivery import Signer, deliver
-    from calib.reporting.typed_tables import unrecorded_tables
     from calib.runs.finder import find_records
+    from calib.study.delivery import Signer, deliver
+    from calib.study.typed_tables import unrecorded_tables
 
     records = find_records(folders)
     publication, written = deliver(

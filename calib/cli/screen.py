@@ -103,9 +103,9 @@ def command(
     from calib.observers.kind import SCREENING
     from calib.observers.person import DETAILS, Person, parse_detail, parse_id
     from calib.qualification.baseline import measured_display
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
     from calib.standards.profile import profile_for
+    from calib.study.finishing import finish
 
     lab = load_lab(lab_file)
     profile = profile_for(lab, profile_name)

@@ -6,10 +6,10 @@ from typing import NoReturn
 
 from calib.cli.conclusion import conclude
 from calib.cli.terminal import print_table, say, tell
-from calib.reporting.finishing import finish_each
 from calib.runs.folder import RunFolder
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
+from calib.study.finishing import finish_each
 
 
 def import_panel(records: Sequence[Record], folder: RunFolder, *, as_json: bool) -> NoReturn:

@@ -31,7 +31,6 @@ def command(
     from calib.cli.session_run import print_session
     from calib.cli.terminal import tell
     from calib.errors import InputError
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
     from calib.runs.record import read_record
     from calib.sessions.kind import SESSION
@@ -39,6 +38,7 @@ def command(
     from calib.sessions.plan import plan_file, read_plan
     from calib.sessions.reviewing import play_sets, with_form
     from calib.sessions.running import with_typed_votes
+    from calib.study.finishing import finish
 
     folder, record = run if run.is_dir() else run.parent, read_record(run)
     if record.header["kind"] != KIND or not read_log(record).design.method.has_review:

@@ -71,7 +71,6 @@ def command(
     from calib.cli.terminal import tell
     from calib.errors import InputError
     from calib.lab.model import load_lab
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
     from calib.sessions.kind import SESSION
     from calib.sessions.log import read_log
@@ -80,6 +79,7 @@ def command(
     from calib.sessions.running import SessionRequest, run_session, seated, with_typed_votes
     from calib.sessions.simulated import simulate_session
     from calib.standards.english import listed
+    from calib.study.finishing import finish
 
     plan = read_plan(plan_folder)
     named = [

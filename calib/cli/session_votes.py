@@ -5,7 +5,6 @@ from pathlib import Path
 
 from calib.cli.terminal import tell
 from calib.errors import InputError
-from calib.reporting.finishing import finish
 from calib.runs.finder import find_records
 from calib.runs.folder import RunFolder
 from calib.runs.record import RECORD_NAME
@@ -15,6 +14,7 @@ from calib.sessions.log import KIND, SessionLog, read_log
 from calib.sessions.privacy import identity
 from calib.sessions.running import with_typed_votes
 from calib.sessions.scoring import voters_under_two_plans
+from calib.study.finishing import finish
 from calib.votes.reading.headings import listed
 
 

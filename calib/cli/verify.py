@@ -8,7 +8,7 @@ import typer
 from calib.cli.options import JsonOption
 
 if TYPE_CHECKING:
-    from calib.reporting.verification import CheckedReport, Verification
+    from calib.study.verification import CheckedReport, Verification
 
 _MOST_PROBLEMS = 15
 
@@ -31,7 +31,7 @@ def command(
     inconsistent; 2 means that the PDF is damaged, encrypted or holds no report.
     """
     from calib.cli.terminal import print_json
-    from calib.reporting.verification import verify
+    from calib.study.verification import verify
 
     found = verify(pdf, trust or ())
     if as_json:
@@ -82,15 +82,15 @@ def _print_report(report: "CheckedReport") -> None:
 
 def _print_rules(report: "CheckedReport") -> None:
     from calib.cli.terminal import say
-    from calib.standards.rules import REVISION
+    from calib.study.embedded import RULES
 
-    if report.rules == REVISION:
+    if report.rules == RULES:
         return
     say(f"  It was made, and is checked, under revision {report.rules} of calib's rules.")
     verdict = (
         "the same verdict" if report.verdict_today == report.verdict else str(report.verdict_today).upper()
     )
     why = ", with these differences:" if report.corrections else "."
-    say(f"  Today's rules (revision {REVISION}) give {verdict}{why}")
+    say(f"  Today's rules (revision {RULES}) give {verdict}{why}")
     for reason in report.corrections:
         say(f"    - {reason}")

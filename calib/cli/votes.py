@@ -149,9 +149,9 @@ def command(
     from calib.files.selection import parse_where
     from calib.lab.model import load_lab
     from calib.observers.panel import find_screenings, members
-    from calib.reporting.finishing import finish
     from calib.runs.folder import RunFolder
     from calib.standards.profile import load_profile, profile_for
+    from calib.study.finishing import finish
     from calib.votes import read_votes
     from calib.votes.exchange import exchange_files
     from calib.votes.joining import joined

@@ -19,7 +19,6 @@ from calib.observers.summary import (
 )
 from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
-from calib.standards.rules import Correction
 from reports import Axis, Bar, BarChart, Block, Cell, Column, Facts, Heading, Paragraph, Table
 
 _DETAIL_NAMES = dict(zip(DETAILS, ("Age", "Sex", "Occupation", "Expertise", "Correction worn"), strict=True))
@@ -93,7 +92,7 @@ def _summaries(records: Sequence[Record], screenings: Sequence[Record]) -> tuple
             ),
         )
     others = [record for record in given if not sources_of(record) <= sources_of(summary)]
-    if not others or Correction.ONE_STUDY not in summary.rules:
+    if not others:
         return summary, []
     return replace(summary, header=summary.header | {"leads": True}), others
 

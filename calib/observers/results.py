@@ -17,7 +17,6 @@ from calib.runs.outcome import Outcome, plain_check
 from calib.runs.provenance import Provenance
 from calib.runs.record import Entry, Record
 from calib.standards.applied import own_panel
-from calib.standards.rules import Correction, Rules
 from calib.standards.verdict import Origin, Verdict, overall
 
 KIND = "screening"
@@ -36,10 +35,10 @@ class Needs:
     non_experts: bool = False
 
     @classmethod
-    def load(cls, dump: Mapping[str, Any], rules: Rules) -> Self:
+    def load(cls, dump: Mapping[str, Any]) -> Self:
         """A profile of calib's asks at least what calib's own copy does."""
         names = tuple(dump["profiles"])
-        own = [panel for name in names if (panel := own_panel(name, rules))]
+        own = [panel for name in names if (panel := own_panel(name))]
         return cls(
             names,
             tuple(dict.fromkeys([*dump["tests"], *(test for panel in own for test in panel.tests)])),
@@ -119,7 +118,7 @@ def is_screening(record: Record) -> bool:
 def assess_screening(record: Record) -> Screening:
     with refusing_damage(record):
         header = record.header
-        needs = Needs.load(header["needs"], record.rules)
+        needs = Needs.load(header["needs"])
         charted = [test_id for chart in record.of_type("chart") for test_id in STANDS_FOR[chart["chart"]]]
         asked = [*header["tests"], *charted]
         required = {*needs.tests, *(test_id for test_id in asked if test_id in DECIDING_IDS)}
@@ -132,7 +131,7 @@ def assess_screening(record: Record) -> Screening:
             aborted=not record.of_type("end"),
             simulated=record.simulated,
             created=record.created,
-            marks=_in_force(header["marks"], record),
+            marks=without_slips(header["marks"]),
             notes=tuple(header["notes"]),
             warnings=tuple(mark_queries(header["marks"])),
             provenance=Provenance.of([record]),
@@ -162,10 +161,6 @@ def refusing_damage(record: Record) -> Iterator[None]:
         ) from None
 
 
-def _in_force(marks: Mapping[str, float], record: Record) -> Mapping[str, float]:
-    return without_slips(marks) if Correction.SLIPS_OF_UNIT in record.rules else marks
-
-
 def _finding(record: Record, test_id: str, required: bool) -> Finding:
     test = vision_test(test_id)
     entries = [entry for entry in record.entries if entry.get("test") == test_id]
@@ -173,7 +168,7 @@ def _finding(record: Record, test_id: str, required: bool) -> Finding:
     origin: Origin | None
     if charts:
         outcome, origin = (
-            judge_chart(charts[-1], _in_force(record.header["marks"], record)),
+            judge_chart(charts[-1], without_slips(record.header["marks"])),
             charts[-1]["origin"],
         )
     elif not entries:
@@ -195,7 +190,7 @@ def _score(test_id: str, entries: Sequence[Entry], record: Record) -> VisionScor
     if len(responses) != entries[-1]["responses"]:
         raise ValueError(f"answers to {test_id} are missing")
     setting = load_setting(entries[0]["setting"])
-    outcome = vision_test(test_id).score(responses, replace(setting, marks=_in_force(setting.marks, record)))
+    outcome = vision_test(test_id).score(responses, replace(setting, marks=without_slips(setting.marks)))
     counts = {
         "frames": sum(response.frames for response in responses),
         "dropped_frames": sum(response.dropped_frames for response in responses),

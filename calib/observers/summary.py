@@ -16,7 +16,6 @@ from calib.runs.provenance import Provenance
 from calib.runs.record import Record
 from calib.standards.english import counted
 from calib.standards.profile import Profile
-from calib.standards.rules import Correction
 from calib.standards.verdict import Verdict, overall
 
 Summary = Mapping[str, Any]
@@ -50,7 +49,7 @@ def summary_record(records: Sequence[Record], profile: Profile | None = None) ->
         "provenance": Provenance.of(screenings).dump(),
         **_counts(panel, needs),
     }
-    return Record(header, (entry,), "the panel's summary", screenings[-1].rules)
+    return Record(header, (entry,), "the panel's summary")
 
 
 def panel_result(record: Record, unmatched: int = 0) -> dict[str, Any]:
@@ -60,7 +59,7 @@ def panel_result(record: Record, unmatched: int = 0) -> dict[str, Any]:
     """
     with refusing_damage(record):
         summary = record.of_type("summary")[-1]
-        needs = Needs.load(summary["needs"], record.rules)
+        needs = Needs.load(summary["needs"])
         counts = {name: value for name, value in summary.items() if name not in _NO_COUNTS}
         result = {
             "profile": needs.profiles[0],
@@ -81,7 +80,7 @@ def panel_result(record: Record, unmatched: int = 0) -> dict[str, Any]:
             "panel_size", "Observers who passed", "pass" if enough else "incomplete", _short(result)
         )
         checks: list[Json] = [size | {"value": result["valid"], "low": needs.least, "clause": needs.clause}]
-        if laxest != without_slips(laxest) and Correction.SLIPS_OF_UNIT in record.rules:
+        if laxest != without_slips(laxest):
             checks.append(plain_check("pass_marks", "Pass marks", "incomplete", _SUMMED_BY_A_SLIP))
         if unmatched:
             advice = _UNMATCHED.format(counted(unmatched, "screening"))

@@ -21,13 +21,13 @@ from calib.qualification.player import (
     read_player,
 )
 from calib.qualification.result import display_json
-from calib.room.light import RoomLight
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
 from calib.standards.check import Check, Value, decide, decision_text, limit_text, rounded, value_text
 from calib.standards.limit import Limit
 from calib.standards.profile import Profile
 from calib.standards.quantities import QUANTITIES, is_yes_or_no, unit_of
+from calib.standards.room_light import RoomLight
 from calib.standards.verdict import CheckVerdict, Verdict, overall
 
 _GUARDED = "The value is inside the limit, but by less than the guard band."

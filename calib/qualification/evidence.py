@@ -15,10 +15,10 @@ from calib.display.samples import Role, Sample, Triple
 from calib.errors import InputError
 from calib.lab.model import Lab, parse_lab
 from calib.qualification.header import KIND, MeterInfo, SetUp
-from calib.room.light import RoomLight
 from calib.runs.record import Entry, Record
 from calib.standards.applied import Applied, applied_profile
 from calib.standards.check import Value
+from calib.standards.room_light import RoomLight
 from calib.standards.verdict import Origin
 
 RoomRole = Literal["illuminance_lx", "inactive_screen_cd_m2", "background_cd_m2", "periphery_cd_m2"]
@@ -72,7 +72,7 @@ class Evidence:
 
     @cached_property
     def applied(self) -> Applied:
-        return applied_profile(self.record.header, self.lab, self.record.rules, self.record.name)
+        return applied_profile(self.record.header, self.lab, self.record.name)
 
     @property
     def measured(self) -> datetime:

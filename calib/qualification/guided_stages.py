@@ -1,9 +1,9 @@
 """The stages for which the operator moves the meter."""
 
 from calib.display.levels import BLACK, WHITE
+from calib.lab.aim import Aim
 from calib.qualification.evidence import RoomRole
 from calib.qualification.steps import CLOSING_WHITE, Stage, Step
-from calib.room.aim import Aim
 from patterns import Scene, ebu
 from patterns.signal import Transfer
 

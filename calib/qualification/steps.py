@@ -6,8 +6,8 @@ from typing import Literal
 from calib.bench.reading import PATCH_AREA
 from calib.display.levels import BLACK, WHITE
 from calib.display.samples import Role, Triple
+from calib.lab.aim import Aim
 from calib.qualification.evidence import RoomRole
-from calib.room.aim import Aim
 from patterns import Scene
 
 CORE = "white and black"

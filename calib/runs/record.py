@@ -11,11 +11,13 @@ from datetime import UTC, datetime
 from importlib import metadata
 from io import FileIO
 from pathlib import Path
-from typing import Any, NoReturn, Self
+from typing import Any, NoReturn, Self, TypeVar
+
+from pydantic import ValidationError
 
 from calib import __version__
 from calib.errors import EquipmentError, InputError
-from calib.standards.rules import TODAY, Rules
+from calib.runs.entries import RecordEntry
 
 FORMAT = 1
 RECORD_NAME = "record.jsonl"
@@ -23,6 +25,7 @@ MAX_RECORD_BYTES = 256 * 2**20
 HEADER_OPENING = b'{"type": "header"'
 
 Entry = dict[str, Any]
+Typed = TypeVar("Typed", bound=RecordEntry)
 
 _LONGEST_HEADER_BYTES = 2**24
 _LIBRARIES = ("numpy", "colour-science", "pyglet", "pyserial", "reportlab")
@@ -36,8 +39,6 @@ class Record:
     entries: tuple[Entry, ...]
     name: str = RECORD_NAME
     """Where it came from, for messages."""
-    rules: Rules = TODAY
-    """What it is judged by. Only `calib verify` asks for the rules of an earlier release."""
 
     @property
     def kind(self) -> str:
@@ -63,6 +64,22 @@ class Record:
 
     def of_type(self, entry_type: str) -> list[Entry]:
         return [entry for entry in self.entries if entry["type"] == entry_type]
+
+    def read(self, *models: type[Typed]) -> list[Typed]:
+        """The entries of these types, in the order they happened."""
+        by_type = {model.TYPE: model for model in models}
+        found = []
+        for number, entry in enumerate(self.entries, start=2):
+            if model := by_type.get(entry["type"]):
+                try:
+                    found.append(model.model_validate(entry))
+                except ValidationError as error:
+                    field = ".".join(map(str, error.errors()[0]["loc"]))
+                    raise InputError(
+                        f"{self.name}, line {number}: the {model.TYPE} entry is damaged at '{field}'. "
+                        "Restore the file from a copy."
+                    ) from None
+        return found
 
     def to_bytes(self) -> bytes:
         return b"".join(_encode(entry) for entry in (self.header, *self.entries))
@@ -169,6 +186,11 @@ class RecordWriter:
     def record(self) -> Record:
         """Everything written so far, as a reader would find it."""
         return Record(self._entries[0], tuple(self._entries[1:]), str(self.path))
+
+    def add(self, *entries: RecordEntry) -> None:
+        """Append entries with one wait for the disk."""
+        now = _now()
+        self._write([{"type": entry.TYPE, "time": now} | entry.to_line() for entry in entries])
 
     def append(self, entry_type: str, /, **fields: Any) -> None:
         self.extend(entry_type, [fields])

@@ -24,7 +24,6 @@ from calib.sessions.methods import SessionMethod
 from calib.sessions.mistaken_files import mistaken_files
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel, parse_profile
-from calib.standards.rules import TODAY
 from calib.votes.joining import _EXPERTISE_OF_METHODS
 
 _OPTIONS = {"room": "--qualification", "screened": "--screenings", "checked": "--clips"}
@@ -74,7 +73,7 @@ class Proofs:
         if self.qualification is None:
             return Panel()
         profile = parse_profile(self.context["profile"])
-        return own_panel(profile.name, TODAY) or profile.panel
+        return own_panel(profile.name) or profile.panel
 
     @cached_property
     def _room(self) -> Json | None:

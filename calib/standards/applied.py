@@ -17,7 +17,6 @@ from calib.standards.profile import (
     profile_names,
     with_tolerances,
 )
-from calib.standards.rules import Correction, Rules
 
 _DECIDING = (
     *("min", "max", "exclusive", "variant", "when", "rules", "rule_tolerance"),
@@ -41,7 +40,7 @@ class Applied:
         )
 
 
-def applied_profile(header: dict[str, Any], lab: Lab, rules: Rules, name: str) -> Applied:
+def applied_profile(header: dict[str, Any], lab: Lab, name: str) -> Applied:
     """`name` is the record's, for messages."""
     kept = _parsed(json.dumps(header.get("profile")), f"{name}, line 1")
     if kept.name not in profile_names():
@@ -53,13 +52,12 @@ def applied_profile(header: dict[str, Any], lab: Lab, rules: Rules, name: str) -
         refused = ["the lab's tolerances"]
     first_release = header.get("software", {}).get("calib") == "0.1.0"
     edited = (*refused, *_differences(kept, own, first_release))
-    return Applied(own if Correction.CALIBS_OWN_LIMITS in rules else kept, edited)
+    return Applied(own, edited)
 
 
-def own_panel(name: str, rules: Rules) -> Panel | None:
+def own_panel(name: str) -> Panel | None:
     """What the profile asks of the observers, if it is one of calib's."""
-    ours = name in profile_names() and Correction.CALIBS_OWN_LIMITS in rules
-    return load_profile(name).panel if ours else None
+    return load_profile(name).panel if name in profile_names() else None
 
 
 def _parsed(text: str, place: str) -> Profile:

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from calib.errors import InputError
 from calib.files.text import quoted
-from calib.standards.rules import TODAY, Rules
 from calib.votes import screening
 from calib.votes.bias import MAX_ROUNDS, Estimate, estimate_bias
 from calib.votes.curves import LEAST_DISTORTIONS, Curve, fit_curves
@@ -82,7 +81,6 @@ def analyse(
     scale: tuple[float, float] | None = None,
     exclude: Collection[str] = (),
     edge_correction: Ends | None = None,
-    rules: Rules = TODAY,
 ) -> Analysis:
     """Screen and score `Votes`, or an array of stimuli × observers (× repetitions) with NaN for no vote.
 
@@ -97,7 +95,7 @@ def analyse(
     """
     votes = _stated(votes if isinstance(votes, Votes) else Votes.from_array(votes), method, scale)
     exclude = {exclude} if isinstance(exclude, str) else set(exclude)
-    votes, dropped = without_first_segments(without_short_ends(votes, rules), rules)
+    votes, dropped = without_first_segments(without_short_ends(votes))
     votes, against_reference = _with_differences(votes)
     admitted = votes.of_observers(_not_excluded(votes, exclude))
     if not len(admitted.value):
@@ -109,7 +107,7 @@ def analyse(
     preliminary = votes.method == "evp" and kept.usual_panel < EVP_EXPERTS_FOR_STATISTICS
 
     def before_and_after(scored: Votes) -> tuple[Means, Means]:
-        before, after = stimulus_means(scored, rules), stimulus_means(scored.of_observers(~rejected), rules)
+        before, after = stimulus_means(scored), stimulus_means(scored.of_observers(~rejected))
         return (before.without_spread(), after.without_spread()) if preliminary else (before, after)
 
     before, after = before_and_after(votes)

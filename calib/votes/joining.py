@@ -14,7 +14,6 @@ from calib.runs.provenance import Provenance
 from calib.runs.record import Record
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel
-from calib.standards.rules import Correction, Rules
 from calib.votes.run import KIND, Standing, VotesRun
 
 _EXPERTISE_OF_METHODS: dict[str | None, tuple[str, str]] = {
@@ -31,7 +30,7 @@ def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
         return run
     dumps = [other.header["profile"] for other in others if other.kind != KIND and "profile" in other.header]
     if dumps and not run.profile_chosen:
-        name, needs = max(_panels(dumps, run.rules).items(), key=_strictness)
+        name, needs = max(_panels(dumps).items(), key=_strictness)
         run = replace(run, profile=name, profile_chosen=True, needs=needs, vision=_carried(run, needs))
     run = run if run.needs.tests else replace(run, vision=None)
     screenings = distinct(others)
@@ -48,7 +47,7 @@ def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
     earlier = {observer: was for observer, was in (run.expertise or {}).items() if was != NOT_GIVEN}
     if run.screenings_sha256 and sources >= set(run.screenings_sha256):
         earlier = {}
-    elif Correction.ONE_STUDY in run.rules:
+    else:
         # Screenings that are not here now showed this, and leaving them out must not undo it.
         vision |= {observer: was for observer, was in (run.vision or {}).items() if was == "fail"}
     return replace(
@@ -66,9 +65,9 @@ def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
     )
 
 
-def _panels(profiles: Sequence[Mapping[str, Any]], rules: Rules) -> dict[str, Panel]:
+def _panels(profiles: Sequence[Mapping[str, Any]]) -> dict[str, Panel]:
     by_name = {dump["name"]: dump.get("panel", {}) for dump in profiles}
-    return {name: own_panel(name, rules) or Panel.model_validate(kept) for name, kept in by_name.items()}
+    return {name: own_panel(name) or Panel.model_validate(kept) for name, kept in by_name.items()}
 
 
 def _strictness(named: tuple[str, Panel]) -> tuple[int, int, bool]:
@@ -102,8 +101,6 @@ def _match(observers: Sequence[str], screened: Sequence[Member]) -> dict[str, Me
 
 def expertise_wanted(run: VotesRun) -> tuple[str, str] | None:
     """`expert` or `non-expert`, and the clause that asks for it."""
-    if Correction.EXPERTISE not in run.rules:
-        return None
     of_profile = "expert" * run.needs.experts or "non-expert" * run.needs.non_experts
     return _EXPERTISE_OF_METHODS.get(run.votes.method) or (
         (of_profile, run.needs.clause) if of_profile else None

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from calib.files.tables import csv_bytes
 from calib.runs.outcome import Outcome
-from calib.standards.rules import Rules
 from calib.votes.analysis import Analysis
 from calib.votes.data import Floats, Votes, plain_list
 from calib.votes.further.results import further_results
@@ -65,8 +64,8 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
         "checks": [check.to_json() for check in judgement.checks],
         "observers": _observers(run, analysis),
         "stimuli": _stimuli(analysis),
-        "conditions": _groups(analysis, "condition", run.rules),
-        "sources": [] if votes.pairs else _groups(analysis, "source", run.rules),
+        "conditions": _groups(analysis, "condition"),
+        "sources": [] if votes.pairs else _groups(analysis, "source"),
         "curves": [
             asdict(curve) | {"stimuli": [votes.stimuli[index].id for index in curve.stimuli]}
             for curve in analysis.curves
@@ -228,12 +227,12 @@ def _repetitions(analysis: Analysis) -> dict[int, list[dict[str, Any]]]:
     return listed
 
 
-def _groups(analysis: Analysis, attribute: str, rules: Rules) -> list[dict[str, Any]]:
+def _groups(analysis: Analysis, attribute: str) -> list[dict[str, Any]]:
     """The means of each condition, or of each source."""
     names, group_of = grouped_by(analysis.votes, attribute)
     if not any(names) or len(names) == len(group_of):
         return []
-    before, after = (stimulus_means(votes, rules, group_of) for votes in (analysis.votes, analysis.kept))
+    before, after = (stimulus_means(votes, group_of) for votes in (analysis.votes, analysis.kept))
     rows = _before_and_after(before, after, analysis.preliminary)
     named = np.array([name is not None for name in names])
     ranked = traits(analysis.votes.method).ranked and attribute == "condition"

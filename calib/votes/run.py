@@ -11,7 +11,6 @@ from calib.runs.provenance import Provenance
 from calib.runs.record import Record, RecordWriter, new_header
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel, Profile
-from calib.standards.rules import TODAY, Rules
 from calib.standards.verdict import Verdict
 from calib.votes.analysis import Analysis, analyse
 from calib.votes.data import Votes
@@ -47,7 +46,6 @@ class VotesRun:
     screenings_sha256: tuple[str, ...] = ()
     """Of the screenings that the voters were matched with."""
     vouched_by: Provenance = field(default_factory=lambda: Provenance((), ()))
-    rules: Rules = TODAY
     sessions: Mapping[str, Verdict] | None = None
     """Where calib ran the test: the verdict on each run, by the hash of its record."""
     sessions_used: Mapping[str, list[str]] | None = None
@@ -62,7 +60,6 @@ class VotesRun:
             threshold=self.threshold,
             exclude=self.exclude,
             edge_correction=self.edge_correction,
-            rules=self.rules,
         )
 
 
@@ -92,7 +89,7 @@ def read_run(record: Record) -> VotesRun:
             file=str(test["file"]),
             votes=votes_in(record),
             profile=str(panel["profile"]),
-            needs=own_panel(panel["profile"], record.rules) or Panel.model_validate(panel["needs"]),
+            needs=own_panel(panel["profile"]) or Panel.model_validate(panel["needs"]),
             profile_chosen=bool(panel["profile_chosen"]),
             rule=test["rule"],
             threshold=test["threshold"],
@@ -105,7 +102,6 @@ def read_run(record: Record) -> VotesRun:
             expertise_counts=panel.get("expertise_counts"),
             screenings_sha256=tuple(panel.get("screenings_sha256", ())),
             vouched_by=Provenance.load(panel.get("vouched_by", {"labs": (), "times": ()})),
-            rules=record.rules,
             sessions=dict(test["sessions"]) if "sessions" in test else None,
             sessions_used={kind: list(own) for kind, own in dict(test.get("sessions_used", {})).items()},
             compare=bool(test.get("compare")),

@@ -7,7 +7,6 @@ import numpy as np
 
 from calib.errors import InputError
 from calib.files.text import quoted
-from calib.standards.rules import TODAY, Correction, Rules
 from calib.votes.data import Floats, Indices, Votes, group_mean, ratio, renumber
 
 CI95_FACTOR = 1.96
@@ -69,12 +68,10 @@ def observers_means(votes: Votes, group_of: Indices | None = None) -> OwnMeans:
     return each if group_of is None else own_means(group_of[each.group], each.observer, each.value)
 
 
-def stimulus_means(votes: Votes, rules: Rules = TODAY, group_of: Indices | None = None) -> Means:
+def stimulus_means(votes: Votes, group_of: Indices | None = None) -> Means:
     """Of each stimulus, or of each group of them. Each observer counts once."""
     group = votes.stimulus if group_of is None else group_of[votes.stimulus]
     groups = len(votes.stimuli) if group_of is None else int(group_of.max()) + 1
-    if Correction.OBSERVERS_COUNT_ONCE not in rules:
-        return group_means(group, votes.value, groups)
     own = observers_means(votes, group_of)
     return replace(group_means(own.group, own.value, groups), votes=np.bincount(group, minlength=groups))
 

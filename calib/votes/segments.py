@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.files.text import quoted
-from calib.standards.rules import Correction, Rules
 from calib.votes.building import SEGMENT_S, segment_of
 from calib.votes.data import Votes, occurrence
 from calib.votes.scores import grouped_by
@@ -21,10 +20,10 @@ class Dropped(NamedTuple):
     """The pairs that have no later segment."""
 
 
-def without_short_ends(votes: Votes, rules: Rules) -> Votes:
+def without_short_ends(votes: Votes) -> Votes:
     """A few last samples must not weigh as much as 10 s. A sequence's only segment stays, however short."""
     samples = votes.samples
-    if samples is None or Correction.SHORT_LAST_SEGMENT not in rules:
+    if samples is None:
         return votes
     read, segment = ~np.isnan(samples.value), segment_of(samples)
     short = set()
@@ -43,12 +42,12 @@ def without_short_ends(votes: Votes, rules: Rules) -> Votes:
     )
 
 
-def without_first_segments(votes: Votes, rules: Rules) -> tuple[Votes, Dropped | None]:
+def without_first_segments(votes: Votes) -> tuple[Votes, Dropped | None]:
     """In these, the pair before still colours the votes (Part 2 §A6-4).
 
     Where no pair has a later segment, all are kept, so that a short trial run still gives figures.
     """
-    if votes.method != "sdsce" or Correction.FIRST_SEGMENTS not in rules:
+    if votes.method != "sdsce":
         return votes, None
     sequences, sequence = grouped_by(votes, "configuration")
     if None in sequences:

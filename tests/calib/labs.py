@@ -4,12 +4,12 @@ import json
 import tomllib
 
 from calib.bench.simulated import SimulatedBench, simulated_lab
+from calib.bench.simulation import DisplayModel
 from calib.lab.model import parse_lab
 from calib.qualification.assessment import assess
 from calib.qualification.kind import QUALIFICATION
 from calib.qualification.session import Request, qualify
 from calib.runs.folder import RunFolder
-from calib.simulation import DisplayModel
 from calib.standards.profile import profile_for
 from instruments.emulators import open_emulated
 from tests.support import ROOT

@@ -8,9 +8,8 @@ from pathlib import Path
 import pytest
 
 from calib import api
-from calib.reporting.comparison import differences
 from calib.sessions.plan import read_plan
-from calib.standards.rules import Rules
+from calib.study.comparison import differences
 from tests.promises import surface
 
 KEPT = Path(__file__).with_name("kept")

@@ -13,7 +13,7 @@ from calib.calibration.adjust.readout import Readout
 from calib.display.levels import BLACK, WHITE
 from calib.errors import InputError
 from calib.files.text import quoted
-from calib.room.aim import Aim
+from calib.lab.aim import Aim
 from instruments import Reading
 from patterns import Frame, InteractiveOutput, rasterise, render
 from patterns.encoding import narrow

@@ -7,7 +7,6 @@ from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import NO_BLACK, NO_COLOUR, NO_WHITE, Finder, Finding, gap
 from calib.standards.check import Value, figure
 from calib.standards.limit import Limit
-from calib.standards.rules import Correction
 
 _CURE = "Let it warm up and restore its settings, or qualify it again."
 _NO_BASELINE = "Run `calib qualify` with --baseline."
@@ -34,8 +33,7 @@ def _black(evidence: Evidence, limit: Limit) -> Finding:
     if brighter[1] and darker[1]:
         note = "Black was, and is, beyond what the meter can show."
         at_most = Value(100 * brighter[0] / then.white_cd_m2, evidence.origin, bound="upper")
-        corrected = Correction.UNREAD_BLACK in evidence.record.rules
-        return Finding(at_most if corrected else Value(0.0, evidence.origin), advice, note=note)
+        return Finding(at_most, advice, note=note)
     change = brighter[0] if brighter[1] else brighter[0] - darker[0]
     value = Value(100 * change / then.white_cd_m2, evidence.origin, 100 * black.spread / then.white_cd_m2)
     bounded = Value(value.number, value.origin, bound="upper" if brighter[1] else "lower")

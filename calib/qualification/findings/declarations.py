@@ -8,7 +8,6 @@ from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap
 from calib.standards.check import Value
 from calib.standards.limit import Limit
-from calib.standards.rules import Correction
 
 CURES = {
     "pluge_set": "Set black and white with `calib pattern pluge`, under the room's light.",
@@ -38,11 +37,7 @@ def _declared(name: str, evidence: Evidence, limit: Limit) -> Finding:
     if name == "white_by_backlight" and not lab.display.is_oled:
         # §2.1.6.5 only prefers it for an LCD, and asks it of a display that has no backlight.
         return Finding(declared, CURES[name], limit=advisory)
-    if (
-        name == "native_resolution"
-        and lab.picture_is_scaled
-        and Correction.CALIBS_OWN_LIMITS in evidence.record.rules
-    ):
+    if name == "native_resolution" and lab.picture_is_scaled:
         return Finding(Value(0, "typed"), f"size_m under [picture] says that it is scaled. {CURES[name]}")
     return Finding(declared, CURES[name])
 

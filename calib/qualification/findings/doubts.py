@@ -11,7 +11,6 @@ from calib.standards.check import Value, figure
 from calib.standards.dates import FRESH_DAYS, is_later
 from calib.standards.english import day_text
 from calib.standards.limit import Limit
-from calib.standards.rules import Correction
 
 LEVELS_UNSEEN = "The levels could not be confirmed"
 LEVELS_WRONG = "The readings suggest that the display does not expect"
@@ -37,8 +36,6 @@ def queries(evidence: Evidence) -> list[Query]:
 
 
 def _signal_levels(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
-    if Correction.WRONG_LEVELS not in evidence.record.rules:
-        return []
     if _clips_white(evidence):
         return Finding(
             Value(0, evidence.origin),
@@ -86,11 +83,11 @@ def _crushes_black(evidence: Evidence) -> bool:
 
 def _plausible_values(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
     slips = [query.text for query in queries(evidence) if query.slip]
-    return gap(" ".join(slips)) if slips and Correction.SLIPS_OF_UNIT in evidence.record.rules else []
+    return gap(" ".join(slips)) if slips else []
 
 
 def _limits_unedited(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
-    if not evidence.applied.edited or Correction.CALIBS_OWN_LIMITS not in evidence.record.rules:
+    if not evidence.applied.edited:
         return []
     cure = "calib's own limits are applied. Restore the record from a copy, or measure again."
     return Finding(Value(0, "derived"), f"{evidence.applied.edit_text} {cure}")

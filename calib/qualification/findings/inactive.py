@@ -7,9 +7,9 @@ from calib.lab.plausibility import LEAST_REFLECTANCE
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap, is_high, peak
 from calib.qualification.findings.luminance import BEYOND_METER, with_contrast
-from calib.room.light import lit_ratio, reflected_cd_m2
 from calib.standards.check import Value, aim_of, figure
 from calib.standards.limit import Limit
+from calib.standards.room_light import lit_ratio, reflected_cd_m2
 
 _REFLECTANCE_UNCERTAINTY = 0.1
 _GLOSSY_REFLECTANCE = 0.001

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from calib.lab.geometry import seat_position_m, wall_extent_deg, wall_size_m
 from calib.lab.model import Seat
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap, is_high
-from calib.room.distance import distance_limit, other_choices
-from calib.room.geometry import seat_position_m, wall_extent_deg, wall_size_m
 from calib.standards.check import Value, aim_of, limit_text
+from calib.standards.distance import distance_limit, other_choices
 from calib.standards.limit import Limit
 
 _NO_SEATS = "List each seat in the lab file, as [[seats]] with distance_m and angle_deg. See `calib plan`."

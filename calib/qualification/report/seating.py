@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from calib.lab.geometry import seat_position_m
 from calib.lab.model import Lab
-from calib.room.geometry import seat_position_m
 from calib.standards.check import Check
 from calib.standards.verdict import overall
 from reports import Axis, Chart, Series

@@ -6,6 +6,7 @@ import pytest
 
 from calib.bench import UntrustedError
 from calib.bench.simulated import SimulatedBench
+from calib.bench.simulation import DisplayModel, SimulatedLab
 from calib.calibration.kind import CALIBRATION
 from calib.calibration.report import contribute
 from calib.calibration.result import result_of
@@ -18,7 +19,6 @@ from calib.readings import read_readings
 from calib.runs.contribution import Context
 from calib.runs.folder import RunFolder
 from calib.runs.record import read_record
-from calib.simulation import DisplayModel, SimulatedLab
 from calib.standards.profile import load_profile
 from instruments import MeterError
 from instruments.emulators import emulate, open_emulated

@@ -9,12 +9,12 @@ from xml.etree import ElementTree
 
 import pytest
 
+from calib.bench.simulation import DISPLAYS
 from calib.lab.model import load_lab
 from calib.qualification.assessment import assess
 from calib.qualification.importing import import_readings
 from calib.readings import read_readings
 from calib.runs.record import read_record
-from calib.simulation import DISPLAYS
 from calib.standards.profile import profile_for
 from instruments.emulators import emulate, serve
 from tests.calib.labs import EXAMPLE, not_passed, run_simulated, write_lab

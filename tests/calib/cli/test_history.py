@@ -4,7 +4,7 @@ import json
 import pytest
 from pypdf import PdfReader
 
-from tests.calib.history.records import write_run
+from tests.calib.tools.history.records import write_run
 from tests.support import run_calib
 
 NAME = "=<b>Salle</b> \x1b[31m"

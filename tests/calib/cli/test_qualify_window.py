@@ -9,9 +9,9 @@ import threading
 
 import pytest
 
+from calib.bench.simulation import DisplayModel
 from calib.display.colorimetry import xy_of
 from calib.runs.record import RECORD_NAME, read_record
-from calib.simulation import DisplayModel
 from instruments.emulators import emulate, serve
 from patterns.ebu import POINTS
 from tests.calib.labs import not_passed, write_lab

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+from calib.bench.simulation import DISPLAYS, DisplayModel
 from calib.display.colorimetry import GAMUTS
 from calib.errors import InputError
 from calib.qualification.assessment import assess
 from calib.qualification.baseline import load_baseline
-from calib.simulation import DISPLAYS, DisplayModel
 from calib.standards.profile import load_profile, profile_names
 from tests.calib.labs import check, make_lab, not_passed, run_simulated
 

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from calib.bench.simulation import DISPLAYS, DisplayModel
 from calib.display.colorimetry import GAMUTS
 from calib.qualification.assessment import assess
 from calib.qualification.baseline import load_baseline
 from calib.qualification.findings.declarations import CURES
 from calib.qualification.findings.doubts import DOUBTS
-from calib.simulation import DISPLAYS, DisplayModel
 from calib.standards.profile import load_profile, profile_for, profile_names
 from calib.standards.quantities import QUANTITIES
 from tests.calib.labs import make_lab, run_simulated

@@ -5,14 +5,13 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from calib.bench.simulation import DISPLAYS, DisplayModel
 from calib.display.samples import ImportedReadings, Sample
 from calib.errors import InputError
 from calib.qualification.assessment import assess
 from calib.qualification.baseline import load_baseline
 from calib.qualification.importing import import_readings
-from calib.simulation import DISPLAYS, DisplayModel
 from calib.standards.profile import profile_for, profile_names
-from calib.standards.rules import Rules
 from tests.calib.labs import check, make_lab, not_passed, run_simulated
 from tests.calib.qualification.test_trust import floor_of
 

@@ -5,11 +5,11 @@ import pytest
 
 from benchmarks.campaign import campaign
 from calib.bench import UntrustedError
+from calib.bench.simulation import DISPLAYS, DisplayModel
 from calib.errors import InputError
 from calib.qualification.assessment import assess
 from calib.qualification.guide import AbsentGuide
 from calib.runs.record import RECORD_NAME, parse_record, read_record
-from calib.simulation import DISPLAYS, DisplayModel
 from tests.calib.labs import check, make_lab, not_passed, run_simulated
 
 

@@ -11,15 +11,15 @@ from pypdf import PdfWriter
 
 from calib import __version__
 from calib.bench.simulated import SimulatedBench
+from calib.bench.simulation import DisplayModel, SimulatedLab
 from calib.calibration.kind import CALIBRATION
 from calib.calibration.run import Job, calibrate
 from calib.calibration.target import Target
-from calib.demo import demo_lab, run_demo
 from calib.lab.model import parse_lab
-from calib.reporting.publish import publish
 from calib.runs.folder import RunFolder
-from calib.simulation import DisplayModel, SimulatedLab
 from calib.standards.profile import load_profile, profile_for
+from calib.study.publish import publish
+from calib.tools.demo import demo_lab, run_demo
 from instruments.emulators import open_emulated
 from patterns import SignalFormat
 from tests.calib.reporting.records import panel, qualification

@@ -10,8 +10,8 @@ from calib.display.samples import ImportedReadings, Sample
 from calib.display.tone import ToneTarget
 from calib.lab.model import parse_lab
 from calib.qualification.importing import import_readings
-from calib.reporting.delivery import deliver
 from calib.standards.profile import profile_for
+from calib.study.delivery import deliver
 from tests.calib.observers.screenings import charted
 
 WHITE = (1.0, 1.0, 1.0)

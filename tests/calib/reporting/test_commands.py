@@ -13,10 +13,10 @@ from pypdf import PdfReader, PdfWriter
 
 from calib.cli.parsing import parse_paper
 from calib.errors import InputError
-from calib.reporting import delivery
-from calib.reporting.publish import publish
-from calib.reporting.verification import verify
 from calib.runs.finder import find_records
+from calib.study import delivery
+from calib.study.publish import publish
+from calib.study.verification import verify
 from reports import ReportError
 from reports.joining import append_pdf
 from reports.signing import sign_pdf

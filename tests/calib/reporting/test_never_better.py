@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks.study_campaign import campaign
 from calib.observers.summary import summary_record
-from calib.reporting.sections import gather
+from calib.study.sections import gather
 from calib.votes import Votes
 from calib.votes.joining import joined
 from calib.votes.panel import new_run

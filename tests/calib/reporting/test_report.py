@@ -9,10 +9,10 @@ from markdown_it import MarkdownIt
 from calib.errors import InputError
 from calib.qualification.assessment import assess
 from calib.readings import read_readings
-from calib.reporting.methods import as_latex, as_markdown
-from calib.reporting.publish import publish
-from calib.reporting.sections import gather
 from calib.standards.profile import profile_names
+from calib.study.methods import as_latex, as_markdown
+from calib.study.publish import publish
+from calib.study.sections import gather
 from tests.calib.reporting.records import hdr_qualification, panel, qualification, write_report
 from tests.reports.pdf_tools import assert_well_formed, embedded_files, page_texts, text_of
 

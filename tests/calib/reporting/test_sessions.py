@@ -6,10 +6,10 @@ import shutil
 import pytest
 from pypdf import PdfReader
 
-from calib.reporting.sections import gather
 from calib.runs.finder import find_records
 from calib.runs.record import read_record
 from calib.sessions.log import read_log
+from calib.study.sections import gather
 from tests.calib.sessions.chains import QUALIFY, SEATS, check_clips, ready_study, sitting
 from tests.calib.studies import IDS, Study, links
 from tests.reports.pdf_tools import page_texts

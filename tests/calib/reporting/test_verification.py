@@ -9,13 +9,12 @@ from pypdf.annotations import FreeText
 from pypdf.generic import NameObject, RectangleObject
 
 from calib.errors import InputError
-from calib.reporting import composition, embedded
-from calib.reporting.comparison import differences
-from calib.reporting.delivery import deliver
-from calib.reporting.sections import gather
-from calib.reporting.verification import verify
 from calib.runs import claims
-from calib.standards.rules import Correction
+from calib.study import composition, embedded
+from calib.study.comparison import differences
+from calib.study.delivery import deliver
+from calib.study.sections import gather
+from calib.study.verification import verify
 from reports import render_pdf, write_pdf
 from reports.joining import append_pdf
 from reports.reading import read_pdf
@@ -92,7 +91,7 @@ def test_an_old_pass_verifies_by_its_rules_and_says_what_todays_give():
 def test_reworded_and_rounded_pages_of_another_release_verify(failing, out, monkeypatch):
     with monkeypatch.context() as release:
         release.setattr("calib.qualification.report.set_up.figure", lambda number: f"about {number:.1f}")
-        release.setattr("calib.reporting.embedded.__version__", "0.0.1")
+        release.setattr("calib.study.embedded.__version__", "0.0.1")
         write_report([failing], out, paper="letter")
     assert problems(out) == ""
 

@@ -11,13 +11,13 @@ import pytest
 
 from calib.cli import app
 from calib.errors import InputError
-from calib.reporting.delivery import deliver
-from calib.reporting.registry import KINDS, judge, kind_of
-from calib.reporting.verification import verify
 from calib.runs.finder import find_records
 from calib.runs.folder import RunFolder
 from calib.runs.record import read_record
 from calib.standards.verdict import EXIT_STATUS
+from calib.study.delivery import deliver
+from calib.study.registry import KINDS, judge, kind_of
+from calib.study.verification import verify
 from tests.calib.runs.ways import WAYS, Way, lay_out
 from tests.support import run_calib
 

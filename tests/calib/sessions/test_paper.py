@@ -10,7 +10,6 @@ from typer.testing import CliRunner
 from calib.cli import app
 from calib.cli.session_votes import session_logs
 from calib.errors import InputError
-from calib.reporting.typed_tables import unrecorded_tables
 from calib.runs.record import RecordWriter, read_record
 from calib.sessions.log import read_log
 from calib.sessions.planning.kit import write_plan_kit
@@ -18,6 +17,7 @@ from calib.sessions.result import session_outcome
 from calib.sessions.running import SessionRequest, with_typed_votes
 from calib.sessions.simulated import simulate_session
 from calib.sessions.voting.paper import table_to_fill, typed_votes
+from calib.study.typed_tables import unrecorded_tables
 from tests.calib.sessions.designs import planned
 from tests.calib.studies import Study
 

@@ -2,7 +2,7 @@ import pytest
 
 from calib.errors import InputError
 from calib.qualification.findings import FINDERS
-from calib.room.distance import distance_limit
+from calib.standards.distance import distance_limit
 from calib.standards.profile import load_profile, parse_profile, profile_for, profile_names
 from calib.standards.quantities import QUANTITIES
 from tests.calib.labs import make_lab

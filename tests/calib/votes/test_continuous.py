@@ -9,7 +9,6 @@ from scipy import stats
 
 from calib import api
 from calib.errors import InputError
-from calib.standards.rules import Rules
 from calib.votes import Stimulus, wording
 from calib.votes.building import Sample, from_samples
 from calib.votes.panel import new_run

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from calib import api
-from calib.standards.rules import Rules
 from calib.votes import Stimulus, Votes, analyse
 from calib.votes.panel import new_run
 from calib.votes.run import record_of

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from scipy.stats import sem
 
 from calib.errors import InputError
-from calib.standards.rules import Rules
 from calib.votes import analyse, estimate_bias, read_votes
 from tests.calib.votes.tables import as_array
 from tests.support import run_calib

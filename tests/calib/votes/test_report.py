@@ -11,11 +11,11 @@ from calib.errors import InputError
 from calib.lab.model import parse_lab
 from calib.observers.panel import members
 from calib.observers.simulation import simulate_panel
-from calib.reporting.composition import body
-from calib.reporting.sections import gather
 from calib.runs.contribution import Context
 from calib.runs.record import parse_record
 from calib.standards.profile import load_profile
+from calib.study.composition import body
+from calib.study.sections import gather
 from calib.votes import Votes, run
 from calib.votes.panel import new_run
 from calib.votes.report import contribute

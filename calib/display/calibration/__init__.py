@@ -1,1 +1,0 @@
-"""Holds a released import path. Calibration itself is in `calib.calibration`."""

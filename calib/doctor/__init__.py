@@ -1,5 +1,0 @@
-"""Whether a computer is ready for calib, and a file about it for a bug report."""
-
-from calib.doctor.examination import Examination, examine
-
-__all__ = ["Examination", "examine"]

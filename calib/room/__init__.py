@@ -1,1 +1,0 @@
-"""The room: geometry, light and seats."""

@@ -1,0 +1,82 @@
+"""Writing the files of `calib report` without losing anyone's."""
+
+from collections.abc import Callable, Sequence
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from calib.errors import InputError
+from calib.files.writing import write_files
+from calib.runs.record import Record
+from calib.standards.english import listed
+from calib.study.publish import Publication, publish
+from reports import Paper
+
+
+class Signer(NamedTuple):
+    certificate: Path
+    password: Callable[[], str | None]
+
+
+def deliver(
+    records: Sequence[Record],
+    output: Path | None,
+    *,
+    attach_to: Path | None = None,
+    observer_details: bool = False,
+    paper: Paper | None = None,
+    font: Path | None = None,
+    signer: Signer | None = None,
+    force: bool = False,
+) -> tuple[Publication, list[Path]]:
+    """Make the report, and write it with the files that go with it."""
+    from reports.joining import append_pdf, paper_of, standards_claimed
+    from reports.signing import sign_pdf
+
+    _check_output(output, attach_to)
+    paper = paper or (paper_of(attach_to) if attach_to else "a4")
+    publication = publish(records, observer_details=observer_details, paper=paper, font=font)
+    pdf = append_pdf(attach_to, publication.pdf, publication.title) if attach_to else publication.pdf
+    if attach_to and (claimed := listed(standards_claimed(attach_to))):
+        publication.warnings.append(
+            f"{attach_to} declares {claimed}, which a report with embedded records does not meet. The joined "
+            "file no longer declares it. If you need that, send the report as a file of its own."
+        )
+    if signer:
+        pdf = sign_pdf(pdf, signer.certificate, signer.password())
+    return publication, _write(publication, pdf, output, attach_to, force=force)
+
+
+def _check_output(output: Path | None, host: Path | None) -> None:
+    if output is None:
+        return
+    if output.is_dir() or output.suffix.lower() != ".pdf":
+        raise InputError(f"--output {output}: name a file that ends in .pdf.")
+    if host is not None and host.exists() and output.exists() and output.samefile(host):
+        raise InputError(f"{host} is never changed. Give another name with --output.")
+
+
+def _write(
+    publication: Publication, pdf: bytes, output: Path | None, host: Path | None, *, force: bool
+) -> list[Path]:
+    def files_at(path: Path) -> dict[Path, bytes]:
+        return {path: pdf} | publication.companions(path)
+
+    if output is None:
+        stem = "report" if host is None else f"{host.stem}-with-report"
+        names = (Path(f"{stem}.pdf" if number == 1 else f"{stem}-{number}.pdf") for number in count(1))
+        output = next(name for name in names if not _in_the_way(files_at(name)))
+    files = files_at(output)
+    if not force and (taken := _in_the_way(files)):
+        raise InputError(
+            f"{taken} is already there. Give another name with --output, or replace it with --force."
+        )
+    write_files(files, "", replace=True)
+    return list(files)
+
+
+def _in_the_way(files: dict[Path, bytes]) -> Path | None:
+    different = (
+        path for path in files if path.exists() and (path.is_dir() or path.read_bytes() != files[path])
+    )
+    return next(different, None)

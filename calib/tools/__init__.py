@@ -1,0 +1,1 @@
+"""Jobs that span several kinds of run, or none."""
