@@ -73,3 +73,9 @@ FontOption = Annotated[
     typer.Option("--font", metavar="FILE", help="A TrueType font for Chinese, Japanese, Korean and others."),
 ]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace files that are already there.")]
+DatedOption = Annotated[
+    str | None,
+    typer.Option(
+        "--dated", metavar="DAY", help="The day of the work, as 2026-03-31, if the file states none."
+    ),
+]

@@ -2,7 +2,9 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
+
+from calib.errors import InputError
 
 _YEAR_FIRST = re.compile(r"(?<!\d)(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
 _YEAR_LAST = re.compile(r"(?<![\d.])(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)")
@@ -31,3 +33,14 @@ def day_in(text: str) -> date | None:
 
 def end_of(day: date) -> datetime:
     return datetime.combine(day, time(23, 59), UTC)
+
+
+def stated_day(text: str) -> date:
+    """The day that `--dated` gives. Only year first is taken, since 03/04/2026 has two readings."""
+    try:
+        day = date.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(f"--dated {text}: write the day with its year first, as 2026-03-31.") from None
+    if not day.year >= _EARLIEST_YEAR or day > datetime.now(UTC).date() + timedelta(days=1):
+        raise InputError(f"--dated {text}: that day has not been. Give the day on which the work was done.")
+    return day

@@ -8,6 +8,14 @@ from pathlib import Path
 
 from calib.errors import InputError
 
+PRIVATE_FILE = 0o600
+PRIVATE_FOLDER = 0o700
+
+
+def make_folder(folder: Path, *, private: bool = False) -> None:
+    """A folder that is there already keeps its permissions."""
+    folder.mkdir(PRIVATE_FOLDER if private else 0o777, parents=True, exist_ok=True)
+
 
 def refuse_existing(paths: Iterable[Path], cure: str) -> None:
     for path in paths:
@@ -15,7 +23,9 @@ def refuse_existing(paths: Iterable[Path], cure: str) -> None:
             raise InputError(f"{path} is already there, and is never overwritten. {cure}")
 
 
-def write_files(files: Mapping[Path, bytes], cure: str, *, replace: bool = False) -> None:
+def write_files(
+    files: Mapping[Path, bytes], cure: str, *, replace: bool = False, private: bool = False
+) -> None:
     """Each file gets its name only once all are on disk, so a full disk leaves nothing to bar a retry."""
     if not replace:
         refuse_existing(files, cure)
@@ -23,8 +33,8 @@ def write_files(files: Mapping[Path, bytes], cure: str, *, replace: bool = False
     new_folders = {folder for path in files for folder in path.parents if not folder.exists()}
     try:
         for path, draft in drafts.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            _write_draft(draft, files[path], path)
+            make_folder(path.parent, private=private)
+            _write_draft(draft, files[path], path, PRIVATE_FILE if private else 0o666)
         if not replace:
             refuse_existing(files, cure)
         for path, draft in drafts.items():
@@ -44,9 +54,9 @@ def is_draft(path: Path) -> bool:
     return bool(re.fullmatch(r"\..+\.\d+\.part", path.name))
 
 
-def _write_draft(draft: Path, data: bytes, path: Path) -> None:
+def _write_draft(draft: Path, data: bytes, path: Path, mode: int) -> None:
     try:
-        with draft.open("wb") as file:
+        with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())

@@ -19,6 +19,7 @@ SCREENING = Kind(
     judge=_judge,
     contribute=contribute,
     names_observers=True,
+    private=True,
     as_own_report=as_one_observer,
     has_finished=lambda record: bool(record.of_type("end")) or not is_screening(record),
     unchanging={

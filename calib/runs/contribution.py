@@ -21,7 +21,7 @@ class Contribution:
     """What failed or is missing, and how to mend it, for page one."""
     blocks: tuple[Block, ...]
     methods: str
-    """Sentences for the methods section of a paper."""
+    """Short paragraphs for the methods section of a paper, with a blank line between them."""
     results: dict[str, Any]
     """What the report states, as JSON. `calib verify` computes it again from `records`."""
     records: tuple[Record, ...]
@@ -31,6 +31,8 @@ class Contribution:
     """Shown in place of `advice`, where each point has a verdict and a figure of its own."""
     overview: tuple[Block, ...] = ()
     """Key figures, for page one."""
+    appendix: tuple[Block, ...] = ()
+    """Hashes, orders and long tables, which follow the part that a reviewer reads."""
     readings: dict[str, bytes] = field(default_factory=dict)
     """The readings for other programs, by file suffix."""
     warnings: tuple[str, ...] = ()

@@ -72,7 +72,7 @@ class RunFolder:
     def begin(self, header: Entry) -> RecordWriter:
         """Start the record, or carry on with the one that is there."""
         if self.earlier is None:
-            return RecordWriter.create(self.path, header)
+            return RecordWriter.create(self.path, header, private=self.kind.private)
         self.refuse_changes(header)
         return RecordWriter.resume(self.path)
 
@@ -96,7 +96,7 @@ class RunFolder:
         """All or none. Only a resumed run replaces files, and those are its own."""
         for draft in filter(is_draft, self.path.glob(".*.part")):
             draft.unlink(missing_ok=True)
-        write_files(files, ANOTHER_FOLDER, replace=self.earlier is not None)
+        write_files(files, ANOTHER_FOLDER, replace=self.earlier is not None, private=self.kind.private)
 
 
 def dated_folder(label: str) -> Path:

@@ -25,6 +25,8 @@ class Kind:
     """Those of `own_files` that are made when the run ends."""
     names_observers: bool = False
     """Whether the report in its own folder gives each observer's id and results."""
+    private: bool = False
+    """Whether its folder holds health data or names, so that only its owner's account may read it."""
     as_own_report: Callable[[Record], Record] = lambda record: record
     """The record as the report in its own folder embeds it."""
     has_finished: Callable[[Record], bool] = lambda record: True

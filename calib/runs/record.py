@@ -17,6 +17,7 @@ from pydantic import ValidationError
 
 from calib import __version__
 from calib.errors import EquipmentError, InputError
+from calib.files.writing import PRIVATE_FILE, make_folder
 from calib.runs.entries import RecordEntry
 
 FORMAT = 1
@@ -152,14 +153,16 @@ class RecordWriter:
         return writer
 
     @classmethod
-    def create(cls, folder: Path, header: Entry) -> Self:
+    def create(cls, folder: Path, header: Entry, *, private: bool = False) -> Self:
         """Start a record in `folder`, which must not hold one."""
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder, private=private)
         path = folder / RECORD_NAME
         file = _open_locked(path)
         writer = cls(path, file, [])
         try:
             refuse_if_taken(folder)
+            if private:
+                path.chmod(PRIVATE_FILE)
             file.truncate(0)
             writer._write([header])
         except BaseException:

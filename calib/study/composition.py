@@ -47,7 +47,12 @@ def compose(report: Report, paper: Paper = "a4") -> tuple[str, Document]:
     return identifier, Document(
         title=_title(report),
         subtitle=joined(site.get("name"), site.get("organisation"), day_text(date), separator=" · "),
-        blocks=[*body(report), *_methods(report, identifier), *_closing(report, identifier, site)],
+        blocks=[
+            *body(report),
+            *_methods(report, identifier),
+            *_closing(report, identifier, site),
+            *appendix(report),
+        ],
         identifier=footer_text(identifier),
         stamp=STAMP if report.simulated else "",
         author=site.get("organisation") or site.get("name", ""),
@@ -79,6 +84,17 @@ def body(report: Report) -> list[Block]:
             banner = Banner(part.verdict, part.verdict.upper(), part.headline, claim="verdict")
             opening = [PageBreak(), Heading(_which(report, section)), banner, *part.overview]
         blocks += under(section.name, [*opening, *part.blocks])
+    return blocks
+
+
+def appendix(report: Report) -> list[Block]:
+    blocks: list[Block] = []
+    for section in report.sections:
+        if part := section.contribution.appendix:
+            title = joined(
+                f"Appendix: {section.contribution.title}", _which(report, section), separator=" · "
+            )
+            blocks += under(section.name, [PageBreak(after=0.8 if blocks else 0), Heading(title), *part])
     return blocks
 
 

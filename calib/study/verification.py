@@ -19,7 +19,7 @@ from calib.runs.record import Record, parse_record
 from calib.standards.verdict import Verdict, overall
 from calib.study import embedded
 from calib.study.comparison import differences, shown
-from calib.study.composition import STAMP, body
+from calib.study.composition import STAMP, appendix, body
 from calib.study.registry import KINDS
 from calib.study.sections import Report, assemble
 from reports.reading import Claim, Contents, Sheet, read_pdf
@@ -145,7 +145,9 @@ def _check_report(
         printed = [(sheet, claim) for sheet in sheets for claim in sheet.claims]
         problems += _edited_limits(report)
         if revision == embedded.RULES:
-            problems += _claim_problems(printed, results, claims.claimed_texts(body(report)))
+            problems += _claim_problems(
+                printed, results, claims.claimed_texts([*body(report), *appendix(report)])
+            )
             problems += _result_problems(stated, results)
         else:
             problems += _claim_problems(printed, stated, {})
