@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.warm_commands import run_forked
+
 ROOT = Path(__file__).parent.parent
 SHARED = Path(os.environ.get("CALIB_SHARED", ROOT.parent / "shared"))
 CALIB = (sys.executable, "-m", "calib")
@@ -27,18 +29,27 @@ def require(*programs):
             missing(f"the program {program}")
 
 
-def run_calib(*args, cwd=None, env=None, stdin="", timeout_s=180):
-    """Run the real command in a process of its own, with no screen unless `env` names one."""
+def run_calib(*args, cwd=None, env=None, stdin="", timeout_s=180, fresh=False):
+    """Run the real command in a process of its own, with no screen unless `env` names one.
+
+    On Linux that process is forked from one that has done the imports. It is a new Python if `fresh` is
+    set, or if `env` holds more than DISPLAY, since Python and the libraries read variables as they start.
+    """
+    words, env = [str(word) for word in args], env or {}
     inherited = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
-    done = subprocess.run(
-        [*CALIB, *map(str, args)],
-        cwd=cwd,
-        env=inherited | {"PYTHONUTF8": "1"} | (env or {}),
-        input=stdin,
-        capture_output=True,
-        encoding="utf-8",
-        timeout=timeout_s,
-    )
+    environment = inherited | {"PYTHONUTF8": "1"} | env
+    if sys.platform == "linux" and not fresh and set(env) <= {"DISPLAY"}:
+        done = run_forked(words, cwd, environment, stdin, timeout_s)
+    else:
+        done = subprocess.run(
+            [*CALIB, *words],
+            cwd=cwd,
+            env=environment,
+            input=stdin,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=timeout_s,
+        )
     assert "Traceback" not in done.stderr, done.stderr
     return done
 
