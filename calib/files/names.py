@@ -1,7 +1,10 @@
 """The one rule for when two ids or names are the same: of observers, clips, sources, seats and labs."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
+
+_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 
 
 def name_key(name: str) -> str:
@@ -29,3 +32,13 @@ def first_spellings(names: Iterable[str]) -> dict[str, str]:
     """
     firsts: dict[str, str] = {}
     return {name: firsts.setdefault(name_key(name), name) for name in dict.fromkeys(names)}
+
+
+def observer_key(observer_id: str) -> str:
+    """The form in which observers' ids are compared. A spreadsheet saves 007 as 7 or as 7.0.
+
+    >>> observer_key("007") == observer_key("7.0") != observer_key("P7")
+    True
+    """
+    key = name_key(observer_id)
+    return number[1] if (number := _WHOLE_NUMBER.fullmatch(key)) else key

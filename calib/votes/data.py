@@ -1,7 +1,7 @@
 """Votes as a list of who gave what to which, so that memory follows the votes cast, not the table's area."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from calib.errors import InputError
+from calib.files.names import name_key
 from calib.files.text import quoted
 
 Floats = NDArray[np.float64]
@@ -151,7 +152,10 @@ class Votes:
     content: Content | None = None
     channel: ChannelStates | None = None
     last_day: date | None = None
-    """When the last vote was cast, where the file says."""
+    """When the last vote was cast, where the file or the lab says."""
+    labs: tuple[str, ...] = ()
+    """The laboratories that the file names."""
+    simulated: bool = False
 
     @classmethod
     def from_array(
@@ -194,6 +198,14 @@ class Votes:
         return replace(
             rest, stimuli=tuple(compress(self.stimuli, kept)), stimulus=(np.cumsum(flags) - 1)[rest.stimulus]
         )
+
+    def including(self, planned: Iterable[Stimulus]) -> Self:
+        """With each planned stimulus or sequence that is not listed yet. Nobody has voted on those."""
+        in_time = any(each.configuration for each in self.stimuli)
+        known = {name_key(each.configuration or each.id) for each in self.stimuli}
+        absent = {name_key(each.id): each for each in planned if name_key(each.id) not in known}.values()
+        added = (replace(each, configuration=each.id, reference=None) if in_time else each for each in absent)
+        return replace(self, stimuli=(*self.stimuli, *added))
 
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=(*self.notes, *notes))

@@ -10,6 +10,10 @@ from calib.votes.data import Votes, occurrence
 from calib.votes.scores import grouped_by
 
 FIRST_SEGMENTS = 10
+SAMPLE_S = 0.5
+"""From one reading of a slider to the next (Part 2 §A5-2 and §A6-3)."""
+SHORTEST_PAIR_S = 2 * SEGMENT_S
+"""Under SDSCE: the segment that is dropped, and a whole one to score."""
 SHORTEST_LAST_S = SEGMENT_S / 2
 CLAUSE = "BT.500-15 Part 2 §A6-4"
 
