@@ -20,7 +20,7 @@ import numpy as np
 from selenium.webdriver import ActionChains
 
 from calib.runs.record import read_record
-from calib.sessions.log import read_log
+from calib.sessions.state import replay
 from tests.calib.sessions.conftest import open_browser
 from tests.calib.sessions.footage import plan_in, write_clip
 from tests.calib.sessions.test_voting_page import ask, find
@@ -103,7 +103,7 @@ def measure(method, way, seats=1, latency_ms=0):
         time.sleep(1)
         press(display, "space")
         times_s, greys = colour_changes(Framebuffer(folder, SCREEN), run)
-        log = read_log(read_record(folder / "run"))
+        log = replay(read_record(folder / "run"))
     values = np.array([value for take in log.takes.values() for value in take.trace("P01")], dtype=float)
     errors_ms = 1000 * ((values / 100 - times_s + 0.5) % 1 - 0.5)
     joins_ms = 1000 * (np.diff(times_s)[2 * CLIP_S - 1 :: 2 * CLIP_S] - 0.5)

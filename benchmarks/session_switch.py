@@ -17,7 +17,7 @@ import numpy as np
 from scipy.stats import kruskal
 
 from calib.runs.record import read_record
-from calib.sessions.log import read_log
+from calib.sessions.state import replay
 from tests.calib.sessions.footage import plan_in, write_clip
 from tests.calib.sessions.viewing import Framebuffer, session_running
 from tests.patterns.xserver import eventually
@@ -86,7 +86,7 @@ def measure(size, switches):
                 )
             press("Escape")
             run.wait()
-        log = read_log(read_record(folder / "run"))
+        log = replay(read_record(folder / "run"))
     versions, grey_ms, clip_ms = np.array(found).T * [[1], [1000], [1000]]
     plays, worst = log.takes[1].segments, clip_ms.max()
     print(

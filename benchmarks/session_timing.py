@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from calib.runs.record import read_record
-from calib.sessions.log import read_log
+from calib.sessions.state import replay
 from tests.calib.sessions.viewing import Framebuffer, session_running
 from tests.patterns.xserver import press
 from tests.support import run_calib, start_xvfb
@@ -84,7 +84,7 @@ def measure(method, rate_hz):
         with session_running(display, folder, "--observer", "P01", "--votes", "paper", "--out", "run") as run:
             changes, edges = observe(display, Framebuffer(folder, SCREEN), run)
             run.wait()
-        log = read_log(read_record(folder / "run"))
+        log = replay(read_record(folder / "run"))
     runs = [(is_clip, list(own)) for is_clip, own in groupby(changes, lambda change: change[1] is not None)][
         1:
     ]

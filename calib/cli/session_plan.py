@@ -99,7 +99,7 @@ def command(
     from calib.sessions.methods import session_method
     from calib.sessions.plan import reach
     from calib.sessions.planning.clip_list import read_clip_list
-    from calib.sessions.planning.designing import make_design, observer_groups
+    from calib.sessions.planning.designing import from_common_folder, make_design, observer_groups
     from calib.sessions.planning.kit import refuse_used_folder, write_plan_kit
     from calib.sessions.planning.planner import OrderWishes, plan_sessions
     from calib.sessions.stereo import stereo_choice
@@ -113,13 +113,14 @@ def command(
     wishes = OrderWishes(
         sittings, longest_s, _dummies(dummies), training, pairs, source_may_repeat, repetitions
     )
+    listed, footage = from_common_folder(read_clip_list(clips, sheet=sheet, encoding=encoding), clips.parent)
     design, warnings = make_design(
         session_method(method),
-        read_clip_list(clips, sheet=sheet, encoding=encoding),
-        clips.parent,
+        listed,
+        footage,
         scale=scale,
         times_s={"clip": clip_s, "grey": grey_s, "vote": vote_s},
-        hidden_reference=hidden_reference,
+        hidden_reference=hidden_reference or method.strip().casefold().endswith("hr"),
         words=load_words(language, words),
         layout=layout,
         stereo=stereo_choice(stereo, packing, dimension),
@@ -129,7 +130,7 @@ def command(
             plan = plan_sessions(design, groups, secrets.randbelow(10**6) if seed is None else seed, wishes)
         except InputError as error:
             raise InputError(f"{clips}: {error}") from None
-        plan = replace(plan, footage=reach(clips.parent.resolve(), folder))
+        plan = replace(plan, footage=reach(footage.resolve(), folder))
         fields, unprintable = write_plan_kit(plan, folder, page)
     warnings += unprintable
     departures = planned_departures(design, plan.orders[0], design.lengths_s)

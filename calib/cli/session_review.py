@@ -34,18 +34,18 @@ def command(
     from calib.runs.folder import RunFolder
     from calib.runs.record import read_record
     from calib.sessions.kind import SESSION
-    from calib.sessions.log import KIND, read_log
     from calib.sessions.plan import plan_file, read_plan
     from calib.sessions.reviewing import play_sets, with_form
     from calib.sessions.running import with_typed_votes
+    from calib.sessions.state import KIND, replay
     from calib.study.finishing import finish
 
     folder, record = run if run.is_dir() else run.parent, read_record(run)
-    if record.header["kind"] != KIND or not read_log(record).design.method.has_review:
+    if record.header["kind"] != KIND or not replay(record).design.method.has_review:
         raise InputError(f"{run}: only lsdi has a phase II. Name the folder of a session by that method.")
-    record = with_form(read_log(with_typed_votes(read_log(record), folder, encoding)), folder, tell)
+    record = with_form(replay(with_typed_votes(replay(record), folder, encoding)), folder, tell)
     ending = finish(RunFolder(SESSION, folder, record), record)
     if show:
         clips = footage or plan_file(show).parent / read_plan(show).footage
-        play_sets(read_log(record), clips, player_config, screen, tell)
+        play_sets(replay(record), clips, player_config, screen, tell)
     conclude(ending, lambda: print_session(ending.outcome, folder), as_json=as_json)

@@ -56,6 +56,9 @@ def command(
     footage: Annotated[
         Path | None, option("--footage", "DIR", "Where the clips are, if they have moved.")
     ] = None,
+    trial: Annotated[
+        bool, typer.Option("--trial", help="Only try the plan out. The run never passes, and is not scored.")
+    ] = False,
     resume: options.ResumeOption = False,
     again: Annotated[
         bool, typer.Option("--again", help="Resume, and also show what was spoilt or lacks a vote.")
@@ -73,11 +76,11 @@ def command(
     from calib.lab.model import load_lab
     from calib.runs.folder import RunFolder
     from calib.sessions.kind import SESSION
-    from calib.sessions.log import read_log
     from calib.sessions.plan import plan_file, read_plan
     from calib.sessions.proofs import find_proofs
     from calib.sessions.running import SessionRequest, run_session, seated, with_typed_votes
     from calib.sessions.simulated import simulate_session
+    from calib.sessions.state import replay
     from calib.standards.english import listed
     from calib.study.finishing import finish
 
@@ -89,7 +92,7 @@ def command(
     if lab_file and qualification:
         raise InputError("The qualification already holds the lab file. Leave out --lab.")
     folder = RunFolder.claim(SESSION, out, f"session-{observers[0]}", resume=resume or again)
-    earlier = read_log(folder.earlier) if folder.earlier else None
+    earlier = replay(folder.earlier) if folder.earlier else None
     if earlier and earlier.plan == plan.id and earlier.observers != observers:
         raise InputError(
             f"{folder.path} is the run of {listed(earlier.observers)}, not of {listed(observers)}. To resume "
@@ -110,6 +113,7 @@ def command(
         reference_screen,
         find_proofs(reference_qualification, (), ()),
         swap_eyes,
+        trial or bool(earlier and earlier.is_trial),
     )
     _refuse_for_method(request)
     folder.refuse_changes(request.header)

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from calib.runs.outcome import Json, plain_check
 from calib.sessions.departures import half_counts, stated_departures
-from calib.sessions.log import CLIP_SLACK_S, LEAST_VOTED_SHARE, SessionLog, Take
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
+from calib.sessions.state import CLIP_SLACK_S, LEAST_VOTED_SHARE, SessionState, Take
 from calib.standards.english import counted
 from calib.standards.verdict import CheckVerdict
 from calib.votes.reading.headings import listed
@@ -33,7 +33,7 @@ def session_check(
     return check | {"value_text": found, "clause": clause}
 
 
-def design_checks(log: SessionLog) -> list[Json]:
+def design_checks(log: SessionState) -> list[Json]:
     """From the order as the record holds it, not from the planner's word."""
     method, departures = log.design.method, stated_departures(log)
     sittings = [each for each in log.order.sittings if each[0].sitting != TRAINING_SITTING]
@@ -63,7 +63,7 @@ def design_checks(log: SessionLog) -> list[Json]:
     ]
 
 
-def conduct_checks(log: SessionLog) -> list[Json]:
+def conduct_checks(log: SessionState) -> list[Json]:
     total, left = len(list(log.order.trials)), len(log.to_show())
     spoilt = [take.trial.label for take in log.spoilt()]
     unshown = "Nothing has been shown yet. Carry on with --resume." * (not log.latest)
@@ -90,14 +90,14 @@ def conduct_checks(log: SessionLog) -> list[Json]:
     ]
 
 
-def longest_stretch_s(log: SessionLog) -> float:
+def longest_stretch_s(log: SessionState) -> float:
     stretches: dict[int, float] = {}
     for take in log.takes.values():
         stretches[take.stretch] = stretches.get(take.stretch, 0.0) + take.duration_s
     return max(stretches.values(), default=0.0)
 
 
-def _sources_apart(log: SessionLog, sittings: Sequence[Sequence[PlannedTrial]]) -> Json:
+def _sources_apart(log: SessionState, sittings: Sequence[Sequence[PlannedTrial]]) -> Json:
     """In the plan, and as it was really shown. A trial that is shown again at once is one trial."""
     shown = [(a.trial, b.trial) for a, b in pairwise(log.takes.values()) if a.stretch == b.stretch]
     pairs = [*(pair for sitting in sittings for pair in pairwise(sitting)), *shown]
@@ -112,7 +112,7 @@ def _sources_apart(log: SessionLog, sittings: Sequence[Sequence[PlannedTrial]]) 
     )
 
 
-def _broken_rule(log: SessionLog, sittings: Sequence[Sequence[PlannedTrial]]) -> str:
+def _broken_rule(log: SessionState, sittings: Sequence[Sequence[PlannedTrial]]) -> str:
     method = log.design.method
     tests = [trial for trial in log.order.trials if trial.counts]
     shown = Counter(trial.clips for trial in tests)
@@ -145,7 +145,7 @@ def _rounds_differ(sitting: Sequence[PlannedTrial]) -> bool:
     return len(set(marks)) == len(marks)
 
 
-def _as_planned(log: SessionLog, unshown: str) -> Json:
+def _as_planned(log: SessionState, unshown: str) -> Json:
     hashes = {file: sha for start in log.record.of_type("start") for file, sha in start["files"].items()}
     wrong = [
         take.trial.label
@@ -165,14 +165,14 @@ def _as_planned(log: SessionLog, unshown: str) -> Json:
     )
 
 
-def _shots_agree(log: SessionLog, take: Take) -> bool:
+def _shots_agree(log: SessionState, take: Take) -> bool:
     if log.design.method.is_interactive:
         planned = log.design.shots(take.trial)
         return all(each.shot == planned[each.version] for each in take.segments)
     return [each.shot for each in take.segments if each.file] == log.design.shots(take.trial)
 
 
-def _sitting_length(log: SessionLog, unshown: str) -> Json:
+def _sitting_length(log: SessionState, unshown: str) -> Json:
     method, longest_s = log.design.method, longest_stretch_s(log)
     return session_check(
         "sitting_length",
@@ -185,7 +185,7 @@ def _sitting_length(log: SessionLog, unshown: str) -> Json:
     )
 
 
-def _votes_cast(log: SessionLog) -> Json:
+def _votes_cast(log: SessionState) -> Json:
     tests = [trial for trial in log.order.trials if trial.counts]
     missed = Counter(observer for trial in tests for observer in log.lacking(trial))
     few = [each for each in log.observers if len(tests) - missed[each] < LEAST_VOTED_SHARE * len(tests)]
@@ -204,7 +204,7 @@ def _votes_cast(log: SessionLog) -> Json:
     )
 
 
-def outdated_advice(log: SessionLog) -> str:
+def outdated_advice(log: SessionState) -> str:
     """However few they are, since the new votes are on the sheets and only wait to be typed."""
     places = {place for _, place, _ in log.outdated}
     trials = [trial for trial in log.order.trials if trial.counts and trial.place in places]

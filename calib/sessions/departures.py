@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from itertools import pairwise
 
-from calib.sessions.log import GREY_SLACK_S, SessionLog
 from calib.sessions.methods import Timing
 from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign
 from calib.sessions.planning.footage import SLACK_S
+from calib.sessions.state import GREY_SLACK_S, SessionState
 from calib.sessions.stereo import stereo_departures
 from calib.sessions.traces import planned_continuous_departures, run_continuous_departures
 from calib.standards.english import counted
@@ -120,7 +120,7 @@ def _planned_halves(design: SessionDesign, order: RunningOrder) -> Iterator[str]
         yield f"The number of sources is {count}, where BT.500-15 Part 3 §A5-5 prefers 5 to 7."
 
 
-def _expert_group(log: SessionLog) -> Iterator[str]:
+def _expert_group(log: SessionState) -> Iterator[str]:
     if len(log.observers) not in _LSDI_EXPERTS:
         yield (
             f"A group's size is {len(log.observers)}, where BT.500-15 Part 3 §A5-4 gives five or six experts."
@@ -135,7 +135,7 @@ def _expert_group(log: SessionLog) -> Iterator[str]:
         yield f"A rest was shorter than the 15 minutes that {log.design.method.sitting_clause} gives."
 
 
-def _switches(log: SessionLog) -> Iterator[str]:
+def _switches(log: SessionState) -> Iterator[str]:
     slowest_s = max((each.delay_s for take in log.takes.values() for each in take.segments), default=0)
     if not log.design.method.has_open_reference:
         yield (
@@ -146,7 +146,7 @@ def _switches(log: SessionLog) -> Iterator[str]:
         yield f"A switch took up to {slowest_s:.1f} s, where calib aims at {_LONGEST_SWITCH_S:g} s."
 
 
-def stated_departures(log: SessionLog) -> list[str]:
+def stated_departures(log: SessionState) -> list[str]:
     """Those of the plan, with the lengths and the voting periods as they really were."""
     design = log.design
     clips = [each for take in log.takes.values() for each in take.segments if each.file and each.rate_hz]

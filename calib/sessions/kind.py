@@ -1,10 +1,10 @@
 """A session as a kind of run."""
 
 from calib.runs.kind import Kind
-from calib.sessions.log import KIND, read_log
 from calib.sessions.report import contribute
 from calib.sessions.result import judge_session
 from calib.sessions.review import FORM_NAME
+from calib.sessions.state import KIND, replay
 from calib.sessions.voting.paper import TABLE_NAME
 from calib.sessions.voting.seats import SEATS_NAME
 
@@ -14,10 +14,11 @@ SESSION = Kind(
     contribute=contribute,
     names_observers=True,
     own_files=(TABLE_NAME, SEATS_NAME, FORM_NAME),
-    has_finished=lambda record: not read_log(record).to_show(),
+    has_finished=lambda record: not replay(record).to_show(),
     unchanging={
         "plan": ("session.plan",),
         "list of observers": ("session.observers",),
+        "use of --trial": ("trial",),
         "way of voting": ("session.votes",),
     },
 )

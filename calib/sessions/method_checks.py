@@ -6,10 +6,10 @@ from calib.runs.outcome import Json
 from calib.runs.record import Entry
 from calib.sessions.chain import chain_checks, worst_check
 from calib.sessions.checks import OUR_DEFAULT, session_check
-from calib.sessions.log import SessionLog
 from calib.sessions.methods import SURE_FIDELITY
 from calib.sessions.plan import SessionDesign
 from calib.sessions.review import FORM_NAME, reviewed_items
+from calib.sessions.state import SessionState
 from calib.sessions.traces import reference_fidelities
 from calib.votes.reading.headings import listed
 
@@ -17,7 +17,7 @@ _STEREOPSIS = ("vt-04", "vt-07")
 _OF_A_SCREEN = ("room_passed", "room_recent", "same_screen", "same_player")
 
 
-def own_chain_checks(log: SessionLog) -> Iterator[Json]:
+def own_chain_checks(log: SessionState) -> Iterator[Json]:
     if starts := [start for start in log.record.of_type("start") if "reference_screen" in start]:
         yield reference_screen_check(starts)
     yield from stereo_checks(log.design, log.record.of_type("start"))
@@ -38,7 +38,14 @@ def stereo_checks(design: SessionDesign, starts: Sequence[Entry]) -> Iterator[Js
         )
 
 
-def own_conduct_checks(log: SessionLog) -> Iterator[Json]:
+def own_conduct_checks(log: SessionState) -> Iterator[Json]:
+    if log.is_trial:
+        yield session_check(
+            "real_run",
+            "The run is part of the test",
+            OUR_DEFAULT,
+            lacking="This run only tried the plan out. For votes that count, start a run without --trial.",
+        )
     if log.design.method.is_continuous and log.design.layout:
         yield _reference_pairs(log)
     if log.design.method.is_interactive:
@@ -72,7 +79,7 @@ def reference_screen_check(starts: Sequence[Entry]) -> Json:
     }
 
 
-def _seen_first(log: SessionLog) -> Json:
+def _seen_first(log: SessionState) -> Json:
     """From the order of the record's entries, not from the runner's word."""
     method, seen, early = log.design.method, set(), []
     for entry in log.record.entries:
@@ -92,7 +99,7 @@ def _seen_first(log: SessionLog) -> Json:
     )
 
 
-def _reference_pairs(log: SessionLog) -> Json:
+def _reference_pairs(log: SessionState) -> Json:
     means = reference_fidelities(log)
     unsure = [observer for observer, mean in means.items() if mean < SURE_FIDELITY]
     return session_check(

@@ -123,6 +123,8 @@ class SessionMethod:
 
 
 _OTHER_SCALE_NAMES = {"quality": "five", "5": "five", "11": "eleven"}
+_OTHER_METHOD_NAMES = {"acr": "ss", "acr-hr": "ss", "dcr": "dsis-1"}
+"""As ITU-T P.910 calls them."""
 _GREY, _VOTE = Phase("grey"), Phase("vote")
 _PAIR = (Phase("clip", SOURCE), _GREY, Phase("clip", 0))
 _DOUBLE: dict[Timing, TextTime] = {"clip": _exactly(10), "grey": _exactly(3), "vote": TextTime(8, 5, 11)}
@@ -349,6 +351,7 @@ def session_method(name: str) -> SessionMethod:
     """The method of that name, which may also be written as `DSIS II` or `forced_choice`."""
     words = name.casefold().replace("_", " ").replace("-", " ").split()
     key = "-".join({"i": "1", "ii": "2"}.get(word, word) for word in words)
+    key = _OTHER_METHOD_NAMES.get(key, key)
     if key not in SESSION_METHODS:
         raise InputError(
             f"There is no session method {quoted(name)}. Give --method one of {', '.join(SESSION_METHODS)}."

@@ -56,6 +56,15 @@ class Shot(NamedTuple):
     """`left` or `right`, where only that half of each is seen."""
 
 
+def shot_fields(shot: Shot, hashes: Mapping[str, str]) -> dict[str, Any]:
+    """Those by which a segment of the record says what it showed."""
+    *others, file = shot.files
+    fields: dict[str, Any] = {"file": file, "sha256": hashes[file]}
+    if others:
+        fields |= {"beside": others[0], "beside_sha256": hashes[others[0]]}
+    return fields | ({"half": shot.half} if shot.half else {})
+
+
 class PlannedTrial(NamedTuple):
     sitting: int
     number: int

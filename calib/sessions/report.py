@@ -6,11 +6,11 @@ from calib.runs.contribution import Context, Contribution
 from calib.runs.outcome import Json
 from calib.runs.record import Record
 from calib.sessions.chain import worst_check
-from calib.sessions.log import SessionLog, read_log
 from calib.sessions.method_report import own_blocks, trial_text
 from calib.sessions.plan import TRAINING_SITTING
 from calib.sessions.privacy import with_numbered_observers
 from calib.sessions.result import session_outcome
+from calib.sessions.state import SessionState, replay
 from calib.standards.english import counted, listed
 from calib.standards.verdict import overall
 from reports import Block, Bullets, Cell, Column, Facts, Heading, Paragraph, Table
@@ -29,15 +29,15 @@ _GROUPS = {"chain": "Before the session", "design": "Design", "conduct": "Conduc
 
 def contribute(records: Sequence[Record], context: Context) -> Contribution:
     """Without `observer_details`, observers are numbered."""
-    logs = list(map(read_log, records))
+    logs = list(map(replay, records))
     if not context.observer_details:
-        logs = list(map(read_log, with_numbered_observers(records)))
+        logs = list(map(replay, with_numbered_observers(records)))
     runs = [session_outcome(log).to_json() for log in logs]
     every = [check for run in runs for check in run["checks"]]
     ids = dict.fromkeys(check["id"] for check in every)
     checks = [worst_check([check for check in every if check["id"] == each]) for each in ids]
     departures = list(dict.fromkeys(text for run in runs for text in run["departures"]))
-    plans: dict[str, list[SessionLog]] = {}
+    plans: dict[str, list[SessionState]] = {}
     for log in logs:
         plans.setdefault(log.plan, []).append(log)
     verdict = overall(run["verdict"] for run in runs)
@@ -64,11 +64,11 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     )
 
 
-def _people(logs: Sequence[SessionLog]) -> int:
+def _people(logs: Sequence[SessionState]) -> int:
     return len({observer for log in logs for observer in log.observers})
 
 
-def _headline(logs: Sequence[SessionLog]) -> str:
+def _headline(logs: Sequence[SessionState]) -> str:
     shown = sum(len(log.latest) for log in logs)
     spoilt = sum(len(list(log.spoilt())) for log in logs)
     return (
@@ -95,7 +95,7 @@ def _advice(runs: Sequence[Json]) -> tuple[str, ...]:
     return tuple(lines)
 
 
-def _facts(logs: Sequence[SessionLog]) -> Facts:
+def _facts(logs: Sequence[SessionState]) -> Facts:
     design, order = logs[0].design, logs[0].order
     clips = [clip for clip in design.clips if not clip.training]
     purposes = [trial.purpose for trial in order.trials]
@@ -121,7 +121,7 @@ def _facts(logs: Sequence[SessionLog]) -> Facts:
     )
 
 
-def _ways(logs: Sequence[SessionLog]) -> str:
+def _ways(logs: Sequence[SessionState]) -> str:
     return listed(list(dict.fromkeys(_WAYS.get(log.way, log.way) for log in logs)))
 
 
@@ -175,7 +175,7 @@ def _runs(runs: Sequence[Json]) -> list[Block]:
     return [Heading("Runs", 2), Table(["Run", "Observers", "Date", *numbers, "Verdict"], rows, caption)]
 
 
-def _spoilt(logs: Sequence[SessionLog]) -> list[Block]:
+def _spoilt(logs: Sequence[SessionState]) -> list[Block]:
     rows = [
         [str(number), take.trial.label, "; ".join(take.faults)]
         for number, log in enumerate(logs, 1)
@@ -185,7 +185,7 @@ def _spoilt(logs: Sequence[SessionLog]) -> list[Block]:
     return [Heading("Spoilt presentations", 2), table] if rows else []
 
 
-def _files(logs: Sequence[SessionLog]) -> list[Block]:
+def _files(logs: Sequence[SessionState]) -> list[Block]:
     shown: dict[tuple[str, str], int] = {}
     for each in (each for log in logs for take in log.takes.values() for each in take.segments):
         for file, sha256 in each.hashes:
@@ -198,7 +198,7 @@ def _files(logs: Sequence[SessionLog]) -> list[Block]:
     return [Heading("Files shown", 2), table, *orders] if rows else []
 
 
-def _orders(logs: Sequence[SessionLog], numbers: dict[str, int]) -> list[Block]:
+def _orders(logs: Sequence[SessionState], numbers: dict[str, int]) -> list[Block]:
     """As it was really shown, with any repeats."""
     sittings: dict[tuple[int, int], list[str]] = {}
     for run, log in enumerate(logs, 1):
@@ -222,7 +222,7 @@ def _more(rows: Sequence[object]) -> str:
     return f"The embedded records hold {len(rows) - MOST_ROWS} more." * (len(rows) > MOST_ROWS)
 
 
-def _methods(logs: Sequence[SessionLog]) -> str:
+def _methods(logs: Sequence[SessionState]) -> str:
     design = logs[0].design
     orders = len({log.order.sittings for log in logs})
     return (

@@ -8,18 +8,18 @@ from calib.runs.record import Record
 from calib.sessions.chain import chain_checks, fit_check
 from calib.sessions.checks import conduct_checks, design_checks, longest_stretch_s
 from calib.sessions.departures import stated_departures
-from calib.sessions.log import KIND, SessionLog, read_log
 from calib.sessions.method_checks import own_chain_checks, own_conduct_checks
 from calib.sessions.review import reviewed_items
+from calib.sessions.state import KIND, SessionState, replay
 from calib.sessions.traces import sample_gaps
 from calib.standards.verdict import overall
 
 
 def judge_session(record: Record) -> Outcome:
-    return session_outcome(read_log(record))
+    return session_outcome(replay(record))
 
 
-def session_outcome(log: SessionLog) -> Outcome:
+def session_outcome(log: SessionState) -> Outcome:
     record, design = log.record, log.design
     try:
         groups = {

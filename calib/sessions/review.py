@@ -7,7 +7,7 @@ from calib.errors import InputError
 from calib.files.tables import csv_bytes, read_table
 from calib.files.text import quoted
 from calib.runs.outcome import Json
-from calib.sessions.log import SessionLog
+from calib.sessions.state import SessionState
 from calib.sessions.typed_tables import parts_of
 
 FORM_NAME = "phase2.csv"
@@ -16,7 +16,7 @@ _LONGEST_COMMENT = 2000
 _READ = ("set", "item", "rank", "comment")
 
 
-def ranked_sets(log: SessionLog) -> list[Json]:
+def ranked_sets(log: SessionState) -> list[Json]:
     """A set for each source, with its clips from the lowest mean to the highest (§A5-7.1.2.1)."""
     scores: dict[str, dict[str, list[float]]] = {}
     for trial in log.order.trials:
@@ -47,14 +47,14 @@ def ranked_sets(log: SessionLog) -> list[Json]:
     return items
 
 
-def form_to_fill(log: SessionLog, items: list[Json]) -> bytes:
+def form_to_fill(log: SessionState, items: list[Json]) -> bytes:
     """It names no clip, since the experts must not know which system has which rank (§A5-7.1.2.3)."""
     title = f"# {log.plan}: give each item its agreed rank in its set. 1 is the nearest to the reference"
     rows = [[each["set"], each["item"], each["first_rank"], "", ""] for each in items]
     return csv_bytes([[title], ["set", "item", "rank in phase I", "rank", "comment"], *rows])
 
 
-def reviewed_items(log: SessionLog) -> list[Json]:
+def reviewed_items(log: SessionState) -> list[Json]:
     """Those of the last form, each with the `rank` and the `comment` that it was given, if any."""
     items: list[Json] = []
     for entry in log.record.entries:
@@ -65,7 +65,7 @@ def reviewed_items(log: SessionLog) -> list[Json]:
     return items
 
 
-def filled_form(log: SessionLog, folder: Path, encoding: str | None = None) -> list[Json] | None:
+def filled_form(log: SessionState, folder: Path, encoding: str | None = None) -> list[Json] | None:
     """An answer for each item, if the form holds any that the record does not. It may be a workbook."""
     items = reviewed_items(log)
     paths = [
@@ -79,7 +79,7 @@ def filled_form(log: SessionLog, folder: Path, encoding: str | None = None) -> l
     return filled[0] if filled and filled[0] != known else None
 
 
-def _answers(log: SessionLog, items: list[Json], path: Path, encoding: str | None) -> list[Json]:
+def _answers(log: SessionState, items: list[Json], path: Path, encoding: str | None) -> list[Json]:
     table = read_table(path, max_bytes=_MAX_BYTES, encoding=encoding if path.suffix == ".csv" else None)
     header, rows, columns = parts_of(table, _READ, log.plan, "form")
     answers: dict[tuple[float, float], Json | None] = {(each["set"], each["item"]): None for each in items}

@@ -7,15 +7,15 @@ from calib.files.writing import write_files
 from calib.lab.model import parse_lab
 from calib.runs.folder import ANOTHER_FOLDER
 from calib.runs.record import Record, RecordWriter
-from calib.sessions.log import SessionLog
 from calib.sessions.review import FORM_NAME, form_to_fill, ranked_sets, reviewed_items
 from calib.sessions.running import Tell, hashed_footage
 from calib.sessions.showing.review import KEYS, show_sets
 from calib.sessions.showing.stage import SessionStage
+from calib.sessions.state import SessionState
 from patterns.player import PlayerSettings, open_player
 
 
-def with_form(log: SessionLog, folder: Path, tell: Tell) -> Record:
+def with_form(log: SessionState, folder: Path, tell: Tell) -> Record:
     """The record says what each item of the form stands for. Once there are answers, that never changes."""
     path, issued = folder / FORM_NAME, reviewed_items(log)
     if issued and (log.record.of_type("review") or path.exists() or path.with_suffix(".xlsx").exists()):
@@ -28,7 +28,7 @@ def with_form(log: SessionLog, folder: Path, tell: Tell) -> Record:
         return writer.record
 
 
-def play_sets(log: SessionLog, clips: Path, config: Path | None, screen: int | None, tell: Tell) -> None:
+def play_sets(log: SessionState, clips: Path, config: Path | None, screen: int | None, tell: Tell) -> None:
     items, start = reviewed_items(log), log.record.of_type("start")[-1]
     footage = hashed_footage(clips, [item[name] for item in items for name in ("source", "clip")], tell)
     for file, found in footage.items():

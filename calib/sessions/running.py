@@ -14,7 +14,6 @@ from calib.files.writing import write_files
 from calib.lab.model import Lab, parse_lab
 from calib.runs.folder import ANOTHER_FOLDER, RunFolder
 from calib.runs.record import Entry, Record, RecordWriter
-from calib.sessions.log import SessionLog, read_log, session_header
 from calib.sessions.method_checks import reference_screen_check, stereo_checks
 from calib.sessions.plan import RunningOrder, SessionPlan, Shot
 from calib.sessions.proofs import Proofs, vetted
@@ -23,6 +22,7 @@ from calib.sessions.showing.controls import Controls, SessionAborted
 from calib.sessions.showing.runner import SessionRunner
 from calib.sessions.showing.stage import FootageFile, SessionStage, stamp_of
 from calib.sessions.showing.theatre import Theatre
+from calib.sessions.state import SessionState, replay, session_header
 from calib.sessions.voting.box import BallotBox
 from calib.sessions.voting.paper import TABLE_NAME, recorded_votes, table_to_fill, typed_votes
 from calib.sessions.voting.seats import listening_socket, seat_links
@@ -52,6 +52,7 @@ class SessionRequest:
     reference_proofs: Proofs = field(default_factory=Proofs)
     """The qualification of that screen."""
     swaps_eyes: bool = False
+    is_trial: bool = False
 
     @property
     def order(self) -> RunningOrder:
@@ -61,6 +62,8 @@ class SessionRequest:
     def header(self) -> Entry:
         simulated = self.way == "simulated" or self.proofs.simulated or self.reference_proofs.simulated
         header = session_header(self.plan, self.order, self.observers, self.way, simulated=simulated)
+        if self.is_trial:
+            header["trial"] = True
         return header | ({"lab": self.lab.dump()} if self.lab else {}) | self.proofs.context
 
     @property
@@ -121,7 +124,7 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
             tell(f"The verdict will be incomplete. {gap}")
         writer = stack.enter_context(folder.begin(header))
         writer.append("start", **start)
-        log, box = read_log(writer.record), BallotBox(writer, request.observers)
+        log, box = replay(writer.record), BallotBox(writer, request.observers)
         if request.way == "paper" and not (folder.path / TABLE_NAME).exists():
             write_files({folder.path / TABLE_NAME: table_to_fill(log)}, ANOTHER_FOLDER)
         controls = Controls(player, box, second, taken="r" * design.method.has_open_reference)
@@ -142,12 +145,12 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Recor
     return writer.record
 
 
-def with_typed_votes(log: SessionLog, folder: Path, encoding: str | None = None) -> Record:
+def with_typed_votes(log: SessionState, folder: Path, encoding: str | None = None) -> Record:
     """The record, once what is new in its table of votes on paper, or in its form, has been added to it."""
     if answers := filled_form(log, folder, encoding):
         with RecordWriter.resume(folder) as writer:
             writer.append("review", answers=answers)
-            log = read_log(writer.record)
+            log = replay(writer.record)
     votes = typed_votes(log, folder, encoding) if log.way == "paper" else []
     if not votes or votes == recorded_votes(log):
         return log.record

@@ -11,9 +11,9 @@ from calib.errors import InputError
 from calib.files.names import first_spellings, name_key
 from calib.files.text import quoted
 from calib.runs.record import RECORD_NAME
-from calib.sessions.log import SessionLog
-from calib.sessions.plan import ListedClip, PlannedTrial
+from calib.sessions.plan import ListedClip, PlannedTrial, SessionDesign
 from calib.sessions.scales import RatingScale
+from calib.sessions.state import SessionState
 from calib.sessions.traces import sample_gaps, session_samples
 from calib.standards.english import counted
 from calib.votes.analysis import ALREADY_DIFFERENCES
@@ -102,7 +102,7 @@ _PREFERENCES: dict[str, Callable[[float], float]] = {
 """For the methods that compare: from an answer, how much better the second clip is."""
 
 
-def trial_answers(logs: Sequence[SessionLog]) -> Iterator[TrialAnswer]:
+def trial_answers(logs: Sequence[SessionState]) -> Iterator[TrialAnswer]:
     """Training and dummy trials are left out."""
     spelt = first_spellings(observer for log in logs for observer in log.observers)
     place = 0
@@ -114,7 +114,7 @@ def trial_answers(logs: Sequence[SessionLog]) -> Iterator[TrialAnswer]:
                     yield TrialAnswer(spelt[observer], trial, log.answers(observer, trial), place)
 
 
-def session_votes(logs: Sequence[SessionLog]) -> Votes:
+def session_votes(logs: Sequence[SessionState]) -> Votes:
     """The votes of runs that share a method and a scale. A stimulus's id is its clip."""
     _refuse_mixed(logs)
     _refuse_other_descriptions(logs)
@@ -125,7 +125,7 @@ def session_votes(logs: Sequence[SessionLog]) -> Votes:
         votes = from_samples(
             session_samples(logs), list(known.values()), method=design.method.analysis, scale=ends
         )
-        return votes.noting(*_notes(logs, votes))
+        return votes.including(list(known.values())).noting(*_notes(logs, votes))
     if design.method.scoring in _PREFERENCES:
         return _compared(logs)
     scorer = SCORERS[design.method.scoring]
@@ -135,8 +135,7 @@ def session_votes(logs: Sequence[SessionLog]) -> Votes:
             given.setdefault((name_key(clip), answer.observer), []).append((value, answer.place))
     if not given:
         raise _no_votes(logs[0])
-    voted = {clip for clip, _ in given}
-    stimuli = {key: index for index, key in enumerate(key for key in known if key in voted)}
+    stimuli = {key: index for index, key in enumerate(known)}
     observers = {name: index for index, name in enumerate(sorted({name for _, name in given}, key=name_key))}
     cast = [
         (stimuli[clip], observers[observer], value, place)
@@ -147,7 +146,7 @@ def session_votes(logs: Sequence[SessionLog]) -> Votes:
     ]
     stimulus, observer = (np.array([each[column] for each in cast], dtype=np.intp) for column in (0, 1))
     votes = Votes(
-        tuple(_described(known[key], voted, design.method.analysis) for key in stimuli),
+        tuple(known.values()),
         tuple(observers),
         stimulus,
         observer,
@@ -161,7 +160,7 @@ def session_votes(logs: Sequence[SessionLog]) -> Votes:
     return votes.noting(*filter(None, [*_notes(logs, votes), scorer.note]))
 
 
-def _compared(logs: Sequence[SessionLog]) -> Votes:
+def _compared(logs: Sequence[SessionState]) -> Votes:
     design, known = logs[0].design, _stimuli(logs)
     preference = _PREFERENCES[design.method.scoring]
     pairs = []
@@ -173,40 +172,48 @@ def _compared(logs: Sequence[SessionLog]) -> Votes:
         raise _no_votes(logs[0])
     ends = design.scale.low, design.scale.high
     votes = from_pairs(pairs, list(known.values()), method=design.method.analysis, scale=ends)
+    votes = votes.including(list(known.values()))
     return replace(votes, circumstances=Circumstances(type_label(design.method.name))).noting(
         *_notes(logs, votes)
     )
 
 
-def _no_votes(log: SessionLog) -> InputError:
+def _no_votes(log: SessionState) -> InputError:
     return InputError(
         f"{log.record.name}: there is no vote that counts yet. "
         + ("Type the sheets into votes.csv beside it." if log.way == "paper" else "Resume the run.")
     )
 
 
-def _stimuli(logs: Sequence[SessionLog]) -> dict[str, Stimulus]:
-    known: dict[str, Stimulus] = {}
-    # What one plan only trains with, another may test.
-    for clip in sorted((clip for log in logs for clip in log.design.clips), key=lambda clip: clip.training):
-        known.setdefault(name_key(clip.file), Stimulus(clip.file, clip.source, clip.condition))
-        if logs[0].design.method.has_open_reference and clip.file == clip.source:
+def planned_stimuli(design: SessionDesign) -> list[Stimulus]:
+    """All that a plan needs votes on. In a continuous test these are the whole clips, not their segments."""
+    method, found = design.method, {}
+    for clip in (clip for clip in design.clips if not clip.training):
+        found[clip.file] = Stimulus(clip.file, clip.source, clip.condition)
+        if method.has_open_reference and clip.file == clip.source:
             name = _open_reference(clip.source)
-            known[name_key(name)] = Stimulus(name, clip.source, _OPEN)
-        if logs[0].design.method.has_review:
-            known.setdefault(name_key(clip.source), Stimulus(clip.source, clip.source, "check"))
+            found[name] = Stimulus(name, clip.source, _OPEN)
+        if method.has_review:
+            found.setdefault(clip.source, Stimulus(clip.source, clip.source, "check"))
+    return list(found.values())
+
+
+def _stimuli(logs: Sequence[SessionState]) -> dict[str, Stimulus]:
+    """Those of all the plans, by the key of each name, with the clips of one source together."""
+    known: dict[str, Stimulus] = {}
+    for log in {log.plan: log for log in logs}.values():
+        for stimulus in planned_stimuli(log.design):
+            known.setdefault(name_key(stimulus.id), stimulus)
+    if logs[0].design.method.analysis in ("ss", "samviq"):
+        # Where clips are seen singly, a source that is graded unawares is the reference of its clips.
+        for key, each in known.items():
+            if each.source != each.id and name_key(each.source or "") in known:
+                known[key] = replace(each, reference=each.source)
     sources = {source: rank for rank, source in enumerate(dict.fromkeys(s.source for s in known.values()))}
     return dict(sorted(known.items(), key=lambda item: sources[item[1].source]))
 
 
-def _described(stimulus: Stimulus, voted: set[str], analysis: str) -> Stimulus:
-    """Where clips are seen singly, a source that was graded unawares is the reference of its clips."""
-    source = stimulus.source or ""
-    hidden = analysis in ("ss", "samviq") and source != stimulus.id and name_key(source) in voted
-    return Stimulus(stimulus.id, source, stimulus.condition, source if hidden else None)
-
-
-def _notes(logs: Sequence[SessionLog], votes: Votes) -> Iterator[str]:
+def _notes(logs: Sequence[SessionState], votes: Votes) -> Iterator[str]:
     plans = ", ".join(dict.fromkeys(log.plan for log in logs))
     runs = f"{len(logs)} run{'s' * (len(logs) > 1)}"
     yield f"Read from {runs} of {plans}. Training and dummy trials are left out."
@@ -227,14 +234,14 @@ def _notes(logs: Sequence[SessionLog], votes: Votes) -> Iterator[str]:
         yield "The grand mean is far from 3, at which DSIS aims (BT.500-15 Part 2 §A1-6)."
 
 
-def _voted(log: SessionLog) -> Iterator[tuple[str, PlannedTrial]]:
+def _voted(log: SessionState) -> Iterator[tuple[str, PlannedTrial]]:
     """Each observer, with each trial that counts and has their vote."""
     trials = ((key[0], log.takes[vote.take].trial) for key, vote in log.votes.items())
     yield from ((observer, trial) for observer, trial in trials if trial.counts)
     yield from ((observer, take.trial) for observer, take in log.traces() if observer in take.samples)
 
 
-def voters_under_two_plans(logs: Sequence[SessionLog]) -> list[str]:
+def voters_under_two_plans(logs: Sequence[SessionState]) -> list[str]:
     """Those who voted on one clip in both. A source does not count, since every part of a test shows it."""
     if len({log.plan for log in logs}) < 2:
         return []
@@ -248,12 +255,12 @@ def voters_under_two_plans(logs: Sequence[SessionLog]) -> list[str]:
     return sorted(twice.values())
 
 
-def _folder(log: SessionLog) -> str:
+def _folder(log: SessionState) -> str:
     path = Path(log.record.name)
     return str(path.parent if path.name == RECORD_NAME else path)
 
 
-def _cure_for_two_runs(earlier: SessionLog, later: SessionLog) -> str:
+def _cure_for_two_runs(earlier: SessionState, later: SessionState) -> str:
     """The extra run is the one that can go with no other observer's votes; of two such, the later."""
     first, second = ({name_key(observer) for observer, _ in _voted(log)} for log in (earlier, later))
     extra, kept = (earlier, later) if first < second else (later, earlier)
@@ -263,9 +270,9 @@ def _cure_for_two_runs(earlier: SessionLog, later: SessionLog) -> str:
     return f"{cure} Then run its other observers again, if you need their votes."
 
 
-def _refuse_other_descriptions(logs: Sequence[SessionLog]) -> None:
+def _refuse_other_descriptions(logs: Sequence[SessionState]) -> None:
     """A clip is one stimulus, so the plans must agree on what it is."""
-    known: dict[str, tuple[ListedClip, SessionLog]] = {}
+    known: dict[str, tuple[ListedClip, SessionState]] = {}
     for log in {log.plan: log for log in logs}.values():
         own = {name_key(clip.file): clip for clip in reversed(log.design.clips) if not clip.training}
         for key, clip in own.items():
@@ -280,11 +287,16 @@ def _refuse_other_descriptions(logs: Sequence[SessionLog]) -> None:
                     )
 
 
-def _refuse_mixed(logs: Sequence[SessionLog]) -> None:
+def _refuse_mixed(logs: Sequence[SessionState]) -> None:
     first = logs[0]
-    sat: dict[tuple[str, str], SessionLog] = {}
-    hashes: dict[str, tuple[str, SessionLog]] = {}
+    sat: dict[tuple[str, str], SessionState] = {}
+    hashes: dict[str, tuple[str, SessionState]] = {}
     for log in logs:
+        if log.is_trial != first.is_trial:
+            raise InputError(
+                f"{_folder(log if log.is_trial else first)} was made with --trial, so it cannot be scored "
+                "with the test's own runs. Leave it out."
+            )
         if (log.design.method, log.design.scale) != (first.design.method, first.design.scale):
             raise InputError(
                 f"{first.record.name} and {log.record.name} differ in method or scale, so their votes cannot "

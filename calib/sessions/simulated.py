@@ -10,10 +10,10 @@ from calib.clips.simulated import simulated_sha256
 from calib.runs.folder import RunFolder
 from calib.runs.outcome import Json
 from calib.runs.record import Record, RecordWriter
-from calib.sessions.log import read_log, sample_count, shot_fields
-from calib.sessions.plan import PlannedTrial, SessionDesign
+from calib.sessions.plan import PlannedTrial, SessionDesign, shot_fields
 from calib.sessions.proofs import vetted
 from calib.sessions.running import SessionRequest
+from calib.sessions.state import replay, sample_count
 
 _PLAYER: Json = {"version": "(simulated)", "driver": "simulated", "screen": "simulated", "size": [1920, 1080]}
 _PLAYER |= {"settings": {}, "settings_sha256": ""}
@@ -35,7 +35,7 @@ def simulate_session(
     quality = _qualities(design)
     with folder.begin(request.header) if folder else RecordWriter.in_memory(request.header) as writer:
         writer.append("start", **start)
-        log, sitting, reel_s = read_log(writer.record), None, 0.0
+        log, sitting, reel_s = replay(writer.record), None, 0.0
         for take, trial in zip(count(max(log.takes, default=0) + 1), log.to_show(), strict=False):
             entries: list[Json] = [{"type": "sitting", "sitting": trial.sitting}] * (trial.sitting != sitting)
             entries += [

@@ -6,9 +6,9 @@ from statistics import fmean
 
 from calib.files.names import first_spellings
 from calib.runs.outcome import Json
-from calib.sessions.log import SessionLog
 from calib.sessions.methods import SAMPLE_EVERY_S
 from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign, Shot
+from calib.sessions.state import SessionState
 from calib.votes.building import Sample
 
 _LEAST_SSCQE_SITTING_S = 30 * 60
@@ -16,7 +16,7 @@ _DROPPED_S = 100
 _SIF = (352, 288)
 
 
-def session_samples(logs: Sequence[SessionLog]) -> Iterator[Sample]:
+def session_samples(logs: Sequence[SessionState]) -> Iterator[Sample]:
     """With the gaps."""
     spelt = first_spellings(observer for log in logs for observer in log.observers)
     clips = first_spellings(clip.file for log in logs for clip in log.design.clips)
@@ -29,7 +29,7 @@ def session_samples(logs: Sequence[SessionLog]) -> Iterator[Sample]:
                 yield Sample(*key, number * SAMPLE_EVERY_S, value, showings[key])
 
 
-def sample_gaps(log: SessionLog) -> list[Json]:
+def sample_gaps(log: SessionState) -> list[Json]:
     """Each stretch of a trial that counts in which an observer's slider was not read."""
     gaps = []
     for observer, take in log.traces():
@@ -41,7 +41,7 @@ def sample_gaps(log: SessionLog) -> list[Json]:
     return gaps
 
 
-def reference_fidelities(log: SessionLog) -> dict[str, float]:
+def reference_fidelities(log: SessionState) -> dict[str, float]:
     """Each observer's mean on the pairs of references, less the dropped start of any that is long enough."""
     given: dict[str, list[float]] = {}
     for observer, take in log.traces():
@@ -77,7 +77,7 @@ def planned_continuous_departures(design: SessionDesign, order: RunningOrder) ->
         )
 
 
-def run_continuous_departures(log: SessionLog) -> Iterator[str]:
+def run_continuous_departures(log: SessionState) -> Iterator[str]:
     slider = {
         "keys": "The slider was the mouse, with a scale drawn at the screen's edge",
         "web": "The slider was on a phone or tablet",

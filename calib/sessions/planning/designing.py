@@ -1,6 +1,7 @@
 """A lab's choices, made into a design and its groups of observers."""
 
 import math
+import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -69,6 +70,25 @@ def make_design(
         stereo,
     )
     return design, footage.warnings if footage else []
+
+
+def from_common_folder(clips: Sequence[ListedClip], folder: Path) -> tuple[list[ListedClip], Path]:
+    """The clips of a list that lies in `folder`, and the folder from which they are now named.
+
+    Names go into reports. So a list that reaches outside its own folder, as whole paths do, is renamed.
+    """
+    names = {name for clip in clips for name in (clip.file, clip.source)}
+    if not any(Path(name).anchor or ".." in Path(name).parts for name in names):
+        return list(clips), folder
+    paths = {name: Path(os.path.normpath(folder.resolve() / name)) for name in names}
+    # A source may be a bare label, which says nothing of where the files are.
+    labels = {name for name in names if len(Path(name).parts) == 1 and not Path(name).suffix}
+    try:
+        common = Path(os.path.commonpath([paths[name].parent for name in names - labels]))
+    except ValueError:
+        raise InputError("The clips are on more than one drive. Put them under one folder.") from None
+    short = {name: name if name in labels else paths[name].relative_to(common).as_posix() for name in names}
+    return [clip._replace(file=short[clip.file], source=short[clip.source]) for clip in clips], common
 
 
 def observer_groups(observers: str, seats: int) -> list[list[str]]:

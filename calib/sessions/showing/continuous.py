@@ -9,13 +9,13 @@ from itertools import takewhile
 from statistics import fmean
 from typing import Any
 
-from calib.sessions.log import SessionLog, ShownSegment, faults_of, sample_count
 from calib.sessions.methods import SAMPLE_EVERY_S, SURE_FIDELITY
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
 from calib.sessions.showing.cards import Card, label_card
 from calib.sessions.showing.mouse_slider import MouseSlider
 from calib.sessions.showing.stage import LoadedClip
 from calib.sessions.showing.theatre import DRAWN_S, Theatre, segment_fields
+from calib.sessions.state import SessionState, ShownSegment, faults_of, sample_count
 from calib.sessions.voting.sliders import Sliders, TakenSample
 from patterns.player import PlayerEvent
 
@@ -29,7 +29,7 @@ _RECENT_LOOKS = 100
 class ContinuousPresenter:
     """What is left of a sitting is loaded as one reel, which plays on from one trial to the next."""
 
-    def __init__(self, theatre: Theatre, _: SessionLog) -> None:
+    def __init__(self, theatre: Theatre, _: SessionState) -> None:
         self._theatre, self._stage = theatre, theatre.stage
         self._sliders = theatre.box.sliders = Sliders(theatre.box.observers)
         theatre.box.slider_scale = theatre.design.scale

@@ -8,12 +8,12 @@ import time
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 
-from calib.sessions.log import SessionLog, ShownSegment, faults_of
 from calib.sessions.plan import PlannedTrial, Shot
 from calib.sessions.showing.cards import Card, label_card
 from calib.sessions.showing.desk_panel import DeskPanel
 from calib.sessions.showing.stage import LoadedClip
 from calib.sessions.showing.theatre import DRAWN_S, POINTER_MS, Theatre, segment_fields
+from calib.sessions.state import SessionState, ShownSegment, faults_of
 from calib.sessions.voting.desk import Desk, DeskRequest
 from patterns.player import PlayerEvent
 
@@ -46,7 +46,7 @@ class _Play:
 
 
 class InteractivePresenter:
-    def __init__(self, theatre: Theatre, log: SessionLog) -> None:
+    def __init__(self, theatre: Theatre, log: SessionState) -> None:
         self._theatre, self._stage, self._design = theatre, theatre.stage, theatre.design
         self._goes_back = theatre.design.method.has_open_reference
         self._visits = {

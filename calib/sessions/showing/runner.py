@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from itertools import count
 
 from calib.sessions.instructions import instructions, sitting_title
-from calib.sessions.log import SessionLog
 from calib.sessions.methods import ROUND_CARD_S
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
 from calib.sessions.showing.cards import label_card, page_card
@@ -14,9 +13,10 @@ from calib.sessions.showing.continuous import ContinuousPresenter
 from calib.sessions.showing.interactive import InteractivePresenter
 from calib.sessions.showing.theatre import Presenter, Theatre
 from calib.sessions.showing.timed import timed_presenter
+from calib.sessions.state import SessionState
 from calib.sessions.voting.box import SessionStatus
 
-PRESENTERS: dict[str, Callable[[Theatre, SessionLog], Presenter]] = {
+PRESENTERS: dict[str, Callable[[Theatre, SessionState], Presenter]] = {
     "timed": timed_presenter,
     "continuous": ContinuousPresenter,
     "interactive": InteractivePresenter,
@@ -29,7 +29,7 @@ _MOST_SPOILT_LISTED = 50
 
 
 class SessionRunner:
-    def __init__(self, theatre: Theatre, log: SessionLog) -> None:
+    def __init__(self, theatre: Theatre, log: SessionState) -> None:
         self._theatre, self._tell = theatre, theatre.tell
         self._presenter = PRESENTERS[theatre.design.method.presenter](theatre, log)
         self._design, self._box, self._controls = theatre.design, theatre.box, theatre.controls

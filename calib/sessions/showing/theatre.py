@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from calib.sessions.log import ShownSegment
 from calib.sessions.plan import PlannedTrial, SessionDesign, Shot
 from calib.sessions.showing.controls import Controls
 from calib.sessions.showing.stage import SessionStage
+from calib.sessions.state import ShownSegment
 from calib.sessions.voting.box import BallotBox
 
 DRAWN_S = 0.08

@@ -7,20 +7,20 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from calib.sessions.log import SessionLog, ShownSegment, faults_of
 from calib.sessions.methods import Phase
 from calib.sessions.plan import PlannedTrial, Shot
 from calib.sessions.showing.cards import label_card
 from calib.sessions.showing.keypad import Keypad
 from calib.sessions.showing.stage import LoadedClip, SessionStage
 from calib.sessions.showing.theatre import POINTER_MS, Presenter, Theatre, segment_fields
+from calib.sessions.state import SessionState, ShownSegment, faults_of
 from patterns.player import PlayerEvent
 
 _ECHO_S = 0.4
 """How long a vote by keys stays on the screen."""
 
 
-def timed_presenter(theatre: Theatre, _: SessionLog) -> Presenter:
+def timed_presenter(theatre: Theatre, _: SessionState) -> Presenter:
     return partial(_present, theatre)
 
 

@@ -8,9 +8,9 @@ from calib.files.names import name_key
 from calib.files.tables import Row, Table, csv_bytes, read_table
 from calib.files.text import quoted
 from calib.runs.outcome import Json
-from calib.sessions.log import SessionLog
 from calib.sessions.plan import TRAINING_SITTING, SessionDesign
 from calib.sessions.scales import ScaleQuestion
+from calib.sessions.state import SessionState
 from calib.sessions.typed_tables import parts_of
 from calib.standards.english import counted
 from calib.votes.reading.headings import is_no_vote
@@ -22,7 +22,7 @@ _PLACE = ("observer", "sitting", "trial")
 _SHOWING = "showing"
 
 
-def table_to_fill(log: SessionLog) -> bytes:
+def table_to_fill(log: SessionState) -> bytes:
     """A row for each numbered place on each observer's sheets, so that one slip cannot move the rest."""
     on_line = log.design.scale.form == "line"
     what = "millimetres from the bottom of the line" if on_line else "the number on the sheet"
@@ -36,7 +36,7 @@ def table_to_fill(log: SessionLog) -> bytes:
     return csv_bytes([[f"# {log.plan}: type {what}"], [*_PLACE, *headings], *rows])
 
 
-def typed_votes(log: SessionLog, folder: Path, encoding: str | None = None) -> list[Json]:
+def typed_votes(log: SessionState, folder: Path, encoding: str | None = None) -> list[Json]:
     """The votes in the run's table, which may have been saved as a workbook instead."""
     paths = [
         path for path in (folder / TABLE_NAME, (folder / TABLE_NAME).with_suffix(".xlsx")) if path.is_file()
@@ -47,7 +47,7 @@ def typed_votes(log: SessionLog, folder: Path, encoding: str | None = None) -> l
     return filled[0] if filled else []
 
 
-def recorded_votes(log: SessionLog) -> list[Json]:
+def recorded_votes(log: SessionState) -> list[Json]:
     """As they were last read from the table."""
     return [vote for entry in log.record.of_type("sheets")[-1:] for vote in entry["votes"]]
 
@@ -56,7 +56,7 @@ def _headings(design: SessionDesign) -> list[str]:
     return [question.box or "vote" for question in design.questions]
 
 
-def _read(log: SessionLog, path: Path, encoding: str | None) -> list[Json]:
+def _read(log: SessionState, path: Path, encoding: str | None) -> list[Json]:
     table = read_table(path, max_bytes=MAX_BYTES, encoding=encoding if path.suffix == ".csv" else None)
     header, rows, columns = parts_of(table, [*_PLACE, *_headings(log.design)], log.plan, "table")
     observers = {name_key(observer): observer for observer in log.observers}
@@ -101,7 +101,7 @@ def _read(log: SessionLog, path: Path, encoding: str | None) -> list[Json]:
     return sorted(votes, key=lambda vote: (vote["observer"], vote["take"], vote["question"]))
 
 
-def _typed_for_earlier_showings(log: SessionLog) -> dict[tuple[str, tuple[int, int], int, float], int]:
+def _typed_for_earlier_showings(log: SessionState) -> dict[tuple[str, tuple[int, int], int, float], int]:
     """Each such vote's take. A cell that still holds one of these may never have been typed anew."""
     return {
         (vote["observer"], place, vote["question"], vote["value"]): vote["take"]
@@ -112,7 +112,9 @@ def _typed_for_earlier_showings(log: SessionLog) -> dict[tuple[str, tuple[int, i
     }
 
 
-def _names_last_showing(table: Table, header: Row, row: Row, log: SessionLog, place: tuple[int, int]) -> bool:
+def _names_last_showing(
+    table: Table, header: Row, row: Row, log: SessionState, place: tuple[int, int]
+) -> bool:
     """A number, unlike a tick, cannot confirm the vote for a still later showing."""
     column = next((at for at, cell in enumerate(header.cells) if name_key(cell) == _SHOWING), None)
     if column is None or is_no_vote(row.cell(column)):

@@ -12,7 +12,7 @@ from selenium.webdriver import ActionChains
 
 from calib.runs.record import read_record
 from calib.sessions.departures import planned_departures
-from calib.sessions.log import read_log
+from calib.sessions.state import replay
 from calib.sessions.voting.sliders import SliderReading, Sliders
 from tests.calib.sessions.designs import planned
 from tests.calib.sessions.footage import known_by, plan_in, write_clip, write_coded_footage
@@ -43,7 +43,7 @@ def follow(screen, run, places, slide):
 
 
 def last_samples(folder, observer="P01"):
-    log = read_log(read_record(folder / "run"))
+    log = replay(read_record(folder / "run"))
     return {take.trial.clips[0]: take.trace(observer)[-1] for _, take in log.traces()}, log
 
 

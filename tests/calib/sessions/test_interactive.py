@@ -9,8 +9,8 @@ import pytest
 
 from calib.errors import InputError
 from calib.runs.record import read_record
-from calib.sessions.log import ShownSegment, faults_of, read_log
 from calib.sessions.result import judge_session
+from calib.sessions.state import ShownSegment, faults_of, replay
 from tests.calib.sessions.designs import planned
 from tests.calib.sessions.footage import plan_in, write_coded_footage
 from tests.calib.sessions.test_showing import RUN, check
@@ -109,7 +109,7 @@ def test_samviq_by_keys_allows_what_annex_7_does_and_no_more_even_across_kill_9(
     result = result_in(tmp_path)
     assert {check(result, each)["verdict"] for each in ("seen_first", "as_planned", "complete")} == {"pass"}
     record = read_record(run_folder)
-    plays = [each for take in read_log(record).takes.values() for each in take.segments]
+    plays = [each for take in replay(record).takes.values() for each in take.segments]
     assert all(each.delay_s >= each.due_s >= 0.2 for each in plays)
     assert {each.planned_s for each in plays if each.whole} == {0.8}
     first = next(

@@ -11,11 +11,11 @@ from calib.cli import app
 from calib.cli.session_votes import session_logs
 from calib.errors import InputError
 from calib.runs.record import RecordWriter, read_record
-from calib.sessions.log import read_log
 from calib.sessions.planning.kit import write_plan_kit
 from calib.sessions.result import session_outcome
 from calib.sessions.running import SessionRequest, with_typed_votes
 from calib.sessions.simulated import simulate_session
+from calib.sessions.state import replay
 from calib.sessions.voting.paper import table_to_fill, typed_votes
 from calib.study.typed_tables import unrecorded_tables
 from tests.calib.sessions.designs import planned
@@ -28,7 +28,7 @@ def paper_run(folder, method="ss", shown=None, **choices):
     record = simulate_session(SessionRequest(plan, Path("absent"), ("P01", "P02"), "paper"))
     kept = (e for e in record.entries if e["type"] != "vote" and e.get("take", 0) <= (shown or 99))
     (folder / "record.jsonl").write_bytes(replace(record, entries=tuple(kept)).to_bytes())
-    return read_log(read_record(folder))
+    return replay(read_record(folder))
 
 
 def filled(log, *marks):
@@ -90,7 +90,7 @@ def test_a_workbook_is_read_and_must_agree_with_the_table(tmp_path):
 def test_millimetres_and_grades_become_the_scales_values(tmp_path, method, choices, marks, values):
     if method == "evp":
         plan = planned("evp", (4, 4), seats=2)
-        log = read_log(simulate_session(SessionRequest(plan, tmp_path, ("P01", "P02"), "paper")))
+        log = replay(simulate_session(SessionRequest(plan, tmp_path, ("P01", "P02"), "paper")))
     else:
         log = paper_run(tmp_path, method, **choices)
     assert [value for _, _, value in read(log, tmp_path, filled(log, marks))] == values
@@ -129,25 +129,25 @@ def test_a_correction_replaces_what_was_typed_and_the_record_keeps_both(tmp_path
     log = paper_run(tmp_path)
     for marks in ((5, 4), (5, 4), (2, "-")):
         (tmp_path / "votes.csv").write_text(filled(log, *marks))
-        log = read_log(with_typed_votes(log, tmp_path))
+        log = replay(with_typed_votes(log, tmp_path))
     assert [vote.value for vote in log.votes.values()] == [2]
     assert len(read_record(tmp_path).of_type("sheets")) == 2
 
 
 def shown_again(folder, number, dropped=0):
-    log = read_log(read_record(folder))
+    log = replay(read_record(folder))
     first, take = log.latest[1, number].number, max(log.takes) + 1
     (segments,) = (each["segments"] for each in log.record.of_type("shown") if each["take"] == first)
     with RecordWriter.resume(folder) as writer:
         writer.append("take", take=take, sitting=1, trial=number)
         writer.append("shown", take=take, hidden=False, segments=[s | {"dropped": dropped} for s in segments])
         writer.append("closed", take=take, vote_s=10)
-    return read_log(read_record(folder))
+    return replay(read_record(folder))
 
 
 def typed(folder, text):
     (folder / "votes.csv").write_text(text)
-    return read_log(with_typed_votes(read_log(read_record(folder)), folder))
+    return replay(with_typed_votes(replay(read_record(folder)), folder))
 
 
 def advice(log):

@@ -8,10 +8,10 @@ import pytest
 
 from calib import api
 from calib.errors import InputError
-from calib.sessions.log import read_log
 from calib.sessions.running import SessionRequest
 from calib.sessions.scoring import session_votes
 from calib.sessions.simulated import simulate_session
+from calib.sessions.state import replay
 from calib.votes.analysis import analyse
 from tests.calib.sessions.designs import listed_clips, planned
 from tests.calib.studies import Study
@@ -27,7 +27,7 @@ def runs(method, answer=None, **wishes):
     plan, records = planned(method, (4, 4), **wishes), []
     for order in plan.orders:
         record = copy.deepcopy(simulate_session(SessionRequest(plan, Path("absent"), order.observers, "web")))
-        takes = read_log(record).takes
+        takes = replay(record).takes
         for vote in record.of_type("vote") if answer else ():
             trial = takes[vote["take"]].trial
             answers = answer(trial, [level(clip) for clip in trial.clips])
@@ -67,14 +67,14 @@ def test_calib_votes_scores_the_runs_with_no_options(tmp_path, method, answer, s
     ],
 )
 def test_the_choices_of_a_run_rank_each_sources_clips(method, answer):
-    result = api.score_votes(session_votes(list(map(read_log, runs(method, answer))))).fields
+    result = api.score_votes(session_votes(list(map(replay, runs(method, answer))))).fields
     assert all(each["rank"] == 4 - level(each["id"]) for each in result["stimuli"])
     assert len({each["group"] for each in result["stimuli"]}) == 2
     assert [(each["triads"], each["circular_triads"]) for each in result["observers"]] == [(8, 0)] * 2
 
 
 def test_each_vote_of_a_run_keeps_its_place_in_the_order():
-    logs = list(map(read_log, runs("ss")))
+    logs = list(map(replay, runs("ss")))
     votes = session_votes(logs)
     own = sorted(zip(votes.order[votes.observer == 1], votes.stimulus[votes.observer == 1], strict=True))
     shown = [trial.clips[0] for trial in logs[1].order.trials if trial.counts]
@@ -83,7 +83,7 @@ def test_each_vote_of_a_run_keeps_its_place_in_the_order():
 
 
 def test_in_ss_a_hidden_reference_is_its_clips_reference():
-    votes = session_votes(list(map(read_log, runs("ss", choices={"hidden_reference": True}))))
+    votes = session_votes(list(map(replay, runs("ss", choices={"hidden_reference": True}))))
     references = {each.id: each.reference for each in votes.stimuli}
     assert (references["s1_q2.y4m"], references["s1.y4m"]) == ("s1.y4m", None)
 
@@ -91,17 +91,17 @@ def test_in_ss_a_hidden_reference_is_its_clips_reference():
 def test_runs_that_cannot_be_pooled_are_refused():
     first, second = runs("ss")
     with pytest.raises(InputError, match="P01 voted in both"):
-        session_votes([read_log(first), read_log(first)])
+        session_votes([replay(first), replay(first)])
     with pytest.raises(InputError, match="differ in method or scale"):
-        session_votes([read_log(first), read_log(runs("ss", choices={"scale": "eleven"})[1])])
+        session_votes([replay(first), replay(runs("ss", choices={"scale": "eleven"})[1])])
     second.of_type("start")[0]["files"]["s0_q1.y4m"] = "0" * 64
     with pytest.raises(InputError, match="was one file in"):
-        session_votes([read_log(first), read_log(second)])
+        session_votes([replay(first), replay(second)])
 
 
 @pytest.mark.parametrize("method", ["sscqe", "sdsce"])
 def test_a_continuous_run_gives_the_quality_of_each_clip_over_time(method):
-    votes = session_votes(list(map(read_log, runs(method))))
+    votes = session_votes(list(map(replay, runs(method))))
     traces = api.score_votes(votes, rule="none").fields["continuous"]["sequences"]
     own = votes.samples.sequence == 0
     assert len(traces) >= 8 and traces[0]["time_s"][:3] == [0, 0.5, 1]
@@ -115,11 +115,11 @@ def test_plans_that_describe_one_clip_differently_are_not_pooled(change):
     first, *others = listed_clips((4, 4))
     records = runs("ss")[0], runs("ss", clips=[first._replace(**change), *others], source_may_repeat=True)[1]
     with pytest.raises(InputError, match=f"'s0_q0.y4m' has the {next(iter(change))} "):
-        session_votes(list(map(read_log, records)))
+        session_votes(list(map(replay, records)))
 
 
 def test_an_observer_who_voted_on_the_same_clips_under_two_plans_is_noted():
-    first, (same, other) = read_log(runs("ss")[0]), map(read_log, runs("ss", seed=2))
+    first, (same, other) = replay(runs("ss")[0]), map(replay, runs("ss", seed=2))
     assert "1 observer voted on the same clips" in " ".join(session_votes([first, same]).notes)
     assert "same clips" not in " ".join(session_votes([first, other]).notes)
 
@@ -127,7 +127,7 @@ def test_an_observer_who_voted_on_the_same_clips_under_two_plans_is_noted():
 def test_of_two_runs_with_one_observer_the_one_that_the_group_can_spare_is_named():
     plan = planned("ss", seats=2)
     group, extra = (
-        read_log(replace(simulate_session(SessionRequest(plan, Path("absent"), who, "web")), name=name))
+        replay(replace(simulate_session(SessionRequest(plan, Path("absent"), who, "web")), name=name))
         for who, name in ((("P01", "P02"), "g1/record.jsonl"), (("P01",), "extra/record.jsonl"))
     )
     for logs in ([group, extra], [extra, group]):
@@ -136,5 +136,5 @@ def test_of_two_runs_with_one_observer_the_one_that_the_group_can_spare_is_named
 
 
 def test_dscqs_scores_do_not_say_that_there_is_no_reference():
-    notes = " ".join(analyse(session_votes(list(map(read_log, runs("dscqs-2")))), rule="none").votes.notes)
+    notes = " ".join(analyse(session_votes(list(map(replay, runs("dscqs-2")))), rule="none").votes.notes)
     assert "hidden reference" in notes and "No reference" not in notes

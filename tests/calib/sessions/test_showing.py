@@ -10,7 +10,7 @@ import pytest
 
 from calib.clips.facts import file_sha256
 from calib.runs.record import read_record
-from calib.sessions.log import read_log
+from calib.sessions.state import replay
 from tests.calib.sessions.viewing import (
     CLIP,
     TIMED_METHODS,
@@ -153,7 +153,7 @@ def test_a_stalled_clip_is_flagged_and_can_be_shown_again_after_a_pause(room, tm
     with session_running(room.display, tmp_path, *RUN, "--resume", "--again") as run:
         by_keys(room, run, "ss")
     assert votes_in(tmp_path / "run") == {"P01": right_scores("ss", (2, 1))}
-    assert read_log(read_record(tmp_path / "run")).latest[1, 1].number > 2
+    assert replay(read_record(tmp_path / "run")).latest[1, 1].number > 2
 
 
 def test_paper_votes_are_typed_into_the_runs_table(room, tmp_path):

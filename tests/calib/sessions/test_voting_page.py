@@ -17,10 +17,10 @@ from selenium.webdriver import ActionChains
 
 from calib.errors import InputError
 from calib.runs.record import RecordWriter
-from calib.sessions.log import session_header
 from calib.sessions.showing.controls import Controls
 from calib.sessions.showing.theatre import Theatre
 from calib.sessions.showing.timed import _take_votes
+from calib.sessions.state import session_header
 from calib.sessions.voting.box import BallotBox
 from calib.sessions.voting.seats import listening_socket, seat_links
 from calib.sessions.voting.server import SEAT_BURST, VotingSite, serving

@@ -13,13 +13,13 @@ from pathlib import Path
 import numpy as np
 
 from calib.runs.record import read_record
-from calib.sessions.log import read_log
 from calib.sessions.methods import SESSION_METHODS
 from calib.sessions.planning.clip_list import read_clip_list
 from calib.sessions.planning.designing import make_design, observer_groups
 from calib.sessions.planning.kit import write_plan_kit
 from calib.sessions.planning.planner import OrderWishes, plan_sessions
 from calib.sessions.scoring import session_votes
+from calib.sessions.state import replay
 from patterns import Scene, SignalFormat
 from patterns.player.matroska import planes_of, write_matroska
 from tests.support import CALIB, require, run_calib
@@ -175,7 +175,7 @@ def right_scores(method, sizes=(2, 2)):
 
 def votes_in(run_folder):
     """Each observer's votes on each clip, as they are scored."""
-    votes = session_votes([read_log(read_record(run_folder))])
+    votes = session_votes([replay(read_record(run_folder))])
     found = {observer: {} for observer in votes.observers}
     for stimulus, observer, value in zip(votes.stimulus, votes.observer, votes.value, strict=True):
         assert votes.stimuli[stimulus].id not in found[votes.observers[observer]], "a vote counts twice"
