@@ -129,9 +129,9 @@ def main() -> None:
     gc.set_threshold(200_000, 50, 50)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
-        # A legacy Windows console cannot encode Δ or ², which must not end a run.
+        # Windows would write a log in a code page that has no ≤. A console that lacks Δ must not end a run.
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     # So that a meter leaves remote mode, and the window closes, when the process is asked to end.
     for ending in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(ending) == signal.SIG_DFL:

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from calib.runs.record import Record
 
-_TELLING_KEYS = {"lab": ("name", "organisation"), "display": None, "test": ("date",)}
+_TELLING_KEYS = {"lab": ("name", "organisation"), "display": None, "test": ("date",), "screening": None}
 
 
 @dataclass(frozen=True)
@@ -17,11 +17,17 @@ class Provenance:
     """The parts of each distinct lab file that tell one room and display from another."""
     times: tuple[datetime, ...]
     """The first and the last."""
+    undated: bool = False
+    """Whether the day of one of them is unknown."""
 
     @classmethod
     def of(cls, records: Iterable[Record]) -> Self:
         return cls.joined(
-            cls((_telling(record.header["lab"]),) if record.header.get("lab") else (), (record.happened,))
+            cls(
+                (_telling(record.header["lab"]),) if record.header.get("lab") else (),
+                (record.happened,),
+                undated=not record.is_dated,
+            )
             for record in records
         )
 
@@ -29,17 +35,22 @@ class Provenance:
     def joined(cls, parts: Iterable["Provenance"]) -> Self:
         labs: dict[str, dict[str, Any]] = {}
         times: list[datetime] = []
+        undated = False
         for part in parts:
+            undated |= part.undated
             labs |= {json.dumps(lab, sort_keys=True): lab for lab in part.labs}
             times += part.times
-        return cls(tuple(labs[key] for key in sorted(labs)), (min(times), max(times)) if times else ())
+        span = (min(times), max(times)) if times else ()
+        return cls(tuple(labs[key] for key in sorted(labs)), span, undated)
 
     @classmethod
     def load(cls, dump: dict[str, Any]) -> Self:
-        return cls(tuple(dump["labs"]), tuple(map(datetime.fromisoformat, dump["times"])))
+        times = tuple(map(datetime.fromisoformat, dump["times"]))
+        return cls(tuple(dump["labs"]), times, bool(dump.get("undated")))
 
     def dump(self) -> dict[str, Any]:
-        return {"labs": list(self.labs), "times": [time.isoformat() for time in self.times]}
+        times = [time.isoformat() for time in self.times]
+        return {"labs": list(self.labs), "times": times, "undated": self.undated}
 
 
 def _telling(lab: dict[str, Any]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cached_property
 from importlib import metadata
 from io import FileIO
 from pathlib import Path
@@ -56,10 +57,15 @@ class Record:
         return min(self.created, datetime.fromisoformat(stated)) if stated else self.created
 
     @property
+    def is_dated(self) -> bool:
+        """False for an import whose day nobody stated. `happened` is then only the time of the import."""
+        return "dated" in self.header or not {"how_read", "imported_sha256"} & set(self.header)
+
+    @property
     def simulated(self) -> bool:
         return bool(self.header["simulated"]) or any(e.get("origin") == "simulated" for e in self.entries)
 
-    @property
+    @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.to_bytes()).hexdigest()
 

@@ -33,7 +33,7 @@ class CheckedReport:
     id: str
     pages: list[int]
     verdict: Verdict | None
-    """Computed again, or as stated if the report is from older rules. None where the records cannot be read."""
+    """Computed again, or as stated if it is from older rules. None where the records cannot be read."""
     simulated: bool | None
     records: int
     claims: int
