@@ -10,6 +10,7 @@ from calib.display.colorimetry import D65, GAMUTS, rgb_to_xyz_matrix, uv_of, xyz
 from calib.display.figures import DisplayFigures
 from calib.lab.model import parse_lab
 from calib.readings import read_readings
+from calib.standards.declarations import DECLARATIONS
 from patterns import Scene
 
 UNCERTAINTY = 0.03
@@ -207,7 +208,7 @@ def _lab(rng, kind, profile, truth, room, levels, unattended):
                 "illuminance_uncertainty_percent": percent,
                 "xy_uncertainty": XY_UNCERTAINTY,
             },
-            "declarations": {"no_light_on_screen": True},
+            "declarations": dict.fromkeys(DECLARATIONS, True),
         }
     )
 

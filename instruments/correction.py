@@ -15,6 +15,7 @@ from instruments.values import from_xyz
 Matrix = tuple[Xyz, Xyz, Xyz]
 
 MAX_CCMX_BYTES = 2**20
+SIMULATED_MARK = "SIMULATED "
 _COLUMNS = ["XYZ_X", "XYZ_Y", "XYZ_Z"]
 _WORST_CONDITION = 100
 _NUMBER = re.compile(r"[+-]?(?:\d{1,6}(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,2})?", re.ASCII)
@@ -147,6 +148,15 @@ def load_ccmx(path: Path) -> Correction:
     pairs = (re.fullmatch(r'(\w+)\s+"(.*)"', line) for _, line in lines)
     keywords = {pair[1].upper(): pair[2] for pair in pairs if pair and pair[1].upper() != "KEYWORD"}
     return Correction((first, second, third), keywords)
+
+
+def refuse_simulated(path: Path) -> None:
+    """A matrix that was made from simulated readings would make a real meter's wrong."""
+    if re.search(rf'^\s*(INSTRUMENT|REFERENCE)\s+"?{SIMULATED_MARK}', _read(path), re.MULTILINE):
+        raise MeterChoiceError(
+            f"{path}: this correction was made with simulated meters. Make one for this meter with "
+            "`calib correct`, or leave out --correction."
+        )
 
 
 def _refuse_other_observer(lines: list[tuple[int, str]], path: Path) -> None:

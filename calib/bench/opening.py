@@ -17,6 +17,7 @@ from calib.errors import InputError
 from calib.lab.model import Lab
 from calib.standards.verdict import Origin
 from instruments import Meter, Operator, open_meter
+from instruments.correction import refuse_simulated
 from instruments.emulators import open_emulated
 from instruments.registry import check_spec
 from instruments.request import parse_spec
@@ -81,7 +82,9 @@ def open_bench(
         spec = f"{spec},floor={lab.meter.floor_cd_m2}"
     settle_s = settle_s or (_RESOLVE_SETTLE_S if resolve else SETTLE_S)
     with (
-        open_meter(spec, operator=operator, timeout_s=timeout_s, trace=trace, correction=correction) as meter,
+        open_named_meter(
+            spec, operator=operator, timeout_s=timeout_s, trace=trace, correction=correction
+        ) as meter,
         open_lab_player(lab, player, screen) if player else _open_output(lab, screen, resolve) as output,
     ):
         yield Bench(output, meter, origin_of(spec), settle_s)
@@ -97,6 +100,8 @@ def open_named_meter(
 ) -> Meter:
     """A meter with no output. A simulated one looks at a simulated display that shows white."""
     if not is_simulated(spec):
+        if correction and correction.suffix.lower() != ".ccss":
+            refuse_simulated(correction)
         return open_meter(spec, operator=operator, timeout_s=timeout_s, trace=trace, correction=correction)
     simulation = SimulatedLab(simulated_display(spec, None), SignalFormat(1920, 1080))
     simulation.show_scene(patch_scene(WHITE))

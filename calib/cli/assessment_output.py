@@ -4,24 +4,23 @@ from calib.cli.terminal import print_table, say
 from calib.qualification.assessment import Assessment
 from calib.qualification.result import contrast_text
 from calib.standards.check import Check, figure
+from calib.standards.limit import STANDING_TEXT
 
 
 def print_assessment(assessment: Assessment) -> None:
     required = [check for check in assessment.checks if check.required]
-    advisory = [check for check in assessment.checks if not check.required]
-    _print_checks("Required", required)
-    if known := [check for check in advisory if check.verdict != "not_measured"]:
-        say()
-        _print_checks("Advisory", known)
-    if len(known) < len(advisory):
-        say(f"\n{len(advisory) - len(known)} advisory checks were not measured; the report lists them.")
-    if any(check.marginal for check in required + known):
+    shown = [check for check in assessment.checks if check.required or check.verdict != "not_measured"]
+    for standing, heading in STANDING_TEXT.items():
+        if checks := [check for check in shown if check.standing == standing]:
+            _print_checks(heading, checks)
+            say()
+    if unread := len(assessment.checks) - len(shown):
+        say(f"{unread} optional checks were not measured; the report lists them.")
+    if any(check.marginal for check in shown):
         say("* marginal: the limit lies within the measurement's uncertainty.")
-    say(f"\n{_display_line(assessment)}")
+    say(_display_line(assessment))
     for warning in assessment.warnings:
         say(f"Note: {warning}")
-    for clause in assessment.profile.unchecked:
-        say(f"Not checked: {clause}")
     stamp = " (SIMULATED)" if assessment.simulated else ""
     say(f"\n{assessment.verdict.upper()}{stamp}: {assessment.profile.title} ({assessment.profile.name})")
     for verdict in ("fail", "not_measured"):

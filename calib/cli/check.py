@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from calib.cli import reading_options as reading
-from calib.cli.options import JsonOption, LabArgument, OutOption, ProfileOption
+from calib.cli.options import DatedOption, JsonOption, LabArgument, OutOption, ProfileOption
 
 
 def command(
@@ -24,10 +24,12 @@ def command(
     sheet: reading.SheetOption = None,
     encoding: reading.EncodingOption = None,
     where: reading.WhereOption = None,
+    dated: DatedOption = None,
 ) -> None:
     """Judge readings taken with other software."""
     from calib.cli.assessment_output import print_assessment
     from calib.cli.conclusion import conclude
+    from calib.files.dates import stated_day
     from calib.lab.model import load_lab
     from calib.qualification.assessment import assess
     from calib.qualification.importing import import_readings
@@ -41,6 +43,6 @@ def command(
     folder = RunFolder.claim(QUALIFICATION, out, "check")
     imported = reading.readings_for(lab, readings, rgb_scale, column, luminance, sheet, encoding, where)
     reading.tell_how_read(readings, imported.notes)
-    assessment = assess(import_readings(lab, limits, imported))
+    assessment = assess(import_readings(lab, limits, imported, stated_day(dated) if dated else None))
     ending = finish(folder, assessment.record, assessment.outcome())
     conclude(ending, lambda: print_assessment(assessment), as_json=as_json)

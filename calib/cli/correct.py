@@ -64,7 +64,7 @@ def command(
 ) -> None:
     """Correct a colorimeter against a reference meter. This builds a .ccmx by the four-colour method.
 
-    Each meter reads six colours in turn. Exit status 1 if the matrix fails on the two kept for checking it.
+    Each meter reads six colours in turn. A matrix that fails on the two kept for checking it is not written.
     """
     from calib import __version__
     from calib.bench import is_simulated
@@ -105,15 +105,17 @@ def command(
     }
     matrix = four_colour_matrix([measured[c] for c in _FITTED], [reference[c] for c in _FITTED])
     correction = Correction(matrix, keywords)
-    write_files({output: correction.to_ccmx().encode()}, "Give --output a new name.")
     colours = [_compare(colour, measured[colour], reference[colour], correction) for colour in measured]
     checks = [
         plain_check(each["colour"], f"Check colour: {each['colour']}", _verdict(each["after"]), _CURE)
         for each in colours
         if not each["fitted"]
     ]
-    fields = {"file": str(output), "matrix": matrix, "colours": colours}
-    outcome = Outcome("correction", overall(c["verdict"] for c in checks), simulated, checks, fields=fields)
+    verdict = overall(check["verdict"] for check in checks)
+    if verdict == "pass":
+        write_files({output: correction.to_ccmx().encode()}, "Give --output a new name.")
+    fields = {"file": str(output) if verdict == "pass" else None, "matrix": matrix, "colours": colours}
+    outcome = Outcome("correction", verdict, simulated, checks, fields=fields)
     announce(outcome, lambda: _print(outcome.to_json()), as_json=as_json)
 
 
@@ -131,6 +133,7 @@ def _read_colours(
     from calib.bench import is_simulated, open_bench
     from calib.cli.terminal import TerminalOperator, tell
     from calib.errors import EquipmentError, InputError
+    from instruments.correction import SIMULATED_MARK
 
     operator = None if unattended or is_simulated(spec) else TerminalOperator()
     try:
@@ -152,7 +155,7 @@ def _read_colours(
                     "enough for it. When typing, give x and y too."
                 )
             colours[colour] = reading.xyz
-    return f"{'SIMULATED ' if is_simulated(spec) else ''}{identity.model}", colours
+    return f"{SIMULATED_MARK if is_simulated(spec) else ''}{identity.model}", colours
 
 
 def _compare(colour: str, raw: "Xyz", reference: "Xyz", correction: "Correction") -> dict[str, Any]:
@@ -181,11 +184,11 @@ def _print(result: dict[str, Any]) -> None:
             for colour in result["colours"]
         ),
     )
-    say(f"\nWrote {'SIMULATED ' if result['simulated'] else ''}{result['file']}.")
     if result["verdict"] == "pass":
+        say(f"\nWrote {'SIMULATED ' if result['simulated'] else ''}{result['file']}.")
         say(f"Use it, for this meter on this display, with --correction {result['file']}.")
     else:
         say(
-            f"It fails its check: a check colour is out by more than Δu′v′ {_WORST_DELTA_UV} or "
-            f"{_WORST_LUMINANCE_PERCENT:g} %. {_CURE}"
+            f"\nThe matrix fails its check, and was not written: a check colour is out by more than Δu′v′ "
+            f"{_WORST_DELTA_UV} or {_WORST_LUMINANCE_PERCENT:g} %. {_CURE}"
         )

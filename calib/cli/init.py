@@ -1,6 +1,7 @@
 """`calib init`"""
 
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +25,12 @@ def command(
     make: Annotated[str | None, typer.Option(metavar="TEXT", help="Default: the EDID's.")] = None,
     model: Annotated[str | None, typer.Option(metavar="TEXT", help="Default: the EDID's.")] = None,
     serial: Annotated[str | None, typer.Option(metavar="TEXT", help="Default: the EDID's.")] = None,
+    technology: Annotated[str | None, typer.Option(metavar="TEXT", help="Such as LCD or OLED.")] = None,
+    refresh: Annotated[str | None, typer.Option(metavar="HZ", help="The refresh rate in the test.")] = None,
+    declare: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Vouch for a condition, such as processing_off. Repeat for each."),
+    ] = None,
     seat: Annotated[
         list[str] | None,
         typer.Option(metavar="M:DEG", help="A seat's distance and angle, such as 2.05:0. Repeat for each."),
@@ -46,7 +53,38 @@ def command(
     Model, resolution and size are suggested from the display's EDID. Televisions and projectors misstate
     their size, so it is written only once you have confirmed it.
     """
-    from calib.cli.terminal import say, tell
+    from calib.cli.terminal import say
+
+    given = {"name": name, "profile": profile, "diagonal": diagonal, "resolution": resolution}
+    given |= {"levels": levels, "transfer": transfer, "make": make, "model": model, "serial": serial}
+    given |= {"technology": technology, "refresh": refresh}
+    needed = ask_and_write(
+        file,
+        given,
+        seats=seat or (),
+        declared=declare or (),
+        edid=edid,
+        display=display,
+        unattended=unattended,
+    )
+    if needed:
+        say(f"Wrote {file}, but it is not ready: under [display], fill in {' and '.join(needed)}.")
+    else:
+        say(f"Wrote {file}. Next, `calib plan` says where the seats go.")
+
+
+def ask_and_write(
+    file: Path,
+    given: Mapping[str, str | None],
+    *,
+    seats: Sequence[str] = (),
+    declared: Sequence[str] = (),
+    edid: Path | None = None,
+    display: int | None = None,
+    unattended: bool = False,
+) -> list[str]:
+    """Ask for what `given` (by option name) lacks, write the lab file, and return the keys still needed."""
+    from calib.cli.terminal import tell
     from calib.errors import InputError
     from calib.tools.init import interview as starter
     from calib.tools.init.connected import connected_displays
@@ -57,17 +95,12 @@ def command(
         raise InputError("--edid and --display each choose the EDID. Give one of them.")
     dialogue = starter.Dialogue(_Keyboard(present=not unattended).ask, tell)
     stated = read_edid(edid) if edid else starter.choose_display(connected_displays(), display, dialogue)
-    given = {"name": name, "profile": profile, "diagonal": diagonal, "resolution": resolution}
-    given |= {"levels": levels, "transfer": transfer, "make": make, "model": model, "serial": serial}
-    tables = starter.interview(given, seat or [], stated, file.parent, dialogue)
+    tables = starter.interview(given, seats, stated, file.parent, dialogue, declared)
     needed = starter.still_needed(tables)
     if needed and unattended:
         raise InputError(f"{file} was not written. With --unattended, give {' and '.join(needed.values())}.")
     starter.write_lab(file, tables, stated)
-    if needed:
-        say(f"Wrote {file}, but it is not ready: under [display], fill in {' and '.join(needed)}.")
-    else:
-        say(f"Wrote {file}, for {tables['profile']}. Next, `calib plan` says where the seats go.")
+    return list(needed)
 
 
 class _Keyboard:

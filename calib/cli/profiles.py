@@ -33,14 +33,14 @@ def command(
 
 def _show(profile: "Profile") -> None:
     from calib.cli.terminal import print_table, say
-    from calib.standards.limit import basis_text
+    from calib.standards.limit import STANDING_TEXT, basis_text
     from calib.standards.quantities import QUANTITIES
     from calib.standards.wording import describe_limit
 
     say(f"{profile.name}: {profile.title}" + (f" (extends {profile.extends})" if profile.extends else ""))
     for note in profile.notes:
         say(note)
-    for heading in ("Required", "Fails if shown to be broken", "Advisory"):
+    for standing, heading in STANDING_TEXT.items():
         rows = [
             (
                 f"{QUANTITIES[i].title}\n  {i}",
@@ -49,14 +49,7 @@ def _show(profile: "Profile") -> None:
                 basis_text(x.source, x.tolerance),
             )
             for i, x in profile.checks.items()
-            if heading
-            == (
-                "Required"
-                if x.required
-                else "Fails if shown to be broken"
-                if x.counts_against
-                else "Advisory"
-            )
+            if x.standing == standing
         ]
         if rows:
             say()
@@ -67,10 +60,10 @@ def _show(profile: "Profile") -> None:
         if panel.max_observers
         else f"at least {panel.min_observers}"
     )
-    who = " experts" * panel.experts + " non-experts" * panel.non_experts
+    who = " experts" if panel.experts else " non-experts" if panel.non_experts else ""
     say(f"\nObservers: {number}{who} ({panel.clause}).")
     say(f"Vision tests: {', '.join(panel.tests) or 'none needed'}.")
     if profile.unchecked:
-        say("\nNot checked:")
+        say("\ncalib cannot check these clauses, so the lab must declare them met (unchecked_clauses_met):")
         for clause in profile.unchecked:
             say(f"  - {clause}")

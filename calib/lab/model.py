@@ -16,6 +16,7 @@ from calib.files.toml import AsNumber, AsWord, Table, Text, read_toml, refuse_ne
 FORMAT = 1
 METRES_PER_INCH = 0.0254
 MAX_SEATS = 500
+_BACKLIT = re.compile(r"lcd|\b(ips|va|tn|tft|qled)\b", re.IGNORECASE)
 
 Transfer = Literal["bt1886", "gamma", "srgb", "pq", "hlg"]
 Gamut = Literal["bt709", "p3", "bt2020"]
@@ -32,7 +33,11 @@ def _real_colour(xy: tuple[float, float]) -> tuple[float, float]:
     return xy
 
 
+DESCRIPTIVE = object()
+"""Marks words for the report, which can change no verdict and identify nothing. Runs may differ in them."""
+
 Name = Annotated[Text, Field(max_length=300)]
+Words = Annotated[Name, DESCRIPTIVE]
 Metres = Annotated[float, Field(gt=0, le=100), AsNumber]
 Light = Annotated[float, Field(ge=0, le=100_000), AsNumber]
 Percent = Annotated[float, Field(gt=0, le=50), AsNumber]
@@ -41,14 +46,15 @@ Resolution = Annotated[tuple[Pixels, Pixels], BeforeValidator(_split_size)]
 Side = Annotated[float, Field(ge=0.1, le=32_768), AsNumber]
 Coordinate = Annotated[float, Field(gt=0, lt=1), AsNumber]
 Finite = Annotated[float, AsNumber]
+Chromaticity = Annotated[tuple[Coordinate, Coordinate], AfterValidator(_real_colour)]
 Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2999, 1, 1))]
 
 
 class Site(Table):
     name: Name = ""
-    organisation: Name = ""
-    address: Name = ""
-    operator: Name = ""
+    organisation: Words = ""
+    address: Words = ""
+    operator: Words = ""
 
 
 class Display(Table):
@@ -66,6 +72,8 @@ class Display(Table):
     gamma: Annotated[float, Field(ge=1, le=3.5), AsNumber] | None = None
     gamut: Annotated[Gamut, AsWord] | None = None
     """The signal's primaries. By default BT.709, or BT.2020 for HDR."""
+    white_xy: Chromaticity | None = None
+    """The white that the display is set to, where that is not D65."""
     refresh_hz: Annotated[float, Field(ge=1, le=1000), AsNumber] | None = None
     pc_monitor: bool = False
     video_card: Name = ""
@@ -86,6 +94,10 @@ class Display(Table):
     def is_oled(self) -> bool:
         """Then a black that the meter cannot read is taken to be none."""
         return "oled" in self.technology.lower()
+
+    @property
+    def has_backlight(self) -> bool:
+        return bool(_BACKLIT.search(self.technology)) and not self.is_oled
 
     @property
     def signal_gamut(self) -> Gamut:
@@ -122,14 +134,14 @@ class Picture(Table):
 
 
 class Study(Table):
-    method: Name = ""
-    material: Name = ""
-    source: Name = ""
-    reference_systems: Name = ""
-    input_format: Name = ""
-    output_format: Name = ""
+    method: Words = ""
+    material: Words = ""
+    source: Words = ""
+    reference_systems: Words = ""
+    input_format: Words = ""
+    output_format: Words = ""
     deinterlacer: Name = ""
-    hdr_metadata: Name = ""
+    hdr_metadata: Words = ""
     distance_rule: Annotated[DistanceRule, AsWord] | None = None
     resolution_under_test: bool = True
     processing_under_test: bool = False
@@ -142,7 +154,7 @@ class Room(Table):
     inactive_screen_cd_m2: Light | None = None
     screen_reflectance: Annotated[float, Field(gt=0, le=1), AsNumber] | None = None
     background_cd_m2: Light | None = None
-    background_xy: Annotated[tuple[Coordinate, Coordinate], AfterValidator(_real_colour)] | None = None
+    background_xy: Chromaticity | None = None
     background_size_m: tuple[Metres, Metres] | None = None
     background_behind_m: Annotated[float, Field(ge=0, le=100), AsNumber] = 0.0
     periphery_cd_m2: Light | None = None
@@ -182,6 +194,7 @@ class Declarations(Table):
     quiet_room: bool | None = None
     hdr_mode_forced: bool | None = None
     levels_confirmed: bool | None = None
+    unchecked_clauses_met: bool | None = None
 
 
 class Tolerance(Table):

@@ -24,6 +24,7 @@ from calib.qualification.result import display_json
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
 from calib.standards.check import Check, Value, decide, decision_text, limit_text, rounded, value_text
+from calib.standards.declarations import declarations_asked
 from calib.standards.limit import Limit
 from calib.standards.profile import Profile
 from calib.standards.quantities import QUANTITIES, is_yes_or_no, unit_of
@@ -124,19 +125,17 @@ def assessment_of(evidence: Evidence, profile: Profile) -> Assessment:
     return Assessment(evidence, profile, tuple(checks))
 
 
-def applies(limit: Limit, lab: Lab) -> bool:
-    """A required limit is never dropped for the wrong kind of signal: it is left not measured."""
-    if limit.when == "small_picture":
-        return lab.picture_m != lab.display.size_m and lab.picture is not None
-    return limit.when is None or limit.required or (limit.when == "hdr") == lab.display.hdr
+def limits_of(profile: Profile, lab: Lab) -> dict[str, Limit]:
+    """The profile's limits that apply to this lab, and those that guard every verdict."""
+    limits = profile.checks | declarations_asked(profile, lab) | DOUBTS
+    return {check_id: limit for check_id, limit in limits.items() if limit.applies(lab)}
 
 
 def _checks(evidence: Evidence, profile: Profile) -> Iterator[Check]:
-    for check_id, limit in (profile.checks | DOUBTS).items():
-        if applies(limit, evidence.lab):
-            found = FINDERS[check_id](evidence, limit)
-            for finding in found if isinstance(found, list) else [found]:
-                yield _judged(check_id, finding.limit or limit, finding, evidence.lab)
+    for check_id, limit in limits_of(profile, evidence.lab).items():
+        found = FINDERS[check_id](evidence, limit)
+        for finding in found if isinstance(found, list) else [found]:
+            yield _judged(check_id, finding.limit or limit, finding, evidence.lab)
     yield from player_checks(read_player(evidence.record), evidence.lab)
 
 
@@ -178,4 +177,5 @@ def _judged(check_id: str, limit: Limit, finding: Finding, lab: Lab) -> Check:
         tolerance=limit.tolerance,
         states=limit.states,
         note=" ".join(filter(None, (finding.note, limit.note))),
+        counts_against=limit.counts_against,
     )

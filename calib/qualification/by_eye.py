@@ -8,28 +8,18 @@ from calib.files.text import NumberError, parse_number
 from calib.lab.model import Display
 from calib.qualification.guide import Guide
 from calib.qualification.step_reader import StepReader
+from calib.standards.declarations import DECLARATIONS
 from patterns import Frame, Scene, render
 from patterns.catalogue import find_pattern
 
 SWEEP_PLACES = ("centre", "top left", "top right", "bottom left", "bottom right")
-_QUESTIONS = {
-    "pluge_set": "Are black and white now set with PLUGE?",
-    "processing_off": "Are motion interpolation, sharpening, noise reduction and dynamic contrast all off?",
-    "surfaces_dark": "Apart from the wall behind the display, are the room's surfaces dark and matt?",
-    "white_by_backlight": "Is white set with the backlight or panel brightness, not by scaling the signal?",
-    "no_light_on_screen": "Is the screen free of direct and reflected light?",
-    "professional_panel": "Is the display a professional flat panel?",
-    "native_resolution": "Will the video be shown at its native resolution, without scaling?",
-    "grey_surround": "Will the screen around the picture be mid-grey?",
-    "quiet_room": "Is the room quiet?",
-}
 _ANSWERS = {"y": "yes", "n": "no", "s": "skip"}
 _OWN_GENERATOR = "This output carries flat patches only, so play {} from a file (`calib pattern --export`)."
 
 
 def declare(reader: StepReader, guide: Guide, names: Sequence[str]) -> bool:
     for name in names:
-        key = guide.choose([_QUESTIONS[name]], _ANSWERS)
+        key = guide.choose([DECLARATIONS[name].question], _ANSWERS)
         if key != "s":
             reader.writer.append("declaration", id=name, value=key == "y")
     return True

@@ -13,7 +13,6 @@ def caveats(evidence: Evidence, profile: Profile, checks: Sequence[Check]) -> It
     set_up = evidence.set_up
     if evidence.unconfirmed:
         yield "The run did not finish, so its last readings are not judged. Carry on with --resume."
-    yield from (c.advice for c in checks if c.id == "meter_calibration" and c.verdict == "fail")
     if set_up.lut:
         yield (
             f"Measured through the LUT {set_up.lut.name} (SHA-256 {set_up.lut.sha256}). The verdict holds "

@@ -79,7 +79,7 @@ class Evidence:
         """When the display was read, as far as is known. A time without a zone is taken as it is written."""
         imported = self.set_up.imported
         if imported is None or imported.measured is None:
-            return self.record.created
+            return self.record.happened
         time = datetime.fromisoformat(imported.measured)
         return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 

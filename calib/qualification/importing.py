@@ -1,9 +1,12 @@
 """A qualification record from readings that were taken with other software, or from another record."""
 
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from calib.display.samples import ImportedReadings, Sample
+from calib.errors import InputError
+from calib.files.dates import end_of
 from calib.lab.model import Lab
 from calib.qualification.header import KIND, ImportFacts, SetUp
 from calib.runs.record import Record, RecordWriter, new_header
@@ -12,7 +15,13 @@ from calib.standards.profile import Profile
 _STRAIGHT = 0.5 / 255
 
 
-def import_readings(lab: Lab, profile: Profile, readings: ImportedReadings) -> Record:
+def import_readings(
+    lab: Lab, profile: Profile, readings: ImportedReadings, dated: date | None = None
+) -> Record:
+    """`dated` is the day of the readings, for a file that states none."""
+    stated = readings.measured.date() if readings.measured else None
+    if dated and stated and dated != stated:
+        raise InputError(f"{readings.file_name} states its own day, {stated}. Leave out --dated.")
     curves = readings.curves or ()
     bent = any(abs(v - i / max(len(curves) - 1, 1)) > _STRAIGHT for i, rgb in enumerate(curves) for v in rgb)
     facts = ImportFacts(
@@ -30,6 +39,9 @@ def import_readings(lab: Lab, profile: Profile, readings: ImportedReadings) -> R
     header = new_header(
         KIND, simulated=readings.simulated, lab=lab.dump(), profile=profile.dump(), set_up=set_up
     )
+    header["how_read"] = list(readings.how_read)
+    if day := stated or dated:
+        header["dated"] = end_of(day).isoformat()
     common = {"stage": "import", "origin": "simulated" if readings.simulated else "imported"}
     with RecordWriter.in_memory(header) as writer:
         writer.append("stage", stage="import", status="begun")

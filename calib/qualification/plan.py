@@ -10,8 +10,7 @@ from calib.display.greys import JUDGED_SIGNALS
 from calib.display.levels import BLACK, WHITE
 from calib.lab.model import Lab
 from calib.qualification import guided_stages
-from calib.qualification.assessment import applies
-from calib.qualification.findings.declarations import CURES
+from calib.qualification.assessment import limits_of
 from calib.qualification.steps import (
     CLOSING_BLACK,
     CLOSING_WHITE,
@@ -23,6 +22,7 @@ from calib.qualification.steps import (
     grey,
     opening_steps,
 )
+from calib.standards.declarations import DECLARATIONS
 from calib.standards.limit import Limit
 from calib.standards.profile import Profile
 from instruments import Abilities
@@ -53,8 +53,10 @@ class Planning:
 
     def wanted(self, *check_ids: str) -> list[Limit]:
         """Those of the limits that this run reads for: in a quick run, only the required ones."""
-        limits = (self.profile.checks[each] for each in check_ids if each in self.profile.checks)
-        return [limit for limit in limits if applies(limit, self.lab) and (limit.required or not self.quick)]
+        limits = (
+            limit for check_id, limit in limits_of(self.profile, self.lab).items() if check_id in check_ids
+        )
+        return [limit for limit in limits if limit.required or not self.quick]
 
 
 def plan_stages(planning: Planning) -> tuple[Stage, ...]:
@@ -83,7 +85,7 @@ def _warm_up() -> Stage:
 
 def _by_eye(planning: Planning) -> Iterator[Stage]:
     """These come before the readings, because they may change the display's settings."""
-    asked = [name for name in CURES if planning.wanted(name)]
+    asked = [name for name in DECLARATIONS if planning.wanted(name)]
     if others := tuple(name for name in asked if name not in ("pluge_set", "sweep_inspected")):
         lines = ("Answer a few questions about the display's settings and the room.",)
         yield Stage("declarations", "declarations", lines, declarations=others)

@@ -8,7 +8,6 @@ from typing import Any
 
 from calib.errors import InputError
 from calib.lab.model import Lab
-from calib.standards.limit import Limit
 from calib.standards.profile import (
     Panel,
     Profile,
@@ -22,8 +21,12 @@ _DECIDING = (
     *("min", "max", "exclusive", "variant", "when", "rules", "rule_tolerance"),
     *("apart", "min_size", "widescreen", "max_step"),
 )
-# A record of 0.1.0 rightly lacks these required checks.
-_ADDED_SINCE_0_1_0 = {("bt2095-evp", "room_illuminance"), ("bt2095-evp", "viewing_angle")}
+# A copy may rightly lack these required checks, or hold them as optional: calib has not always had them.
+_LATER_IN_ALL = ("pluge_set", "processing_off", "surfaces_dark", "white_by_backlight")
+_LATER = {
+    "bt2095-evp": ("room_illuminance", "viewing_angle"),
+    "p910": ("inactive_ratio", "black_ratio", "background_ratio"),
+}
 
 
 @dataclass(frozen=True)
@@ -50,9 +53,7 @@ def applied_profile(header: dict[str, Any], lab: Lab, name: str) -> Applied:
         own, refused = with_tolerances(own, lab), []
     except InputError:
         refused = ["the lab's tolerances"]
-    first_release = header.get("software", {}).get("calib") == "0.1.0"
-    edited = (*refused, *_differences(kept, own, first_release))
-    return Applied(own, edited)
+    return Applied(own, (*refused, *_differences(kept, own)))
 
 
 def own_panel(name: str) -> Panel | None:
@@ -72,19 +73,14 @@ def _parsed_once(text: str) -> Profile:
     return parse_profile(json.loads(text))
 
 
-def _differences(kept: Profile, own: Profile, first_release: bool) -> Iterator[str]:
+def _differences(kept: Profile, own: Profile) -> Iterator[str]:
+    later = (*_LATER_IN_ALL, *_LATER.get(own.name, ()))
     for check_id, limit in own.checks.items():
-        if check_id in kept.checks:
-            differs = _differs(kept.checks[check_id], limit)
-        else:
-            differs = limit.required and not (first_release and (own.name, check_id) in _ADDED_SINCE_0_1_0)
-        if differs:
+        copy = kept.checks.get(check_id)
+        dropped = limit.required and not (copy and copy.required) and check_id not in later
+        if dropped or (copy and any(getattr(copy, key) != getattr(limit, key) for key in _DECIDING)):
             yield check_id
     if any(
         getattr(kept.panel, key) != getattr(own.panel, key) for key in ("min_observers", "experts", "tests")
     ):
         yield "the panel"
-
-
-def _differs(kept: Limit, own: Limit) -> bool:
-    return (own.required and not kept.required) or any(getattr(kept, k) != getattr(own, k) for k in _DECIDING)

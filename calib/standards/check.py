@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from calib.lab.model import Decision
-from calib.standards.limit import Limit, Source, basis_text
+from calib.standards.limit import Limit, Source, Standing, basis_text
 from calib.standards.verdict import CheckVerdict, Origin
 
 Bound = Literal["upper", "lower"]
@@ -59,6 +59,12 @@ class Check:
     states: str = ""
     """The source's own word or figure, where `tolerance` says who made a range of it."""
     note: str = ""
+    counts_against: bool = False
+    """It would have been required, had the record shown it broken."""
+
+    @property
+    def standing(self) -> Standing:
+        return "required" if self.required else "if_broken" if self.counts_against else "advisory"
 
     @property
     def label(self) -> str:

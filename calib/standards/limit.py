@@ -5,10 +5,16 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from calib.files.toml import Number, Table, Text
-from calib.lab.model import DistanceRule
+from calib.lab.model import DistanceRule, Lab
 
 Source = Literal["standard", "second_hand", "default", "lab"]
+Standing = Literal["required", "if_broken", "advisory"]
 
+STANDING_TEXT: dict[Standing, str] = {
+    "required": "Required",
+    "if_broken": "Decisive if broken",
+    "advisory": "Advisory",
+}
 SOURCE_TEXT: dict[Source, str] = {
     "standard": "the standard's figure",
     "second_hand": "known second-hand",
@@ -53,6 +59,16 @@ class Limit(Table):
     """Screen size: the range that replaces `min` and `max` on a 16:9 screen."""
     max_step: Annotated[Number, Field(gt=0, le=1)] = 0.4
     """Tone and grey tracking: the widest gap in signal between the greys that were read."""
+
+    @property
+    def standing(self) -> Standing:
+        return "required" if self.required else "if_broken" if self.counts_against else "advisory"
+
+    def applies(self, lab: Lab) -> bool:
+        """A required limit is never dropped for the wrong kind of signal: it is left not measured."""
+        if self.when == "small_picture":
+            return lab.picture_m != lab.display.size_m and lab.picture is not None
+        return self.when is None or self.required or (self.when == "hdr") == lab.display.hdr
 
     @model_validator(mode="after")
     def _ends_in_order(self) -> Self:

@@ -58,7 +58,7 @@ class Profile(Table):
     """A lab's own profile, not one that comes with calib."""
     notes: tuple[Text, ...] = ()
     unchecked: tuple[Text, ...] = ()
-    """Clauses of the standard that a pass says nothing about."""
+    """Clauses that calib cannot check. No run passes until the lab declares that they are met."""
     panel: Panel = Field(default_factory=Panel)
     checks: dict[str, Limit]
 

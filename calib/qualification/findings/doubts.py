@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from statistics import median
 
 from calib.bench.levels import CLIPPED_SHARE, is_crushed
+from calib.display.colorimetry import D65, delta_uv
 from calib.lab.plausibility import Query, queries_of
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap
@@ -17,6 +19,7 @@ LEVELS_WRONG = "The readings suggest that the display does not expect"
 """How the record's caveat begins where the meter could not tell, and where it saw black or white go wrong."""
 DOUBTS = {
     "signal_levels": Limit(clause="BT.500-15 Part 1 §2.1.6.3", source="default"),
+    "display_as_stated": Limit(clause="BT.500-15 Part 2 Table 2-3", source="default"),
     "plausible_values": Limit(clause="Good practice", source="default"),
     "limits_unedited": Limit(clause="Good practice", source="default"),
 }
@@ -25,6 +28,11 @@ _NEAR_WHITE = (0.8, 0.93)
 _NEAR_BLACK = (0.055, 0.075)
 _USUAL_SDR_WHITE_CD_M2 = (20, 2000)
 _POSSIBLE_WHITE_CD_M2 = (5, 20_000)
+# Twice the advisory tolerances, or more: beyond these the display is in another mode, not a little off.
+_OTHER_WHITE_UV = 0.02
+_OTHER_GAMMA = 0.4
+_OTHER_CURVE_ITP = 30.0
+_MID_GREYS = (0.2, 0.8)
 _CONFIRM = (
     "Check by eye with `calib pattern black-clipping` that black is black and each bar above it can be seen. "
     "If so, put levels_confirmed = true under [declarations], and run this again."
@@ -81,6 +89,37 @@ def _crushes_black(evidence: Evidence) -> bool:
     )
 
 
+def _display_as_stated(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
+    contradictions = [*_other_white(evidence), *_other_tone(evidence)]
+    return gap(" ".join(contradictions)) if contradictions else []
+
+
+def _other_white(evidence: Evidence) -> Iterator[str]:
+    white, stated = evidence.display.white, evidence.lab.display.white_xy
+    if white and white.xy and (off := delta_uv(white.xy, stated or D65)) > _OTHER_WHITE_UV:
+        x, y = white.xy
+        yield (
+            f"White is {off:.3f} Δu′v′ from {'white_xy' if stated else 'D65'}. Set the display's white to "
+            f"that or, if you mean this white, put white_xy = [{x:.4f}, {y:.4f}] under [display]."
+        )
+
+
+def _other_tone(evidence: Evidence) -> Iterator[str]:
+    display = evidence.display
+    greys = [g for g in display.greys if g.judged and _MID_GREYS[0] <= g.signal <= _MID_GREYS[1]]
+    greys = [grey for grey in greys if not grey.too_dark]
+    if not greys or display.target is None:
+        return
+    cure = f"The greys do not follow {display.target.name}. Choose that curve in the display's menu"
+    if display.target.hdr:
+        if median(grey.delta_e_itp or 0 for grey in greys) > _OTHER_CURVE_ITP:
+            yield f"{cure}, or mend transfer under [display]."
+    elif median(abs(grey.gamma_error or 0) for grey in greys) > _OTHER_GAMMA:
+        gamma = median(grey.gamma or 0 for grey in greys)
+        stated = f'transfer = "gamma" and gamma = {gamma:.1f}'
+        yield f"{cure} or, if you mean this one, put {stated} under [display]."
+
+
 def _plausible_values(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
     slips = [query.text for query in queries(evidence) if query.slip]
     return gap(" ".join(slips)) if slips else []
@@ -121,6 +160,7 @@ def _about_dates(evidence: Evidence) -> Iterator[Query]:
 
 FINDERS: dict[str, Finder] = {
     "signal_levels": _signal_levels,
+    "display_as_stated": _display_as_stated,
     "plausible_values": _plausible_values,
     "limits_unedited": _limits_unedited,
 }

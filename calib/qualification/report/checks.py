@@ -7,7 +7,7 @@ from calib.runs.claims import item_key
 from calib.standards.check import Check, figure
 from calib.standards.english import in_print, joined
 from calib.standards.quantities import is_yes_or_no
-from reports import Block, Bullets, Cell, Column, Facts, Heading, Paragraph, Table
+from reports import Block, Cell, Column, Facts, Heading, Paragraph, Table
 
 _LONGEST_REMARK_IN_A_CELL = 34
 _DECLARATION_COLUMNS = (
@@ -27,18 +27,15 @@ _COLUMNS = (
 
 def check_blocks(assessment: Assessment) -> Iterator[Block]:
     profile = assessment.profile
-    advisory = [check for check in assessment.checks if not check.required]
-    declarations = [check for check in advisory if is_yes_or_no(check.id) and check.group != "player"]
-    measures = [check for check in advisory if check not in declarations]
-
+    if_broken, advisory = (
+        [check for check in assessment.checks if check.standing == standing]
+        for standing in ("if_broken", "advisory")
+    )
     yield Heading("Checks")
     yield Heading(f"Required by {profile.name}", 2)
     yield _table([check for check in assessment.checks if check.required], " ".join(profile.notes))
-    if profile.unchecked:
-        yield Paragraph("A pass says nothing about these clauses, which calib does not check:", "strong")
-        yield Bullets(profile.unchecked)
-    yield from _advisory("Advisory: these do not change the verdict", measures, "Not measured")
-    yield from _advisory("Declarations, also advisory", declarations, "Not declared")
+    yield from _advisory("Decisive if broken", if_broken, "Not measured")
+    yield from _advisory("Advisory: these do not change the verdict", advisory, "Not measured")
     yield Heading("How the checks were decided", 2)
     yield Facts(
         [("Decision rule", assessment.decision_rule), ("Uncertainty", assessment.uncertainty_statement)]

@@ -93,8 +93,8 @@ def meter_name(assessment: Assessment) -> str | None:
 
 def measured_at(assessment: Assessment) -> datetime | None:
     imported = assessment.set_up.imported
-    if imported is None:
-        return assessment.record.created
+    if imported is None or (not imported.measured and "dated" in assessment.record.header):
+        return assessment.record.happened
     return datetime.fromisoformat(imported.measured) if imported.measured else None
 
 

@@ -1,15 +1,18 @@
 """Settling a first lab file from options, the EDID and answers, and writing it."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 from calib.errors import InputError
 from calib.files.text import NumberError, parse_number, quoted
+from calib.files.toml import nearest
 from calib.lab.model import parse_lab
-from calib.standards.profile import load_profile
+from calib.standards.declarations import DECLARATIONS, declarations_asked
+from calib.standards.english import joined
+from calib.standards.profile import Profile, load_profile
 from calib.tools.init.edid import Edid
 from calib.tools.init.template import describe, lab_text
 
@@ -67,12 +70,17 @@ def choose_display(displays: Sequence[Edid], number: int | None, dialogue: Dialo
 
 
 def interview(
-    given: dict[str, str | None], seats: Sequence[str], edid: Edid | None, folder: Path, dialogue: Dialogue
+    given: Mapping[str, str | None],
+    seats: Sequence[str],
+    edid: Edid | None,
+    folder: Path,
+    dialogue: Dialogue,
+    declared: Sequence[str] = (),
 ) -> dict[str, Any]:
-    """The lab file's tables. A value that nobody gave is None."""
+    """The lab file's tables, from the options in `given` and from answers. What nobody gave is None."""
 
     def settle(key: str, question: str, default: str | None, parse: Callable[[str, str], Any]) -> Any:
-        return dialogue.settle(f"--{key}", given[key], question, default, parse)
+        return dialogue.settle(f"--{key}", given.get(key), question, default, parse)
 
     def known_profile(text: str, source: str) -> str:
         try:
@@ -91,7 +99,7 @@ def interview(
     name = settle("name", "Name of the room", None, _room_name)
     profile = settle("profile", "Profile", DEFAULT_PROFILE, known_profile) or DEFAULT_PROFILE
     display = {
-        key: _display_value(key)(given[key] or getattr(edid, key, ""), f"--{key}")
+        key: _display_value(key)(given.get(key) or getattr(edid, key, ""), f"--{key}")
         for key in ("make", "model", "serial")
     }
     display["diagonal_in"] = settle("diagonal", "Diagonal of the picture, in inches", stated_size, _inches)
@@ -99,11 +107,50 @@ def interview(
     display["levels"] = settle(
         "levels", "Levels that it expects, full or limited", "full", _display_value("levels")
     )
-    if given["transfer"] or is_hdr(profile):
+    if given.get("transfer") or is_hdr(profile):
         display["transfer"] = settle(
             "transfer", "Transfer function, pq or hlg", None, _display_value("transfer")
         )
-    return {"profile": profile, "lab": {"name": name}, "display": display, "seats": seat_tables}
+    for key, option, question in (
+        ("refresh_hz", "refresh", "Refresh rate during the test, in Hz"),
+        ("technology", "technology", "Technology, such as LCD, OLED or DLP projector"),
+    ):
+        display[key] = settle(option, f"{question} (Enter if not known)", None, _optional(key))
+    declarations = _declarations(declared, load_profile(profile, folder), display["technology"], dialogue)
+    tables = {"profile": profile, "lab": {"name": name}, "display": display, "seats": seat_tables}
+    return tables | {"declarations": declarations}
+
+
+def _declarations(
+    declared: Sequence[str], profile: Profile, technology: str | None, dialogue: Dialogue
+) -> dict[str, bool | None]:
+    """What the profile needs to be vouched for. Only a yes is written: the guided run asks for the rest."""
+    for name in declared:
+        if name not in DECLARATIONS:
+            raise InputError(f"--declare {quoted(name)} is unknown. {nearest(name, list(DECLARATIONS))}")
+    lab = parse_lab({"display": _ANY_DISPLAY | {"technology": technology or ""}})
+    answers: dict[str, bool | None] = dict.fromkeys(declared, True)
+    for name, limit in declarations_asked(profile, lab).items():
+        if limit.required and name not in answers:
+            question = joined(
+                DECLARATIONS[name].question, limit.note, "(y, or Enter if not yet)", separator=" "
+            )
+            answers[name] = dialogue.settle("--declare", None, question, None, _yes)
+    return answers
+
+
+def _yes(text: str, source: str) -> bool | None:
+    if text.lower() not in ("y", "yes", "n", "no", ""):
+        raise InputError(f"{source}: type y for yes, or press Enter.")
+    return True if text.lower().startswith("y") else None
+
+
+def _optional(key: str) -> Callable[[str, str], Any]:
+    def parse(text: str, source: str) -> Any:
+        bare = re.sub(r"(?i)(?<=\d)\s*hz$", "", text.strip())
+        return _display_value(key)(bare, source) if bare else None
+
+    return parse
 
 
 def is_hdr(profile: str) -> bool:

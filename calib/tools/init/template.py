@@ -7,9 +7,13 @@ from importlib import resources
 from string import Template
 from typing import Any
 
+from calib.standards.declarations import DECLARATIONS
 from calib.tools.init.edid import Edid
 
-_DISPLAY_KEYS = ("make", "model", "serial", "diagonal_in", "resolution", "levels", "transfer")
+_DISPLAY_KEYS = (
+    *("make", "model", "serial", "technology", "diagonal_in"),
+    *("resolution", "refresh_hz", "levels", "transfer"),
+)
 _SEAT_REMARKS = {
     "name": "",
     "distance_m": " # from the eyes to the centre of the screen",
@@ -28,6 +32,10 @@ def lab_text(tables: Mapping[str, Any], edid: Edid | None) -> str:
         else "# Make, model and serial appear in the report."
     )
     lines["seats"] = "\n\n".join(map(_seat, tables["seats"] or [{}]))
+    lines["declarations"] = "\n".join(
+        f"{_line(name, tables['declarations'])} # {DECLARATIONS[name].question}"
+        for name in tables["declarations"]
+    )
     template = resources.files(__package__).joinpath("lab.toml.in").read_text("utf-8")
     return _REMARK.sub(
         lambda line: f"{line[1]:{_REMARK_COLUMN}} {line[2]}", Template(template).substitute(lines)

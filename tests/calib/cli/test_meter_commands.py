@@ -8,8 +8,10 @@ import sys
 import numpy as np
 import pytest
 
+from calib.bench import open_named_meter
 from instruments.correction import load_ccmx
 from instruments.emulators import emulate, serve
+from instruments.errors import MeterChoiceError
 from tests.instruments.bench import DARK, Lamp
 from tests.support import CALIB, run_calib
 
@@ -131,13 +133,20 @@ def test_correct_recovers_a_colorimeters_error_from_a_real_window(tmp_path, xvfb
     assert grey["before"]["delta_uv"] > 0.005 > 0.0005 > grey["after"]["delta_uv"]
 
 
-def test_correct_fails_when_the_meters_saw_different_displays_and_overwrites_nothing(tmp_path):
+def test_a_correction_that_fails_its_check_is_not_written(tmp_path):
     (tmp_path / "lab.toml").write_text(LAB)
-    arguments = ("correct", "lab.toml", "--meter", "simulated", "--reference", "simulated:oled")
-    done = run_calib(*arguments, cwd=tmp_path)
-    assert done.returncode == 1
-    assert "fails its check" in done.stdout
-    written = (tmp_path / "correction.ccmx").read_text()
-    assert "SIMULATED" in written
-    assert run_calib(*arguments, cwd=tmp_path).returncode == 2
-    assert (tmp_path / "correction.ccmx").read_text() == written
+    done = run_calib(
+        "correct", "lab.toml", "--meter", "simulated", "--reference", "simulated:oled", cwd=tmp_path
+    )
+    assert (done.returncode, "fails its check" in done.stdout) == (1, True)
+    assert not (tmp_path / "correction.ccmx").exists()
+
+
+def test_a_simulated_correction_is_never_overwritten_and_fits_no_real_meter(tmp_path):
+    (tmp_path / "lab.toml").write_text(LAB)
+    arguments = ("correct", "lab.toml", "--meter", "simulated", "--reference", "simulated")
+    assert [run_calib(*arguments, cwd=tmp_path).returncode for _ in range(2)] == [0, 2]
+    with pytest.raises(MeterChoiceError, match="simulated meters"):
+        open_named_meter("manual", correction=tmp_path / "correction.ccmx")
+    with open_named_meter("simulated", correction=tmp_path / "correction.ccmx") as meter:
+        assert meter.read().value == pytest.approx(197, rel=0.02)

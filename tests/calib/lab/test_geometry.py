@@ -1,8 +1,8 @@
 import pytest
-from calib.room import geometry
 from hypothesis import given
 from hypothesis import strategies as st
 
+from calib.lab import geometry
 from calib.standards.check import Value
 from calib.standards.profile import load_profile, profile_for, profile_names
 from calib.standards.room_light import lit_ratio, reflected_cd_m2

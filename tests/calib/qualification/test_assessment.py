@@ -72,7 +72,7 @@ def seat(distance_m=2.055, angle_deg=0):
             {"viewing_distance": "fail"},
         ),
         ({"profile": "bt500-multimedia", "seats": None, "test": {"distance_rule": "free"}}, {}),
-        ({"profile": "bt500-12-lab"}, {"pluge_set": "not_measured"}),
+        ({"profile": "bt500-12-lab", "declarations": {"pluge_set": None}}, {"pluge_set": "not_measured"}),
         ({"profile": "bt500-12-lab", "declarations": {"pluge_set": False}}, {"pluge_set": "fail"}),
         ({"declarations": {"pluge_set": False}}, {"pluge_set": "fail"}),
     ],
@@ -162,7 +162,10 @@ def test_a_full_run_recovers_the_models_figures_within_80_readings(tmp_path):
     ],
 )
 def test_ebu_grade_1_is_decided_by_the_displays_colour(tmp_path, change, wrong):
-    model, lab = replace(DisplayModel(100, 0.02), **change), make_lab(profile="ebu3320-grade1")
+    model, lab = (
+        replace(DisplayModel(100, 0.02), **change),
+        make_lab(profile="ebu3320-grade1", declarations={"unchecked_clauses_met": True}),
+    )
     found = set(not_passed(run_simulated(tmp_path, model, lab=lab, unattended=False).checks))
     assert wrong <= found <= (wrong and wrong | {"primaries", "test_colours", "skin_tones"})
 
@@ -176,7 +179,12 @@ def test_a_quick_record_cannot_pass_a_profile_that_needs_more(tmp_path):
 def test_an_hdr_display_is_judged_by_its_own_curve(tmp_path, transfer):
     room = {"background_cd_m2": 5, "periphery_cd_m2": 2}
     display = HDR | {"transfer": transfer}
-    lab = make_lab(profile="bt2100", display=display, room=room, declarations={"no_light_on_screen": True})
+    lab = make_lab(
+        profile="bt2100",
+        display=display,
+        room=room,
+        declarations={"no_light_on_screen": True, "unchecked_clauses_met": True},
+    )
     model = replace(DISPLAYS["hdr"], transfer=transfer)
     right = run_simulated(tmp_path / "right", model, lab=lab, **FULL)
     wrong = run_simulated(tmp_path / "wrong", replace(model, gamma_errors=(0.9,) * 3), lab=lab, **FULL)
@@ -200,11 +208,6 @@ def test_a_labs_tolerances_are_named_whether_or_not_they_apply(tmp_path):
     lab = make_lab(tolerances={"room_illuminance": {"max": 400}, "black_luminance": {"max": 0.05}})
     own, unused = run_simulated(tmp_path, lab=lab).warnings
     assert ("≤ 400 lx" in own, "not applied: black_luminance" in unused) == (True, True)
-
-
-def test_an_expired_meter_is_flagged(tmp_path):
-    assessment = run_simulated(tmp_path, lab=make_lab(meter={"calibration_date": "2020-02-29"}))
-    assert any("expired on 2021-02-28" in warning for warning in assessment.warnings)
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from calib.bench.simulation import DISPLAYS, DisplayModel
 from calib.display.colorimetry import GAMUTS
 from calib.qualification.assessment import assess
 from calib.qualification.baseline import load_baseline
-from calib.qualification.findings.declarations import CURES
 from calib.qualification.findings.doubts import DOUBTS
+from calib.standards.declarations import DECLARATIONS
 from calib.standards.profile import load_profile, profile_for, profile_names
 from calib.standards.quantities import QUANTITIES
 from tests.calib.labs import make_lab, run_simulated
@@ -50,12 +50,12 @@ def test_every_check_fails_in_a_poor_lab(tmp_path):
     room = {"illuminance_lx": 50, "background_xy": [0.44, 0.4], "background_size_m": [1, 1]}
     lab = make_lab(
         profile="bt500-3dtv",
-        display={"diagonal_in": 19, "resolution": [1280, 700]},
+        display={"diagonal_in": 19, "resolution": [1280, 700], "technology": "PDP"},
         picture={"resolution": [640, 360]},
         room=room | {"periphery_cd_m2": 20},
         seats=[{"distance_m": 3, "angle_deg": 40}],
         meter={"calibration_date": "2020-01-01"},
-        declarations=dict.fromkeys(CURES, False),
+        declarations=dict.fromkeys(DECLARATIONS, False),
         screening={"stereo_mode": "anaglyph"},
     )
     run_simulated(tmp_path / "then", lab=lab, quick=False)
@@ -64,16 +64,20 @@ def test_every_check_fails_in_a_poor_lab(tmp_path):
     model = replace(DISPLAYS["hdr"], gamma_errors=(0.9,) * 3, primaries=GAMUTS["bt709"])
     hdr = run_simulated(tmp_path / "hdr", model, lab=make_lab(display={"transfer": "pq"}), quick=False).record
     failed = with_verdict("fail", spoilt(sdr)) | with_verdict("fail", hdr)
-    # A video card is either reported or not, so it has no way to fail.
+    # A video card is reported or not, and a meter's certificate covers the readings or proves nothing.
     # The doubts appear only with a cause, and test_evidence_against.py gives each its own.
-    assert set(QUANTITIES) - failed - set(DOUBTS) == {"video_card"}
+    assert set(QUANTITIES) - failed - set(DOUBTS) == {"video_card", "meter_calibration"}
 
 
 def test_every_check_is_not_measured_in_an_empty_record(tmp_path):
     found, passed = set(), set()
     for transfer in ("bt1886", "pq"):
         lab = make_lab(
-            display={"transfer": transfer}, picture={"resolution": [1280, 720]}, room=None, seats=None
+            display={"transfer": transfer},
+            picture={"resolution": [1280, 720]},
+            room=None,
+            seats=None,
+            declarations=None,
         )
         model = DISPLAYS["hdr" if lab.display.hdr else "lcd"]
         empty = replace(run_simulated(tmp_path / transfer, model, lab=lab).record, entries=())

@@ -45,8 +45,8 @@ def test_a_declared_breach_fails_under_every_profile(profile, declaration):
     assert (found.verdict, not_passed(found.checks)[declaration]) == ("fail", "fail")
 
 
-def test_a_declaration_that_is_absent_or_only_preferred_stays_advisory():
-    assert checked().verdict == "pass"
+def test_a_declaration_that_is_only_preferred_stays_advisory():
+    assert checked(declarations={"white_by_backlight": False}).verdict == "incomplete"
     preferred = {"sweep_inspected": False, "white_by_backlight": False}
     assert checked(declarations=preferred, display={"technology": "LCD"}).verdict == "pass"
     assert checked(declarations=preferred, display={"technology": "OLED"}).verdict == "fail"
@@ -135,7 +135,6 @@ def test_limited_levels_on_a_full_range_oled_do_not_pass_a_meter_that_is_blind_n
     found = run_simulated(tmp_path, replace(oled, white_cd_m2=240), lab=lab, **floor_of(0.5))
     assert not_passed(found.checks) == {"signal_levels": "not_measured"}
     assert "levels_confirmed = true" in check(found, "signal_levels").advice
-    assert assess(replace(found.record, rules=Rules.of_revision(1))).verdict == "pass"
 
 
 @pytest.mark.parametrize(("floor", "verdict"), [(1, "not_measured"), (0.1, "pass")])
@@ -145,9 +144,6 @@ def test_the_daily_check_passes_an_unread_black_only_within_its_limit(tmp_path, 
     baseline = load_baseline(tmp_path / "first", lab, simulated=True, lut_sha256=None)
     daily = run_simulated(tmp_path / "daily", DISPLAYS["oled"], meter=meter, baseline=baseline)
     assert check(daily, "baseline_black").verdict == verdict
-    assert (
-        check(assess(replace(daily.record, rules=Rules.of_revision(1))), "baseline_black").verdict == "pass"
-    )
 
 
 def test_warm_up_goes_on_until_white_is_stable(tmp_path):

@@ -22,7 +22,16 @@ def answering(*answers):
 
 def text_for(name):
     display = {"diagonal_in": 55, "resolution": [1920, 1080]}
-    return lab_text({"profile": "bt500-lab", "lab": {"name": name}, "display": display, "seats": []}, None)
+    return lab_text(
+        {
+            "profile": "bt500-lab",
+            "lab": {"name": name},
+            "display": display,
+            "seats": [],
+            "declarations": {"pluge_set": None},
+        },
+        None,
+    )
 
 
 def test_one_of_several_displays_is_never_guessed():
