@@ -16,7 +16,6 @@ from calib.files.foreign import refuse_foreign
 from calib.files.separators import SPACES, find_separator, split_line
 from calib.files.text import (
     DecimalMark,
-    Decoded,
     NumberError,
     decimal_mark,
     decode,
@@ -28,9 +27,6 @@ from calib.files.text import (
 from calib.files.workbook import is_workbook, read_sheets
 
 MAX_LINES = 4_000_000
-ENCODING_CURE = (
-    "Save the file as UTF-8, or name its code page with --encoding (such as cp1251, gbk or cp932)."
-)
 
 _SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _MAX_LINE_CHARACTERS = 1_000_000
@@ -136,21 +132,12 @@ def has_sheets(data: bytes) -> bool:
     return is_workbook(data) or is_database(data)
 
 
-def decode_table(data: bytes, name: str, encoding: str | None, *, any_code_page: bool = False) -> Decoded:
-    """For a command that has --encoding."""
-    advice = [Advice.fill_in("--encoding", "NAME")]
-    return decode(
-        data, name, encoding=encoding, any_code_page=any_code_page, cure=ENCODING_CURE, advice=advice
-    )
-
-
 def parse_tables(
     data: bytes,
     name: str,
     *,
     sheet: str | None = None,
     encoding: str | None = None,
-    any_code_page: bool = False,
     max_lines: int = MAX_LINES,
 ) -> list[Table]:
     """The one table of a text file, or the sheets of a workbook or a database. None is empty."""
@@ -167,10 +154,11 @@ def parse_tables(
             f"{name}: this is not a workbook, so it has no sheets. Leave out {way}.", advice=[way]
         )
     else:
-        text, guessed = decode_table(data, name, encoding, any_code_page=any_code_page)
+        text, found = decode(data, name, encoding=encoding)
         check_lines(text, name, max_lines)
-        note = "The file is not UTF-8 and was read as Windows-1252. If names look wrong, give --encoding."
-        tables = [parse_table(text, name, notes=(note,) if guessed and not any_code_page else ())]
+        note = f"The text was read as {found}. If names look wrong, give --encoding."
+        is_plain = encoding or found.lower().startswith(("ascii", "utf"))
+        tables = [parse_table(text, name, notes=() if is_plain else (note,))]
     tables = [table for table in tables if table.rows]
     if not tables:
         raise InputError(f"{name}: the {'sheet' if sheet else 'file'} is empty. Save or export it again.")

@@ -1,6 +1,5 @@
 """Users' text files and typed numbers: the one place that decodes them."""
 
-import codecs
 import math
 import re
 import unicodedata
@@ -8,24 +7,19 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from calib.errors import Advice, InputError
+import chardet
+
+from calib.errors import InputError
 from calib.files.foreign import refuse_foreign
 
 DecimalMark = Literal[".", ","]
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+# What labs' programs save in. Offered every encoding, chardet takes a short table for Thai or for EBCDIC.
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "cp1251", "gb18030", "cp932", "cp949"),
 )
-_BINARY = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
-# Another code page, read as Windows-1252, shows runs of accents or signs that Western text does not use.
-_NOT_WESTERN = re.compile(
-    r"[^\x00-\x7fÀ-ÏÑ-Üß-ïñ-üŒœ\xa0°²±µ§©®«»€‘’“”„–—…]|[^\x00-\x7f\xa0]{3}|[ÂÃ][^\x00-\x7f]"
-)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -40,8 +34,7 @@ class NumberError(InputError):
 class Decoded(NamedTuple):
     text: str
     """With every line end turned into a line feed."""
-    guessed: bool
-    """True where the file is not Unicode, and was read as Windows-1252."""
+    encoding: str
 
 
 def read_text(path: Path, *, max_bytes: int, encoding: str | None = None) -> str:
@@ -77,63 +70,28 @@ def describe_size(size_bytes: int) -> str:
     return f"{size_bytes / 2**20:g} MiB" if size_bytes >= 2**20 else f"{size_bytes / 2**10:g} KiB"
 
 
-def decode(
-    data: bytes,
-    name: str,
-    *,
-    encoding: str | None = None,
-    any_code_page: bool = False,
-    cure: str = "Save the file as UTF-8.",
-    advice: Iterable[Advice] = (),
-) -> Decoded:
-    """Decode a file's bytes. A byte-order mark outranks `encoding`.
-
-    What is not Unicode is read as Windows-1252 if it then looks like Western text, and is otherwise
-    refused, so that no name is garbled. A reader that wants only the numbers passes `any_code_page`.
-    """
-    named = _marked_encoding(data) or encoding or _unmarked_utf16(data)
-    guessed = False
+def decode(data: bytes, name: str, *, encoding: str | None = None) -> Decoded:
+    """A file's text, in `encoding` or else in the one that chardet finds."""
+    data = data.removesuffix(b"\x1a")  # the end mark of DOS programs
+    if encoding is None:
+        encoding = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)["encoding"]
     try:
-        text = data.decode(named or "utf-8")
+        text = data.decode(encoding).lstrip("\ufeff").rstrip("\0") if encoding else None
     except UnicodeDecodeError as error:
-        text, guessed = data.decode("cp1252", errors="replace"), True
-        if not (encoding or _marked_encoding(data)):
-            _refuse_binary(text, data, name)
-        if named or (not any_code_page and _NOT_WESTERN.search(text)):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{name}, line {line}: the text is not valid {(named or 'utf-8').upper()}, so its "
-                f"encoding is unknown. {cure}",
-                advice=advice,
-            ) from None
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{name}, line {line}: the text is not valid {str(encoding).upper()}. Save the file as UTF-8."
+        ) from None
     except (LookupError, ValueError):
         raise InputError(
             f"{encoding!r} is not a text encoding. Try utf-8, cp1252, cp1251, gbk or cp932."
         ) from None
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    _refuse_binary(text, data, name)
-    return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed)
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    return next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """Text that is mostly ASCII has, in UTF-16, a zero in every other byte."""
-    start = data[:2048]
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) <= len(start) / 4 or min(even, odd) > len(start) / 50:
-        return None
-    return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _refuse_binary(text: str, data: bytes, name: str) -> None:
-    if _BINARY.search(text):
+    if text is None or _CONTROL.search(text):
         refuse_foreign(data, name)
         raise InputError(
             f"{name}: this is not a text file, or it is damaged. Check that it is the right file."
         )
+    return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), str(encoding))
 
 
 def parse_number(text: str, decimal: DecimalMark | None = None) -> float:

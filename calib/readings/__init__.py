@@ -10,8 +10,8 @@ from calib.errors import Advice, InputError
 from calib.files.cgats import is_cgats, parse_cgats
 from calib.files.foreign import refuse_foreign
 from calib.files.selection import Where, rows_where
-from calib.files.tables import check_lines, decode_table, has_sheets, only_table, parse_tables
-from calib.files.text import read_bytes
+from calib.files.tables import check_lines, has_sheets, only_table, parse_tables
+from calib.files.text import decode, read_bytes
 from calib.readings import hcfr, icc, report_page, tabular, ti3
 from calib.readings.draft import MAX_BYTES, MAX_LINES, MAX_READINGS, Choices, Draft
 from calib.readings.vetting import vet
@@ -74,7 +74,7 @@ def _draft(
     if profile:
         data = icc.embedded_readings(data, name)
     if not has_sheets(data):
-        text = decode_table(data, name, encoding, any_code_page=True).text
+        text = decode(data, name, encoding=encoding).text
         if (page := report_page.is_page(text)) or is_cgats(text):
             _refuse_given(name, for_tables | {"--sheet": sheet is not None})
             check_lines(text, name, MAX_LINES)
@@ -87,7 +87,7 @@ def _draft(
         if _JSON.match(text):
             refuse_foreign(data, name)
             raise InputError(f"{name}: this is JSON, in which calib reads no readings. Save them as CSV.")
-    tables = parse_tables(data, name, sheet=sheet, encoding=encoding, any_code_page=True, max_lines=MAX_LINES)
+    tables = parse_tables(data, name, sheet=sheet, encoding=encoding, max_lines=MAX_LINES)
     if any(map(hcfr.is_sheet, tables)):
         _refuse_given(name, {"--where": bool(where)})
         return hcfr.read(tables, path)

@@ -62,7 +62,7 @@ def read(tables: list[Table], path: Path) -> Draft:
     beside = path.with_name(_GREY_FILE.sub("PrimariesSheet", path.name))
     if primaries is None and beside != path and beside.is_file():
         data = read_bytes(beside, max_bytes=MAX_BYTES)
-        sheets = parse_tables(data, str(beside), any_code_page=True, max_lines=MAX_LINES)
+        sheets = parse_tables(data, str(beside), max_lines=MAX_LINES)
         primaries = next(filter(_is_primaries, sheets), None)
         source = f"{beside.name} (SHA-256 {hashlib.sha256(data).hexdigest()})"
     if primaries is not None:

@@ -52,6 +52,6 @@ def load_lut(path: Path | str) -> Lut:
 def parse_lut(data: bytes, path: Path) -> Lut:
     if data[36:40] == b"acsp":
         raise InputError(f"{path}: this is an ICC profile. Name the .cube or .cal file that came with it.")
-    text = decode(data, str(path), any_code_page=True).text
+    text = decode(data, str(path)).text
     stages = (LutStep(parse_cal(text, str(path))),) if is_cgats(text) else parse_cube(text, str(path))
     return Lut(path.name, hashlib.sha256(data).hexdigest(), stages)

@@ -109,7 +109,7 @@ def read_edid(path: Path) -> Edid:
     """From raw bytes, or from a hex dump as xrandr, edid-decode, ioreg, xxd or the registry editor gives."""
     data = read_bytes(path, max_bytes=MAX_EDID_BYTES)
     if not data.startswith(_HEADER):
-        blocks = blocks_in_dump(decode(data, str(path), any_code_page=True).text)
+        blocks = blocks_in_dump(decode(data, str(path)).text)
         if len(blocks) > 1:
             raise InputError(f"{path}: there are {len(blocks)} EDIDs in the file. Keep the test display's.")
         data = blocks[0] if blocks else b""

@@ -7,8 +7,8 @@ from pathlib import Path
 from calib.errors import Advice, InputError
 from calib.files.database import is_database
 from calib.files.selection import Where, rows_where
-from calib.files.tables import Table, decode_table, has_sheets, holds_numbers, only_table, parse_tables
-from calib.files.text import read_bytes
+from calib.files.tables import Table, has_sheets, holds_numbers, only_table, parse_tables
+from calib.files.text import decode, read_bytes
 from calib.votes.analysis import checked_scale
 from calib.votes.data import Votes
 from calib.votes.evp.key import read_key
@@ -96,7 +96,7 @@ def _read_file(path: Path, hints: Hints, key: Path | None, sheet: str | None, en
             if hints.where:
                 way = Advice.leave_out("--where")
                 raise InputError(f"{path}: Annex 2's files have no columns. Leave out {way}.", advice=[way])
-            return read_definition(path, decode_table(data, name, encoding).text, hints, encoding)
+            return read_definition(path, decode(data, name, encoding=encoding).text, hints, encoding)
         if sheet is None and (data_set := read_data_set(data, name, encoding)):
             return _read_data_set(path, data_set, hints)
     tables = parse_tables(data, name, sheet=sheet, encoding=encoding)

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from calib.errors import InputError
 from calib.files.foreign import refuse_foreign
 from calib.files.literals import assigned_values
-from calib.files.tables import MAX_LINES, Row, Table, decode_table
+from calib.files.tables import MAX_LINES, Row, Table
+from calib.files.text import decode
 from calib.votes.data import Scale
 
 _JSON = re.compile(r"(```\w*)?\s*(\{\s*\"|\[\s*\{)")
@@ -32,7 +33,7 @@ def read_data_set(data: bytes, name: str, encoding: str | None) -> DataSet | Non
     if not (is_json or _SUREAL_MODULE.search(start)):
         return None
     refuse_foreign(data, name)
-    text = decode_table(data, name, encoding).text
+    text = decode(data, name, encoding=encoding).text
     if text.startswith("```"):  # pasted from a Markdown page
         text = re.sub(r"(?m)^```\w*$", "", text)
     content = _parsed(text, name) if is_json else assigned_values(text, name)

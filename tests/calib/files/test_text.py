@@ -15,11 +15,18 @@ def test_text_is_the_same_however_it_was_saved(encoding, line_end):
     assert decode(text.replace("\n", line_end).encode(encoding), "f").text == text
 
 
-def test_another_code_page_is_refused_until_it_is_named():
-    data = "id\nИванов\n".encode("cp1251")
+@pytest.mark.parametrize(
+    ("encoding", "text"),
+    [("cp1251", "id\nИванов\n"), ("gbk", "观察者,评分\n张三,5\n"), ("cp932", "観察者,評価\n山田,5\n")],
+)
+def test_other_code_pages_are_read(encoding, text):
+    assert decode(text.encode(encoding), "f").text == text
+
+
+def test_a_named_encoding_wins_and_is_held_to():
+    assert decode("id\nŁukasz\n".encode("cp1250"), "f", encoding="cp1250").text == "id\nŁukasz\n"
     with pytest.raises(InputError, match="f, line 2"):
-        decode(data, "f")
-    assert decode(data, "f", encoding="cp1251").text == "id\nИванов\n"
+        decode("id\nИванов\n".encode("cp1251"), "f", encoding="utf-8")
 
 
 @pytest.mark.parametrize("encoding", ["klingon", "hex", "\0"])
