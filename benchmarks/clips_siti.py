@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from siti_tools.siti import SiTiCalculator
 
-from calib.clips.describing import describe
+from calib.clips.measuring import describe
 from calib.clips.facts import Stated
 from calib.clips.reading import Clip
 from calib.clips.signal import DEFAULT_DISPLAYS, P910Display

@@ -15,7 +15,7 @@ def print_clips(outcome: Outcome) -> None:
         rows.append((clip["file"], format_text(clip), *texts, clip["verdict"]))
     print_table(("Clip", "Format", "SI", "TI", "TI, no cuts", "P.910 SI", "P.910 TI", "Verdict"), rows)
     say()
-    for note in notes(outcome.checks, {}):
+    for note in notes(outcome.checks):
         say(f"Note: {note}")
     _print_verdict(outcome, "test material")
 

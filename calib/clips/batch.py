@@ -4,6 +4,7 @@ import gc
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
+from calib.clips.entries import Measured, Unreadable, latest_entries
 from calib.clips.facts import Progress
 from calib.clips.listing import Named, Wanted
 from calib.errors import InputError
@@ -28,19 +29,15 @@ class Unwatched:
         """It is in the record."""
 
 
-def latest_entries(record: Record) -> dict[str, Entry]:
-    """By file. A file that was mended and measured again is known by its last entry."""
-    return {entry["file"]: entry for entry in record.entries if entry["type"] in ("measured", "unreadable")}
-
-
 def has_tried_every_clip(record: Record) -> bool:
-    tried = latest_entries(record)
+    tried = latest_entries(record, Measured)
     return all(listing["file"] in tried for listing in record.header["clips"])
 
 
 def work_through(
     folder: RunFolder,
     header: Entry,
+    model: type[Measured],
     clips: Sequence[Wanted],
     prepare: Callable[[Wanted], tuple[int, Callable[[Progress], dict[str, Any]]]],
     files_of: Callable[[Wanted], Sequence[Named | None]],
@@ -48,14 +45,14 @@ def work_through(
 ) -> Record:
     """`prepare` opens a clip, and gives its number of frames and the work that measures it."""
     folder.refuse_changes(header)
-    earlier = latest_entries(folder.earlier) if folder.earlier else {}
+    earlier = latest_entries(folder.earlier, Measured) if folder.earlier else {}
     if not earlier:
         _refuse_if_none_opens(clips, prepare)
-    frames = sum(entry["facts"]["frames"] for entry in earlier.values() if "facts" in entry)
+    frames = sum(entry.facts.frames for entry in earlier.values() if isinstance(entry, Measured))
     with folder.begin(header) as writer:
         for number, wanted in enumerate(clips, start=1):
             name, stamp = wanted.clip.name, [_stamp(file) for file in files_of(wanted) if file]
-            if earlier.get(name, {}).get("stamp") == stamp:
+            if isinstance(done := earlier.get(name), Measured) and done.stamp == stamp:
                 continue
             if number > 1:
                 gc.collect()  # or the last clip's decoder stays in memory, with its pictures
@@ -66,9 +63,9 @@ def work_through(
                 measures = work(watcher.begin(name, number, len(clips)))
             except (InputError, OSError) as error:
                 watcher.failed(message := _message(name, error))
-                writer.append("unreadable", file=name, error=message)
+                writer.add(Unreadable(file=name, error=_as_named(message, files_of(wanted))))
             else:
-                writer.append("measured", file=name, stamp=stamp, **measures)
+                writer.add(model(file=name, stamp=stamp, **measures))
                 frames += length
         return writer.record
 
@@ -93,6 +90,13 @@ def _stamp(file: Named) -> list[int]:
     except OSError:
         return []
     return [status.st_size, status.st_mtime_ns]
+
+
+def _as_named(message: str, files: Sequence[Named | None]) -> str:
+    """A list's own folder stays out of the record."""
+    for file in filter(None, files):
+        message = message.replace(str(file.path), file.name)
+    return message
 
 
 def _message(name: str, error: Exception) -> str:

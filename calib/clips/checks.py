@@ -30,7 +30,7 @@ def own_findings(clip: Description, limits: Limits, lab: Lab | None, *, processe
     if facts.duration_s is None or facts.rate_hz is None:
         return
     yield _interlacing(clip, lab)
-    yield timing_finding(clip.entry["uneven_frames"], facts.overrun_s)
+    yield timing_finding(clip.entry.uneven_frames, facts.overrun_s)
 
     least = limits["least_length_s"]
     own = bool(lab and lab.clips and lab.clips.least_length_s is not None)
@@ -125,7 +125,7 @@ def _range(clip: Description, limits: Limits) -> Finding:
 
 def _codes(clip: Description) -> list[int]:
     scale = (2**clip.facts.bits - 1) / (2**clip.facts.luma_bits - 1)
-    return [round(code * scale) for code in clip.entry["codes"]]
+    return [round(code * scale) for code in clip.entry.codes]
 
 
 def _interlacing(clip: Description, lab: Lab | None) -> Finding:
@@ -146,7 +146,7 @@ def lab_findings(clip: Description, lab: Lab | None, refresh: Mapping[str, Any] 
         yield from (Finding(one, None, "not checked against a lab", _NO_LAB, required=False) for one in ids)
         return
     shown = (facts.height, facts.width) if facts.rotation_deg % 180 == 90 else (facts.width, facts.height)
-    packing = (clip.entry["stereo"] or {}).get("packing")
+    packing = (clip.entry.stereo or {}).get("packing")
     view = shown[0] // (1 + (packing == "side-by-side")), shown[1] // (1 + (packing == "top-bottom"))
     size, wanted = "{}×{}".format(*shown), "{}×{}".format(*lab.picture_resolution)
     cure = f"Scale it to {wanted}."
@@ -158,7 +158,7 @@ def lab_findings(clip: Description, lab: Lab | None, refresh: Mapping[str, Any] 
         yield _rate(facts.rate_hz, facts.duration_s, refresh)
 
     bits = lab.display.bits
-    padded = facts.bits > 8 and not facts.rgb and 32 < clip.entry["codes_used"] <= 256 and _span(clip) > 128
+    padded = facts.bits > 8 and not facts.rgb and 32 < clip.entry.codes_used <= 256 and _span(clip) > 128
     found = f"{facts.bits} bits{', of which only 8 are used,' * padded} on a display of {bits}"
     cure = f"Use a display path of {facts.bits} bits, or convert the clip to {bits}."
     yield Finding(
@@ -175,7 +175,7 @@ def lab_findings(clip: Description, lab: Lab | None, refresh: Mapping[str, Any] 
 
 
 def _span(clip: Description) -> float:
-    return float((clip.entry["codes"][1] - clip.entry["codes"][0]) / 2 ** (clip.facts.bits - 8))
+    return float((clip.entry.codes[1] - clip.entry.codes[0]) / 2 ** (clip.facts.bits - 8))
 
 
 def _colour(facts: ClipFacts) -> str:
@@ -220,12 +220,10 @@ def source_findings(clip: Description, source: Description | None, limits: Limit
     comparable = old_light - old_dark > 10 and clip.facts.width == source.facts.width
     gain = (light - dark) / (old_light - old_dark) if comparable else 1.0
     levels = level_finding("source_levels", gain, clip.mean_level - source.mean_level, limits)
-    if not (clip.entry.get("glimpses") and source.entry.get("glimpses")):  # a simulated clip has none
+    if not (clip.entry.glimpses and source.entry.glimpses):  # a simulated clip has none
         yield levels
         return
-    likeness = Likeness(
-        clip.facts, loaded(clip.entry["glimpses"]), source.facts, loaded(source.entry["glimpses"])
-    )
+    likeness = Likeness(clip.facts, loaded(clip.entry.glimpses), source.facts, loaded(source.entry.glimpses))
     yield levels._replace(cure=RIGHT_SOURCE) if likeness.unlike else levels
     yield likeness.orientation("source_orientation")
     yield likeness.chroma("source_chroma")

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.clips.facts import ClipFacts
-from calib.runs.record import Entry
+from calib.clips.entries import Described
 
 MOST_LIT_IN_BLACK = 0.001
 _CUT_TI, _CUT_CORRELATION, _CUT_RISE = 10.0, 0.8, 1.8
@@ -33,9 +32,9 @@ def stretches(marked: NDArray[np.bool_]) -> Iterator[Stretch]:
 
 
 class Description:
-    def __init__(self, entry: Entry) -> None:
-        self.entry, self.facts = entry, ClipFacts(**entry["facts"])
-        self.series: dict[str, Floats] = {name: np.array(row, float) for name, row in entry["series"].items()}
+    def __init__(self, entry: Described) -> None:
+        self.entry, self.facts = entry, entry.facts
+        self.series: dict[str, Floats] = {name: np.array(row, float) for name, row in entry.series.items()}
 
     def figures(self) -> dict[str, Any]:
         """BT.500 Part 1 Annex 6 takes the highest of the frames, and P.910 the mean. One frame has no TI."""
@@ -52,7 +51,7 @@ class Description:
             "ti": _most(ti[1:]),
             "ti_without_cuts": _most(uncut),
             "cuts": self.cuts,
-            "p910": p910 | {"display": self.entry["display"]},
+            "p910": p910 | {"display": self.entry.display},
         }
 
     @cached_property
@@ -127,7 +126,7 @@ class Description:
     @cached_property
     def field_order(self) -> str | None:
         """`top` or `bottom`, if the fields of most moving frames were taken at different times."""
-        leads = np.array(self.entry["field_leads"])
+        leads = np.array(self.entry.field_leads)
         for order, sign in (("top", 1), ("bottom", -1)):
             ahead, behind = (np.count_nonzero(way * leads > FIELD_LEAD) for way in (sign, -sign))
             if ahead >= max(3, 0.3 * len(leads), 4 * int(behind)):
@@ -137,7 +136,7 @@ class Description:
     @cached_property
     def shares(self) -> Floats:
         """Of each luma code, in 8 bits."""
-        counts = np.array(self.entry["histogram"], float)
+        counts = np.array(self.entry.histogram, float)
         return np.asarray(counts / counts.sum())
 
     def level_at(self, share: float) -> float:

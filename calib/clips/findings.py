@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from calib.clips.entries import Measured, Unreadable
 from calib.clips.facts import raw_format_hint
 from calib.clips.limits import OTHER_NAME, Rule
 from calib.runs.outcome import Json, plain_check
-from calib.runs.record import Entry
 from calib.standards.english import listed
 from calib.standards.verdict import CheckVerdict, Verdict, overall
 
@@ -58,11 +58,11 @@ def as_check(finding: Finding, listing: Mapping[str, Any], rule: Rule) -> Json:
     }
 
 
-def readable(entry: Entry | None, name: str) -> Finding:
+def readable(entry: Measured | Unreadable | None, name: str) -> Finding:
     if entry is None:
         return Finding("readable", None, "not measured yet", f"{name} is not measured yet. Add --resume.")
-    if entry["type"] == "unreadable":
-        return Finding("readable", False, "cannot be used", entry["error"])
+    if isinstance(entry, Unreadable):
+        return Finding("readable", False, "cannot be used", entry.error)
     return Finding("readable", True, "decoded to its end")
 
 
@@ -76,13 +76,13 @@ def allowances(checks: Sequence[Json]) -> list[str]:
     return [f"{ALLOWED}: {check['file']}: {check['found']}." for check in waived]
 
 
-def notes(checks: Sequence[Json], names: Mapping[str, str]) -> list[str]:
+def notes(checks: Sequence[Json]) -> list[str]:
     """The advisory checks that failed. What several clips share is said once."""
     files: dict[str, list[str]] = {}
     for check in checks:
         if check["verdict"] == "fail" and not (check["required"] or check["allowed"]):
             files.setdefault(check["advice"].removeprefix(check["file"]), []).append(check["file"])
-    return [some([names.get(name, name) for name in sharing]) + text for text, sharing in files.items()]
+    return [some(sharing) + text for text, sharing in files.items()]
 
 
 def some(items: Sequence[str]) -> str:

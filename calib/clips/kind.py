@@ -20,7 +20,7 @@ def _frames_file(record: Record, outcome: Outcome) -> dict[str, bytes]:
         yield "file", "frame", *_SERIES
         for name, clip in descriptions_of(record).items():
             for number, (si, ti, pq_si, pq_ti) in enumerate(
-                zip(*map(clip.entry["series"].get, _SERIES), strict=True)
+                zip(*map(clip.entry.series.get, _SERIES), strict=True)
             ):
                 yield name, number, si, ti if number else None, pq_si, pq_ti if number else None
 

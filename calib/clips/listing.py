@@ -17,7 +17,6 @@ from calib.runs.finder import files_under
 MOST_CLIPS = 5000
 LIST_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 
-_LIST_BYTES = 2**20
 _MOST_NAME_BYTES = 900_000
 _NOT_CLIPS = (
     *LIST_SUFFIXES,
@@ -25,18 +24,6 @@ _NOT_CLIPS = (
     *(".sha256", ".sh", ".bat", ".py", ".srt", ".zip", ".docx", ".yaml", ".yml", ".cfg", ".conf", ".m3u", ""),
 )
 """Passed over in a folder. Anything else is tried, so that no clip is left out unseen."""
-_HEADINGS = {
-    "clip": ("clip", "processed", "processedclip", "pvs", "file", "filename", "left"),
-    "source": ("source", "src", "reference", "original"),
-    "right": ("right", "rightview"),
-    "stereo": ("stereo",),
-    "size": ("size",),
-    "pixel-format": ("pixelformat", "pixfmt"),
-    "rate": ("rate", "fps"),
-    "range": ("range",),
-    "transfer": ("transfer",),
-    "allow": ("allow",),
-}
 _WORDS: dict[str, dict[str, Any]] = {
     "range": {"limited": "limited", "tv": "limited", "full": "full", "pc": "full"},
     "transfer": {"sdr": "sdr", "pq": "pq", "hdr10": "pq", "hlg": "hlg"},
@@ -133,46 +120,15 @@ def _rows_of(name: str) -> Iterator[_Cells]:
 
 
 def _list_rows(path: Path) -> Iterator[_Cells]:
-    from calib.files.tables import read_table
+    from calib.clips.lists import read_list
 
-    table = read_table(path, max_bytes=_LIST_BYTES)
-    rows = [row for row in (*table.titles, *table.rows) if not row.blank and row.cells[0][:1] != "#"]
-    start = next((index for index, row in enumerate(rows[:20]) if "clip" in _columns(row.cells)), None)
-    if start is None:
-        yield from _bare_names(path, table.sheet is None)
-        return
-    header, columns = rows[start], _columns(rows[start].cells)
-    if not rows[start + 1 :]:
-        raise InputError(f"{table.place(header)}: no clip is listed under this header. Add a row for each.")
-    for row in rows[start + 1 :]:
-        if table.sheet is None and any(row.cells[len(header.cells) :]):
-            raise InputError(f"{table.place(row)}: this row has more cells than the header. Mend it.")
-        if not row.cell(columns["clip"]):
-            raise InputError(f"{table.place(row, columns['clip'])}: this must name the clip's file.")
-        cells = {key: (f"{table.place(row, n)}:", row.cell(n), path.parent) for key, n in columns.items()}
-        yield {key: cell for key, cell in cells.items() if cell[1]}
-
-
-def _bare_names(path: Path, is_text: bool) -> Iterator[_Cells]:
-    from calib.files.text import read_text
-
-    lines = read_text(path, max_bytes=_LIST_BYTES).split("\n") if is_text else []
-    names = [name for line in lines if (name := line.strip().strip('"')) and not name.startswith("#")]
-    if not any((path.parent / name).is_file() for name in names[:20] if len(name) < 256):
-        raise InputError(
-            f"{path}: this is not a list of clips. A list has a header with `clip`, and `source` if there "
-            "are sources; or else it has the name of one file on each line."
-        )
-    yield from ({"clip": (str(path), name, path.parent)} for name in names)
-
-
-def _columns(headings: Sequence[str]) -> dict[str, int]:
-    words = ["".join(filter(str.isalpha, name_key(cell).split("(")[0])) for cell in headings]
-    return {
-        key: next(words.index(name) for name in names if name in words)
-        for key, names in _HEADINGS.items()
-        if set(names) & set(words)
-    }
+    listed = read_list(path)
+    for row in listed.rows:
+        yield {
+            key: (f"{listed.table.place(row, column)}:", row.cell(column), path.parent)
+            for key, column in listed.columns.items()
+            if row.cell(column)
+        }
 
 
 def _wanted(cells: _Cells, check_ids: Sequence[str]) -> Wanted:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from calib.clips.description import Description
+from calib.clips.entries import without_folders
 from calib.clips.findings import hertz
-from calib.clips.pages import MOST_CHARTED, check_blocks, combined, curve, short_names, tally
+from calib.clips.pages import MOST_CHARTED, check_blocks, combined, curve, tally
 from calib.clips.result import descriptions_of, judge_clips, sound
 from calib.runs.contribution import Context, Contribution
 from calib.runs.outcome import Json
@@ -24,48 +25,50 @@ _TERMS = (
 
 
 def contribute(records: Sequence[Record], context: Context) -> Contribution:
+    records = list(map(without_folders, records))
     results = [judge_clips(record).to_json() for record in records]
     clips = [clip for result in results for clip in result["clips"]]
     headline = tally(results, "clips", "meet every required check")
     if not all(record.header.get("lab") for record in records):
         headline += " They were not checked against a lab file."
-    return combined("Test material", records, results, _blocks, headline, _methods(clips))
+    descriptions = {file: clip for record in records for file, clip in descriptions_of(record).items()}
+    plane = [_plane(clips, descriptions)] if clips else []
+    return combined("Test material", records, results, _blocks, headline, _methods(clips), plane)
 
 
 def _blocks(record: Record, result: Json, path: str) -> Iterator[Block]:
-    clips, names = result["clips"], short_names(record)
+    clips = result["clips"]
     with sound(record):
         descriptions = descriptions_of(record)
         sources = [clip for clip in clips if not clip["source"]]
         if clips:
-            yield _plane(clips, descriptions, names)
-            yield _table(clips, names, path)
+            yield _table(clips, path)
     if pairs := [clip for clip in clips if clip["stereo"]]:
         yield Heading("3D pairs", 2)
-        yield _stereo_table(pairs, names)
-    yield from check_blocks(result, names, path)
+        yield _stereo_table(pairs)
+    yield from check_blocks(result, path)
     # The sources come first, so that they are charted however many clips there are.
     faulty = [clip for clip in clips if clip["source"] and clip["verdict"] != "pass"]
     charted = [clip for clip in (*sources, *faulty) if clip["frames"] > 1][:MOST_CHARTED]
     if charted:
         yield Heading("SI and TI over time", 2)
     for clip in charted:
-        yield _curves(descriptions[clip["file"]], names[clip["file"]])
+        yield _curves(descriptions[clip["file"]], clip["file"])
     if others := sum(clip["frames"] > 1 for clip in clips) - len(charted):
         yield Paragraph(
             f"The run's frames.csv also has the values of {counted(others, 'other clip')}.", "note"
         )
 
 
-def _plane(clips: list[Json], descriptions: Mapping[str, Description], names: Mapping[str, str]) -> Chart:
+def _plane(clips: list[Json], descriptions: Mapping[str, Description]) -> Chart:
     def points(label: str, some: list[Json], *, named: bool) -> Series:
-        pictures = [base64.b64decode(descriptions[clip["file"]].entry["thumbnail"]) for clip in some]
+        pictures = [base64.b64decode(descriptions[clip["file"]].entry.thumbnail) for clip in some]
         return Series(
             label,
             [clip["si"] for clip in some],
             [clip["ti"] or 0 for clip in some],
             "points",
-            point_labels=[names[clip["file"]] for clip in some] if named else None,
+            point_labels=[clip["file"] for clip in some] if named else None,
             point_pictures=pictures if named else None,
         )
 
@@ -75,7 +78,7 @@ def _plane(clips: list[Json], descriptions: Mapping[str, Description], names: Ma
         points("Processed clips", processed, named=False),
     ]
     si, ti = (Axis(name.upper(), low=0, high=_round_up(clips, name)) for name in ("si", "ti"))
-    return Chart("The SI-TI plane, by BT.500", si, ti, series, caption=_TERMS, height_mm=100)
+    return Chart("The SI-TI plane, by BT.500", si, ti, series, caption=_TERMS, height_mm=62)
 
 
 def _round_up(clips: list[Json], name: str) -> float:
@@ -83,13 +86,13 @@ def _round_up(clips: list[Json], name: str) -> float:
     return float(10 * np.ceil(max(clip[name] or 0 for clip in clips) * 0.12 + 0.1))
 
 
-def _table(clips: list[Json], names: Mapping[str, str], path: str) -> Table:
+def _table(clips: list[Json], path: str) -> Table:
     def figure(index: int, value: float | None, name: str) -> Cell:
         return Cell("–" if value is None else f"{value:.1f}", claim=f"{path}/clips/{index}/{name}")
 
     rows = [
         (
-            Cell(names[clip["file"]], note=f"{format_text(clip)}\nSHA-256 {clip['sha256'][:16]}…"),
+            Cell(clip["file"], note=f"{format_text(clip)}\nSHA-256 {clip['sha256'][:16]}…"),
             *(figure(index, clip[name], name) for name in ("si", "ti", "ti_without_cuts")),
             *(figure(index, clip["p910"][name], f"p910/{name}") for name in ("si", "ti")),
             Cell(verdict=clip["verdict"], claim=f"{path}/clips/{index}/verdict"),
@@ -119,9 +122,9 @@ def _displays(clips: list[Json]) -> str:
     return listed(dict.fromkeys(map(text, clips)))
 
 
-def _stereo_table(pairs: list[Json], names: Mapping[str, str]) -> Table:
+def _stereo_table(pairs: list[Json]) -> Table:
     keys = ("least", "most", "mean", "deviation", "vertical", "black", "white")
-    rows = [(names[c["file"]], *(f"{c['stereo'][f'{key}_percent']:z.2f}" for key in keys)) for c in pairs]
+    rows = [(c["file"], *(f"{c['stereo'][f'{key}_percent']:z.2f}" for key in keys)) for c in pairs]
     return Table(
         ["Clip", *(Column(key.capitalize(), "right") for key in keys)],
         rows,

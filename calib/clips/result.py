@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from calib.clips.batch import latest_entries
 from calib.clips.checks import lab_findings, own_findings, source_findings
 from calib.clips.description import Description
+from calib.clips.entries import Described, latest_entries, measured_clips
 from calib.clips.findings import Finding, allowances, as_check, readable, verdict_of
 from calib.clips.limits import RULES
 from calib.clips.stereo_checks import stereo_figures, stereo_findings
@@ -49,9 +49,7 @@ def sound(record: Record) -> Iterator[None]:
 
 def descriptions_of(record: Record) -> dict[str, Description]:
     """The clips that were measured, by file, in the order of the list."""
-    entries = latest_entries(record)
-    found = (entries.get(listing["file"]) for listing in record.header["clips"])
-    return {entry["file"]: Description(entry) for entry in found if entry and entry["type"] == "measured"}
+    return {file: Description(entry) for file, entry in measured_clips(record, Described).items()}
 
 
 def judge_clips(record: Record) -> Outcome:
@@ -63,11 +61,14 @@ class _Judge:
     def __init__(self, record: Record) -> None:
         self._record, header = record, record.header
         self._lab = parse_lab(header["lab"], f"{record.name}, line 1") if header.get("lab") else None
-        self._clips = descriptions_of(record)
+        self._entries = latest_entries(record, Described)
+        self._clips = {
+            file: Description(one) for file, one in self._entries.items() if isinstance(one, Described)
+        }
         self._first_with: dict[str, str] = {}
 
     def outcome(self) -> Outcome:
-        entries, header = latest_entries(self._record), self._record.header
+        entries, header = self._entries, self._record.header
         clips, unread, checks = [], [], []
         for listing in header["clips"]:
             name = listing["file"]
@@ -95,13 +96,13 @@ class _Judge:
         yield Finding("duplicate", unique, found, "See that each file was made as it should be.")
         if "source" in listing:
             yield from source_findings(clip, self._clips.get(listing["source"]), header["limits"])
-        if clip.entry["stereo"]:
-            yield from stereo_findings(stereo_figures(clip.entry["stereo"]), header["limits"], self._lab)
+        if clip.entry.stereo:
+            yield from stereo_findings(stereo_figures(clip.entry.stereo), header["limits"], self._lab)
 
     def _cautions(self) -> Iterator[str]:
         if self._lab is None:
             yield "No lab file was given, so size, rate, depth and colour were not checked against a display."
-        displays = [clip.entry["display"] for clip in self._clips.values()]
+        displays = [clip.entry.display for clip in self._clips.values()]
         if self._record.header["qualification"] and any(one and not one["measured"] for one in displays):
             yield "Some clips are not of the measured display's transfer, so P.910's default was used."
 
@@ -110,12 +111,12 @@ def _described(clip: Description) -> Json:
     facts = {
         name: getattr(clip.facts, name) for name in (*_SHOWN_FACTS, "pixel_format", "tags", "interlaced")
     }
-    stereo = clip.entry["stereo"] and stereo_figures(clip.entry["stereo"])
-    return {"sha256": clip.entry["sha256"]} | facts | clip.figures() | {"stereo": stereo}
+    stereo = clip.entry.stereo and stereo_figures(clip.entry.stereo)
+    return {"sha256": clip.entry.sha256} | facts | clip.figures() | {"stereo": stereo}
 
 
 def _fingerprint(clip: Description) -> str:
     """The same for the same pictures, in whatever file. The thumbnail speaks for their colour."""
-    series, right = clip.entry["series"], (clip.entry["stereo"] or {}).get("right_sha256")
+    series, right = clip.entry.series, (clip.entry.stereo or {}).get("right_sha256")
     parts = [clip.facts.width, clip.facts.height, right, *(series[name] for name in ("si", "ti", "mean"))]
-    return hashlib.sha256(json.dumps([*parts, clip.entry["thumbnail"]]).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([*parts, clip.entry.thumbnail]).encode()).hexdigest()

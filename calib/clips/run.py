@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from calib.clips.batch import Watcher, work_through
+from calib.clips.entries import Compared, Described
 from calib.clips.extra import av, cv2
 from calib.clips.facts import ClipTransfer, Progress
 from calib.clips.limits import QualifiedDisplay, limits_for, refresh_for
@@ -27,7 +28,7 @@ def describe_clips(
     qualified: QualifiedDisplay | None = None,
 ) -> Record:
     """Measure each clip and each source. Without `lab`, that of the qualification is used."""
-    from calib.clips.describing import describe
+    from calib.clips.measuring import describe
 
     if lab and qualified and (other := lab.display.differs_from(qualified.lab.display)):
         raise InputError(
@@ -50,7 +51,7 @@ def describe_clips(
         display = _display_for(clip.facts.transfer, qualified)
         return clip.facts.frames, partial(describe, clip, display, packing=wanted.packing, right=right)
 
-    return work_through(folder, header, clips, prepare, lambda one: (one.clip, one.right), watcher)
+    return work_through(folder, header, Described, clips, prepare, lambda one: (one.clip, one.right), watcher)
 
 
 def compare_clips(folder: RunFolder, pairs: Sequence[Wanted], watcher: Watcher) -> Record:
@@ -71,7 +72,7 @@ def compare_clips(folder: RunFolder, pairs: Sequence[Wanted], watcher: Watcher) 
         refuse_unfit(source, processed)
         return processed.facts.frames, partial(compare, source, processed)
 
-    return work_through(folder, header, pairs, prepare, lambda one: (one.clip, one.source), watcher)
+    return work_through(folder, header, Compared, pairs, prepare, lambda one: (one.clip, one.source), watcher)
 
 
 def _header(folder: RunFolder, **fields: Any) -> Entry:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from calib.clips.entries import Described
 from calib.clips.facts import ClipFacts
 from calib.clips.limits import limits_for
 from calib.clips.result import KIND
@@ -45,7 +46,7 @@ def simulate_clips(
     )
     facts = _facts(lab, refresh_hz / max(round(refresh_hz / _RATE_HZ), 1), duration_s)
     with RecordWriter.create(folder, header) as writer:
-        writer.extend("measured", [_measures(name, one or name, facts) for name, one in made_from.items()])
+        writer.add(*(Described(**_measures(name, one or name, facts)) for name, one in made_from.items()))
         return writer.record
 
 

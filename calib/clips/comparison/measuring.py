@@ -17,7 +17,7 @@ from calib.clips.comparison.matching import LevelChange, Matcher, rough_shift
 from calib.clips.comparison.pictures import R3_STEPS, Pair
 from calib.clips.comparison.shift import Shift, ShiftErrors, ShiftTracker, best_shift, overlap
 from calib.clips.comparison.timing import align_in_time
-from calib.clips.facts import Progress, raw_format_hint
+from calib.clips.facts import Progress, file_sha256, raw_format_hint
 from calib.clips.pixels import Luma
 from calib.clips.reading import Clip
 from calib.errors import InputError
@@ -42,7 +42,10 @@ def refuse_unfit(source: Clip, processed: Clip) -> None:
 
 def compare(source: Clip, processed: Clip, progress: Progress) -> dict[str, Any]:
     """What a record keeps of a comparison, as JSON. Raises `InputError`."""
-    return _Comparison(Pair(source, processed), progress).measures()
+    with ThreadPoolExecutor(1) as hasher:
+        own, of_source = (hasher.submit(file_sha256, clip.path) for clip in (processed, source))
+        measures = _Comparison(Pair(source, processed), progress).measures()
+    return measures | {"sha256": own.result(), "source_sha256": of_source.result()}
 
 
 class _Comparison:

@@ -1,22 +1,23 @@
 """The comparisons' pages in a report."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from calib.clips.batch import latest_entries
 from calib.clips.comparison.constants import LABEL
 from calib.clips.comparison.result import judge_comparisons
 from calib.clips.comparison.score import score_of
-from calib.clips.pages import MOST_CHARTED, check_blocks, combined, curve, short_names, tally
+from calib.clips.entries import Compared, measured_clips, without_folders
+from calib.clips.pages import MOST_CHARTED, check_blocks, combined, curve, tally
 from calib.runs.contribution import Context, Contribution
 from calib.runs.outcome import Json
-from calib.runs.record import Entry, Record
+from calib.runs.record import Record
 from calib.standards.english import counted
 from reports import Axis, Block, Cell, Chart, Column, Heading, Paragraph, SideBySide, Table
 
 
 def contribute(records: Sequence[Record], context: Context) -> Contribution:
+    records = list(map(without_folders, records))
     results = [judge_comparisons(record).to_json() for record in records]
     count = sum(len(result["comparisons"]) for result in results)
     methods = (
@@ -28,16 +29,16 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
 
 
 def _blocks(record: Record, result: Json, path: str) -> Iterator[Block]:
-    comparisons, names, entries = result["comparisons"], short_names(record), latest_entries(record)
+    comparisons, entries = result["comparisons"], measured_clips(record, Compared)
     if comparisons:
-        yield _table(comparisons, names, path)
-    yield from check_blocks(result, names, path)
+        yield _table(comparisons, path)
+    yield from check_blocks(result, path)
     # Those with a fault come first, so that they are charted however many clips there are.
     moving = [
         one for one in sorted(comparisons, key=lambda one: not one["findings"]) if one["source_frames"][1:]
     ]
     for one in moving[:MOST_CHARTED]:
-        yield Heading(names[one["file"]], 2)
+        yield Heading(one["file"], 2)
         yield _charts(entries[one["file"]])
     if len(moving) > MOST_CHARTED:
         yield Paragraph(f"The other {len(moving) - MOST_CHARTED} are not charted.", "note")
@@ -47,10 +48,10 @@ def psnr_text(psnr_db: float | None) -> str:
     return "no error" if psnr_db is None else f"{psnr_db:.2f} dB"
 
 
-def _table(comparisons: list[Json], names: Mapping[str, str], path: str) -> Table:
+def _table(comparisons: list[Json], path: str) -> Table:
     rows = [
         (
-            Cell(names[one["file"]], note=f"from {names[one['source']]}"),
+            Cell(one["file"], note=f"from {names[one['source']]}"),
             "; ".join(one["findings"]) or "follows its source",
             Cell(psnr_text(one["psnr_db"]), claim=f"{path}/comparisons/{index}/psnr_db"),
             Cell(f"{one['score']:.2f}", claim=f"{path}/comparisons/{index}/score"),
@@ -67,11 +68,11 @@ def _table(comparisons: list[Json], names: Mapping[str, str], path: str) -> Tabl
     )
 
 
-def _charts(entry: Entry) -> SideBySide:
-    rate_hz, source_rate_hz = (entry[name]["rate_hz"] or 1 for name in ("facts", "source_facts"))
-    matches = np.array(entry["source_frames"], float)
+def _charts(entry: Compared) -> SideBySide:
+    rate_hz, source_rate_hz = entry.facts.rate_hz or 1, entry.source_facts.rate_hz or 1
+    matches = np.array(entry.source_frames, float)
     ahead = matches - np.arange(len(matches)) * source_rate_hz / rate_hz
-    errors = np.array(entry["features"]["squared_error"])
+    errors = np.array(entry.features["squared_error"])
     psnr = -10 * np.log10(np.where(errors > 0, errors, np.nan))
     time = Axis("Time, s", low=0, high=len(matches) / rate_hz)
     span = Axis("Frames", low=min(np.nanmin(ahead), 0) - 1, high=max(np.nanmax(ahead), 0) + 1)

@@ -2,22 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import Any
 
-from calib.clips.batch import latest_entries
 from calib.clips.checks import Limits, level_finding, timing_finding
 from calib.clips.comparison.constants import LABEL
 from calib.clips.comparison.score import score_of
-from calib.clips.facts import ClipFacts
+from calib.clips.entries import Compared, latest_entries
 from calib.clips.findings import Finding, allowances, as_check, hertz, readable, some, verdict_of
 from calib.clips.glimpses import loaded
 from calib.clips.likeness import Likeness
 from calib.clips.limits import COMPARISON_RULES
 from calib.clips.result import sound
 from calib.runs.outcome import Json, Outcome
-from calib.runs.record import Entry, Record
+from calib.runs.record import Record
 from calib.standards.english import counted
 
 KIND = "comparison"
@@ -33,16 +32,16 @@ _STILL_MOTION = 0.5
 def judge_comparisons(record: Record) -> Outcome:
     comparisons, unread, checks = [], [], []
     with sound(record):
-        entries = latest_entries(record)
+        entries = latest_entries(record, Compared)
         for listing in record.header["clips"]:
             entry = entries.get(listing["file"])
             findings = [readable(entry, listing["file"])]
-            if entry and findings[0].passed:
+            if isinstance(entry, Compared):
                 findings += _findings(entry, record.header["limits"])
             own = [as_check(finding, listing, COMPARISON_RULES[finding.id]) for finding in findings]
             checks += own
             head = {"file": listing["file"], "source": listing["source"], "verdict": verdict_of(own)}
-            if entry and findings[0].passed:
+            if isinstance(entry, Compared):
                 faults = [finding.found for finding in findings if not finding.passed]
                 comparisons.append(head | {"findings": faults} | _figures(entry))
             else:
@@ -53,18 +52,16 @@ def judge_comparisons(record: Record) -> Outcome:
     return Outcome(KIND, verdict_of(checks), record.simulated, checks, None, allowances(checks), fields)
 
 
-def _figures(entry: Entry) -> Json:
+def _figures(entry: Compared) -> Json:
     score = score_of(entry)
-    errors = entry["features"]["squared_error"]
-    matched = [
-        error for error, match in zip(errors, entry["source_frames"], strict=True) if match is not None
-    ]
+    errors = entry.features["squared_error"]
+    matched = [error for error, match in zip(errors, entry.source_frames, strict=True) if match is not None]
     mean_error = sum(matched) / len(matched)
     return {
-        "source_frames": entry["source_frames"],
-        "shift_px": list(Counter(map(tuple, entry["shifts_px"])).most_common(1)[0][0]),
-        "gain": entry["gain"],
-        "offset": entry["offset"],
+        "source_frames": entry.source_frames,
+        "shift_px": list(Counter(map(tuple, entry.shifts_px)).most_common(1)[0][0]),
+        "gain": entry.gain,
+        "offset": entry.offset,
         "psnr_db": round(-10 * math.log10(mean_error), 3) if mean_error else None,
         "score": round(score.value, 3),
         "score_label": LABEL,
@@ -75,8 +72,8 @@ def _figures(entry: Entry) -> Json:
     }
 
 
-def _findings(entry: Entry, limits: Limits) -> Iterator[Finding]:
-    facts, source = entry["facts"], entry["source_facts"]
+def _findings(entry: Compared, limits: Limits) -> Iterator[Finding]:
+    facts, source = entry.facts, entry.source_facts
     timeline = _Timeline(entry)
     delay = _listing("delay", timeline.delays(), "starts and ends with its source", "Cut both clips alike.")
     yield delay._replace(caused_by="frozen" if timeline.only_ends_frozen() else "")
@@ -85,28 +82,27 @@ def _findings(entry: Entry, limits: Limits) -> Iterator[Finding]:
     yield skips._replace(caused_by="frozen" if timeline.only_skips_to_catch_up() else "")
     cure = "Convert the rate by dropping or repeating frames. For a raw file, see that --rate is right."
     yield _listing("speed", timeline.speeds(), "plays at its source's speed", cure)
-    if "uneven_frames" in entry:
-        yield _timing(entry)
+    yield _timing(entry)
     yield _listing("unmatched", timeline.strangers(), "every frame is in the source", _AGAIN)
     yield _listing("shift", timeline.shifts(), "not moved", "Look for a crop or a padding in its making.")
-    yield level_finding("levels", entry["gain"], entry["brighter_percent"], limits)
-    if "glimpses" in entry:
-        glimpses, originals = loaded(entry["glimpses"]), loaded(entry["source_glimpses"])
-        likeness = Likeness(ClipFacts(**facts), glimpses, ClipFacts(**source), originals, aligned=True)
+    yield level_finding("levels", entry.gain, entry.brighter_percent, limits)
+    if entry.glimpses:
+        glimpses, originals = loaded(entry.glimpses), loaded(entry.source_glimpses)
+        likeness = Likeness(facts, glimpses, source, originals, aligned=True)
         yield likeness.orientation("orientation")
         yield likeness.chroma("chroma")
-    lost = entry["concealed_frames"]
+    lost = entry.concealed_frames
     found = f"the decoder hid lost data in {counted(lost, 'frame')}" if lost else "no data was lost"
     yield Finding("lost_data", not lost, found, "Players hide it in different ways: decode the clip to .y4m.")
-    own, others = (f"{one['width']}×{one['height']}, {hertz(one['rate_hz'])}" for one in (facts, source))
+    own, others = (f"{one.width}×{one.height}, {hertz(one.rate_hz)}" for one in (facts, source))
     cure = "It was compared at the size of its source, as a player would show it."
     yield Finding("format", own == others, f"{own}, where its source has {others}", cure, required=False)
 
 
-def _timing(entry: Entry) -> Finding:
+def _timing(entry: Compared) -> Finding:
     """Frames are aligned by their numbers, which stand for times only if both clips' stamps are even."""
-    own = timing_finding(entry["uneven_frames"], entry["facts"]["overrun_s"])
-    source = timing_finding(entry["source_uneven_frames"], entry["source_facts"]["overrun_s"])
+    own = timing_finding(entry.uneven_frames, entry.facts.overrun_s)
+    source = timing_finding(entry.source_uneven_frames, entry.source_facts.overrun_s)
     if source.passed or not own.passed:
         return own
     return source._replace(found=f"in its source: {source.found}", cure="Give the source a constant rate.")
@@ -120,10 +116,10 @@ def _listing(check_id: str, faults: Iterator[str], otherwise: str, cure: str) ->
 class _Timeline:
     """The alignment in plain words. Times are those of the processed clip."""
 
-    def __init__(self, entry: Mapping[str, Any]) -> None:
-        self._entry, self._matches = entry, entry["source_frames"]
-        self._rate_hz = entry["facts"]["rate_hz"] or 1
-        pace = (entry["source_facts"]["rate_hz"] or 1) / self._rate_hz
+    def __init__(self, entry: Compared) -> None:
+        self._entry, self._matches = entry, entry.source_frames
+        self._rate_hz = entry.facts.rate_hz or 1
+        pace = (entry.source_facts.rate_hz or 1) / self._rate_hz
         self._usual_step, self._usual_showings = math.ceil(pace - 0.01), math.ceil(1 / pace - 0.01)
         self._pace, self._showings = pace, Counter(self._matches)
         self._matched = [(number, match) for number, match in enumerate(self._matches) if match is not None]
@@ -142,7 +138,7 @@ class _Timeline:
     def _late_and_early(self) -> tuple[int, int]:
         """By how many source frames the clip starts late, and ends early."""
         (first, first_match), (last, last_match) = self._matched[0], self._matched[-1]
-        left = self._entry["source_facts"]["frames"] - 1 - last_match
+        left = self._entry.source_facts.frames - 1 - last_match
         return round(first_match - first * self._pace), round(
             left - (len(self._matches) - 1 - last) * self._pace
         )
@@ -191,17 +187,17 @@ class _Timeline:
 
     def speeds(self) -> Iterator[str]:
         """Between two rates, each step may be a usual one, while their sum runs ahead or falls behind."""
-        source = self._entry["source_facts"]
-        source_hz, overrun_s = source["rate_hz"] or 1, self._entry["facts"].get("overrun_s", 0)
+        source = self._entry.source_facts
+        source_hz, overrun_s = source.rate_hz or 1, self._entry.facts.overrun_s
         # In source frames. ffmpeg's -r lags by two frames before it drops one, and a match may be one out.
         slack = 2 * max(self._pace, 1) + 1.5
-        excess = len(self._matches) * self._pace + overrun_s * source_hz - source["frames"]
+        excess = len(self._matches) * self._pace + overrun_s * source_hz - source.frames
         right_length = abs(excess) <= max(self._pace, 1) + 1
         if right_length and overrun_s:
             return  # its time stamps keep the speed, and only its stated rate is wrong
         if right_length:
             slack = max(slack, _MOST_WANDER_S * source_hz)
-        elif len(self._matches) == source["frames"]:
+        elif len(self._matches) == source.frames:
             slack = _MOST_UNCONVERTED_DRIFT
         spans = []
         for stretch in self._running(without_stills=right_length):
@@ -220,7 +216,7 @@ class _Timeline:
         stretch: list[tuple[int, int]] = []
         for match, first, frames in self._runs(self._matches):
             sound = match is not None and frames <= self._usual_showings
-            sound = sound and not (without_stills and self._entry["source_motion"][match] < _STILL_MOTION)
+            sound = sound and not (without_stills and self._entry.source_motion[match] < _STILL_MOTION)
             if stretch and (not sound or match - stretch[-1][1] > self._usual_step):
                 yield stretch
                 stretch = []
@@ -235,7 +231,7 @@ class _Timeline:
                 yield f"{counted(frames, 'frame')} {self._at(first)} not found in the source"
 
     def shifts(self) -> Iterator[str]:
-        runs = list(self._runs(self._entry["shifts_px"]))
+        runs = list(self._runs(self._entry.shifts_px))
         for (right, down), first, _ in runs:
             ways = ((right, "right", "left"), (down, "down", "up"))
             parts = [f"{counted(abs(n), 'pixel')} {on if n > 0 else back}" for n, on, back in ways if n]

@@ -1,15 +1,14 @@
 """From the features of the frames to a score from 1 to 5 (§6.8, §6.9). It needs only the record."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from calib.clips.comparison import constants
 from calib.clips.comparison.constants import Curve
+from calib.clips.entries import Compared
 
 Floats = NDArray[np.float64]
 
@@ -31,9 +30,9 @@ class Score:
         return 4 * self.smoothness * self.coding * self.transient + 1
 
 
-def score_of(measures: Mapping[str, Any]) -> Score:
-    features = {name: np.array(values) for name, values in measures["features"].items()}
-    period_s = 1 / (measures["facts"]["rate_hz"] or 1)
+def score_of(measures: Compared) -> Score:
+    features = {name: np.array(values) for name, values in measures.features.items()}
+    period_s = 1 / (measures.facts.rate_hz or 1)
     d_s = 1 - features["s_m"] + constants.TAIL_WEIGHT * features["s_delta"]
     d_diff = features["d_m"] + constants.TAIL_WEIGHT * features["d_delta"]
     s_coding, s_transient = _split(d_s, constants.SIMILARITY_CODING, constants.SIMILARITY_TRANSIENT)
@@ -62,13 +61,15 @@ def repeat_probability(motion: ArrayLike) -> Floats:
     return np.clip(1.5 - np.asarray(motion, dtype=np.float64) / constants.REPEAT_MOTION, 0, 1)
 
 
-def jerkiness(measures: Mapping[str, Any]) -> Floats:
+def jerkiness(measures: Compared) -> Floats:
     """In seconds, at the last frame of each picture: its time on screen, weighted by how much longer that is
     than in the source, and by the jump that follows."""
-    motion, source_motion = np.array(measures["motion"]), np.array(measures["source_motion"])
-    period_s, source_period_s = (1 / (measures[name]["rate_hz"] or 1) for name in ("facts", "source_facts"))
+    motion, source_motion = np.array(measures.motion), np.array(measures.source_motion)
+    period_s, source_period_s = (
+        1 / (facts.rate_hz or 1) for facts in (measures.facts, measures.source_facts)
+    )
     repeats, source_repeats = repeat_probability(motion), repeat_probability(source_motion)
-    matches, held_s = measures["source_frames"], np.full(len(motion), period_s)
+    matches, held_s = measures.source_frames, np.full(len(motion), period_s)
     for number in range(1, len(motion)):
         match = matches[number]
         if match is not None and match == matches[number - 1]:

@@ -2,45 +2,27 @@
 
 from pathlib import Path
 
+from calib.clips.listing import MOST_CLIPS
+from calib.clips.lists import read_list
 from calib.errors import InputError
 from calib.files.names import first_spellings, name_key
-from calib.files.tables import Row, Table, read_table
+from calib.files.tables import Row, Table
 from calib.files.text import quoted
 from calib.sessions.plan import ListedClip
 
-MAX_BYTES = 2**20
-MAX_CLIPS = 5000
-
-_HEADINGS = {
-    "source": ("source", "src", "reference", "original"),
-    "clip": ("clip", "processed", "processedclip", "pvs"),
-    "quality": ("quality", "expectedquality", "expected"),
-    "condition": ("condition", "hrc"),
-    "pair": ("pair", "cell"),
-    "training": ("training", "practice"),
-}
 _YES = ("yes", "y", "true", "x", "1", "training", "да", "是")
 _NO = ("", "no", "n", "false", "0", "-", "test", "нет", "否")
 
 
 def read_clip_list(path: Path, *, sheet: str | None = None, encoding: str | None = None) -> list[ListedClip]:
     """A table with a row for each processed clip. Each name is given its first spelling."""
-    table = read_table(path, max_bytes=MAX_BYTES, sheet=sheet, encoding=encoding)
-    rows = [row for row in table.rows if not row.blank]
-    start = next(
-        (index for index, row in enumerate(rows[:20]) if {"source", "clip"} <= set(_columns(row))), None
-    )
-    if start is None:
-        raise InputError(
-            f"{table.place(rows[0])}: this must be a header with `source`, `clip` and `condition`."
-        )
-    header, *rows = rows[start:]
-    if not 0 < len(rows) <= MAX_CLIPS:
-        raise InputError(
-            f"{table.place()}: {len(rows)} clips are listed. A design has from 1 to {MAX_CLIPS}."
-        )
-    columns = _columns(header)
-    clips = [_read_row(table, header, row, columns) for row in rows]
+    listed = read_list(path, sheet=sheet, encoding=encoding)
+    table, rows = listed.table, listed.rows
+    if "source" not in listed.columns:
+        raise InputError(f"{table.place()}: the list needs a header with `source`, `clip` and `condition`.")
+    if len(rows) > MOST_CLIPS:
+        raise InputError(f"{table.place()}: {len(rows)} clips are listed. A design has up to {MOST_CLIPS}.")
+    clips = [_read_row(table, row, listed.columns) for row in rows]
     files = first_spellings([*(clip.source for clip in clips), *(clip.file for clip in clips)])
     labels = first_spellings(label for clip in clips for label in (clip.condition or "", clip.pair))
     clips = [
@@ -56,18 +38,7 @@ def read_clip_list(path: Path, *, sheet: str | None = None, encoding: str | None
     return clips
 
 
-def _columns(header: Row) -> dict[str, int]:
-    words = ["".join(filter(str.isalpha, name_key(cell).split("(")[0])) for cell in header.cells]
-    return {
-        role: next(words.index(name) for name in names if name in words)
-        for role, names in _HEADINGS.items()
-        if set(names) & set(words)
-    }
-
-
-def _read_row(table: Table, header: Row, row: Row, columns: dict[str, int]) -> ListedClip:
-    if table.sheet is None and any(row.cells[len(header.cells) :]):
-        raise InputError(f"{table.place(row)}: this row has more cells than the header. Mend it.")
+def _read_row(table: Table, row: Row, columns: dict[str, int]) -> ListedClip:
     texts = {role: row.cell(column) for role, column in columns.items()}
     for role in ("source", "clip"):
         if not texts[role] or not texts[role].isprintable():

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from calib.cli import app
-from calib.clips.describing import describe
+from calib.clips.measuring import describe
 from calib.clips.reading import Clip
 from calib.clips.signal import DEFAULT_DISPLAYS
 
