@@ -14,8 +14,7 @@ import numpy as np
 import instruments
 from benchmarks.calibration_displays import Meter, displays
 from benchmarks.calibration_peer import brightest_d65, dispcal_curves, errors, score_curves
-from calib.bench.simulated import SimulatedBench
-from calib.bench.simulation import DisplayModel, SimulatedLab
+from calib.bench.simulation import DisplayModel, SimulatedBench, SimulatedLab
 from calib.calibration.kind import CALIBRATION
 from calib.calibration.run import Job, calibrate
 from calib.calibration.target import Target

@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.campaign_labs import UNCERTAINTY, Case, FaultyLab, draw
 from calib.bench import UntrustedError
-from calib.bench.simulated import SimulatedBench
+from calib.bench.simulation import SimulatedBench
 from calib.display.colours import signal_transfer
 from calib.qualification.assessment import assess
 from calib.qualification.kind import QUALIFICATION

@@ -9,8 +9,13 @@ from typing import TextIO
 import patterns
 from calib.bench.player import open_lab_player
 from calib.bench.reading import SETTLE_S, Bench, is_simulated, patch_scene
-from calib.bench.simulated import SIMULATED_METER, SimulatedBench, simulated_display, simulated_lab
-from calib.bench.simulation import SimulatedLab
+from calib.bench.simulation import (
+    SIMULATED_METER,
+    SimulatedBench,
+    SimulatedLab,
+    simulated_display,
+    simulated_lab,
+)
 from calib.display.colours import signal_transfer
 from calib.display.levels import WHITE
 from calib.errors import InputError

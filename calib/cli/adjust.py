@@ -32,11 +32,11 @@ def command(
     player_config: PlayerConfigOption = None,
 ) -> None:
     """Set the display's controls and the lamp, with a live readout."""
-    from calib.calibration.adjust.aims import Aims
-    from calib.calibration.adjust.steps import chosen_steps
     from calib.cli.adjust_console import adjust_live, print_outcomes
     from calib.cli.equipment import Equipment
     from calib.lab.model import load_lab
+    from calib.qualification.adjust.aims import Aims
+    from calib.qualification.adjust.steps import chosen_steps
     from calib.standards.profile import profile_for
 
     lab = load_lab(lab_file)

@@ -8,12 +8,12 @@ from rich.text import Text
 
 from calib.bench import is_simulated
 from calib.bench.opening import origin_of
-from calib.calibration.adjust.aims import Aims
-from calib.calibration.adjust.readout import BAR_REACH, Bar, Readout
-from calib.calibration.adjust.steps import STEPS, adjust
 from calib.cli.dialogue import Dialogue
 from calib.cli.equipment import Equipment, attended_bench, nobody_answers, place_meter
 from calib.cli.terminal import console, print_json, print_table, say
+from calib.qualification.adjust.aims import Aims
+from calib.qualification.adjust.readout import BAR_REACH, Bar, Readout
+from calib.qualification.adjust.steps import STEPS, adjust
 
 _INDENT = " " * 14
 

@@ -52,7 +52,7 @@ Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2999, 1, 1))]
 
 class Site(Table):
     name: Name = ""
-    organisation: Words = ""
+    organisation: Name = ""
     address: Words = ""
     operator: Words = ""
 

@@ -12,6 +12,7 @@ from calib.errors import InputError
 from calib.files.text import quoted
 from calib.files.toml import AsWord, Table, Text, nearest, read_toml, refuse_newer, validated
 from calib.lab.model import Lab, Tolerance
+from calib.standards.drift import WHITE_DRIFT_SHARE
 from calib.standards.limit import Limit, Source
 from calib.standards.quantities import QUANTITIES, is_yes_or_no
 
@@ -107,7 +108,7 @@ def load_profile(name: str | Path, folder: Path = Path(), *, baseline: bool = Fa
         profile = _own(plain)
     else:
         profile = parse_profile(_tables(str(name), folder, _MAX_DEPTH), str(name))
-    daily = {k: v for k, v in _own("_baseline").checks.items() if k not in profile.checks} if baseline else {}
+    daily = {k: v for k, v in _daily().items() if k not in profile.checks} if baseline else {}
     return profile.model_copy(update={"checks": profile.checks | daily})
 
 
@@ -212,6 +213,12 @@ def _marked_as_the_labs(own: dict[str, Any], base: dict[str, Any], path: Path) -
             )
     labs_panel = {"clause": f"Profile {own['name']}"} | panel | {"source": "lab"} if panel else {}
     return own | {"checks": marked, "panel": labs_panel}
+
+
+@cache
+def _daily() -> dict[str, Limit]:
+    white = {"checks": {"baseline_white": {"max": 100 * WHITE_DRIFT_SHARE}}}
+    return parse_profile(_merged(_built_in("_baseline"), white)).checks
 
 
 @cache

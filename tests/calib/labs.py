@@ -3,8 +3,7 @@
 import json
 import tomllib
 
-from calib.bench.simulated import SimulatedBench, simulated_lab
-from calib.bench.simulation import DisplayModel
+from calib.bench.simulation import DisplayModel, SimulatedBench, simulated_lab
 from calib.lab.model import parse_lab
 from calib.qualification.assessment import assess
 from calib.qualification.kind import QUALIFICATION

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 from calib.bench import UntrustedError
-from calib.bench.simulated import SimulatedBench
-from calib.bench.simulation import DisplayModel, SimulatedLab
+from calib.bench.simulation import DisplayModel, SimulatedBench, SimulatedLab
 from calib.calibration.kind import CALIBRATION
 from calib.calibration.report import contribute
 from calib.calibration.result import result_of

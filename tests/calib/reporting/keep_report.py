@@ -10,8 +10,7 @@ from pathlib import Path
 from pypdf import PdfWriter
 
 from calib import __version__
-from calib.bench.simulated import SimulatedBench
-from calib.bench.simulation import DisplayModel, SimulatedLab
+from calib.bench.simulation import DisplayModel, SimulatedBench, SimulatedLab
 from calib.calibration.kind import CALIBRATION
 from calib.calibration.run import Job, calibrate
 from calib.calibration.target import Target

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from calib.bench.reading import MIXED_METERS, Bench, is_simulated
-from calib.bench.simulation import DISPLAYS, DisplayModel, RoomModel, SimulatedLab
+from calib.bench.simulation.display import DISPLAYS, DisplayModel
+from calib.bench.simulation.lab import RoomModel, SimulatedLab
 from calib.display.colorimetry import GAMUTS
 from calib.display.colours import signal_transfer
 from calib.errors import InputError

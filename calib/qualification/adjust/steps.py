@@ -6,14 +6,14 @@ from typing import Protocol
 
 from calib.bench import Bench
 from calib.bench.reading import patch_scene
-from calib.calibration.adjust import readout
-from calib.calibration.adjust.aims import Aims
-from calib.calibration.adjust.panel import with_readout
-from calib.calibration.adjust.readout import Readout
 from calib.display.levels import BLACK, WHITE
 from calib.errors import InputError
 from calib.files.text import quoted
 from calib.lab.aim import Aim
+from calib.qualification.adjust import readout
+from calib.qualification.adjust.aims import Aims
+from calib.qualification.adjust.panel import with_readout
+from calib.qualification.adjust.readout import Readout
 from instruments import Reading
 from patterns import Frame, InteractiveOutput, rasterise, render
 from patterns.encoding import narrow

@@ -1,6 +1,6 @@
 """The readout, drawn at the foot of the screen under test, where it is clear of the meter and of PLUGE."""
 
-from calib.calibration.adjust.readout import BAR_REACH, Readout
+from calib.qualification.adjust.readout import BAR_REACH, Readout
 from patterns import Frame
 from patterns.lettering import draw_text
 

@@ -3,14 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from calib.bench.simulated import SimulatedBench
-from calib.bench.simulation import DisplayModel, RoomModel, SimulatedLab
-from calib.calibration.adjust import readout
-from calib.calibration.adjust.aims import Aims
-from calib.calibration.adjust.steps import STEPS, adjust, chosen_steps
+from calib.bench.simulation import DisplayModel, RoomModel, SimulatedBench, SimulatedLab
 from calib.display.colorimetry import D65, GAMUTS, delta_uv, rgb_to_xyz_matrix, xy_of, xyz_of
 from calib.errors import InputError
 from calib.lab.model import parse_lab
+from calib.qualification.adjust import readout
+from calib.qualification.adjust.aims import Aims
+from calib.qualification.adjust.steps import STEPS, adjust, chosen_steps
 from calib.standards.profile import load_profile
 from instruments import Reading
 from instruments.emulators import open_emulated

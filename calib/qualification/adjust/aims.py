@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from calib.calibration.adjust.readout import Range
 from calib.display.colorimetry import D65, Xy
 from calib.errors import InputError
 from calib.lab.model import Lab
+from calib.qualification.adjust.readout import Range
 from calib.qualification.findings.colour import CIELUV_PER_UV
 from calib.standards.check import aim_of
 from calib.standards.limit import Limit
