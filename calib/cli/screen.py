@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from calib.cli.options import (
+    DatedOption,
     JsonOption,
     LabArgument,
     OutOption,
@@ -81,6 +82,7 @@ def command(
     encoding: Annotated[
         str | None, _option("--encoding", metavar="NAME", help="The imported file's code page.")
     ] = None,
+    dated: DatedOption = None,
     profile_name: ProfileOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
@@ -94,6 +96,7 @@ def command(
     from calib.cli.screen_console import import_panel, print_screening, show_progress
     from calib.cli.terminal import tell
     from calib.errors import InputError
+    from calib.files.dates import stated_day
     from calib.lab.model import load_lab
     from calib.observers import plan as planning
     from calib.observers import screen as recording
@@ -118,7 +121,7 @@ def command(
         table = read_chart_file(chart_file, sheet=sheet, encoding=encoding, observer=observer)
         for note in table.notes:
             tell(note)
-        records = recording.import_charts(table, lab, profile)
+        records = recording.import_charts(table, lab, profile, stated_day(dated) if dated else None)
         if observer is None:
             import_panel(records, RunFolder.claim(SCREENING, out, "screen"), as_json=as_json)
         ending = finish(RunFolder.claim(SCREENING, out, f"screen-{table.rows[0][0].id}"), records[0])

@@ -1,12 +1,13 @@
 """`calib votes`: post-screening and scores."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from calib.cli.options import JsonOption, OutOption, ProfileOption
+from calib.cli.options import DatedOption, JsonOption, OutOption, ProfileOption
 from calib.cli.reading_options import EncodingOption, SheetOption, WhereOption, tell_how_read
 
 _SCALE = re.compile(r"\s*([+-]?\d+(?:\.\d+)?)\s*(?::|\.\.|to|,|-|\s)\s*([+-]?\d+(?:\.\d+)?)\s*")
@@ -128,6 +129,26 @@ def command(
         str | None,
         _option("--choices", "FOR_A,FOR_B", "In a table of comparisons, the marks for a and for b."),
     ] = None,
+    dated: DatedOption = None,
+    shared_out: Annotated[
+        bool,
+        typer.Option("--shared-out", help="The design gives some stimuli to fewer observers on purpose."),
+    ] = False,
+    drop_first: Annotated[
+        int | None,
+        _option(
+            "--drop-first",
+            "SECONDS",
+            "How much of each SDSCE pair to drop: 10 (the default), 100, or 0 if it is dropped already.",
+        ),
+    ] = None,
+    observer_details: Annotated[
+        bool,
+        typer.Option(
+            "--observer-details",
+            help="Put ids in the report and the Annex 2 files, and vision results in the report and tables.",
+        ),
+    ] = False,
     where: WhereOption = None,
     sheet: SheetOption = None,
     encoding: EncodingOption = None,
@@ -146,22 +167,27 @@ def command(
     from calib.cli.session_table import refuse_paper_table
     from calib.cli.terminal import tell
     from calib.cli.votes_output import print_result
+    from calib.errors import Advice
+    from calib.files.dates import stated_day
     from calib.files.selection import parse_where
     from calib.lab.model import load_lab
     from calib.observers.panel import find_screenings, members
     from calib.runs.folder import RunFolder
+    from calib.runs.outcome import Outcome
     from calib.standards.profile import load_profile, profile_for
     from calib.study.finishing import finish
     from calib.votes import read_votes
+    from calib.votes.anonymity import numbered
     from calib.votes.exchange import exchange_files
     from calib.votes.joining import joined
     from calib.votes.kind import VOTES
-    from calib.votes.panel import new_run
+    from calib.votes.panel import new_run, without_a_pass
     from calib.votes.reading.descriptions import describe_from, link_references
     from calib.votes.reading.service import in_service
+    from calib.votes.result import result_of
     from calib.votes.run import record_of
 
-    folder = RunFolder.claim(VOTES, out, "votes")
+    folder = RunFolder.claim(replace(VOTES, names_observers=observer_details), out, "votes")
     lab = load_lab(lab_file) if lab_file else None
     chosen = profile_for(lab, profile) if lab else load_profile(profile) if profile else None
     reading: dict[str, Any] = {"method": method, "scale": _scale(scale), "layout": layout, "header": header}
@@ -171,6 +197,8 @@ def command(
     reading |= {"choices": choices.split(",") if choices else ()}
     settings: dict[str, Any] = {"rule": rule, "threshold": threshold, "exclude": tuple(exclude or ())}
     settings |= {"compare": compare, "edge_correction": _edges(edge_correction)}
+    settings |= {"shared_out": shared_out, "drop_first_s": drop_first}
+    reading |= {"dated": stated_day(dated) if dated else None}
     if _names_runs(paths):
         from calib.cli.session_votes import session_logs
         from calib.sessions.pooling import resting_on, shared_context
@@ -197,11 +225,23 @@ def command(
         run = new_run(paths[0].name, votes, chosen, **settings)
     screened = find_screenings(screenings) if screenings else []
     run = joined(run, screened)
-    jobs = {each.person.id: each.person.occupation or "" for each in members(screened)} if annex2 else {}
-    files, warnings = exchange_files(votes, annex2, lab, occupations=jobs) if annex2 else ({}, [])
-    ending = finish(folder, record_of(run, chosen, lab), also=files)
-    for warning in warnings:
-        tell(warning)
+    analysis = run.analyse()
+    files: dict[Path, bytes] = {}
+    departures: list[str] = []
+    if annex2:
+        handed_on, jobs = replace(votes, simulated=run.simulated), {}
+        if observer_details:
+            jobs = {each.person.id: each.person.occupation or "" for each in members(screened)}
+        else:
+            handed_on, _ = numbered(handed_on, without=run.unfit)
+        files, departures = exchange_files(handed_on, annex2, lab, occupations=jobs)
+    outcome = Outcome.of(VOTES.name, result_of(run, analysis, with_vision=observer_details))
+    ending = finish(folder, record_of(run, chosen, lab), outcome, also=files)
+    for text in departures:
+        tell(text)
+    if failed := without_a_pass(run, analysis.reasons, "fail"):
+        way = Advice.give(*(word for observer in failed for word in ("--exclude", observer)))
+        tell(f"To leave out those who failed the vision screening, give {way}.")
     conclude(ending, lambda: print_result(ending.outcome.to_json()), as_json=as_json)
 
 

@@ -44,7 +44,7 @@ def print_result(result: Result) -> None:
         ("Check", "Value", "Limit", "Verdict"),
         (
             (
-                each["title"] + " (advisory)" * (not each["required"]),
+                each["title"] + ("" if each["required"] else " (does not decide)"),
                 each["value_text"],
                 each["limit"],
                 each["verdict"].replace("_", " "),
@@ -56,6 +56,6 @@ def print_result(result: Result) -> None:
         if check["advice"]:
             say(f"{check['title']}: {check['advice']}")
     say(
-        f"\n{'SIMULATED ' * result['simulated']}{result['verdict'].upper()} ({result['profile']}). "
+        f"\n{'SIMULATED ' if result['simulated'] else ''}{result['verdict'].upper()} ({result['profile']}). "
         f"{wording.headline(result)}"
     )

@@ -4,12 +4,12 @@ import hashlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from calib.errors import Advice, InputError
 from calib.files.dates import DATE_HEADINGS, day_in
-from calib.files.names import name_key
+from calib.files.names import name_key, observer_key
 from calib.files.tables import Row, Table, parse_tables, sheet_choices
 from calib.files.text import quoted, read_bytes
 from calib.observers.charts import Chart, parse_acuity, parse_colour, parse_stereo
@@ -68,26 +68,36 @@ def read_chart_file(
     first_rows: dict[str, Row] = {}
     pairs = list(zip(rows, read, strict=True))
     for row, (person, _) in pairs:
-        if (first := first_rows.setdefault(name_key(person.id), row)) is not row:
+        if (first := first_rows.setdefault(observer_key(person.id), row)) is not row:
             raise InputError(f"{table.place(row)}: {person.id} is also on line {first.line}. Keep one row.")
     unused = [
         quoted(cell) for column, cell in enumerate(heading.cells) if cell and column not in columns.values()
     ]
     notes = [f"{table.name}, line {line} sums up the others, and is left out." for line in sorted(left_out)]
-    notes += [f"These columns were not read, and are not kept: {', '.join(unused)}."] * bool(unused)
-    wanted = tuple(row for row in read if observer is None or name_key(row[0].id) == name_key(observer))
+    if unused:
+        notes.append(f"These columns were not read, and are not kept: {', '.join(unused)}.")
+    wanted = tuple(
+        row for row in read if observer is None or observer_key(row[0].id) == observer_key(observer)
+    )
     if not wanted:
         way = Advice.leave_out("--observer")
         raise InputError(f"{path}: no row is for {observer}. Check the id, or leave out {way}.", advice=[way])
     sources = ", ".join(quoted(heading.cells[column]) for column in columns.values())
     how_read = f"Read from {table.origin}, in the columns {sources}. Observers: {len(wanted)}."
-    dated = {person.id: row.cell(columns["date"]) for row, (person, _) in pairs if "date" in columns}
-    days = {name: day for name, text in dated.items() if (day := day_in(text))}
-    if unread := [
-        name for name, text in dated.items() if name not in days and name_key(text) not in _NOT_TESTED
-    ]:
-        notes.append(f"{quoted(dated[unread[0]])} is not a date such as 2027-03-01, so today is taken.")
+    days = {person.id: day for row, (person, _) in pairs if (day := _day(table, row, columns.get("date")))}
     return ChartFile(wanted, hashlib.sha256(data).hexdigest(), (*table.notes, *notes), (how_read,), days)
+
+
+def _day(table: Table, row: Row, column: int | None) -> date | None:
+    if column is None or name_key(text := row.cell(column)) in _NOT_TESTED:
+        return None
+    day = day_in(text)
+    if day is None or day > datetime.now(UTC).date() + timedelta(days=1):
+        raise InputError(
+            f"{table.place(row, column)}: {quoted(text)} is not a day that has been. Write it with its year "
+            "first, as 2026-03-31."
+        )
+    return day
 
 
 def _field(heading: str) -> str | None:

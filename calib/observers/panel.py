@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
-from calib.files.names import name_key
+from calib.files.names import observer_key
 from calib.observers.person import Person
 from calib.observers.results import (
     KIND,
@@ -35,6 +35,10 @@ class Member:
     """For each test, the result that stands."""
     screenings: tuple[Screening, ...]
     """From the first to the latest."""
+    undated: bool = False
+    """A result that stands was imported without its day."""
+    awaits_a_day: bool = False
+    """A failure stands only because the pass beside it has no day."""
 
     @property
     def simulated(self) -> bool:
@@ -75,7 +79,7 @@ def members(records: Sequence[Record], needs: Needs | None = None) -> list[Membe
     screenings = [assess_screening(record) for record in distinct(records)]
     by_id = defaultdict(list)
     for screening in screenings:
-        by_id[name_key(screening.person.id)].append(screening)
+        by_id[observer_key(screening.person.id)].append(screening)
     tests = needs.tests if needs else [test for screening in screenings for test in screening.needs.tests]
     return [_member(by_id[key], set(tests), as_asked=needs is None) for key in sorted(by_id)]
 
@@ -101,6 +105,9 @@ def strictest(needs: Sequence[Needs]) -> Needs:
 def _member(screenings: Sequence[Screening], needed: set[str], *, as_asked: bool) -> Member:
     # A simulation never speaks for a person who was really screened.
     screenings = [screening for screening in screenings if not screening.simulated] or screenings
+    screenings = _without_redated(screenings)
+    undated: dict[str, bool] = {}
+    unproven: set[str] = set()
     standing = {test_id: not_run(test_id, True) for test_id in needed}
     details: dict[str, Any] = {}
     aborted = screenings[0].aborted
@@ -111,11 +118,31 @@ def _member(screenings: Sequence[Screening], needed: set[str], *, as_asked: bool
         for finding in screening.findings:
             if as_asked and finding.required:
                 needed.add(finding.id)
-            if _replaces(finding, standing.get(finding.id)):
+            earlier = standing.get(finding.id)
+            if screening.undated and earlier and earlier.verdict == "fail" and finding.verdict == "pass":
+                unproven.add(finding.id)  # it may be older than the failure
+            elif _replaces(finding, earlier):
                 standing[finding.id] = finding
+                undated[finding.id] = screening.undated and finding.origin is not None
+                unproven.discard(finding.id)
     findings = tuple(replace(standing[key], required=key in needed) for key in in_order(list(standing)))
     verdict = verdict_of([finding.verdict for finding in findings if finding.required], aborted)
-    return Member(Person(**details), verdict, findings, tuple(screenings))
+    has_no_day = any(undated.get(test_id) for test_id in needed)
+    return Member(
+        Person(**details), verdict, findings, tuple(screenings), has_no_day, bool(unproven & needed)
+    )
+
+
+def _without_redated(screenings: Sequence[Screening]) -> list[Screening]:
+    """Results that were imported again with their day count once, on that day."""
+
+    def redated(undated: Screening) -> bool:
+        return any(
+            not each.undated and each.created >= undated.created and each.findings == undated.findings
+            for each in screenings
+        )
+
+    return [each for each in screenings if not (each.undated and redated(each))]
 
 
 def _replaces(later: Finding, earlier: Finding | None) -> bool:

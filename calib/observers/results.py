@@ -80,6 +80,8 @@ class Screening:
     """What was assumed of the display."""
     warnings: tuple[str, ...]
     provenance: Provenance
+    undated: bool = False
+    """It was imported, and nobody stated its day."""
 
     @property
     def verdict(self) -> Verdict:
@@ -135,6 +137,7 @@ def assess_screening(record: Record) -> Screening:
             notes=tuple(header["notes"]),
             warnings=tuple(mark_queries(header["marks"])),
             provenance=Provenance.of([record]),
+            undated="imported_sha256" in header and not header.get("dated"),
         )
 
 

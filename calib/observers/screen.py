@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from datetime import date
 
 from calib.errors import EquipmentError
 from calib.files.dates import end_of
@@ -26,17 +27,24 @@ def record_charts(header: Entry, charts: Sequence[Chart], origin: Origin) -> Rec
         return writer.record
 
 
-def import_charts(table: ChartFile, lab: Lab, profile: Profile) -> list[Record]:
-    """A record for each row."""
+def import_charts(table: ChartFile, lab: Lab, profile: Profile, dated: date | None = None) -> list[Record]:
+    """A record for each row. `dated` is the day of those rows that state none."""
     return [
         record_charts(
-            screening_header(lab, profile, person, notes=table.how_read, imported_sha256=table.sha256)
-            | ({"dated": end_of(table.days[person.id]).isoformat()} if person.id in table.days else {}),
+            screening_header(
+                lab, profile, person, how_read=list(table.how_read), imported_sha256=table.sha256
+            )
+            | on_day(table.days.get(person.id, dated)),
             charts,
             "imported",
         )
         for person, charts in table.rows
     ]
+
+
+def on_day(day: date | None) -> Entry:
+    """The header's field for the day on which charts were read."""
+    return {"dated": end_of(day).isoformat()} if day else {}
 
 
 def record_at_window(

@@ -142,6 +142,7 @@ def _counts(panel: Sequence[Member], needs: Needs) -> dict[str, Any]:
         "valid": len(valid),
         "verdicts": _by_verdict(member.verdict for member in panel),
         "passed_on_retest": sum(member.passed_on_retest for member in panel),
+        "undated": sum(member.undated for member in valid),
         "tests": [
             _test_counts([finding for finding in findings if finding.id == test_id])
             for test_id in in_order([finding.id for finding in findings])

@@ -8,11 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.errors import InputError
+from calib.files.names import observer_key
 from calib.files.text import quoted
-from calib.votes import screening
-from calib.votes.bias import MAX_ROUNDS, Estimate, estimate_bias
-from calib.votes.curves import LEAST_DISTORTIONS, Curve, fit_curves
+from calib.standards.english import counted
+from calib.votes import post_screening
+from calib.votes.bias import Estimate, estimate_bias
+from calib.votes.building import presentations
+from calib.votes.curves import LEAST_DISTORTIONS, THRESHOLD_SHARE, Curve, fit_curves
 from calib.votes.data import Flags, Floats, Scale, Votes, ratio
+from calib.votes.doubts import Doubts, doubts_about
 from calib.votes.edges import EdgeCorrection, Ends, edge_corrected
 from calib.votes.methods import (
     EVP_EXPERTS_FOR_STATISTICS,
@@ -22,6 +26,7 @@ from calib.votes.methods import (
     Rule,
     method_named,
     rule_for,
+    traits,
 )
 from calib.votes.pairs import PairScale, pair_scale
 from calib.votes.scores import CI95_FACTOR, Means, differences, stimulus_means, without_references
@@ -31,6 +36,7 @@ _LARGEST_KURTOSIS_PANEL = 20
 # The estimate has collapsed on to an observer whose inconsistency is this small a share of the largest.
 _COLLAPSED = 1e-3
 
+EXCLUDED = "Excluded by the lab."
 ALREADY_DIFFERENCES = (
     "Each vote is the grade of the hidden reference less that of the clip, in the same trial."
 )
@@ -49,7 +55,7 @@ class Analysis:
     """What was scored: under DSCQS, the differences."""
     kept: Votes
     """Those of the observers who were not rejected."""
-    screening: screening.PostScreening
+    screening: post_screening.PostScreening
     reasons: dict[str, str]
     """Why, for the id of each observer who is rejected."""
     rejected: Flags
@@ -63,6 +69,12 @@ class Analysis:
     preliminary: bool
     """Expert viewing with fewer than 15 experts: every deviation and interval of a score is NaN."""
     notes: tuple[str, ...]
+    doubts: Doubts
+    """About those who were not rejected."""
+    excluded: frozenset[str]
+    """The ids that the lab left out, as the votes spell them."""
+    curve_scale: Scale | None
+    """From one end of a curve to the other: under DSCQS, from no loss to the loss of the whole scale."""
     score_ci95: Floats = field(default_factory=lambda: np.empty(0))
     """Half the width of the 95 % interval of each of the estimate's scores."""
     pair_scale: PairScale | None = None
@@ -81,12 +93,14 @@ def analyse(
     scale: tuple[float, float] | None = None,
     exclude: Collection[str] = (),
     edge_correction: Ends | None = None,
+    drop_first_s: int | None = None,
 ) -> Analysis:
     """Screen and score `Votes`, or an array of stimuli × observers (× repetitions) with NaN for no vote.
 
     `method` chooses the screening rule unless `rule` does. `threshold` replaces the correlation that the
     method asks for. Observers in `exclude` count only in the figures before rejection.
     `edge_correction` gives the scores that the worst and the best pictures tend to, or is "means".
+    `drop_first_s` is how much of each SDSCE pair is dropped: 10, which is the default, 100 or 0.
     Means and intervals are in the units of the scale (BT.500-15 Part 1 §A1-2).
 
     >>> found = analyse([[5, 4, 5, 4], [1, 2, 2, 1]], method="dsis", scale=(1, 5))
@@ -94,14 +108,15 @@ def analyse(
     ([4.5, 1.5], [0.57, 0.57])
     """
     votes = _stated(votes if isinstance(votes, Votes) else Votes.from_array(votes), method, scale)
-    exclude = {exclude} if isinstance(exclude, str) else set(exclude)
-    votes, dropped = without_first_segments(without_short_ends(votes))
+    excluded = observers_named(votes, [exclude] if isinstance(exclude, str) else exclude)
+    votes, dropped = without_first_segments(without_short_ends(votes), drop_first_s)
+    curve_scale = _curve_scale(votes)
     votes, against_reference = _with_differences(votes)
-    admitted = votes.of_observers(_not_excluded(votes, exclude))
+    admitted = votes.of_observers(np.array([observer not in excluded for observer in votes.observers]))
     if not len(admitted.value):
         raise InputError("Every observer is excluded, so there is nothing to score.")
-    screened = _screen(admitted, rule_for(votes.method, rule), threshold)
-    reasons = _reasons(votes, screened, exclude)
+    screened = _screen(presentations(admitted), rule_for(votes.method, rule), threshold)
+    reasons = _reasons(votes, screened, excluded)
     rejected = np.array([observer in reasons for observer in votes.observers])
     kept = votes.of_observers(~rejected)
     preliminary = votes.method == "evp" and kept.usual_panel < EVP_EXPERTS_FOR_STATISTICS
@@ -111,22 +126,23 @@ def analyse(
         return (before.without_spread(), after.without_spread()) if preliminary else (before, after)
 
     before, after = before_and_after(votes)
-    pairs = votes.pairs and votes.pairs.only(~rejected[votes.pairs.observer])
-    scaled = pair_scale(pairs, len(votes.stimuli)) if pairs else None
-    estimate = _as_estimate(scaled, len(rejected)) if scaled else estimate_bias(admitted)
+    doubts = doubts_about(kept)
+    scaled = pair_scale(kept.pairs, len(votes.stimuli)) if kept.pairs else None
+    if scaled:
+        estimate, weighed, remarks = (
+            _as_estimate(scaled, len(rejected)),
+            admitted,
+            _scale_notes(votes, scaled),
+        )
+    else:
+        estimate, weighed, remarks = _sound_estimate(admitted, doubts.flat)
     edge = edge_corrected(votes, after, edge_correction) if edge_correction else None
     if preliminary:
         estimate = replace(estimate, standard_error=np.full_like(estimate.scores, np.nan))
-    curves = (
-        ()
-        if preliminary or votes.scale is None
-        else fit_curves(
-            votes.stimuli,
-            edge.scores if edge else after.series,
-            votes.scale,
-            with_threshold=votes.method != "dscqs",
-        )
-    )
+    curves: tuple[Curve, ...] = ()
+    if curve_scale and not preliminary:
+        scores = edge.scores if edge else after.series
+        curves = fit_curves(votes.stimuli, scores, curve_scale, _threshold_share(votes.method))
     return Analysis(
         votes=votes,
         kept=kept,
@@ -144,10 +160,13 @@ def analyse(
         notes=(
             *votes.notes,
             *_screening_notes(admitted, screened),
-            *(_scale_notes(votes, scaled) if scaled else _estimate_notes(votes, estimate)),
+            *remarks,
             *_curve_notes(votes, curves),
         ),
-        score_ci95=_score_intervals(admitted, estimate),
+        doubts=doubts,
+        excluded=excluded,
+        curve_scale=curve_scale,
+        score_ci95=_score_intervals(weighed, estimate),
         pair_scale=scaled,
         edge_correction=edge,
         dropped=dropped,
@@ -158,6 +177,8 @@ def _with_differences(votes: Votes) -> tuple[Votes, Votes | None]:
     """What is scored, and the difference scores that go beside it. DSCQS is scored on its differences."""
     against_reference = differences(votes) if any(each.reference for each in votes.stimuli) else None
     if against_reference and not len(against_reference.value):
+        if votes.method != "dscqs" and not votes.observers_per_stimulus.all():
+            return votes, None
         raise InputError(
             "Nobody voted on both a stimulus and its reference, so there is no difference score."
         )
@@ -172,8 +193,53 @@ def _with_differences(votes: Votes) -> tuple[Votes, Votes | None]:
     ), None
 
 
+def _curve_scale(votes: Votes) -> Scale | None:
+    if votes.scale is None or votes.method != "dscqs":
+        return votes.scale
+    low, high = votes.scale
+    are_differences = not any(each.reference for each in votes.stimuli)
+    return Scale(0, high if are_differences and low < 0 < high else high - low)
+
+
+def _threshold_share(method: str | None) -> float | None:
+    """A difference has no grade 4.5. Where a vote is a distance, that grade lies near the lower end."""
+    if method == "dscqs":
+        return None
+    return 1 - THRESHOLD_SHARE if traits(method).higher_is_worse else THRESHOLD_SHARE
+
+
+def _sound_estimate(votes: Votes, flat: Collection[int]) -> tuple[Estimate, Votes, list[str]]:
+    """The estimate of §A1-2.4, the votes behind it, and a note if those are not all.
+
+    It weighs observers by their consistency, so one who fits it exactly takes all the weight.
+    """
+    weighed = np.ones(len(votes.observers), dtype=bool)
+    weighed[list(flat)] = False
+    for _ in range(2):
+        used = votes.of_observers(weighed)
+        if not len(used.value):
+            break
+        estimate = estimate_bias(used)
+        collapsed = estimate.inconsistency < _COLLAPSED * np.nanmax(estimate.inconsistency)
+        if estimate.converged and not collapsed.any():
+            if weighed.all():
+                return estimate, used, []
+            count = counted(int((~weighed).sum()), "observer")
+            note = (
+                f"The estimated scores leave out {count}, who would take all the weight. In the table of "
+                "observers they have no bias. The means include them."
+            )
+            return estimate, used, [note]
+        weighed &= ~collapsed
+    scores, people = np.full(len(votes.stimuli), np.nan), np.full(len(votes.observers), np.nan)
+    note = "There are too few votes for the estimated scores of §A1-2.4, so only the means are given."
+    return Estimate(scores, scores, people, people, 0, False), votes, [note]
+
+
 def _as_estimate(scaled: PairScale, observers: int) -> Estimate:
     unknown = np.full(observers, np.nan)
+    if not scaled.converged:
+        raise InputError("These comparisons do not settle a scale. Add the trials of more observers.")
     return Estimate(scaled.scores, scaled.standard_error, unknown, unknown, scaled.rounds, scaled.converged)
 
 
@@ -207,41 +273,45 @@ def _stated(votes: Votes, method: str | None, ends: tuple[float, float] | None) 
     return replace(votes, method=method, scale=scale)
 
 
-def _not_excluded(votes: Votes, exclude: Collection[str]) -> Flags:
-    for observer in sorted(exclude):
-        if observer not in votes.observers:
+def observers_named(votes: Votes, ids: Collection[str]) -> frozenset[str]:
+    """The ids as the votes spell them."""
+    spelt = {observer_key(observer): observer for observer in votes.observers}
+    for observer in sorted(ids):
+        if observer_key(observer) not in spelt:
             raise InputError(
                 f"There is no observer {quoted(observer)} to exclude. The ids look like "
                 f"{quoted(votes.observers[0])}."
             )
-    return np.array([observer not in exclude for observer in votes.observers])
+    return frozenset(each if each in votes.observers else spelt[observer_key(each)] for each in ids)
 
 
-def _screen(votes: Votes, rule: Rule, threshold: float | None) -> screening.PostScreening:
+def _screen(votes: Votes, rule: Rule, threshold: float | None) -> post_screening.PostScreening:
     if threshold is not None and (rule not in ("correlation", "pearson") or not 0 < threshold < 1):
         raise InputError("--threshold is a correlation between 0 and 1, for --rule correlation or pearson.")
     if rule == "kurtosis":
-        return screening.by_kurtosis(votes)
+        return post_screening.by_kurtosis(votes)
     if rule == "continuous":
-        return screening.by_two_steps(votes)
+        return post_screening.by_two_steps(votes)
     if rule == "pearson":
-        return screening.by_pearson(votes, threshold or EVP_LEAST_CORRELATION)
+        return post_screening.by_pearson(votes, threshold or EVP_LEAST_CORRELATION)
     if rule == "none":
-        return screening.PostScreening(rule, {}, {})
+        return post_screening.PostScreening(rule, {}, {})
     ceiling = threshold or (METHODS[votes.method].correlation_ceiling if votes.method else None)
     if ceiling is None:
         raise InputError(
             "The threshold of correlation screening depends on the test method. Give --method dscqs or "
             "samviq (0.85), ss or dsis (0.7), or your own --threshold."
         )
-    return screening.by_correlation(votes, ceiling)
+    return post_screening.by_correlation(votes, ceiling)
 
 
-def _reasons(votes: Votes, screened: screening.PostScreening, exclude: Collection[str]) -> dict[str, str]:
+def _reasons(
+    votes: Votes, screened: post_screening.PostScreening, exclude: Collection[str]
+) -> dict[str, str]:
     reasons = {}
     for index, observer in enumerate(votes.observers):
         if observer in exclude:
-            reasons[observer] = "Excluded by the lab."
+            reasons[observer] = EXCLUDED
         elif not votes.per_observer[index]:
             reasons[observer] = "They cast no vote that can be scored."
         elif index in screened.reasons:
@@ -249,7 +319,7 @@ def _reasons(votes: Votes, screened: screening.PostScreening, exclude: Collectio
     return reasons
 
 
-def _screening_notes(votes: Votes, screened: screening.PostScreening) -> list[str]:
+def _screening_notes(votes: Votes, screened: post_screening.PostScreening) -> list[str]:
     notes = []
     observers = np.count_nonzero(votes.per_observer)
     if screened.rule == "kurtosis" and observers > _LARGEST_KURTOSIS_PANEL:
@@ -275,20 +345,6 @@ def _scale_notes(votes: Votes, scaled: PairScale) -> list[str]:
         notes.append(
             f"{where if groups > 1 else 'Some'} stimuli never lost to the rest, so their distance has no "
             "upper limit. One tie was added to each pair that was compared, which shortens the scale."
-        )
-    return notes + ["The scale of the comparisons had not settled."] * (not scaled.converged)
-
-
-def _estimate_notes(votes: Votes, estimate: Estimate) -> list[str]:
-    notes = []
-    if not estimate.converged:
-        notes.append(f"The estimate of bias and inconsistency had not settled after {MAX_ROUNDS} rounds.")
-    collapsed = np.flatnonzero(estimate.inconsistency < _COLLAPSED * np.nanmax(estimate.inconsistency))
-    if len(collapsed):
-        notes.append(
-            f"Observer {quoted(votes.observers[collapsed[0]])} has an estimated inconsistency of almost "
-            "zero, as happens when votes are few, and outweighs the others in the estimated scores. "
-            "Prefer the means."
         )
     return notes
 

@@ -18,6 +18,7 @@ from calib.votes.data import (
     Stimulus,
     Votes,
     group_mean,
+    occurrence,
     renumber,
 )
 
@@ -116,7 +117,7 @@ def in_windows(samples: Votes, number: Floats, *, numbered: bool) -> Votes:
         repetition=votes.repetition[of_vote],
         value=group_mean(vote, votes.value),
         order=None,
-    )
+    ).including(samples.stimuli)
 
 
 def from_pairs(
@@ -152,11 +153,6 @@ def of_pairs(
         np.concatenate([pairs.a, pairs.b]) * len(observers) + np.tile(pairs.observer, 2), return_inverse=True
     )
     stimulus, observer = np.divmod(keys, len(observers))
-    meaning = (
-        "an observer's mean comparison of a stimulus with the others"
-        if graded
-        else "the share of its comparisons that a stimulus won with one observer"
-    )
     return Votes(
         stimuli,
         observers,
@@ -166,8 +162,28 @@ def of_pairs(
         group_mean(own, results),
         scale if graded else SHARES,
         method,
-        notes=(f"Each vote is {meaning}. Unlike the scores, the means depend on which stimuli it met.",),
         pairs=pairs,
+    )
+
+
+def presentations(votes: Votes) -> Votes:
+    """A vote for each presentation (BT.500-15 Part 1 §A1-2.3.1), which in a comparison test is a pair."""
+    if (pairs := votes.pairs) is None:
+        return votes
+    turned = pairs.a > pairs.b
+    meeting = renumber(np.minimum(pairs.a, pairs.b) * len(votes.stimuli) + np.maximum(pairs.a, pairs.b))
+    # Where observers meet a pair both ways round, each way is a presentation of its own.
+    order = np.argsort(turned, kind="stable")
+    repetition = np.empty_like(meeting)
+    repetition[order] = occurrence((meeting * len(votes.observers) + pairs.observer)[order])
+    return Votes(
+        tuple(Stimulus(str(number)) for number in range(meeting.max(initial=-1) + 1)),
+        votes.observers,
+        meeting,
+        pairs.observer,
+        repetition,
+        np.where(turned, -pairs.preference, pairs.preference),
+        method=votes.method,
     )
 
 

@@ -35,14 +35,14 @@ def scores_chart(analysis: Analysis) -> Chart:
         Axis("Mean difference" if differences else "Mean score", low=ends[0], high=ends[1]),
         series,
         caption=("" if analysis.preliminary else "Bars are 95 % intervals.")
-        + f" One stimulus in {step} is drawn." * (step > 1),
-        height_mm=50,
+        + (f" One stimulus in {step} is drawn." if step > 1 else ""),
+        height_mm=42,
     )
 
 
 def observers_chart(analysis: Analysis) -> Chart:
     estimate, rejected = analysis.estimate, analysis.rejected
-    kept = np.flatnonzero(~rejected)
+    kept = np.flatnonzero(~rejected & np.isfinite(estimate.bias))
     kept = kept[:: len(kept) // _MOST_POINTS + 1]
     out = np.flatnonzero(rejected & np.isfinite(estimate.bias))[:_MOST_POINTS]
     labels = [analysis.votes.observers[index] for index in out] if len(out) <= _MOST_LABELS else None
@@ -71,7 +71,7 @@ def curve_charts(analysis: Analysis) -> list[Chart]:
 
 
 def _curve_chart(analysis: Analysis, curve: Curve) -> Chart:
-    low, high = analysis.votes.scale or (0, 1)
+    low, high = analysis.curve_scale or (0, 1)
     drawn = np.array(curve.stimuli[:: len(curve.stimuli) // _MOST_POINTS + 1])
     distortion = np.array([analysis.votes.stimuli[index].distortion for index in drawn], dtype=float)
     edge = analysis.edge_correction

@@ -55,11 +55,11 @@ class Curve:
     share_inside: float | None = None
     """Of the means, those that lie between `low` and `high`."""
     flagged: bool = False
-    """Under 95 % do, so that the test or the form of the curve is in doubt (§A1-3.4)."""
+    """Under 95 % do, so that the test or the curve's form is in doubt (§A1-3.4)."""
 
 
 def fit_curves(
-    stimuli: tuple[Stimulus, ...], scores: GradeSeries, scale: Scale, *, with_threshold: bool
+    stimuli: tuple[Stimulus, ...], scores: GradeSeries, scale: Scale, threshold_share: float | None
 ) -> tuple[Curve, ...]:
     """For each named curve, the symmetric form and, if every distortion is above zero, the physical."""
     members: dict[str | None, dict[int, float]] = {}
@@ -72,7 +72,7 @@ def fit_curves(
         series = [each[list(points)] for each in scores]
         forms: tuple[Form, ...] = ("symmetric", "physical") if distortion.min() > 0 else ("symmetric",)
         for form in forms:
-            mean, low, high = (_fit(form, distortion, each, scale, with_threshold) for each in series)
+            mean, low, high = (_fit(form, distortion, each, scale, threshold_share) for each in series)
             inside = _share_inside(low, high, distortion, series[0], scale) if mean and low and high else None
             flagged = inside is not None and inside < LEAST_INSIDE
             curves.append(Curve(name, form, tuple(points), mean, low, high, inside, flagged))
@@ -86,7 +86,7 @@ def _share_inside(low: Logistic, high: Logistic, distortion: Floats, means: Floa
 
 
 def _fit(
-    form: Form, distortion: Floats, scores: Floats, scale: Scale, with_threshold: bool
+    form: Form, distortion: Floats, scores: Floats, scale: Scale, threshold_share: float | None
 ) -> Logistic | None:
     known = np.isfinite(scores) & np.isfinite(distortion)
     x = distortion[known] if form == "symmetric" else np.log(distortion[known])
@@ -95,7 +95,8 @@ def _fit(
     if line is None:
         return None
     middle, slope = line
-    crossing = middle + math.log(1 / THRESHOLD_SHARE - 1) / slope
+    with_threshold = threshold_share is not None
+    crossing = middle + math.log(1 / (threshold_share or 0.5) - 1) / slope
     rms_error = math.sqrt(np.mean((_falling((x - middle) * slope) - share) ** 2)) * (scale.high - scale.low)
     extrapolated = with_threshold and not x.min() <= crossing <= x.max()
     if form == "physical":

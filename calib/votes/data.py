@@ -189,7 +189,32 @@ class Votes:
         )
 
     def of_observers(self, kept: Flags) -> Self:
-        return self.only(kept[self.observer])
+        """The votes and the comparisons of some observers. Every observer keeps their place."""
+        if kept.all():
+            return self
+        pairs = self.pairs and self.pairs.only(kept[self.pairs.observer])
+        return replace(self.only(kept[self.observer]), pairs=pairs)
+
+    def in_order_of(self, observers: Sequence[int]) -> Self:
+        """With these observers alone, in this order, and with the answers of each together."""
+        place = np.full(len(self.observers), -1)
+        place[list(observers)] = np.arange(len(observers))
+
+        def moved(answers: Any, *columns: str) -> Any:
+            who = place[answers.observer]
+            order = np.argsort(who, kind="stable")[np.count_nonzero(who < 0) :]
+            given = {name: column for name in columns if (column := getattr(answers, name)) is not None}
+            return replace(
+                answers, observer=who[order], **{name: each[order] for name, each in given.items()}
+            )
+
+        votes: Self = moved(self, "stimulus", "repetition", "value", "order")
+        return replace(
+            votes,
+            observers=tuple(self.observers[index] for index in observers),
+            samples=self.samples and moved(self.samples, "sequence", "repetition", "time_s", "value"),
+            pairs=self.pairs and moved(self.pairs, "a", "b", "preference"),
+        )
 
     def of_stimuli(self, kept: Sequence[bool]) -> Self:
         """The votes on some stimuli. The others leave the list."""
@@ -205,7 +230,7 @@ class Votes:
         known = {name_key(each.configuration or each.id) for each in self.stimuli}
         absent = {name_key(each.id): each for each in planned if name_key(each.id) not in known}.values()
         added = (replace(each, configuration=each.id, reference=None) if in_time else each for each in absent)
-        return replace(self, stimuli=(*self.stimuli, *added))
+        return replace(self, stimuli=(*self.stimuli, *added)) if absent else self
 
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=(*self.notes, *notes))
@@ -233,8 +258,9 @@ class Votes:
 
     @property
     def usual_panel(self) -> int:
-        """The median number of observers who voted on a stimulus."""
-        return int(np.median(self.observers_per_stimulus))
+        """The median number of observers who voted on a stimulus, among the stimuli that have votes."""
+        voted = self.observers_per_stimulus[self.observers_per_stimulus > 0]
+        return int(np.median(voted)) if len(voted) else 0
 
 
 def renumber(keys: Indices | Floats) -> Indices:

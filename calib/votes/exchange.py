@@ -9,10 +9,10 @@ import numpy as np
 
 from calib.errors import Advice, InputError
 from calib.files import writing
-from calib.files.names import name_key
+from calib.files.names import observer_key
 from calib.lab.model import Lab
 from calib.votes.data import Floats, Scale, Votes
-from calib.votes.reading.definition import NAMES_FORMAT
+from calib.votes.reading.definition import NAMES_FORMAT, SIMULATED
 from calib.votes.scores import differences, without_references
 
 MAX_CELLS = 20_000_000
@@ -23,6 +23,7 @@ def exchange_files(
 ) -> tuple[dict[Path, bytes], list[str]]:
     """The definition `path` and its .DAT files, not yet written, and how they depart from Annex 2.
 
+    Give `anonymity.numbered` votes unless the observers are to be named.
     `occupations` is by observer's id. What the votes' own file said of the test outranks the lab file.
     """
     if path.suffix.casefold() == ".dat":
@@ -57,17 +58,21 @@ def exchange_files(
         "[RESULTS]",
         "Number of results = 1",
         f"Result(1).Filename(s) = {', '.join(_text(each.name) for each in data)}",
-        f"Result(1).Name = {_text(path.stem)}",
+        f"Result(1).Name = {_text(f'{path.stem} {SIMULATED}' if votes.simulated else path.stem)}",
         f"Result(1).Laboratory = {_text(known.laboratory or (lab.lab.name if lab else ''))}",
         f"Result(1).Number of observers = {len({name for each in sessions for name in each.observers})}",
         'Result(1).Training = "No"',
     ]
-    jobs = {name_key(name): job for name, job in (occupations or {}).items()}
+    jobs = {observer_key(name): job for name, job in (occupations or {}).items()}
     distance = _common_distance(lab)
     for number, session in enumerate(sessions, 1):
         lines += ["", f"[Result(1).Session({number}).Observers]"]
         for line, name in enumerate(session.observers, 1):
-            details = {"First Name": name, "Occupation": jobs.get(name_key(name), ""), "Distance": distance}
+            details = {
+                "First Name": name,
+                "Occupation": jobs.get(observer_key(name), ""),
+                "Distance": distance,
+            }
             details |= known.observers.get((name, session.number), {})
             lines += [
                 f"O({line}).{label} = {text if label in ('Age', 'Distance') else _text(text)}"

@@ -1,12 +1,10 @@
 """Matching the voters with their vision screenings, by id."""
 
-import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from calib.files.names import name_key
+from calib.files.names import observer_key
 from calib.observers.panel import Member, distinct, members
 from calib.observers.results import Needs
 from calib.observers.summary import NOT_GIVEN
@@ -14,6 +12,7 @@ from calib.runs.provenance import Provenance
 from calib.runs.record import Record
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel
+from calib.votes.analysis import observers_named
 from calib.votes.run import KIND, Standing, VotesRun
 
 _EXPERTISE_OF_METHODS: dict[str | None, tuple[str, str]] = {
@@ -21,7 +20,6 @@ _EXPERTISE_OF_METHODS: dict[str | None, tuple[str, str]] = {
     "lsdi": ("expert", "BT.500-15 Part 3 §A5-4"),
     "sscqe": ("non-expert", "BT.500-15 Part 2 §A5-5"),
 }
-_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 
 
 def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
@@ -45,9 +43,12 @@ def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
     vision |= {**(run.vision or {}), **{observer: member.verdict for observer, member in found.items()}}
     expertise = {observer: member.person.expertise or NOT_GIVEN for observer, member in found.items()}
     earlier = {observer: was for observer, was in (run.expertise or {}).items() if was != NOT_GIVEN}
+    excluded = observers_named(run.votes, run.exclude)
+    undated = sum(member.undated for observer, member in found.items() if observer not in excluded)
     if run.screenings_sha256 and sources >= set(run.screenings_sha256):
         earlier = {}
     else:
+        undated = max(undated, run.undated_screenings)
         # Screenings that are not here now showed this, and leaving them out must not undo it.
         vision |= {observer: was for observer, was in (run.vision or {}).items() if was == "fail"}
     return replace(
@@ -55,6 +56,7 @@ def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
         vision=vision if run.needs.tests else None,
         expertise=dict.fromkeys(run.votes.observers, NOT_GIVEN) | expertise | earlier,
         screenings_sha256=tuple(sorted({*sources, *run.screenings_sha256})),
+        undated_screenings=undated,
         vouched_by=Provenance.joined(
             [
                 run.vouched_by,
@@ -83,25 +85,14 @@ def _carried(run: VotesRun, needs: Panel) -> Mapping[str, Standing] | None:
 
 
 def _match(observers: Sequence[str], screened: Sequence[Member]) -> dict[str, Member]:
-    """By id. A spreadsheet turns 007 into 7 or 7.0, so numbers match by value where that leaves no doubt."""
-
-    def loose(observer: str) -> str:
-        return match[1] if (match := _WHOLE_NUMBER.fullmatch(name_key(observer))) else name_key(observer)
-
-    exact = {name_key(member.person.id): member for member in screened}
-    voters, people = Counter(map(loose, observers)), Counter(map(loose, exact))
-    by_value = {
-        loose(key): member for key, member in exact.items() if voters[loose(key)] == people[loose(key)] == 1
-    }
-    found = {
-        observer: exact.get(name_key(observer)) or by_value.get(loose(observer)) for observer in observers
-    }
-    return {observer: member for observer, member in found.items() if member}
+    by_id = {observer_key(member.person.id): member for member in screened}
+    # One screening vouches for one voter, even if an array names both 7 and 007.
+    return {name: member for name in observers if (member := by_id.pop(observer_key(name), None))}
 
 
 def expertise_wanted(run: VotesRun) -> tuple[str, str] | None:
     """`expert` or `non-expert`, and the clause that asks for it."""
-    of_profile = "expert" * run.needs.experts or "non-expert" * run.needs.non_experts
+    of_profile = "expert" if run.needs.experts else "non-expert" if run.needs.non_experts else None
     return _EXPERTISE_OF_METHODS.get(run.votes.method) or (
         (of_profile, run.needs.clause) if of_profile else None
     )

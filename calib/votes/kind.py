@@ -17,7 +17,7 @@ VOTES = Kind(
     KIND,
     judge=_judge,
     contribute=contribute,
-    names_observers=True,
+    private=True,
     own_files=tuple(SPREADSHEETS),
     files_of=lambda record, outcome: spreadsheets(outcome.to_json()),
 )

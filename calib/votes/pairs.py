@@ -56,7 +56,8 @@ def pair_scale(pairs: Pairs, stimuli: int) -> PairScale:
         a, b = np.searchsorted(members, own.a), np.searchsorted(members, own.b)
         local = Pairs(a, b, renumber(own.observer), own.preference)
         scores[members], errors[members], needed = _fit(local, len(members), one_sided)
-        softened += [number] * one_sided
+        if one_sided:
+            softened.append(number)
         rounds = max(rounds, needed)
     return PairScale(scores, errors, group, tuple(softened), rounds, rounds < _MOST_ROUNDS)
 

@@ -1,6 +1,7 @@
 """What records of votes add to a report."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from calib.runs.contribution import Context, Contribution
 from calib.runs.provenance import Provenance
@@ -15,13 +16,14 @@ from calib.votes.joining import joined
 from calib.votes.methods import METHODS, traits
 from calib.votes.panel import anonymised
 from calib.votes.result import Result, result_of
-from calib.votes.run import read_run, restated
+from calib.votes.run import VotesRun, read_run, restated
 from calib.votes.wording import Field, Figures
 from reports import Block, Bullets, Cell, Column, Facts, Heading, Paragraph, SideBySide, Table
 
 __all__ = ["contribute"]
 
 MOST_ROWS = 500
+_MOST_ROWS_FOR_THE_REVIEWER = 12
 
 
 def contribute(records: Sequence[Record], context: Context) -> Contribution:
@@ -31,16 +33,17 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     """
     results: list[Result] = []
     blocks: list[Block] = []
+    appendix: list[Block] = []
     embedded, vouchers = [], []
     for number, record in enumerate(records):
         run = joined(read_run(record), context.beside)
         if not (context.observer_details or run.anonymous):
             run = anonymised(run, run.analyse())
         analysis = run.analyse()
-        results.append(result_of(run, analysis))
-        blocks += _Section(results[-1], f"tests/{number}", several=len(records) > 1).blocks(
-            analysis, run.anonymous
-        )
+        results.append(result_of(run, analysis, with_vision=True))
+        section = _Section(run, analysis, results[-1], f"tests/{number}", several=len(records) > 1)
+        blocks += section.for_the_reviewer()
+        appendix += section.appendix()
         embedded.append(restated(record, run))
         vouchers.append(run.vouched_by)
 
@@ -48,6 +51,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         return f"{result['file']}: {text}" if len(results) > 1 else text
 
     verdict = overall(result["verdict"] for result in results)
+    screened = all(result["vision_checked"] for result in results)
     return Contribution(
         title="Votes and scores",
         verdict=verdict,
@@ -59,35 +63,60 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
             if check["required"] and check["advice"]
         ),
         blocks=tuple(blocks),
-        methods=" ".join(map(wording.methods_text, results)),
+        appendix=tuple(appendix),
+        methods="\n\n".join(map(wording.methods_text, results)),
         results={"verdict": verdict, "tests": results},
         records=tuple(embedded),
-        warnings=tuple(of(result, text) for result in results for text in result["warnings"]),
         vouched_by=Provenance.joined(vouchers),
-        valid_observers=min(result["valid_observers"] for result in results),
+        valid_observers=min(result["valid_observers"] for result in results) if screened else None,
     )
 
 
 class _Section:
     """The blocks for one file of votes."""
 
-    def __init__(self, result: Result, claims: str, *, several: bool) -> None:
+    def __init__(
+        self, run: VotesRun, analysis: Analysis, result: Result, claims: str, *, several: bool
+    ) -> None:
+        self._run, self._analysis = run, analysis
         self._result, self._claims, self._figures = result, claims, Figures(result)
         self._suffix = f": {result['file']}" if several else ""
 
-    def blocks(self, analysis: Analysis, anonymous: bool) -> list[Block]:
-        cautions, how_read = wording.cautions(self._result), " ".join(self._result["how_read"])
-        return [
-            *([self._heading("Test")] if self._suffix else []),
-            self._facts(),
-            *([Paragraph(f"How the file was read: {how_read}", "note")] if how_read else []),
-            self._checks(),
-            *([Bullets(cautions)] if cautions else []),
-            *self._observers(analysis, anonymous),
-            *self._scores(analysis),
-            *self._curves(analysis),
-            *self._further(),
-        ]
+    def for_the_reviewer(self) -> Iterator[Block]:
+        """About a page: the checks, one chart, and the scores of the conditions if they are few."""
+        if self._suffix:
+            yield self._heading("Test")
+        yield self._facts()
+        yield self._checks()
+        # What the reader of a file remarked on is for the lab, which has it in result.json.
+        remarks = () if self._run.sessions else self._run.votes.notes
+        if cautions := [text for text in wording.cautions(self._result) if text not in remarks]:
+            yield Bullets(cautions)
+        if self._analysis.pair_scale:
+            yield from islice(further.scale_charts(self._result), 1)
+        else:
+            yield scores_chart(self._analysis)
+        if self._leading:
+            yield self._scores(self._leading)
+
+    def appendix(self) -> Iterator[Block]:
+        result = self._result
+        if tables := [
+            key for key in ("conditions", "sources", "stimuli") if result[key] and key != self._leading
+        ]:
+            yield self._heading("Means and preliminary ranking" if result["preliminary"] else "Scores")
+            yield from map(self._scores, tables)
+        if self._analysis.pair_scale:
+            yield from islice(further.scale_charts(result), 1, None)
+        yield from self._observers()
+        yield from self._curves(self._analysis)
+        yield from self._further()
+
+    @property
+    def _leading(self) -> str | None:
+        """The table of scores that goes before the appendix."""
+        fitting = (key for key in ("conditions", "stimuli") if self._result[key])
+        return next((key for key in fitting if len(self._result[key]) <= _MOST_ROWS_FOR_THE_REVIEWER), None)
 
     def _further(self) -> Iterator[Block]:
         result, tables = self._result, FurtherTables(self._result, MOST_ROWS, self._claims)
@@ -117,8 +146,6 @@ class _Section:
 
         return Facts(
             [
-                ("File", result["file"]),
-                ("Profile", result["profile"]),
                 ("Method", METHODS[result["method"]].title if result["method"] else "not stated"),
                 ("Scale", "{:g} to {:g}".format(*result["scale"]) if result["scale"] else "not stated"),
                 ("Stimuli", str(len(result["stimuli"]))),
@@ -132,7 +159,7 @@ class _Section:
     def _checks(self) -> Table:
         rows: list[list[str | Cell]] = [
             [
-                Cell(check["title"], note="" if check["required"] else f"Advisory. {check['advice']}"),
+                Cell(check["title"], note="" if check["required"] else check["advice"]),
                 Cell(check["value_text"] or wording.NO_FIGURE, claim=f"{self._claims}/checks/{index}/value"),
                 check["limit"],
                 Cell(check["clause"], note="The median is calib's own choice." if check["tolerance"] else ""),
@@ -142,56 +169,57 @@ class _Section:
         ]
         return Table(["Check", Column("Value", "right"), Column("Limit", "right"), "Clause", "Verdict"], rows)
 
-    def _observers(self, analysis: Analysis, anonymous: bool) -> list[Block]:
-        reasons = list(analysis.reasons.items())
-        caption = " ".join(
-            [
-                *["Observers are numbered in file order."] * anonymous,
-                *["P and Q count votes at or beyond the band above and below the panel's mean."]
-                * ("above" in analysis.screening.figures),
-                *["A triad is three stimuli with a choice in each pair. In a circular one, each wins once."]
-                * bool(analysis.pair_scale),
-            ]
-        )
-        return [
-            self._heading("Post-screening"),
-            Paragraph(
-                "Observers were "
-                f"{wording.screening_text(self._result)}.{' None was rejected.' * (not reasons)}"
-            ),
-            Table([Column("Rejected", width=1), Column("Why", width=5)], reasons[:MOST_ROWS]),
-            *([] if analysis.pair_scale else [observers_chart(analysis)]),
-            self._table(
-                "observers", wording.observer_fields(self._result), range(len(analysis.rejected)), caption
-            ),
-        ]
+    def _observers(self) -> Iterator[Block]:
+        analysis, caption = self._analysis, []
+        if self._run.anonymous:
+            caption.append("The observers' numbers are not their ids, and follow no order.")
+        if "above" in analysis.screening.figures:
+            caption.append("P and Q count votes at or beyond the band above and below the panel's mean.")
+        if analysis.pair_scale:
+            caption.append(
+                "A triad is three stimuli with a choice in each pair. In a circular one, each wins once."
+            )
+        yield self._heading("Post-screening")
+        yield Paragraph(f"Observers were {wording.screening_text(self._result)}.")
+        if reasons := list(analysis.reasons.items()):
+            yield Table([Column("Rejected", width=1), Column("Why", width=5)], reasons[:MOST_ROWS])
+        if (chart := observers_chart(analysis)).series:
+            yield chart
+        fields = wording.observer_fields(self._result)
+        yield self._table("observers", fields, range(len(analysis.rejected)), " ".join(caption))
 
-    def _scores(self, analysis: Analysis) -> list[Block]:
+    def _scores(self, key: str) -> Table:
         result = self._result
-        caption = "Before and after observers were rejected"
-        caption += "." if result["preliminary"] else ", ± half the 95 % interval."
-        notes = [
-            *["Each observer's repetitions are averaged first."] * (result["repetitions"] > 1),
-            *["A difference is reference less test."]
-            * (bool(analysis.differences) or result["method"] == "dscqs"),
-            *["Ranks are among the clips of one source."] * traits(result["method"]).ranked,
-            *["Estimated scores correct for bias and weigh by consistency (§A1-2.4)."]
-            * (not result["preliminary"] and not analysis.pair_scale),
-            *["A lead of 1 in scale score means that a stimulus is preferred 73 % of the time."]
-            * bool(analysis.pair_scale),
-            *["Edge-corrected scores are those after rejection, with their intervals (§A1-3.3)."]
-            * bool(analysis.edge_correction),
-        ]
-        captions = {"conditions": caption, "sources": caption, "stimuli": " ".join([caption, *notes])}
-        return [
-            self._heading("Means and preliminary ranking" if result["preliminary"] else "Scores"),
-            *(further.scale_charts(result) if analysis.pair_scale else [scores_chart(analysis)]),
-            *(
-                self._table(key, wording.score_fields(result, key), wording.in_order(result, key), text)
-                for key, text in captions.items()
-                if result[key]
-            ),
-        ]
+        caption = " ".join(self._about_scores(of_stimuli=key == "stimuli"))
+        return self._table(key, wording.score_fields(result, key), wording.in_order(result, key), caption)
+
+    def _about_scores(self, *, of_stimuli: bool) -> Iterator[str]:
+        result, analysis = self._result, self._analysis
+        if wording.any_left_out(result):
+            yield "Before and after observers were rejected."
+        yield (
+            "N counts observers."
+            if result["preliminary"]
+            else "N counts observers; ± is half the 95 % interval."
+        )
+        if analysis.differences or result["method"] == "dscqs":
+            yield "A difference is reference less test."
+        if traits(result["method"]).higher_is_worse:
+            yield "Lower is better."
+        if analysis.pair_scale:
+            yield "A mean depends on which stimuli were met, and a scale score does not."
+        if not of_stimuli:
+            return
+        if result["repetitions"] > 1:
+            yield "Each observer's repetitions are averaged first."
+        if traits(result["method"]).ranked:
+            yield "Ranks are among the clips of one source."
+        if analysis.pair_scale:
+            yield "A lead of 1 in scale score means that a stimulus is preferred 73 % of the time."
+        elif analysis.estimate.converged and not result["preliminary"]:
+            yield "Estimated scores correct for bias and weigh by consistency (§A1-2.4)."
+        if analysis.edge_correction:
+            yield "Edge-corrected scores are those after rejection, with their intervals (§A1-3.3)."
 
     def _curves(self, analysis: Analysis) -> list[Block]:
         rows, charts = wording.curve_rows(self._result), curve_charts(analysis)
@@ -199,7 +227,7 @@ class _Section:
             return []
         caption = (
             "BT.500-15 Part 1 §A1-3, fitted after rejection. The threshold is the distortion at grade 4.5 "
-            "of 5, or at the same share of another scale; it is also read from the fits to the intervals' "
+            "of 5, or as near the best end of another scale; it is also read from the fits to the intervals' "
             "ends. The band between those two fits should hold 95 % of the means (§A1-3.4)."
         )
         columns = [
@@ -216,7 +244,7 @@ class _Section:
         def cell(index: int, field: Field) -> str | Cell:
             entry = self._result[key][index]
             text, value = self._figures.text(entry, field.path), wording.at(entry, field.path)
-            claim = f"{self._claims}/{key}/{index}/{field.path}{'/mean' * isinstance(value, dict)}"
+            claim = f"{self._claims}/{key}/{index}/{field.path}{'/mean' if isinstance(value, dict) else ''}"
             if field.path == "rejected" or (field.path == "vision" and value != "pass"):
                 return Cell(text, bold=bool(value), claim=claim)
             return Cell(text, claim=claim) if field.numeric and value is not None else text

@@ -1,7 +1,6 @@
 """The result of `calib votes`, as JSON values and as tables for a spreadsheet."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -19,7 +18,6 @@ from calib.votes.pairs import count_triads
 from calib.votes.panel import judge
 from calib.votes.run import KIND, VotesRun
 from calib.votes.scores import Means, group_means, grouped_by, ranks, stimulus_means
-from calib.votes.suspicions import suspicions
 
 Result = dict[str, Any]
 
@@ -30,14 +28,10 @@ SPREADSHEETS = {
     "over-time.csv": "instants",
 }
 _MOST_REPETITIONS_LISTED = 20
-_NAMES_OBSERVERS = re.compile(r"Observers? '\d+'")
-_OWN_NUMBERS = (
-    " This report numbers the observers in file order; these numbers are not their ids. To see the ids, "
-    "give calib report --observer-details."
-)
 
 
-def result_of(run: VotesRun, analysis: Analysis) -> Result:
+def result_of(run: VotesRun, analysis: Analysis, *, with_vision: bool = False) -> Result:
+    """Each observer's own vision result is health data, and is given only `with_vision`."""
     votes, judgement = analysis.votes, judge(run, analysis)
     further, remarks = further_results(run, analysis)
     result = {
@@ -55,6 +49,9 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
         "votes": len(votes.value),
         "repetitions": votes.repetitions,
         "valid_observers": judgement.valid_observers,
+        "vision_checked": judgement.vision_checked,
+        "excluded": len(analysis.excluded - run.unfit),
+        "left_out_for_vision": run.left_out_for_vision + len(run.unfit),
         "preliminary": analysis.preliminary,
         "grand_mean": {
             "before": _plain(analysis.grand_mean_before),
@@ -62,7 +59,7 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
         },
         "estimate": {"rounds": analysis.estimate.rounds, "converged": analysis.estimate.converged},
         "checks": [check.to_json() for check in judgement.checks],
-        "observers": _observers(run, analysis),
+        "observers": _observers(analysis, (run.vision or {}) if with_vision else {}),
         "stimuli": _stimuli(analysis),
         "conditions": _groups(analysis, "condition"),
         "sources": [] if votes.pairs else _groups(analysis, "source"),
@@ -72,23 +69,19 @@ def result_of(run: VotesRun, analysis: Analysis) -> Result:
         ],
         **further,
         "how_read": list(run.votes.how_read),
-        "notes": _followable([*analysis.notes, *remarks], run),
-        "warnings": _followable(suspicions(run.votes), run),
+        "notes": [*analysis.notes, *remarks],
+        "warnings": list(judgement.doubts),
         "screenings_sha256": list(run.screenings_sha256),
     }
     return Outcome.of(KIND, result).to_json()
 
 
-def _followable(texts: list[str], run: VotesRun) -> list[str]:
-    """A number that stands in for an id is easily taken for the id on a score sheet."""
-    return [text + _OWN_NUMBERS * (run.anonymous and bool(_NAMES_OBSERVERS.match(text))) for text in texts]
-
-
 def spreadsheets(result: Result) -> dict[str, bytes]:
     """Each list that the result has, as a CSV file without its empty columns."""
     files, lists = {}, result | {"instants": _instants(result)}
+    mark = {"simulated": True} if result["simulated"] else {}
     for name, key in SPREADSHEETS.items():
-        if not (rows := [_flat(entry) for entry in lists.get(key, ())]):
+        if not (rows := [_flat(entry) | mark for entry in lists.get(key, ())]):
             continue
         filled = {heading for row in rows for heading, value in row.items() if value is not None}
         headings = [heading for heading in max(rows, key=len) if heading in filled]
@@ -130,7 +123,7 @@ def _before_and_after(before: Means, after: Means, preliminary: bool) -> list[di
     return [row | {"observers": {when: each.pop("observers") for when, each in row.items()}} for row in rows]
 
 
-def _observers(run: VotesRun, analysis: Analysis) -> list[dict[str, Any]]:
+def _observers(analysis: Analysis, vision: Mapping[str, str]) -> list[dict[str, Any]]:
     estimate, votes = analysis.estimate, analysis.votes
     figures = _rows(
         {"votes": votes.per_observer, "bias": estimate.bias, "inconsistency": estimate.inconsistency}
@@ -147,7 +140,7 @@ def _observers(run: VotesRun, analysis: Analysis) -> list[dict[str, Any]]:
             **own,
             "rejected": observer in analysis.reasons,
             "reason": analysis.reasons.get(observer),
-            "vision": (run.vision or {}).get(observer),
+            "vision": vision.get(observer),
         }
         for observer, own in zip(votes.observers, figures, strict=True)
     ]

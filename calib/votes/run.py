@@ -1,26 +1,37 @@
 """One analysis of votes, as its record keeps it: the votes, the settings, and the panel that cast them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from calib.errors import InputError
 from calib.files.dates import end_of
 from calib.lab.model import Lab
+from calib.runs.entries import RecordEntry
 from calib.runs.provenance import Provenance
 from calib.runs.record import Record, RecordWriter, new_header
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel, Profile
 from calib.standards.verdict import Verdict
-from calib.votes.analysis import Analysis, analyse
+from calib.votes.analysis import Analysis, analyse, observers_named
 from calib.votes.data import Votes
 from calib.votes.edges import Ends
-from calib.votes.storing import entries_of, votes_in
+from calib.votes.entries import (
+    ObserverEntry,
+    PanelEntry,
+    SettingsEntry,
+    Standing,
+    described,
+    observer_entries,
+    votes_in,
+)
+
+__all__ = ["KIND", "Standing", "VotesRun", "read_run", "record_of", "restated"]
 
 KIND = "votes"
-
-Standing = Literal["pass", "fail", "incomplete", "not_screened"]
-"""How an observer's vision screening went."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,88 +63,78 @@ class VotesRun:
     """The hashes of those runs' `qualification`, of each `screening`, and of the `clips` that they showed."""
     compare: bool = False
     edge_correction: Ends | None = None
+    shared_out: bool = False
+    """The lab says that its design gives some stimuli to fewer observers."""
+    drop_first_s: int | None = None
+    undated_screenings: int = 0
+    """How many voters' standing rests on an imported result whose day nobody stated."""
+    left_out_for_vision: int = 0
+    """In an anonymous run, how many voters are gone from it because they were `unfit`."""
+
+    @cached_property
+    def unfit(self) -> frozenset[str]:
+        """Those whom the lab excluded and who failed in vision. They are no observers, and in no figure."""
+        excluded = observers_named(self.votes, self.exclude)
+        return frozenset(each for each in excluded if (self.vision or {}).get(each) == "fail")
 
     def analyse(self) -> Analysis:
         return analyse(
-            self.votes,
+            self.votes.of_observers(np.array([each not in self.unfit for each in self.votes.observers])),
             rule=self.rule,
             threshold=self.threshold,
             exclude=self.exclude,
             edge_correction=self.edge_correction,
+            drop_first_s=self.drop_first_s,
         )
 
 
 def record_of(run: VotesRun, profile: Profile | None = None, lab: Lab | None = None) -> Record:
-    context = {name: given.dump() for name, given in (("profile", profile), ("lab", lab)) if given}
-    dated = {"dated": end_of(run.votes.last_day).isoformat()} if run.votes.last_day else {}
-    with RecordWriter.in_memory(new_header(KIND, simulated=run.simulated, **context) | dated) as writer:
-        for entry_type, rows in _entries(run).items():
-            writer.extend(entry_type, rows)
+    known: dict[str, Any] = {name: each.dump() for name, each in (("profile", profile), ("lab", lab)) if each}
+    if run.votes.last_day:
+        known["dated"] = end_of(run.votes.last_day).isoformat()
+    if run.sessions is None:
+        known["how_read"] = list(run.votes.how_read)
+    simulated = run.simulated or run.votes.simulated
+    with RecordWriter.in_memory(new_header(KIND, simulated=simulated, **known)) as writer:
+        writer.add(*_entries(run))
         return writer.record
 
 
 def restated(record: Record, run: VotesRun) -> Record:
     """`record` with `run` in place of its entries, for embedding in a report."""
-    entries = tuple(
-        {"type": entry_type, "time": record.header["time"]} | row
-        for entry_type, rows in _entries(run).items()
-        for row in rows
-    )
-    return replace(record, header=record.header | {"simulated": run.simulated}, entries=entries)
+    header = record.header | {"simulated": run.simulated}
+    if "how_read" in header:
+        header["how_read"] = list(run.votes.how_read)
+    entries = ({"type": each.TYPE, "time": header["time"]} | each.to_line() for each in _entries(run))
+    return replace(record, header=header, entries=tuple(entries))
 
 
 def read_run(record: Record) -> VotesRun:
     try:
-        (test,), (panel,) = record.of_type("test"), record.of_type("panel")
+        (test,), (panel,) = record.read(SettingsEntry), record.read(PanelEntry)
         return VotesRun(
-            file=str(test["file"]),
-            votes=votes_in(record),
-            profile=str(panel["profile"]),
-            needs=own_panel(panel["profile"]) or Panel.model_validate(panel["needs"]),
-            profile_chosen=bool(panel["profile_chosen"]),
-            rule=test["rule"],
-            threshold=test["threshold"],
-            exclude=tuple(test["exclude"]),
-            vision=None if panel["vision"] is None else dict(panel["vision"]),
-            anonymous=bool(panel["anonymous"]),
-            vision_counts=None if panel["vision_counts"] is None else dict(panel["vision_counts"]),
+            votes=replace(votes_in(test, record.read(ObserverEntry)), simulated=record.simulated),
+            needs=own_panel(panel.profile) or Panel.model_validate(panel.needs),
             simulated=record.simulated,
-            expertise=panel.get("expertise"),
-            expertise_counts=panel.get("expertise_counts"),
-            screenings_sha256=tuple(panel.get("screenings_sha256", ())),
-            vouched_by=Provenance.load(panel.get("vouched_by", {"labs": (), "times": ()})),
-            sessions=dict(test["sessions"]) if "sessions" in test else None,
-            sessions_used={kind: list(own) for kind, own in dict(test.get("sessions_used", {})).items()},
-            compare=bool(test.get("compare")),
-            edge_correction=test.get("edge_correction"),
+            vouched_by=Provenance.load(panel.vouched_by),
+            **{name: getattr(test, name) for name in _SETTINGS},
+            **{name: getattr(panel, name) for name in _OF_THE_PANEL},
         )
-    except (LookupError, TypeError, ValueError, OverflowError):
+    except (LookupError, AttributeError, TypeError, ValueError, OverflowError):
         raise InputError(
             f"{record.name}: this record of votes is unfinished or damaged. Run calib votes again."
         ) from None
 
 
-def _entries(run: VotesRun) -> dict[str, list[dict[str, Any]]]:
-    entries = entries_of(run.votes)
-    settings: dict[str, Any] = {
-        "file": run.file,
-        "rule": run.rule,
-        "threshold": run.threshold,
-        "exclude": list(run.exclude),
-    }
-    asked = {"sessions": run.sessions, "compare": run.compare, "edge_correction": run.edge_correction}
-    settings |= {"sessions_used": run.sessions_used} if run.sessions_used else {}
-    entries["test"][0] |= settings | {name: value for name, value in asked.items() if value}
-    panel = {
-        "profile": run.profile,
-        "profile_chosen": run.profile_chosen,
-        "needs": run.needs.model_dump(mode="json"),
-        "vision": run.vision,
-        "anonymous": run.anonymous,
-        "vision_counts": run.vision_counts,
-        "expertise": run.expertise,
-        "expertise_counts": run.expertise_counts,
-        "screenings_sha256": list(run.screenings_sha256),
-        "vouched_by": run.vouched_by.dump(),
-    }
-    return entries | {"panel": [panel]}
+_SETTINGS = [each.name for each in fields(VotesRun) if each.name in SettingsEntry.model_fields]
+_OF_THE_PANEL = [name for name in PanelEntry.model_fields if name not in ("time", "needs", "vouched_by")]
+
+
+def _entries(run: VotesRun) -> list[RecordEntry]:
+    settings = {name: getattr(run, name) for name in _SETTINGS} | {"sessions_used": run.sessions_used or {}}
+    panel = PanelEntry(
+        needs=run.needs.model_dump(mode="json"),
+        vouched_by=run.vouched_by.dump(),
+        **{name: getattr(run, name) for name in _OF_THE_PANEL},
+    )
+    return [SettingsEntry(**described(run.votes), **settings), *observer_entries(run.votes), panel]

@@ -1,27 +1,35 @@
 """The segments that are not scored: a short last one, and under SDSCE the start of each pair."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
+from calib.errors import Advice, InputError, either
 from calib.files.text import quoted
 from calib.votes.building import SEGMENT_S, segment_of
-from calib.votes.data import Votes, occurrence
+from calib.votes.data import Samples, Votes, occurrence
 from calib.votes.scores import grouped_by
 
-FIRST_SEGMENTS = 10
-SAMPLE_S = 0.5
-"""From one reading of a slider to the next (Part 2 §A5-2 and §A6-3)."""
-SHORTEST_PAIR_S = 2 * SEGMENT_S
-"""Under SDSCE: the segment that is dropped, and a whole one to score."""
-SHORTEST_LAST_S = SEGMENT_S / 2
 CLAUSE = "BT.500-15 Part 2 §A6-4"
+SAMPLE_S = 0.5
+"""From one reading of a slider to the next (Part 2 §A6-3)."""
+DROPPED_S = SEGMENT_S
+"""The clause's figure drops the first 10 s of a pair, and its text the first ten segments."""
+READINGS_S = (DROPPED_S, 10 * SEGMENT_S, 0)
+"""What a lab may drop: by either reading, or nothing from a table that is trimmed already."""
+SHORTEST_PAIR_S = DROPPED_S + SEGMENT_S
+"""Under SDSCE: what is dropped, and a whole segment to score."""
+SHORTEST_LAST_S = SEGMENT_S / 2
 
 
 class Dropped(NamedTuple):
+    first_s: int
     segments: int
     too_short: tuple[str, ...]
-    """The pairs that have no later segment."""
+    """The pairs that have no whole segment after that."""
+    untimed: bool = False
+    """The table has no times, so nothing could be dropped."""
 
 
 def without_short_ends(votes: Votes) -> Votes:
@@ -46,26 +54,43 @@ def without_short_ends(votes: Votes) -> Votes:
     )
 
 
-def without_first_segments(votes: Votes) -> tuple[Votes, Dropped | None]:
-    """In these, the pair before still colours the votes (Part 2 §A6-4).
+def without_first_segments(votes: Votes, first_s: int | None) -> tuple[Votes, Dropped | None]:
+    """In these, the pair before still colours the votes.
 
     Where no pair has a later segment, all are kept, so that a short trial run still gives figures.
     """
     if votes.method != "sdsce":
+        if first_s is not None:
+            way = Advice.leave_out("--drop-first")
+            raise InputError(f"Only SDSCE drops the start of each pair. Leave out {way}.", advice=[way])
         return votes, None
+    first_s = DROPPED_S if first_s is None else first_s
+    if first_s not in READINGS_S:
+        ways = [Advice.give("--drop-first", each) for each in READINGS_S]
+        raise InputError(f"{CLAUSE} does not drop {first_s} s. Give {either(ways)}.", advice=ways)
     sequences, sequence = grouped_by(votes, "configuration")
     if None in sequences:
-        return votes.noting(
-            f"Without times, the first ten segments of each pair cannot be left out ({CLAUSE}). Check that "
-            "the table does not hold them."
-        ), None
+        return votes, Dropped(0, 0, (), untimed=first_s > 0)
     # A lab's own windows have no segment's number, and are taken in order.
     places = zip(votes.stimuli, occurrence(sequence).tolist(), strict=True)
-    later = [(each.segment or place + 1) > FIRST_SEGMENTS for each, place in places]
-    long_enough = set(sequence[later].tolist())
-    too_short = tuple(str(name) for number, name in enumerate(sequences) if number not in long_enough)
-    if not long_enough:
-        note = f"No pair is longer than ten segments, so these figures include what {CLAUSE} leaves out."
-        return votes.noting(note), Dropped(0, too_short)
-    note = f"The first ten segments of each pair are left out of everything but q(t) ({CLAUSE})."
-    return votes.of_stimuli(later).noting(note), Dropped(later.count(False), too_short)
+    later = np.array([(each.segment or place + 1) > first_s // SEGMENT_S for each, place in places])
+    voted = votes.observers_per_stimulus > 0
+    scored = Counter(sequence[later & voted].tolist())
+    lengths_s = _lengths_s(votes.samples) if votes.samples else {}
+    too_short = tuple(
+        str(sequences[number])
+        for number in np.unique(sequence[voted]).tolist()
+        # The last sample of a pair may be lost as the clip ends.
+        if not scored[number] or lengths_s.get(sequences[number], np.inf) < first_s + SEGMENT_S - SAMPLE_S
+    )
+    if not scored:
+        return votes, Dropped(first_s, 0, too_short)
+    kept = later | ~voted
+    return votes.of_stimuli(kept.tolist()), Dropped(first_s, int((~kept).sum()), too_short)
+
+
+def _lengths_s(samples: Samples) -> dict[str | None, float]:
+    last_s = np.full(len(samples.sequences), -np.inf)
+    np.maximum.at(last_s, samples.sequence, samples.time_s)
+    lengths = np.round(last_s + samples.step_s - samples.start_s, 6).tolist()
+    return {each.id: length for each, length in zip(samples.sequences, lengths, strict=True)}

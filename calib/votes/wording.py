@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from calib.standards.english import counted
+from calib.votes import segments
+from calib.votes.analysis import EXCLUDED
 from calib.votes.methods import EVP_EXPERTS_FOR_STATISTICS, METHODS, traits
 from calib.votes.result import Result
 
@@ -100,6 +102,7 @@ def score_fields(result: Result, key: str) -> list[Field]:
         Field("Rank", "rank"),
         Field(f"{noun} before", "before"),
         Field(f"{noun} after", "after"),
+        Field("N", "observers/after"),
         Field("Votes after", "after/votes"),
         Field("Difference before", "difference/before"),
         Field("Difference after", "difference/after"),
@@ -107,6 +110,10 @@ def score_fields(result: Result, key: str) -> list[Field]:
         Field("Scale score" if has_pairs(result) else "Estimated score", "score"),
     ]
     hidden = {"score": result["preliminary"], "source": not traits(result["method"]).ranked}
+    hidden["after/votes"] = all(each["after"]["votes"] == each["observers"]["after"] for each in result[key])
+    if not any_left_out(result):
+        hidden |= {"before": True, "difference/before": True}
+        fields = [field._replace(heading=field.heading.removesuffix(" after")) for field in fields]
     hidden["group"] = len({each.get("group") for each in result[key]}) == 1
     return _filled(result[key], [field for field in fields if not hidden.get(field.path)])
 
@@ -144,11 +151,13 @@ def curve_rows(result: Result) -> list[list[str]]:
     def threshold(fit: Mapping[str, Any] | None) -> str:
         if not fit or fit["threshold"] is None:
             return NO_FIGURE
-        return f"{fit['threshold']:.4g}{' (extrapolated)' * fit['extrapolated']}"
+        return f"{fit['threshold']:.4g}{' (extrapolated)' if fit['extrapolated'] else ''}"
 
     def inside(curve: Mapping[str, Any]) -> str:
         share = curve["share_inside"]
-        return NO_FIGURE if share is None else f"{100 * share:.0f} %{' (too few)' * curve['flagged']}"
+        return (
+            NO_FIGURE if share is None else f"{100 * share:.0f} %{' (too few)' if curve['flagged'] else ''}"
+        )
 
     return [
         [
@@ -178,22 +187,31 @@ CURVE_HEADINGS = (
 
 
 def rejected_count(result: Result) -> int:
-    return sum(observer["rejected"] for observer in result["observers"])
+    """By the method's rule, and not by the lab."""
+    return sum(each["rejected"] and each["reason"] != EXCLUDED for each in result["observers"])
 
 
 def headline(result: Result) -> str:
     needed = result["checks"][0]["limit"].removeprefix("≥ ")
     vision = next((check for check in result["checks"] if check["id"] == "observers_screened"), None)
-    doubt = ""
-    if vision and vision["value"] is None:
-        doubt = " Their vision was not checked."
+    observers = len(result["observers"])
+    doubt, standing = "", "is valid" if observers == 1 else "are valid"
+    if not result["vision_checked"]:
+        doubt, standing = " Their vision was not checked.", "is counted" if observers == 1 else "are counted"
     elif vision and vision["value"]:
         doubt = f" The scores include votes from {vision['value']} without a pass in vision."
     return "".join(_shortfalls(result)) + (
-        f"{result['valid_observers']} of {counted(len(result['observers']), 'observer')} "
-        f"{'is' if len(result['observers']) == 1 else 'are'} valid, with "
+        f"{result['valid_observers']} of {counted(observers, 'observer')} {standing}, with "
         f"{rejected_count(result) or 'none'} rejected after voting; at least {needed} are needed.{doubt}"
+        f"{_left_out(result)}"
     )
+
+
+def _left_out(result: Result) -> str:
+    text = f" The lab excluded {counted(result['excluded'], 'voter')}." if result["excluded"] else ""
+    if unfit := result["left_out_for_vision"]:
+        text += f" The votes of {counted(unfit, 'candidate')} who failed in vision are in no figure."
+    return text
 
 
 def _shortfalls(result: Result) -> Iterator[str]:
@@ -220,35 +238,40 @@ def screening_text(result: Result) -> str:
 
 
 def cautions(result: Result) -> list[str]:
-    of_checks = [check["note"] for check in result["checks"] if check["note"]]
-    of_method = [PRELIMINARY] * result["preliminary"] + [NOT_FORMAL] * (result["method"] == "evp")
-    return [*of_method, *of_checks, *result["warnings"], *result["notes"]]
+    notes = [PRELIMINARY] if result["preliminary"] else []
+    if result["method"] == "evp":
+        notes.append(NOT_FORMAL)
+    return [*notes, *(check["note"] for check in result["checks"] if check["note"]), *result["notes"]]
 
 
 def methods_text(result: Result) -> str:
+    """Two paragraphs: the votes, and what was made of them."""
     figures = Figures(result)
     method = f", by the {METHODS[result['method']].title} method" if result["method"] else ""
     scale = " on a scale of {:g} to {:g}".format(*result["scale"]) if result["scale"] else ""
-    unchecked = any(
-        check["id"] == "observers_screened" and check["value"] is None for check in result["checks"]
-    )
-    vision = " Their ids were not matched with any vision screening." * unchecked
+    vision = "" if result["vision_checked"] else " Their ids were not matched with any vision screening."
     scores = "Scores are means" + ("" if result["preliminary"] else " with 95 % confidence intervals")
     cast = f"cast {counted(result['votes'], 'vote')} on {len(result['stimuli'])} stimuli{scale}"
-    scores += (
-        f". The grand mean was {figures.number(result['grand_mean']['before'])} before rejection and "
-        f"{figures.number(result['grand_mean']['after'])} after"
-    )
+    before, after = (figures.number(result["grand_mean"][when]) for when in ("before", "after"))
+    scores += f". The grand mean was {before}"
+    if any_left_out(result):
+        scores += f" before rejection and {after} after"
     if has_pairs(result):
         cast = f"made {result['pairs']} comparisons among {len(result['stimuli'])} stimuli"
         scores = "Scores are on a Bradley-Terry scale, with 95 % confidence intervals"
     elif "continuous" in result:
         cast = f"voted continuously on {len(result['stimuli'])} segments{scale}"
+    rejected = rejected_count(result)
+    voters = sum(bool(each["votes"]) for each in result["observers"])
     return (
-        f"{counted(len(result['observers']), 'observer')} {cast}{method}.{vision} "
-        f"They were {screening_text(result)}; {rejected_count(result) or 'none'} "
-        f"{'were' if rejected_count(result) > 1 else 'was'} left out. {scores}."
+        f"{counted(voters, 'observer')} {cast}{method}.{vision} They were {screening_text(result)}; "
+        f"{rejected or 'none'} {'were' if rejected > 1 else 'was'} rejected.{_left_out(result)}\n\n{scores}."
     ) + "".join(_further_text(result))
+
+
+def any_left_out(result: Result) -> bool:
+    """Whether the figures before rejection differ from those after."""
+    return any(each["rejected"] and each["votes"] for each in result["observers"])
 
 
 def tested_on(result: Result) -> str:
@@ -263,12 +286,16 @@ def direct_lead(result: Result, first: str, second: str) -> str:
 
 
 def _further_text(result: Result) -> Iterator[str]:
-    if result.get("continuous", {}).get("dropped_segments"):
-        yield " The first ten segments of each pair were left out."
+    if dropped_s := result.get("continuous", {}).get("dropped_s"):
+        part = "figure" if dropped_s == segments.DROPPED_S else "text"
+        yield f" The first {dropped_s} s of each pair were dropped, as in the {part} of {segments.CLAUSE}."
+    elif result["method"] == "sdsce":
+        yield " Nothing was dropped from the start of the pairs."
     if edge := result.get("edge_correction"):
         low, high = map(Figures(result).number, edge["ends"])
+        fitted = ", to which the curves are fitted," if result["curves"] else ""
         yield (
-            f" Edge-corrected scores{', to which the curves are fitted,' * bool(result['curves'])} come from "
+            f" Edge-corrected scores{fitted} come from "
             f"the non-linear transformation of {edge['clause']}, which took {low} and {high} to the ends of "
             "the scale."
         )

@@ -49,7 +49,7 @@ def kept_in(folder):
     return (folder / "record.jsonl").read_text("utf-8"), " ".join(pages.split())
 
 
-def test_the_lab_files_levels_reach_the_reader_and_the_report_says_how_the_file_was_read(tmp_path):
+def test_the_lab_files_levels_reach_the_reader_and_the_result_says_how_the_file_was_read(tmp_path):
     (tmp_path / "lab.toml").write_text(LAB + 'levels = "limited"\n')
     (tmp_path / "r.csv").write_text("Level,Y (cd/m2)\n255,165\n235,133\n128,30\n16,3\n0,0.15\n")
     done = followed(tmp_path, ["check", "lab.toml", "--readings", "r.csv", "--out", "out"], "Give (.*?) if")
@@ -57,7 +57,7 @@ def test_the_lab_files_levels_reach_the_reader_and_the_report_says_how_the_file_
         assert "Black is the code 16, and white 235. Luminance runs from 3 to 133" in text
 
 
-def test_votes_are_chosen_by_where_and_the_report_says_how_the_file_was_read(tmp_path):
+def test_votes_are_chosen_by_where_and_the_result_says_how_the_file_was_read(tmp_path):
     rows = [
         f"P{n},{clip},{asked},{v + n % 2}"
         for n in range(4)
@@ -67,7 +67,7 @@ def test_votes_are_chosen_by_where_and_the_report_says_how_the_file_was_read(tmp
     (tmp_path / "v.csv").write_text("\n".join(["user,clip,question,vote", *rows]))
     done = followed(tmp_path, ["votes", "v.csv", "--json", "--out", "out"], "Choose one with (.*?) or")
     assert json.loads(done.stdout)["votes"] == 8
-    for text in (done.stderr, *kept_in(tmp_path / "out")):
+    for text in (done.stderr, " ".join(json.loads(done.stdout)["how_read"])):
         assert "observer from 'user'; stimulus from 'clip'; vote from 'vote'" in text
         assert "8 of 16" in text
     assert run_calib("verify", "out/report.pdf", cwd=tmp_path).returncode == 0

@@ -81,7 +81,7 @@ class Aniseikonia(StereoVisionTest):
         level = responses[-1].answer == LEVEL.options[0]
         found = "The brackets look the same size"
         if percent:
-            size = f"{'at least ' * (abs(offset) >= _NULLING_RANGE)}{abs(percent):g} %"
+            size = f"{'at least ' if abs(offset) >= _NULLING_RANGE else ''}{abs(percent):g} %"
             found = (
                 f"The right eye's image is {size} {'larger' if percent > 0 else 'smaller'} than the left's"
             )
@@ -111,7 +111,7 @@ class Cyclophoria(StereoVisionTest):
             )
         found = "The clock reads exactly six"
         if offset:
-            size = f"{'at least ' * (abs(offset) >= _NULLING_RANGE)}{abs(offset):g}°"
+            size = f"{'at least ' if abs(offset) >= _NULLING_RANGE else ''}{abs(offset):g}°"
             found = f"The hands look turned {size} {'anticlockwise' if offset > 0 else 'clockwise'}"
         return VisionScore(
             "pass" if abs(offset) <= mark else "fail",

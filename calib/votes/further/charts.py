@@ -7,10 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from calib.votes.building import SEGMENT_S
 from calib.votes.methods import traits
 from calib.votes.result import Result
-from calib.votes.segments import FIRST_SEGMENTS
 from calib.votes.wording import Figures, direct_lead
 from reports import Axis, Band, Bar, BarChart, Block, Chart, Matrix, Paragraph, Series, SideBySide, Tile
 
@@ -49,14 +47,14 @@ def _trace_chart(result: Result, trace: dict[str, Any]) -> Chart:
         Series("Mean", [x for x, _ in line], [y for _, y in line], gaps=True),
         Series("95 % interval", [x for x, _ in outline], [y for _, y in outline], "area", gaps=True),
     ]
-    start_s = trace["time_s"][0] + FIRST_SEGMENTS * SEGMENT_S
+    start_s = trace["time_s"][0] + result["continuous"]["dropped_s"]
     return Chart(
         f"q(t): {trace['id']}",
         Axis("Time, s"),
         _score_axis(result, "Mean score"),
         series,
         [Band(start_s, start_s, "Scores begin", "x")] if result["continuous"]["dropped_segments"] else [],
-        caption="Nobody's slider was read in the gaps." * bool(len(breaks)),
+        caption="Nobody's slider was read in the gaps." if len(breaks) else "",
         height_mm=42,
     )
 
@@ -120,8 +118,8 @@ def scale_charts(result: Result) -> Iterator[Block]:
             )
             for each in members[:_MOST_BARS]
         ]
-        title = f": {source or f'group {number}'}" * (len(groups) > 1)
-        caption = f"The best {_MOST_BARS} of {len(members)}." * (len(members) > _MOST_BARS)
+        title = f": {source or f'group {number}'}" if len(groups) > 1 else ""
+        caption = f"The best {_MOST_BARS} of {len(members)}." if len(members) > _MOST_BARS else ""
         charts.append(
             BarChart(
                 f"Bradley-Terry scale{title}", Axis("Score, with its 95 % interval"), bars, caption=caption
@@ -138,7 +136,7 @@ def comparison_matrix(result: Result) -> Iterator[Block]:
     for test in tests:
         lead[test["a"]] += test["difference"]
         lead[test["b"]] -= test["difference"]
-    figure = f"the row's mean less the column's{', and lower is better' * lower_is_better}"
+    figure = f"the row's mean less the column's{', and lower is better' if lower_is_better else ''}"
     if result.get("direct"):  # a sum of leads would depend on the opponents
         figure = direct_lead(result, "the row", "the column")
         key = "condition" if result["compared"] == "condition" else "id"

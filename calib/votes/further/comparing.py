@@ -37,12 +37,11 @@ def compared(analysis: Analysis, *, untested: bool) -> tuple[dict[str, Any], lis
         )
     if len(levels) < 2:
         return fields, [f"Nothing is compared, because there is no second {_NOUNS[attribute]} with votes."]
-    if votes.pairs and analysis.pair_scale:
-        pairs = votes.pairs.only(~analysis.rejected[votes.pairs.observer])
-        if not is_balanced(pairs, analysis.pair_scale.group, group_of):
-            named = {level: str(names[level]) for level in levels}
-            tests = direct_comparisons(pairs, group_of, named, graded=votes.method == "sc")
-            return fields | {"comparisons": tests, "direct": True}, [_direct_note(len(tests), len(levels))]
+    scaled = analysis.pair_scale
+    if votes.pairs and scaled and not is_balanced(votes.pairs, scaled.group, group_of):
+        named = {level: str(names[level]) for level in levels}
+        tests = direct_comparisons(votes.pairs, group_of, named, graded=votes.method == "sc")
+        return fields | {"comparisons": tests, "direct": True}, [_direct_note(len(tests), len(levels))]
     votes = votes.only(np.isin(group_of[votes.stimulus], levels))
     table = _table(votes, group_of, levels)
     fields["comparisons"] = comparisons([str(names[level]) for level in levels], table)
@@ -59,7 +58,7 @@ def compared(analysis: Analysis, *, untested: bool) -> tuple[dict[str, Any], lis
     if votes.pairs:  # every source wins as often as it loses
         fields["anova"] = [each for each in fields["anova"] if each["id"] != "source"]
     mixed = "The conditions were not all shown with the same sources, so a difference may be the sources'."
-    return fields, [mixed] * (attribute == "condition" and not crossed)
+    return fields, [mixed] if attribute == "condition" and not crossed else []
 
 
 def _direct_note(tested: int, levels: int) -> str:
@@ -67,7 +66,7 @@ def _direct_note(tested: int, levels: int) -> str:
     return (
         "Not every observer judged every pair equally often, so the means cannot be compared. Each test uses "
         "only the trials in which its two sides met, and there is no analysis of variance."
-    ) + f" Pairs that never met have no test: {every - tested} of {every}." * (tested < every)
+    ) + (f" Pairs that never met have no test: {every - tested} of {every}." if tested < every else "")
 
 
 def _table(votes: Votes, group_of: Indices, groups: list[int]) -> Floats:

@@ -19,8 +19,7 @@ _LEAST_FREE = 0.01
 def order_effects(analysis: Analysis) -> list[dict[str, Any]]:
     """After rejection; none where the order is not known. An estimate is None where the orders are alike."""
     votes = analysis.kept
-    if votes.pairs:
-        pairs = votes.pairs.only(~analysis.rejected[votes.pairs.observer])
+    if pairs := votes.pairs:
         surplus = pairs.share_of_b - chance_of_b(pairs, analysis.estimate.scores)
         own = own_means(np.zeros_like(pairs.observer), pairs.observer, surplus).value
         tests = {"position": against_zero(own) if len(own) >= _LEAST_OBSERVERS else TTest(None)}

@@ -8,8 +8,8 @@ import numpy as np
 from calib.votes.analysis import Analysis
 from calib.votes.data import Flags, Floats, Samples, plain_list, renumber
 from calib.votes.scores import group_means, grouped_by, own_means
+from calib.votes.segments import SAMPLE_S
 
-INSTANT_S = 0.5
 _BINS = 10
 
 
@@ -21,6 +21,7 @@ def continuous_results(analysis: Analysis) -> dict[str, Any] | None:
     traces = list(_traces(votes.samples, ~analysis.rejected)) if votes.samples else []
     return {
         "dropped_segments": analysis.dropped.segments if analysis.dropped else 0,
+        "dropped_s": analysis.dropped.first_s if analysis.dropped and analysis.dropped.segments else 0,
         "sequences": traces,
         "distributions": list(_distributions(analysis, [] if votes.method == "sdsce" else traces)),
     }
@@ -30,7 +31,7 @@ def _traces(samples: Samples, kept: Flags) -> Iterator[dict[str, Any]]:
     """An instant at which nobody's slider was read is absent."""
     read = kept[samples.observer] & ~np.isnan(samples.value)
     sequence = samples.sequence[read]
-    instant = np.floor((samples.time_s[read] - samples.start_s[sequence]) / INSTANT_S + 0.5)
+    instant = np.floor((samples.time_s[read] - samples.start_s[sequence]) / SAMPLE_S + 0.5)
     _, first, group = np.unique(
         sequence * len(instant) + renumber(instant), return_index=True, return_inverse=True
     )
@@ -42,7 +43,7 @@ def _traces(samples: Samples, kept: Flags) -> Iterator[dict[str, Any]]:
         if part.stop > part.start:
             yield {
                 "id": described.id,
-                "time_s": (samples.start_s[number] + INSTANT_S * instant[first[part]]).tolist(),
+                "time_s": (samples.start_s[number] + SAMPLE_S * instant[first[part]]).tolist(),
                 **{
                     name: plain_list(getattr(means, name)[part])
                     for name in ("mean", "sd", "ci95", "observers")

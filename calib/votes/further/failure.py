@@ -70,8 +70,8 @@ def _of_condition(analysis: Analysis, stimuli: list[int]) -> _Mixture | None:
     intercept = float(means.mean() - slope * tested.mean())
     levels, shares = np.array(content.levels), np.array(content.shares)
     scores = intercept + slope * levels
-    if (scale := votes.scale) and votes.method == "dscqs":
-        scores = np.clip(scores, scale.low - scale.high, scale.high - scale.low)
+    if (scale := analysis.curve_scale) and votes.method == "dscqs":
+        scores = np.clip(scores, -scale.high, scale.high)
     elif scale:
         scores = np.clip(scores, *scale)
     line = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from calib.errors import Advice, InputError
@@ -10,6 +11,7 @@ from calib.files.selection import Where, rows_where
 from calib.files.tables import Table, has_sheets, holds_numbers, only_table, parse_tables
 from calib.files.text import decode, read_bytes
 from calib.votes.analysis import checked_scale
+from calib.votes.anonymity import from_common_folder
 from calib.votes.data import Votes
 from calib.votes.evp.key import read_key
 from calib.votes.evp.typed import read_typed_sheets, refuse_sheets_without_key
@@ -18,6 +20,7 @@ from calib.votes.reading import banner
 from calib.votes.reading.account import totals, with_one_spelling
 from calib.votes.reading.annex2 import DEFINITION, read_definition, type_label
 from calib.votes.reading.datasets import DataSet, read_data_set
+from calib.votes.reading.definition import beside_a_simulated_definition
 from calib.votes.reading.descriptions import describe_from, link_references
 from calib.votes.reading.long import find_long, read_long
 from calib.votes.reading.options import LONG, MAX_BYTES, OBSERVERS_IN_ROWS, Hints
@@ -50,6 +53,7 @@ def read_votes(
     choices: Sequence[str] = (),
     criticality: Path | str | None = None,
     channel: Path | str | None = None,
+    dated: date | None = None,
 ) -> Votes:
     """Read a file of votes. Each keyword is the option of `calib votes` with the same name.
 
@@ -81,12 +85,23 @@ def read_votes(
     votes = _read_file(path, hints, None if key is None else Path(key), sheet, encoding)
     if not len(votes.value):
         raise InputError(f"{path}: there are no votes in it. Check that it is the right file.")
+    if path.suffix.casefold() == ".dat" and beside_a_simulated_definition(path):
+        votes = replace(votes, simulated=True)
+    if dated is not None:
+        votes = _on_the_day(votes, dated, path)
     if stimuli is not None:
         votes = describe_from(votes, Path(stimuli), encoding)
     if variant and (label := type_label(variant)) not in votes.circumstances.method.split():
         votes = replace(votes, circumstances=replace(votes.circumstances, method=label))
     votes = link_references(with_one_spelling(votes), reference).telling(*totals(votes, hints))
-    return in_service(votes, criticality, channel, encoding)
+    return from_common_folder(in_service(votes, criticality, channel, encoding))
+
+
+def _on_the_day(votes: Votes, day: date, path: Path) -> Votes:
+    if votes.last_day not in (None, day):
+        way = Advice.leave_out("--dated")
+        raise InputError(f"{path}: it states its own day, {votes.last_day}. Leave out {way}.", advice=[way])
+    return replace(votes, last_day=day)
 
 
 def _read_file(path: Path, hints: Hints, key: Path | None, sheet: str | None, encoding: str | None) -> Votes:

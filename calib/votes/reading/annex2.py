@@ -77,25 +77,26 @@ def read_definition(path: Path, text: str, hints: Hints, encoding: str | None) -
             "note 1). If they showed the same items, list each file as a result of its own."
         )
     files = sum(map(len, results.values()))
+    labs = (definition.text("results", f"result({number}).laboratory") for number in results)
+    votes = replace(votes, labs=tuple(dict.fromkeys(filter(None, labs))), simulated=definition.simulated)
     return replace(
         votes,
         scale=hints.scale,
         method=method,
         how_read=(f"Read as an Annex 2 definition, with .DAT files: {files}.",),
-        circumstances=_circumstances(definition, list(results), every, names),
+        circumstances=_circumstances(definition, votes.labs, every, names),
     )
 
 
 def _circumstances(
-    definition: Definition, results: list[int], blocks: list[_Block], names: list[str]
+    definition: Definition, labs: tuple[str, ...], blocks: list[_Block], names: list[str]
 ) -> Circumstances:
     again = occurrence(np.unique(names, return_inverse=True)[1]).tolist()
-    labs = dict.fromkeys(definition.text("results", f"result({number}).laboratory") for number in results)
     return Circumstances(
         method=type_label(definition.text("testframework", "type")),
         monitor=definition.text("testframework", "monitormakeandmodel"),
         monitor_size=definition.text("testframework", "monitorsize"),
-        laboratory="; ".join(filter(None, labs)),
+        laboratory="; ".join(labs),
         sessions={
             (names[shown], again[shown]): block.session
             for block in reversed(blocks)
@@ -195,7 +196,7 @@ def _read_dat(path: Path, hints: Hints, encoding: str | None, training: int) -> 
     votes = np.array(
         [[cells.vote(row, column) for column in range(training, len(row.cells))] for row in rows]
     )
-    cells.refuse_code(votes.ravel())
+    cells.refuse_strays(votes.ravel())
     return votes
 
 

@@ -8,13 +8,11 @@ from calib.errors import Advice, InputError
 from calib.files.tables import Row, Table, column_texts
 from calib.files.text import NumberError, is_number, parse_number
 from calib.votes.data import LARGEST_VOTE, Floats, Scale
-from calib.votes.reading.codes import scale_around, suspect_code
+from calib.votes.reading.codes import scale_around, stray_votes, suspect_code
 from calib.votes.reading.headings import is_no_vote
 from calib.votes.reading.options import Hints
 
 _REMEMBERED = 10_000
-_USUAL_SCALES = (Scale(1, 5), Scale(0, 10), Scale(0, 100))
-_STRAY_SHARE = 0.04
 _LONGEST_MARK = 12
 
 
@@ -45,26 +43,24 @@ class VoteCells:
         known, pairs = self._known, zip(rows, column_texts(rows, column), strict=True)
         return [known[text] if text in known else self.vote(row, column) for row, text in pairs]
 
-    def stray_note(self, values: Floats) -> list[str]:
-        """With no scale stated, point at a few votes that leave the scale which all the others keep to."""
+    def refuse_strays(self, values: Floats) -> None:
+        """With no scale stated, stop at a value that may stand for no vote, or be a slip of the finger."""
         if self._scale:
-            return []
-        self.refuse_code(values)
-        for scale in _USUAL_SCALES:
-            strays = values[(values < scale.low) | (values > scale.high)]
-            if len(strays) <= max(_STRAY_SHARE * len(values), len(values) >= 20):
-                if not len(strays) or (first := self._first_seen.get(float(strays[0]))) is None:
-                    return []
-                where = self._table.place(*first).removeprefix(f"{self._table.name}, ")
-                return [
-                    f"All but {len(strays)} of the votes lie from {scale}; the one at {where} is "
-                    f"{strays[0]:g}. It was scored as it stands. Give --scale to have every vote checked."
-                ]
-        return []
+            return
+        self._refuse_code(values)
+        if found := stray_votes(values, self._method):
+            usual, strays = found
+            scale = scale_around(values)
+            way = Advice.give(f"--scale={scale.low:g}:{scale.high:g}")
+            raise InputError(
+                f"{self._table.place(*self._first_seen.get(float(strays[0]), ()))}: {strays[0]:g} is off the "
+                f"scale of {usual}, which all but {len(strays)} of the votes keep to. Mend the cell. If it "
+                f"is a vote, state the test's scale, as {way}.",
+                advice=[way],
+            )
 
-    def refuse_code(self, values: Floats) -> None:
-        """With no scale stated, stop at a value that may stand for no vote."""
-        if self._scale or (suspect := suspect_code(values, self._method)) is None:
+    def _refuse_code(self, values: Floats) -> None:
+        if (suspect := suspect_code(values, self._method)) is None:
             return
         code, reason = suspect
         scale = scale_around(values)

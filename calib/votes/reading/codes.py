@@ -1,4 +1,4 @@
-"""Numbers that stand for no vote. With no scale stated, one that may be such a code stops the reading."""
+"""Numbers that may be no votes: codes for a missing one, and slips of the finger."""
 
 import numpy as np
 
@@ -9,6 +9,10 @@ _FAR_CODES = (99, 999, 9999, -99, -999, -9999)
 _NEGATIVE_CODES = (-1, -9, -99)
 _COMPARISON_TOP = 3
 _FIVE_GRADES = {1, 2, 3, 4, 5}
+_GRADES = (Scale(1, 5), Scale(0, 10), Scale(0, 100), Scale(-100, 100))
+_USUAL_SCALES = {"sc": (Scale(-3, 3), *_GRADES), "dscqs": (Scale(-100, 100),)}
+_STRAY_SHARE, _FAR_STRAY_SHARE = 0.04, 0.2
+_FEWEST_FOR_A_STRAY = 20
 _HEAP_SHARE, _HEAP_TIMES = 0.25, 5
 
 
@@ -29,6 +33,21 @@ def suspect_code(values: Floats, method: str | None) -> tuple[float, str] | None
         return 0, f"stands apart from the other votes, in {counts[0]} of {counts.sum()} cells"
     if top == 9 and counts[-1] > 1 and set(levels[:-1].tolist()) <= _FIVE_GRADES and len(levels) > 3:
         return 9, "is the only value that is not one of five grades"
+    return None
+
+
+def stray_votes(values: Floats, method: str | None) -> tuple[Scale, Floats] | None:
+    """A usual scale that all but a few votes keep to, and those few. `values` may hold NaN."""
+    values = values[~np.isnan(values)]
+    for scale in _USUAL_SCALES.get(method or "", _GRADES):
+        strays = values[(values < scale.low) | (values > scale.high)]
+        if not len(strays):
+            return None
+        few = len(values) >= _FEWEST_FOR_A_STRAY and len(strays) <= max(_STRAY_SHARE * len(values), 1)
+        # A key that was struck twice leaves a gap above the scale, which a wider scale would not.
+        far = len(strays) <= _FAR_STRAY_SHARE * len(values) and np.abs(strays).min() > 2 * scale.high
+        if few or far:
+            return scale, strays
     return None
 
 

@@ -1,5 +1,6 @@
 """The definition file of BT.500-15 Part 1 Annex 2: its labels, and the .DAT files that it names."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -10,6 +11,9 @@ from calib.files.text import NumberError, parse_number, quoted
 NAMES_FORMAT = 1
 """Of the `[calib]` section, in which we keep the names that Annex 2 has no place for."""
 
+SIMULATED = "(SIMULATED)"
+
+_LONGEST_RESULTS = 2**16
 _FILE_LABEL = re.compile(r"result\((\d+)\)\.filenames?(?:\((\d+|s)\))?")
 
 
@@ -21,6 +25,13 @@ class Definition:
 
     def text(self, section: str, label: str) -> str:
         return self.values.get((section, label), (0, ""))[1].strip('"“”').strip()
+
+    @property
+    def simulated(self) -> bool:
+        """The mark is in the result's name, which other programs show and keep."""
+        return any(
+            SIMULATED in text for (section, _), (_, text) in self.values.items() if section == "results"
+        )
 
     def number(self, section: str, label: str) -> float | None:
         if not (text := self.text(section, label)):
@@ -69,6 +80,18 @@ def data_files(definition: Definition) -> dict[int, list[Path]]:
         number: [path for _, path in sorted(found[number], key=lambda pair: pair[0])]
         for number in sorted(found)
     }
+
+
+def beside_a_simulated_definition(data_file: Path) -> bool:
+    """A .DAT file has no place for the mark, so one that is read alone is looked up in its definition."""
+    stems = {data_file.stem, re.sub(r"-\d+$", "", data_file.stem)}
+    for path in data_file.parent.iterdir():
+        if path.stem in stems and path.is_file() and os.access(path, os.R_OK):
+            with path.open("rb") as file:
+                start = file.read(_LONGEST_RESULTS)
+            if SIMULATED.encode() in start and data_file.name.encode() in start:
+                return True
+    return False
 
 
 def _locate(definition: Path, name: str, line: int) -> Path:

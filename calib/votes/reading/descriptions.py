@@ -11,7 +11,7 @@ from calib.files.names import name_key
 from calib.files.tables import parse_tables
 from calib.files.text import quoted, read_bytes
 from calib.votes.data import Stimulus, Votes
-from calib.votes.reading.headings import listed, role_of
+from calib.votes.reading.headings import listed, names_training, role_of
 from calib.votes.reading.labels import described, refined
 from calib.votes.reading.options import Hints
 from calib.votes.reading.roles import find_roles
@@ -36,6 +36,14 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
         )
     if not rows:
         raise InputError(f"{table.place(header)}: there are no stimuli under these headings.")
+    column = roles["stimulus"][0]
+    rows = [row for row in rows if not names_training(row.cell(column))]
+    planned = [Stimulus(name) for row in rows if (name := row.cell(column))]
+    known = {name_key(name) for each in votes.stimuli for name in (each.id, each.configuration) if name}
+    if not any(name_key(each.id) in known for each in planned):
+        voted = listed(each.id for each in votes.stimuli)
+        raise InputError(f"{table.place(header)}: none of these is among {voted}. Name them as the votes do.")
+    votes = votes.including(each for each in planned if name_key(each.id) not in known)
     stimuli = list(votes.stimuli)
     index = {name_key(stimulus.id): number for number, stimulus in enumerate(stimuli)}
     segments: dict[str, list[int]] = {}
@@ -43,22 +51,18 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
         segments.setdefault(name_key(each.configuration or each.id), []).append(place)
     seen: set[int] = set()
     for row in rows:
-        name = row.cell(column := roles["stimulus"][0])
+        name = row.cell(column)
         places = segments.get(name_key(name), [])
         number = places[0] if places else index.get(name_key(name))
         if number is None or number in seen:
-            problem = (
-                "is listed twice"
-                if number is not None
-                else f"is not among {listed(each.id for each in stimuli)}"
-            )
+            problem = "is no name" if number is None else "is listed twice"
             raise InputError(f"{table.place(row, column)}: {quoted(name)} {problem}. Mend or delete the row.")
         seen.add(number)
         for place in places or [number]:
             stimuli[place] = described(stimuli[place], table, row, roles)
         if (reference := stimuli[number].reference) and name_key(reference) not in index:
             raise InputError(
-                f"{table.place(row)}: the reference {quoted(reference)} is not among the stimuli voted on. "
+                f"{table.place(row)}: the reference {quoted(reference)} is not among the stimuli. "
                 "Check its spelling."
             )
     return replace(votes, stimuli=tuple(stimuli))

@@ -23,6 +23,8 @@ _WORDS = {
     "training": "training istraining practice ispractice dummy isdummy phase stabilising stabilizing",
     "time": "time times seconds t timems timemsec timemin timesec",
     "window": "window timewindow",
+    "experiment": "experiment exp expt study dataset database testid testname testno",
+    "simulated": "simulated",
     "distortion": "distortion",
     "curve": "curve series",
     "summary": "mean average avg mos dmos median total sum sd std stdev stddev standarddeviation variance "
@@ -34,7 +36,7 @@ _WORDS = {
 }
 _ROLE_OF = {word: role for role, words in _WORDS.items() for word in words.split()}
 _PLURALS = {f"{word}s": role for word, role in _ROLE_OF.items() if role in ("observer", "stimulus")}
-NAMEABLE = tuple(role for role in _WORDS if role not in ("summary", "other"))
+NAMEABLE = tuple(role for role in _WORDS if role not in ("summary", "other", "experiment", "simulated"))
 
 _SUMMARY_FILLER = re.compile(
     r"(score|rating|grade|value|observer|subject)s?|vote|opinion|of|all|per|number|grand|overall|panel|95"

@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from calib.errors import Advice, InputError, either
-from calib.files.names import first_spellings
-from calib.files.selection import choices_of_rows, column_word
+from calib.files.names import first_spellings, name_key
+from calib.files.selection import choices_of_rows, column_named, column_word
 from calib.files.tables import Row, Table, column_texts
 from calib.files.text import is_number, quoted
-from calib.votes.reading.headings import Roles, is_media_file, letters, listed
+from calib.votes.data import Indices, Votes
+from calib.votes.reading.headings import Roles, is_media_file, letters, listed, role_of
+from calib.votes.reading.options import Hints
 
 _KIND_HEADINGS = ("ratingtype", "question", "questionid", "attribute", "dimension", "criterion")
 # What AVRateNG keeps among its ratings: the window's size and zoom, the times of playing, ticked boxes.
 _HOUSEKEEPING = re.compile(r"user_registered|w[whz]|pi|start_timestamp|submit|switch_.*|", re.IGNORECASE)
+_DESCRIPTION = re.compile(r"(.+?)(text|label|description|desc|title|name)")
+_DESCRIBED = ("stimulus", "source", "condition")
+_NOT_SIMULATED = {"", "no", "n", "false", "0", "00"}
 _LIST_OF_ONE = re.compile(r"\[u?'([^']*)'\]")
 
 
@@ -22,6 +28,7 @@ def of_one_question(
     """The rows that answer the one question, and a line on those left out."""
     placed = {column for role, columns in roles.items() if role != "selected" for column in columns}
     lines = []
+    refuse_pooled_tests(table, header, rows, roles)
     for column, heading in enumerate(header.cells if header else ()):
         if column in placed or letters(heading) not in _KIND_HEADINGS:
             continue
@@ -43,6 +50,59 @@ def of_one_question(
                 f"Rows left out, whose {quoted(heading)} is not {quoted(asked[0])}: {before - len(rows)}."
             )
     return rows, lines
+
+
+def refuse_pooled_tests(table: Table, header: Row | None, rows: list[Row], roles: Roles) -> None:
+    """Two experiments number their conditions and observers alike, and mean other things by them."""
+    for column in roles.get("experiment", ()):
+        names = list(dict.fromkeys(first_spellings(filter(None, column_texts(rows, column))).values()))
+        if header and len(names) > 1:
+            problem = f"the rows come from several tests, as {quoted(header.cell(column))} tells"
+            raise _pooled(table, header, roles, column, f"{problem} ({listed(names)})", names)
+
+
+def refuse_other_meanings(
+    table: Table, header: Row | None, rows: list[Row], roles: Roles, stimulus: Indices, hints: Hints
+) -> None:
+    """A column that describes the stimuli in words must describe each in one way."""
+    placed = {column for role, columns in roles.items() if role != "other" for column in columns}
+    ignored = {column_named(header, len(header.cells), name) for name in hints.ignore if header}
+    for column, heading in enumerate(header.cells if header else ()):
+        described = _DESCRIPTION.fullmatch(letters(heading))
+        if column in placed or column in ignored or not described or role_of(described[1]) not in _DESCRIBED:
+            continue
+        meanings: dict[int, dict[str, str]] = {}
+        for number, text in dict.fromkeys(zip(stimulus.tolist(), column_texts(rows, column), strict=True)):
+            if text:
+                meanings.setdefault(number, {}).setdefault(name_key(text), text)
+        if header and (
+            texts := next((list(each.values()) for each in meanings.values() if len(each) > 1), [])
+        ):
+            problem = f"one stimulus has several meanings under {quoted(heading)} ({listed(texts, 3)})"
+            raise _pooled(table, header, roles, column, problem, [])
+
+
+def _pooled(
+    table: Table, header: Row, roles: Roles, column: int, problem: str, names: list[str]
+) -> InputError:
+    conditions = "+".join(column_word(header, each) for each in [column, *roles.get("condition", ())])
+    one = choices_of_rows(header, column, names)
+    apart = Advice.give("--columns", f"condition={conditions}")
+    pooled = Advice.give("--ignore", column_word(header, column))
+    choose = f"Score one with {either(one[:3])}. " if one else ""
+    return InputError(
+        f"{table.place(None, column)}: {problem}. {choose}Give {apart} to keep them apart, or {pooled} if "
+        "they showed the very same stimuli.",
+        advice=[*one, apart, pooled],
+    )
+
+
+def with_origin(votes: Votes, rows: Sequence[Row], roles: Roles) -> Votes:
+    """With the laboratories that the table names, and its mark if the votes are simulated."""
+    named = (text for column in roles.get("site", ()) for text in column_texts(rows, column) if text)
+    marks = {letters(text) for column in roles.get("simulated", ()) for text in column_texts(rows, column)}
+    labs = tuple(dict.fromkeys(first_spellings(named).values()))
+    return replace(votes, labs=labs, simulated=bool(marks - _NOT_SIMULATED))
 
 
 def unlisted(name: str) -> str:

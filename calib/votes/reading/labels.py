@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from calib.errors import Advice, InputError
-from calib.files.names import name_key
+from calib.files.names import name_key, observer_key
 from calib.files.selection import column_word
 from calib.files.tables import Row, Table, column_texts
 from calib.files.text import quoted
@@ -50,7 +50,7 @@ class Names:
                 f"{self._table.place(row, self._columns[0])}: the {self._what} is not named. Fill in the "
                 "cell, or delete the row."
             )
-        folded = tuple(map(same_label, cells))
+        folded = tuple(map(observer_key if self._what == "observer" else same_label, cells))
         number = self._folded.setdefault(folded, len(self._folded))
         if number == len(self.first_rows):
             self.first_rows.append(row)

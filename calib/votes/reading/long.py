@@ -1,5 +1,6 @@
 """Long tables: a row for each vote."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
@@ -16,7 +17,7 @@ from calib.votes.data import Circumstances, Indices, Stimulus, Votes, occurrence
 from calib.votes.reading.account import columns_read
 from calib.votes.reading.cells import VoteCells
 from calib.votes.reading.headings import NAMEABLE, Roles, letters, listed, mostly_words, role_of
-from calib.votes.reading.kinds import of_one_question, without_positions
+from calib.votes.reading.kinds import of_one_question, refuse_other_meanings, with_origin, without_positions
 from calib.votes.reading.labels import Names, StimulusNames, TrainingRows, names_stimuli, refined, unmerged
 from calib.votes.reading.options import LONG, Hints
 from calib.votes.reading.order import SESSION_HEADINGS, read_order
@@ -27,6 +28,7 @@ COLUMNS_CURE = "name its columns, as --columns observer=A,stimulus=B,vote=C (hea
 COLUMNS_ADVICE = Advice.fill_in("--columns", "observer=A,stimulus=B,vote=C")
 
 _HEADER_WITHIN = 10
+_HOUR = re.compile(r"[ T]\d\d?:.*")
 _VAGUE_VOTE_HEADINGS = ("mos", "response", "answer", "value", "mark", "quality")
 
 
@@ -98,17 +100,19 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
         last_day=_last_day(header, rows),
     )
     refuse_unasked_samples(votes, table, header, roles, hints)
-    votes = _with_sessions(votes, header, rows).noting(*merged, *positions, *cells.stray_note(votes.value))
+    cells.refuse_strays(votes.value)
+    votes = with_origin(_with_sessions(votes, header, rows), rows, roles).noting(*merged, *positions)
     if votes.repetitions > 1 and "repetition" not in roles:
         _refuse_hidden_condition(table, header, rows, roles, subject, votes.repetitions)
         votes = votes.noting(
             "An observer's further votes on a stimulus are taken as repetitions, in file order."
         )
+    refuse_other_meanings(table, header, rows, roles, stimulus, hints)
     if training.count:
         votes = votes.noting(f"Training rows left out: {training.count}.")
     if "reference_vote" in roles:
         reference_votes = cells.column(rows, roles["reference_vote"][0])
-        cells.refuse_code(np.array(reference_votes))
+        cells.refuse_strays(np.array(reference_votes))
         return _with_reference_votes(votes, reference_votes)
     cast = ~np.isnan(votes.value)
     if times is None or not cast.any():
@@ -117,9 +121,10 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
 
 
 def _last_day(header: Row | None, rows: list[Row]) -> date | None:
-    """A table runs in the order of time, or else of observers, so its ends are near enough."""
     columns = [n for n, cell in enumerate(header.cells if header else ()) if letters(cell) in DATE_HEADINGS]
-    days = (day_in(row.cell(column)) for column in columns for row in (rows[0], rows[-1]))
+    # The hour is cut off, so that a column of timestamps holds few different texts.
+    texts = {_HOUR.sub("", text) for column in columns for text in column_texts(rows, column)}
+    days = map(day_in, texts)
     return max(filter(None, days), default=None)
 
 

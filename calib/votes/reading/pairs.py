@@ -14,7 +14,7 @@ from calib.votes.building import of_pairs
 from calib.votes.data import Floats, Indices, Pairs, Stimulus, Votes, occurrence
 from calib.votes.reading.cells import VoteCells
 from calib.votes.reading.headings import Roles, is_no_vote, is_words, letters, listed, role_of
-from calib.votes.reading.kinds import of_one_question
+from calib.votes.reading.kinds import of_one_question, with_origin
 from calib.votes.reading.labels import Names, TrainingRows, same_label
 from calib.votes.reading.long import check_widths, rows_of_votes
 from calib.votes.reading.options import Hints
@@ -132,10 +132,11 @@ def read_pairs(table: Table, header: Row, roles: Roles, hints: Hints) -> Votes:
     ]
     unread = [cell for each, cell in enumerate(header.cells) if cell and each not in {n for _, n in read}]
     columns = "; ".join(f"{role} from {quoted(header.cell(each))}" for role, each in read)
+    votes = with_origin(votes, rows, roles)
     return votes.noting(*(f"{text}: {count}." for text, count in skipped.items() if count)).telling(
         f"A row for each comparison: {columns}.",
         f"Comparisons: {kept.sum()}. {meaning or 'A grade above zero is for b, and one below zero for a'}.",
-        *[f"Columns that were not read: {listed(unread, 12)}."] * bool(unread),
+        *([f"Columns that were not read: {listed(unread, 12)}."] if unread else []),
         *left_out,
     )
 
@@ -203,9 +204,8 @@ def _preferences(table: Table, rows: list[Row], roles: Roles, hints: Hints) -> t
     worst = marked if marks or marked.count(None) < named.count(None) else named
     row = rows[worst.index(None)]
     way = Advice.fill_in("--choices", "FOR_A,FOR_B")
-    grades = [Advice.give("--method", "sc")] * (
-        len(numbers) > 2 and all(map(is_number, numbers)) and not marks
-    )
+    may_be_grades = len(numbers) > 2 and all(map(is_number, numbers)) and not marks
+    grades = [Advice.give("--method", "sc")] if may_be_grades else []
     raise InputError(
         f"{table.place(row, column)}: the choice {quoted(row.cell(column))} does not name the winner in the "
         f"way that the other rows do. Write {quoted(row.cell(roles['a'][0]))}, "
@@ -216,7 +216,8 @@ def _preferences(table: Table, rows: list[Row], roles: Roles, hints: Hints) -> t
 
 
 def _grades(table: Table, rows: list[Row], column: int, hints: Hints) -> Floats:
-    grades = np.array(VoteCells(table, hints).column(rows, column))
+    cells = VoteCells(table, hints)
+    grades = np.array(cells.column(rows, column))
     if hints.scale.low != -hints.scale.high if hints.scale else not (grades < 0).any():
         ways = [Advice.fill_in("--scale=-3:3"), Advice.fill_in("--choices", "FOR_A,FOR_B")]
         raise InputError(
@@ -225,4 +226,5 @@ def _grades(table: Table, rows: list[Row], column: int, hints: Hints) -> Floats:
             f"sides, give {ways[1]}.",
             advice=ways,
         )
+    cells.refuse_strays(grades)
     return grades

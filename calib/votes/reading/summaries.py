@@ -1,10 +1,12 @@
 """What a table's own means say: whether it holds votes at all, and whether they were read rightly."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
 
-from calib.errors import InputError
+from calib.errors import Advice, InputError
+from calib.files.selection import column_named, column_word
 from calib.files.tables import Row, Table
 from calib.files.text import quoted
 from calib.votes.data import Floats, Indices, group_mean
@@ -53,15 +55,19 @@ def only_means(table: Table) -> InputError:
 class StatedMeans:
     """The column in which a wide table gives the mean of each row."""
 
-    def __init__(self, heading: str, means: Floats) -> None:
-        self.heading, self._means = heading, means
+    def __init__(self, header: Row, column: int, means: Floats) -> None:
+        self.heading, self._word, self._means = header.cell(column), column_word(header, column), means
         self._rounding = _ROUNDING * (1 if np.nansum(means % 1) else 10)
 
     @classmethod
-    def find(cls, header: Row | None, rows: list[Row]) -> Self | None:
-        for column, cell in enumerate(header.cells if header else ()):
-            if letters(cell) in _MEANS:
-                return cls(cell, np.array([loose_number(row.cell(column)) for row in rows], dtype=float))
+    def find(cls, header: Row | None, rows: list[Row], ignore: Sequence[str]) -> Self | None:
+        if header is None:
+            return None
+        ignored = {column_named(by, len(header.cells), name) for name in ignore for by in (header, None)}
+        for column, cell in enumerate(header.cells):
+            if letters(cell) in _MEANS and column not in ignored:
+                means = np.array([loose_number(row.cell(column)) for row in rows], dtype=float)
+                return cls(header, column, means)
         return None
 
     def code_left_out(self, row_of: Indices, value: Floats) -> float | None:
@@ -74,14 +80,16 @@ class StatedMeans:
                 return float(code) if (without >= 0).sum() > 1 else None
         return None
 
-    def notes(self, row_of: Indices, value: Floats) -> list[str]:
-        differing = int((self._misses(row_of, value) > self._rounding).sum())
-        note = (
-            f"In {differing} of {len(self._means)} rows, the file's own {quoted(self.heading)} is not the "
-            "mean of the votes that were read. It may leave out observers, or the table may hold more than "
-            "votes."
-        )
-        return [note] if differing else []
+    def refuse_disagreement(self, table: Table, row_of: Indices, value: Floats) -> None:
+        """Either a column was read that holds no votes, or the lab's means leave some out."""
+        if differing := int((self._misses(row_of, value) > self._rounding).sum()):
+            way = Advice.give("--ignore", self._word)
+            raise InputError(
+                f"{table.place()}: in {differing} of {len(self._means)} rows, the file's own "
+                f"{quoted(self.heading)} is not the mean of the votes that were read. Give --ignore any "
+                f"column that holds no votes. If that mean leaves out observers or is stale, give {way}.",
+                advice=[way],
+            )
 
     def _misses(self, row_of: Indices, value: Floats) -> Floats:
         return np.abs(self._means - group_mean(row_of, value, len(self._means)))

@@ -1,11 +1,12 @@
 """Wide tables: stimuli down and observers across, or the other way about. BT.500's own CSV is one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from calib.errors import Advice, InputError
-from calib.files.names import name_key
+from calib.files.names import name_key, observer_key
 from calib.files.tables import Row, Table
 from calib.files.text import is_number, quoted
 from calib.votes.data import Floats, Indices, Stimulus, Votes, group_mean, occurrence, renumber
@@ -13,6 +14,7 @@ from calib.votes.reading.account import columns_read
 from calib.votes.reading.cells import VoteCells
 from calib.votes.reading.grid import Grid, find_grid, is_break
 from calib.votes.reading.headings import Roles, kind_of_names, listed, names_training, role_of
+from calib.votes.reading.kinds import refuse_pooled_tests, with_origin
 from calib.votes.reading.labels import (
     Names,
     StimulusNames,
@@ -40,6 +42,7 @@ def read_wide(table: Table, hints: Hints) -> Votes:
     leading = next(iter(hints.training), 0)
     by_name = labelled and layout != OBSERVERS_IN_ROWS
     rows, notes = _voting_rows(table, grid, roles, leading if by_name else 0)
+    refuse_pooled_tests(table, grid.header, rows, roles)
     columns = grid.vote_columns
     (row_of, column_of, value), remarks = _checked_votes(table, grid, rows, hints)
     if layout is None:
@@ -55,7 +58,7 @@ def read_wide(table: Table, hints: Hints) -> Votes:
             [Stimulus(str(number + 1)) for number in range(length)],
             np.arange(len(rows)) % length,
         )
-    across, column_number = _named_columns(grid)
+    across, column_number = _named_columns(grid, name_key if layout == OBSERVERS_IN_ROWS else observer_key)
     times = None if clock is None else read_times(table, grid.header, rows, clock, roles)
     sample = row_number if times is None else row_number * len(rows) + renumber(times)
     repetition = renumber(occurrence(sample)[row_of] * len(columns) + occurrence(column_number)[column_of])
@@ -68,14 +71,14 @@ def read_wide(table: Table, hints: Hints) -> Votes:
         stimuli, observers = tuple(map(Stimulus, across)), tuple(each.id for each in down)
         votes = Votes(stimuli, observers, column_number[column_of], row_number[row_of], repetition, value)
         training = [index < leading or names_training(name) for index, name in enumerate(across)]
-        return without_training(votes.noting(*notes).telling(how_read), training)
+        return without_training(with_origin(votes, rows, roles).noting(*notes).telling(how_read), training)
     votes = Votes(tuple(down), tuple(across), row_number[row_of], column_number[column_of], repetition, value)
     refuse_unasked_samples(votes, table, grid.header, roles, hints)
     if not labelled:
         votes = without_training(votes, [index < leading for index in range(len(down))])
     if times is not None:
         votes = in_time(votes, times[row_of], table, grid.header, roles)
-    return votes.noting(*notes).telling(how_read)
+    return with_origin(votes, rows, roles).noting(*notes).telling(how_read)
 
 
 def _layout_line(grid: Grid, roles: Roles, layout: str | None) -> str:
@@ -150,7 +153,7 @@ def _checked_votes(
     table: Table, grid: Grid, rows: list[Row], hints: Hints
 ) -> tuple[tuple[Indices, Indices, Floats], list[str]]:
     """Each vote's row, column and value; and notes from comparing them with the file's own means."""
-    means, notes = StatedMeans.find(grid.header, rows), []
+    means, notes = StatedMeans.find(grid.header, rows, hints.ignore), []
     cells = VoteCells(table, replace(hints, scale=None) if means else hints)
     row_of, _, value = cast = _cast_votes(cells, rows, grid.vote_columns)
     if not len(value):
@@ -166,8 +169,11 @@ def _checked_votes(
         if notes or (scale and not scale.low <= value.min() <= value.max() <= scale.high):
             cells = VoteCells(table, hints)
             row_of, _, value = cast = _cast_votes(cells, rows, grid.vote_columns)
-        notes += means.notes(row_of, value)
-    return cast, notes if hints.scale else [*cells.stray_note(value), *notes]
+    if not hints.scale:
+        cells.refuse_strays(value)
+    if means:
+        means.refuse_disagreement(table, row_of, value)
+    return cast, notes
 
 
 def _cast_votes(cells: VoteCells, rows: list[Row], columns: list[int]) -> tuple[Indices, Indices, Floats]:
@@ -209,14 +215,14 @@ def _named_rows(
     return names.stimuli(), numbers
 
 
-def _named_columns(grid: Grid) -> tuple[list[str], Indices]:
+def _named_columns(grid: Grid, key: Callable[[str], str]) -> tuple[list[str], Indices]:
     if grid.header is None:
         return [str(number + 1) for number in range(len(grid.vote_columns))], np.arange(
             len(grid.vote_columns)
         )
     first: dict[str, tuple[int, str]] = {}
     headings = map(grid.header.cell, grid.vote_columns)
-    numbers = [first.setdefault(name_key(heading), (len(first), heading))[0] for heading in headings]
+    numbers = [first.setdefault(key(heading), (len(first), heading))[0] for heading in headings]
     return [heading for _, heading in first.values()], np.array(numbers, dtype=np.intp)
 
 

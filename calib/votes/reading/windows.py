@@ -23,6 +23,7 @@ _SECONDS = {
 _CLOCK = re.compile(r"(?:(\d{1,2}):(?=[0-5]\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _CLOCK_UNIT = re.compile(r"(h+:)?m+(in)?:s+(ec)?([.,]\w+)?")
 _USUAL_STEPS_S = (0.01, 2.0)
+_LONGEST_TEST_S = 3600
 
 
 def time_column(roles: Roles, hints: Hints) -> int | None:
@@ -78,17 +79,22 @@ def in_time(samples: Votes, times: Floats, table: Table, header: Row | None, rol
         return in_windows(samples, times, numbered=True)
     votes, column = in_segments(samples, times), roles["time"][0]
     assert votes.samples is not None
-    step_s, late = votes.samples.step_s, _late_starts(votes.samples)
+    step_s, length_s = votes.samples.step_s, float(np.ptp(times))
+    too_long = step_s > _USUAL_STEPS_S[1] and length_s > _LONGEST_TEST_S
+    unusual = too_long or step_s > SEGMENT_S or 0 < round(step_s, 6) < _USUAL_STEPS_S[0]
     apart = f"as they were read, the samples are {step_s:g} s apart, and BT.500 takes two a second"
-    if step_s > SEGMENT_S and _unit(header, column) not in _SECONDS:
+    if unusual and _unit(header, column) not in _SECONDS:
         raise InputError(
             f"{table.place(header, column)}: these times may not be seconds; {apart}. If they are "
             "milliseconds, head the column 'time (ms)'. Otherwise write them as seconds, and head it "
             "'time (s)'."
         )
-    if step_s and not _USUAL_STEPS_S[0] <= round(step_s, 6) <= _USUAL_STEPS_S[1]:
-        votes = votes.noting(f"Check the unit of the times: {apart}.")
-    return votes.noting(*late)
+    if (shift_s := _largest_shift_s(votes.samples)) > SEGMENT_S:
+        raise InputError(
+            f"{table.place(header, column)}: some observers' samples begin and end {shift_s:g} s after the "
+            "others', so they would fall in other segments. Count the times from the start of each sequence."
+        )
+    return votes
 
 
 def _unit(header: Row | None, column: int) -> str | None:
@@ -100,13 +106,14 @@ def _unit(header: Row | None, column: int) -> str | None:
     return word if word in _SECONDS and heading.casefold() != "times" else None
 
 
-def _late_starts(samples: Samples) -> list[str]:
-    """A clock that runs through the whole session puts each observer's samples in other segments."""
+def _largest_shift_s(samples: Samples) -> float:
+    """A clock that runs through the whole session shifts both ends. One who is slow to begin shifts one."""
     own = renumber(samples.sequence * (samples.observer.max() + 1) + samples.observer)
-    late_s = np.full(own.max() + 1, np.inf)
-    np.minimum.at(late_s, own, samples.time_s - samples.start_s[samples.sequence])
-    note = (
-        f"Some observers' samples begin up to {late_s.max():g} s after the others'. Check that the times "
-        "count from the start of each sequence."
-    )
-    return [note] * bool(late_s.max() > SEGMENT_S)
+    first_s, last_s = np.full(own.max() + 1, np.inf), np.full(own.max() + 1, -np.inf)
+    np.minimum.at(first_s, own, samples.time_s)
+    np.maximum.at(last_s, own, samples.time_s)
+    # The length is that of those who began first.
+    late_s = first_s[own] - samples.start_s[samples.sequence]
+    end_s = np.full(len(samples.sequences), -np.inf)
+    np.maximum.at(end_s, samples.sequence[late_s <= SEGMENT_S], samples.time_s[late_s <= SEGMENT_S])
+    return float(np.minimum(late_s, last_s[own] - end_s[samples.sequence]).max())

@@ -94,7 +94,7 @@ def test_step_two_centres_each_configuration_apart():
     windows = [Stimulus(str(index), configuration=str(index // 5)) for index in range(40)]
     centred = table.reshape(8, 5, 18) - table.reshape(8, 5, 18).mean(axis=1, keepdims=True)
     expected = analyse(centred.reshape(40, 18)).screening.figures
-    figures = analyse(Votes.from_array(table, stimuli=windows), method="sdsce").screening.figures
+    figures = analyse(Votes.from_array(table, stimuli=windows), method="sscqe").screening.figures
     assert figures["centred_above"].tolist() == expected["above"].tolist()
     assert figures["centred_below"].tolist() == expected["below"].tolist()
     assert figures["centred_above"][-1] < figures["above"][-1]
@@ -181,11 +181,15 @@ def test_table_and_list_give_one_estimate_with_empty_rows_and_columns(monkeypatc
     ),
     st.sampled_from(["dsis", "sscqe", "samviq", "evp"]),
 )
-def test_tiny_and_degenerate_panels_still_give_an_estimate(table, method):
+def test_tiny_and_degenerate_panels_give_a_whole_estimate_or_say_why_not(table, method):
     table[:, 0, 0] = 3
     result = analyse(table, method=method)
-    assert np.isfinite(result.estimate.scores).all()
-    assert abs(np.nanmean(result.estimate.bias)) < 1e-9
+    assert np.isfinite(estimate_bias(table).scores).all()
+    if result.estimate.converged:
+        assert abs(np.nanmean(result.estimate.bias)) < 1e-9
+    else:
+        assert np.isnan(result.estimate.scores).all()
+        assert any("too few votes for the estimated scores" in note for note in result.notes)
 
 
 def test_memory_follows_the_votes_and_not_the_area():

@@ -9,10 +9,11 @@ from scipy import stats
 
 from calib import api
 from calib.errors import InputError
-from calib.votes import Stimulus, wording
+from calib.votes import Stimulus, Votes, analyse, wording
 from calib.votes.building import Sample, from_samples
 from calib.votes.panel import new_run
 from calib.votes.run import record_of
+from calib.votes.segments import SHORTEST_PAIR_S
 
 TIMES_S = np.arange(300) / 2
 SLIDERS = np.where(TIMES_S < 100, 20, 70)[:, None] + np.random.default_rng(2).integers(-19, 20, (300, 15))
@@ -26,9 +27,8 @@ def samples(table=SLIDERS, sequence="news"):
 
 
 def scored(rows, method="sscqe", sequences=(), **options):
-    return api.score_votes(
-        from_samples(rows, sequences, method=method, scale=(0, 100)), rule="none", **options
-    )
+    votes = from_samples(rows, sequences, method=method, scale=(0, 100))
+    return api.judge(record_of(new_run("votes", votes, None, rule="none", **options)))
 
 
 def test_quality_over_time_and_its_distributions_agree_with_scipy():
@@ -58,9 +58,9 @@ def test_late_samples_and_repetitions_join_their_instant():
     assert_allclose(trace["ci95"], 1.96 * stats.sem(SLIDERS, axis=1))
 
 
-def test_sdsce_leaves_out_the_first_ten_segments_of_each_pair():
+def test_sdsce_drops_ten_segments_of_each_pair_if_asked():
     pairs = [Stimulus("a", "news", "low"), Stimulus("b", "news", "high")]
-    outcome = scored(samples(sequence="a") + samples(SLIDERS + 5, "b"), "sdsce", pairs)
+    outcome = scored(samples(sequence="a") + samples(SLIDERS + 5, "b"), "sdsce", pairs, drop_first_s=100)
     result, found = outcome.fields, outcome.fields["continuous"]
     assert [each["segment"] for each in result["stimuli"]] == [11, 12, 13, 14, 15] * 2
     assert result["conditions"][0]["after"]["mean"] == pytest.approx(SLIDERS[200:].mean())
@@ -77,19 +77,35 @@ def test_sdsce_leaves_out_the_first_ten_segments_of_each_pair():
     )
 
 
-@pytest.mark.parametrize(("others", "segments"), [([], 10), (samples(), 5)])
-def test_an_sdsce_pair_of_ten_segments_is_no_pass(others, segments):
-    outcome = scored(samples(SLIDERS[:200], "short") + others, "sdsce")
-    assert (outcome.verdict, len(outcome.fields["stimuli"])) == ("incomplete", segments)
-    assert "'short'" in next(each for each in outcome.checks if each["id"] == "pairs_long_enough")["advice"]
+def test_sdsce_drops_the_first_ten_seconds_and_says_which_reading_it_used():
+    usual, other = (scored(samples(), "sdsce", drop_first_s=asked).to_json() for asked in (None, 100))
+    assert usual["grand_mean"]["after"] == pytest.approx(SLIDERS[20:].mean())
+    assert "first 10 s of each pair were dropped, as in the figure" in wording.methods_text(usual)
+    assert "first 100 s of each pair were dropped, as in the text" in wording.methods_text(other)
 
 
-def test_a_record_without_samples_keeps_its_segments_under_the_first_rules_only():
+@pytest.mark.parametrize(
+    ("length_s", "verdict"), [(SHORTEST_PAIR_S, "pass"), (SHORTEST_PAIR_S - 1, "incomplete")]
+)
+def test_the_shortest_pair_is_the_one_that_the_planner_is_told(length_s, verdict):
+    outcome = scored(samples(SLIDERS[: 2 * length_s], "short") + samples(), "sdsce")
+    check = next(each for each in outcome.checks if each["id"] == "pairs_long_enough")
+    assert (outcome.verdict, "'short'" in check["advice"]) == (verdict, verdict != "pass")
+
+
+def test_a_labs_own_windows_are_dropped_in_order():
     votes = from_samples(samples(), method="sdsce")
     votes = replace(votes, samples=None, stimuli=tuple(replace(each, segment=None) for each in votes.stimuli))
-    record = record_of(new_run("votes", votes, None))
-    counts = [len(api.judge(replace(record, rules=Rules.of_revision(n))).fields["stimuli"]) for n in (1, 2)]
-    assert counts == [15, 5]
+    assert [len(analyse(votes, drop_first_s=first_s).votes.stimuli) for first_s in (10, 100)] == [14, 5]
+
+
+def test_an_sdsce_table_without_times_is_incomplete_until_the_lab_says_that_it_is_trimmed():
+    votes = replace(Votes.from_array(SLIDERS[190:210]), method="sdsce")
+    untold, told = (
+        api.judge(record_of(new_run("votes", votes, None, rule="none", drop_first_s=s))) for s in (None, 0)
+    )
+    assert (untold.verdict, told.verdict) == ("incomplete", "pass")
+    assert "--drop-first 0" in untold.advice[0]
 
 
 def test_long_and_wide_tables_give_what_a_run_gives(read, tmp_path):
@@ -115,15 +131,8 @@ def test_a_short_last_segment_is_left_out_unless_it_is_the_only_one(count, segme
     assert len(result["continuous"]["sequences"][0]["mean"]) == count
 
 
-def test_a_short_last_segment_counts_under_the_first_rules_only():
-    record = record_of(new_run("votes", from_samples(samples(SLIDERS[:61])), None))
-    then, now = (api.judge(replace(record, rules=Rules.of_revision(n))).fields for n in (1, 2))
-    assert len(then["stimuli"]) == 4
-    assert now["grand_mean"]["before"] == pytest.approx(SLIDERS[:60].mean())
-
-
 def test_one_last_sample_does_not_make_an_sdsce_pair_long_enough():
-    assert scored(samples(SLIDERS[:201]), "sdsce").verdict == "incomplete"
+    assert scored(samples(SLIDERS[:201]), "sdsce", drop_first_s=100).verdict == "incomplete"
 
 
 def timed(heading, times, wide=False):
@@ -143,23 +152,28 @@ def test_milliseconds_need_a_heading_that_says_so(read, wide):
         assert (len(votes.stimuli), votes.notes) == (3, ())
 
 
-@pytest.mark.parametrize(("heading", "step"), [("time (s)", 30), ("time", 10), ("time", 1 / 120)])
-def test_an_unusual_rate_of_samples_gets_a_note(read, heading, step):
-    votes = read(timed(heading, [n * step for n in range(20)]), method="sscqe", scale=(0, 100))
-    assert any("Check the unit" in note for note in votes.notes)
+@pytest.mark.parametrize(("step", "count"), [(30, 20), (10, 400), (1 / 120, 20)])
+def test_an_unusual_rate_of_samples_needs_a_heading_with_the_unit(read, step, count):
+    times, options = [n * step for n in range(count)], {"method": "sscqe", "scale": (0, 500)}
+    with pytest.raises(InputError, match="these times may not be seconds"):
+        read(timed("time", times), **options)
+    assert read(timed("time (s)", times), **options).samples.step_s == pytest.approx(step)
 
 
-def test_observers_on_different_clocks_get_a_note(read):
-    rows = timed("time", range(20)) + [["P3", "news", 600 + n, 50] for n in range(20)]
-    assert "up to 600 s after" in read(rows, method="sscqe", scale=(0, 100)).notes[0]
+def test_observers_on_different_clocks_are_refused_and_a_slow_starter_is_not(read):
+    def with_third(times):
+        rows = timed("time", range(40)) + [["P3", "news", time, 50] for time in times]
+        return read(rows, method="sscqe", scale=(0, 100))
+
+    with pytest.raises(InputError, match="begin and end 600 s after"):
+        with_third(range(600, 640))
+    assert with_third(range(20, 40)).observers_per_stimulus.tolist() == [2, 2, 3, 3]
 
 
 def test_the_headline_names_the_check_that_kept_the_test_from_a_pass():
-    late = [each._replace(time_s=each.time_s + 600 * (each.observer > "P4")) for each in samples()]
-    outcomes = scored(late), scored(samples(SLIDERS[:200]), "sdsce"), scored(samples())
+    outcomes = scored(samples(SLIDERS[:30]), "sdsce"), scored(samples())
     assert [wording.headline(each.to_json()).partition("15 of 15")[0] for each in outcomes] == [
-        "Failed on observers per stimulus (median): 7, needs ≥ 15. ",
-        "Incomplete on pairs of ten segments or fewer: 1, needs 0. ",
+        "Incomplete on pairs that cannot be scored: 1, needs 0. ",
         "",
     ]
 

@@ -27,7 +27,7 @@ SERVICE = ["--criticality", EXAMPLES / "criticality.csv", "--channel", EXAMPLES 
         (
             CONTINUOUS,
             ["--method", "sdsce", "--scale", "0:100", "--rule", "none"],
-            ["Median", "first ten segments"],
+            ["Median", "first 10 s of each pair"],
             ["q(t): sport", "P(q), by sequence", "Annoyance characteristic"],
             ["over-time.csv"],
         ),

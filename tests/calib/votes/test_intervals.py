@@ -9,8 +9,6 @@ from scipy import stats
 
 from calib import api
 from calib.votes import Stimulus, Votes, analyse
-from calib.votes.panel import new_run
-from calib.votes.run import record_of
 from tests.calib.votes.tables import panel
 
 CLIPS = [Stimulus(f"{source}{qp}", source, qp) for source in "abcd" for qp in ("low", "mid", "high")]
@@ -43,13 +41,6 @@ def test_difference_scores_count_observers_too():
     votes = Votes.from_array(np.dstack([table] * 2), stimuli=["ref", Stimulus("test", reference="ref")])
     found = analyse(votes, rule="none").differences.after
     assert found.ci95[1] == pytest.approx(1.96 * stats.sem(table[0] - table[1]))
-
-
-def test_the_first_rules_still_pool_repetitions():
-    table = np.dstack([panel(12, 15)] * 3)
-    record = record_of(new_run("votes", Votes.from_array(table), None, rule="none"))
-    then = api.judge(replace(record, rules=Rules.of_revision(1))).fields
-    assert then["stimuli"][0]["after"]["ci95"] == pytest.approx(1.96 * stats.sem(table[0].ravel()))
 
 
 def test_the_estimated_scores_interval_follows_equations_21_to_23():

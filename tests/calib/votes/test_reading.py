@@ -40,7 +40,10 @@ SAME_VOTES = {
     "dat": (lines(turned(BARE), " "), {"name": "R1.DAT"}),
     "summaries": (
         [
-            *([*row, 3.25 if n else "MOS", 0.5 if n else "Std dev"] for n, row in enumerate(WIDE)),
+            *(
+                [*row, round(sum(row[1:]) / 6, 2) if n else "MOS", 0.5 if n else "Std dev"]
+                for n, row in enumerate(WIDE)
+            ),
             ["Mean", *[3.5] * 6, "", ""],
         ],
         {},
@@ -48,7 +51,7 @@ SAME_VOTES = {
     "summaries among names": (
         [
             ["clip", *PEOPLE, "Mean opinion score", "N", "Min", "Max", "CI 95 low"],
-            *([*row, 3.25, 6, min(row[1:]), max(row[1:]), 3] for row in WIDE[1:]),
+            *([*row, round(sum(row[1:]) / 6, 2), 6, min(row[1:]), max(row[1:]), 3] for row in WIDE[1:]),
         ],
         {},
     ),
@@ -131,7 +134,7 @@ def test_a_workbook_may_leave_cells_empty_and_names_a_bad_one_as_the_sheet_does(
     book.active["G3"] = None
     book.active["C4"] = 9
     book.save(path := tmp_path / "votes.xlsx")
-    assert np.argwhere(np.isnan(as_array(read_votes(path)))).tolist() == [[1, 5, 0]]
+    assert np.argwhere(np.isnan(as_array(read_votes(path, scale=(1, 9))))).tolist() == [[1, 5, 0]]
     with pytest.raises(InputError, match=r"row 4, column C: the vote 9"):
         read_votes(path, scale=(1, 5))
 
@@ -258,10 +261,11 @@ def test_a_bad_file_is_explained(read, content, options, message):
         read(content, **options)
 
 
-def test_a_slip_of_the_finger_is_pointed_out_even_with_no_scale(read):
+def test_a_slip_of_the_finger_is_refused_even_with_no_scale(read):
     table = TABLE.copy()
     table[2, 1] = 44
-    assert any("line 4, column 3 is 44" in note for note in read(named(table)).notes)
+    with pytest.raises(InputError, match="line 4, column 3: 44 is off the scale of 1 to 5"):
+        read(named(table))
     assert not read(WIDE).notes
 
 
@@ -296,7 +300,7 @@ def test_a_table_of_stimuli_adds_distortions_and_references(read, tmp_path):
     second = read(WIDE, stimuli=path).stimuli[1]
     assert (second.distortion, second.reference) == (1.5, "clip1")
     path.write_text("stimulus,distortion\nclip99,1\n")
-    with pytest.raises(InputError, match=r"line 2, column 1: 'clip99' is not among"):
+    with pytest.raises(InputError, match="none of these is among 'clip1'"):
         read(WIDE, stimuli=path)
     path.write_text("stimulus,distortion\n")
     with pytest.raises(InputError, match="no stimuli under these headings"):

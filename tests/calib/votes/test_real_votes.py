@@ -9,6 +9,7 @@ from scipy.stats import sem
 
 from calib.errors import InputError
 from calib.votes import analyse, estimate_bias, read_votes
+from calib.votes.scores import group_means
 from tests.calib.votes.tables import as_array
 from tests.support import run_calib
 
@@ -35,12 +36,12 @@ def test_a_public_table_needs_no_option_and_gives_the_published_figures(real_dat
 
     plain, projection = expected["mos"], expected["alternating_projection"]
     votes = read_votes(real_data / "votes" / f"{name}.csv")
-    pooled = analyse(votes, rules=Rules.of_revision(1))  # sureal pools repetitions, as 0.1.0 did
+    pooled = group_means(votes.stimulus, votes.value)  # sureal pools repetitions
     own = np.ma.masked_invalid(as_array(votes)).mean(axis=2).filled(np.nan)
     for found, wanted in (
-        (pooled.before.mean, plain["mos"]),
-        (pooled.before.sd, plain["sd"]),
-        (pooled.before.ci95 * SUREAL_FACTOR / 1.96, plain["ci95_half_width"]),
+        (pooled.mean, plain["mos"]),
+        (pooled.sd, plain["sd"]),
+        (pooled.ci95 * SUREAL_FACTOR / 1.96, plain["ci95_half_width"]),
         ([each["before"]["mean"] for each in stimuli], np.nanmean(own, axis=1)),
         ([each["before"]["ci95"] for each in stimuli], 1.96 * sem(own, axis=1, nan_policy="omit")),
         ([each["score"] for each in stimuli], projection["scores"]),
@@ -57,7 +58,10 @@ def test_a_public_table_needs_no_option_and_gives_the_published_figures(real_dat
     rejected = [each["id"] for each in observers if each["rejected"]]
     assert rejected == kurtosis["rejected_unanimous_skipped"]
     if rejected == expected["kurtosis_screening"]["rejected"]:
-        assert_allclose(pooled.after.mean, expected["kurtosis_screening"]["mos"], atol=1e-8)
+        kept = analyse(votes).kept
+        assert_allclose(
+            group_means(kept.stimulus, kept.value).mean, expected["kurtosis_screening"]["mos"], atol=1e-8
+        )
 
 
 def test_an_array_with_a_missing_vote_gives_the_published_estimate(real_data):

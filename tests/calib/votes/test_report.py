@@ -66,7 +66,9 @@ def verdicts(contribution):
 def test_the_number_of_observers_is_held_to_the_profile(tmp_path, observers, profile, verdict):
     record = record_of([f"P{n}" for n in range(observers)], profile and load_profile(profile))
     found = contribute([record], Context(True))
-    assert (found.verdict, found.valid_observers) == (verdict, observers)
+    assert (found.verdict, found.results["tests"][0]["valid_observers"]) == (verdict, observers)
+    assert found.valid_observers == (observers if profile == "bt2095-evp" else None)
+    assert ("are valid" in found.headline) == (profile == "bt2095-evp")
     assert ("vision was not checked" in found.headline) == (profile != "bt2095-evp")
 
 
@@ -109,8 +111,8 @@ def test_votes_join_the_screenings_and_the_embedded_record_gives_the_same_again(
     assert (f"'{ids[-1]}'" in shown) == details
 
 
-@pytest.mark.parametrize(("ids", "valid"), [(["7.0", "8"], 1), (["7.0", "7"], 0), (["007", "7"], 1)])
-def test_a_numeric_id_matches_by_value_unless_two_voters_share_it(tmp_path, screened, ids, valid):
+@pytest.mark.parametrize(("ids", "valid"), [(["7.0", "8"], 1), (["7.0", "7"], 1), (["007", "7"], 1)])
+def test_a_numeric_id_matches_by_value_and_vouches_for_one_voter(tmp_path, screened, ids, valid):
     passed = next(each for each in screened.records if each.header["observer"]["id"] == screened.passed[0])
     renamed = replace(passed, header=passed.header | {"observer": passed.header["observer"] | {"id": "007"}})
     assert contribute([record_of(ids)], Context(True, beside=[renamed])).valid_observers == valid
@@ -156,7 +158,7 @@ def test_a_record_that_was_cut_short_is_refused(tmp_path):
 def test_simulated_votes_pass_and_say_what_they_are(tmp_path, observers):
     record = simulated_votes([f"S{n}" for n in range(observers)], profile=HDTV, lab=LAB)
     found = contribute([record], Context(True))
-    assert (record.simulated, found.verdict, found.valid_observers) == (True, "pass", 15)
+    assert (record.simulated, found.verdict, found.headline[:5]) == (True, "pass", "15 of")
 
 
 def test_the_example_gives_scores_curves_and_exchange_files_and_overwrites_nothing(tmp_path):
@@ -194,6 +196,7 @@ def test_one_report_holds_panel_and_scores_and_verifies(tmp_path, screened):
         "--rule",
         "none",
         "--json",
+        "--observer-details",
         "--out",
         "a",
         cwd=tmp_path,
@@ -206,5 +209,5 @@ def test_one_report_holds_panel_and_scores_and_verifies(tmp_path, screened):
     )
     assert run_calib("report", screened.folder, "b", "--output", "all.pdf", cwd=tmp_path).returncode == 0
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "all.pdf").pages)
-    assert all(words in text for words in ("Votes and scores", "=<b>HYPERLINK()", "Excluded by the lab"))
+    assert all(words in text for words in ("Votes and scores", "=<b>HYPERLINK()", "1 candidate who failed"))
     assert run_calib("verify", "all.pdf", cwd=tmp_path).returncode == 0

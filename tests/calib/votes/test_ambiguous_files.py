@@ -7,10 +7,6 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from calib.errors import InputError
-from calib.votes import Votes
-from calib.votes.panel import anonymised, new_run
-from calib.votes.result import result_of
-from calib.votes.suspicions import suspicions
 from tests.calib.advice import outcomes
 from tests.calib.votes.tables import as_array, lines, means, named, panel
 
@@ -77,9 +73,12 @@ def test_the_files_own_means_tell_that_zero_is_no_vote(read, scale):
     assert "0 is taken as no vote in 24 cells" in " ".join(votes.notes)
 
 
-def test_means_that_the_votes_do_not_give_are_pointed_out(read):
-    votes = read("clip,P1,P2,P3,MOS\na,1,2,3,2.00\nb,3,4,5,4.50\n")
-    assert "In 1 of 2 rows, the file's own 'MOS'" in " ".join(votes.notes)
+def test_means_that_the_votes_do_not_give_stop_the_reading(read):
+    table = "clip,P1,P2,P3,MOS\na,1,2,3,2.00\nb,3,4,5,4.50\n"
+    with pytest.raises(InputError, match="in 1 of 2 rows, the file's own 'MOS'"):
+        read(table)
+    (votes,) = outcomes(read, table).values()
+    assert means(votes) == means(read(table.replace("4.50", "4.00"))) == {"a": 2, "b": 4}
 
 
 @pytest.mark.parametrize(
@@ -218,27 +217,3 @@ def test_a_title_or_a_heading_is_not_the_mark_before_the_observers(read):
 
 def test_a_question_in_two_spellings_is_one(read):
     assert means(read("user,clip,question,vote\nP1,a,ACR,3\nP2,a,acr,4\n")) == {"a": 3.5}
-
-
-@pytest.mark.parametrize(
-    ("change", "warned"),
-    [
-        (lambda table: table, []),
-        (lambda table: table[:, [0, 0, 2, 3]], ["Observers '1', '2' cast identical votes, all 12 of them"]),
-        (
-            lambda table: np.insert(table, 2, 3, axis=1),
-            ["Observer '3' gave the same vote to everything"],
-        ),
-    ],
-)
-def test_those_who_are_copied_or_never_vary_are_named(change, warned):
-    found = suspicions(Votes.from_array(change(panel(12, 4))))
-    assert [text.split(". ")[0] for text in found] == warned
-
-
-def test_a_warning_says_when_its_observers_are_the_reports_own_numbers():
-    table = np.insert(panel(12, 4)[:, [0, 1, 2, 0]], 2, 3, axis=1)
-    run = new_run("votes", Votes.from_array(table, observers=["7", "8", "9", "10", "1"]), None)
-    named, numbered = (result_of(e, e.analyse())["warnings"] for e in (run, anonymised(run, run.analyse())))
-    assert "'7', '1' cast" in named[0] and "'1', '5' cast" in numbered[0]
-    assert ["not their ids" in text for text in named + numbered] == [False, False, True, True]

@@ -1,4 +1,4 @@
-"""PostScreening observers by their votes: BT.500-15 Part 1 §A1-2.3."""
+"""Post-screening of observers by their votes: BT.500-15 Part 1 §A1-2.3."""
 
 from dataclasses import dataclass
 
@@ -67,8 +67,8 @@ def by_two_steps(votes: Votes) -> PostScreening:
 def by_correlation(votes: Votes, ceiling: float) -> PostScreening:
     """§A1-2.3.3: keep those whose lesser correlation with the panel is above the threshold."""
     panel = _panel_means(votes)
-    pearson = _correlations(votes, votes.value, panel)
-    spearman = _correlations(votes, _ranks(votes.observer, votes.value), _ranks(votes.observer, panel))
+    pearson = correlations(votes, votes.value, panel)
+    spearman = correlations(votes, _ranks(votes.observer, votes.value), _ranks(votes.observer, panel))
     lesser = np.minimum(pearson, spearman)
     known = lesser[~np.isnan(lesser)]
     threshold = min(ceiling, float(known.mean() - known.std(ddof=1))) if len(known) > 1 else ceiling
@@ -83,7 +83,7 @@ def by_correlation(votes: Votes, ceiling: float) -> PostScreening:
 
 def by_pearson(votes: Votes, threshold: float) -> PostScreening:
     """The rule of the expert viewing protocol: Pearson's correlation alone, against a fixed threshold."""
-    pearson = _correlations(votes, votes.value, _panel_means(votes))
+    pearson = correlations(votes, votes.value, _panel_means(votes))
     reasons = _uncorrelated(votes, pearson) | {
         index: f"Their Pearson correlation with the panel, {pearson[index]:.3f}, is below {threshold:g}."
         for index in np.flatnonzero(pearson < threshold - _TIE).tolist()
@@ -137,7 +137,7 @@ def _panel_means(votes: Votes) -> Floats:
     return means[votes.presentation]
 
 
-def _correlations(votes: Votes, first: Floats, second: Floats) -> Floats:
+def correlations(votes: Votes, first: Floats, second: Floats) -> Floats:
     """Pearson's coefficient for each observer; NaN where it is not defined."""
     who, count = votes.observer, len(votes.observers)
     x, y = centred(who, first), centred(who, second)
@@ -155,10 +155,10 @@ def _ranks(who: Indices, values: Floats) -> Floats:
     return (np.searchsorted(ordered, keys, "left") + np.searchsorted(ordered, keys, "right")) / 2
 
 
-def _uncorrelated(votes: Votes, correlations: Floats) -> dict[int, str]:
+def _uncorrelated(votes: Votes, found: Floats) -> dict[int, str]:
     return {
         index: "They cast too few votes for a correlation with the panel."
         if votes.per_observer[index] < LEAST_TO_CORRELATE
         else "Their votes, or the panel's means, are all alike, so there is no correlation."
-        for index in np.flatnonzero(np.isnan(correlations)).tolist()
+        for index in np.flatnonzero(np.isnan(found)).tolist()
     }
