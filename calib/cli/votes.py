@@ -185,7 +185,7 @@ def command(
     from calib.votes.reading.descriptions import describe_from, link_references
     from calib.votes.reading.service import in_service
     from calib.votes.result import result_of
-    from calib.votes.run import record_of
+    from calib.votes.run import read_run, record_of
 
     folder = RunFolder.claim(replace(VOTES, names_observers=observer_details), out, "votes")
     lab = load_lab(lab_file) if lab_file else None
@@ -225,6 +225,8 @@ def command(
         run = new_run(paths[0].name, votes, chosen, **settings)
     screened = find_screenings(screenings) if screenings else []
     run = joined(run, screened)
+    record = record_of(run, chosen, lab)
+    run = read_run(record)
     analysis = run.analyse()
     files: dict[Path, bytes] = {}
     departures: list[str] = []
@@ -236,7 +238,7 @@ def command(
             handed_on, _ = numbered(handed_on, without=run.unfit)
         files, departures = exchange_files(handed_on, annex2, lab, occupations=jobs)
     outcome = Outcome.of(VOTES.name, result_of(run, analysis, with_vision=observer_details))
-    ending = finish(folder, record_of(run, chosen, lab), outcome, also=files)
+    ending = finish(folder, record, outcome, also=files)
     for text in departures:
         tell(text)
     if failed := without_a_pass(run, analysis.reasons, "fail"):

@@ -1,5 +1,6 @@
 """From votes to scores: screen the observers once, then give every figure before and after."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -151,8 +152,8 @@ def analyse(
         rejected=rejected,
         before=before,
         after=after,
-        grand_mean_before=float(votes.value.mean()),
-        grand_mean_after=float(kept.value.mean()) if len(kept.value) else np.nan,
+        grand_mean_before=_grand_mean(votes),
+        grand_mean_after=_grand_mean(kept),
         estimate=estimate,
         differences=Differences(*before_and_after(against_reference)) if against_reference else None,
         curves=curves,
@@ -191,6 +192,11 @@ def _with_differences(votes: Votes) -> tuple[Votes, Votes | None]:
     return votes.noting(
         "No reference is named, so the votes are taken to be difference scores already."
     ), None
+
+
+def _grand_mean(votes: Votes) -> float:
+    """Summed exactly, so that it does not depend on the order of the observers."""
+    return math.fsum(votes.value.tolist()) / len(votes.value) if len(votes.value) else np.nan
 
 
 def _curve_scale(votes: Votes) -> Scale | None:

@@ -23,7 +23,9 @@ _WINDOWS_A_VOTE = 3
 """A slider moves slowly, so this many windows tell about as much as one separate vote."""
 _PRIOR_OBSERVERS, _PRIOR_ALIKE, _PRIOR_CHOICES_ALIKE = 2, 0.5, 0.95
 """A few distinct voters tell little of how often people agree, so two usual ones are counted with them."""
-_PLAINLY_NEGATIVE_Z, _NEGATIVE_ERRORS = 0.4, 2.33
+_PLAIN_ERRORS = 2.33
+_PLAINLY_POSITIVE_Z = 0.7
+_PLAINLY_NEGATIVE_Z = 0.4
 """One who only guesses scatters about zero, and is for the method's own rule to judge."""
 _MOST_ROUNDS = 10
 
@@ -48,17 +50,19 @@ def doubts_about(votes: Votes) -> Doubts:
         return Doubts((), (), ())
     presented = presentations(votes)
     as_given = replace(presented, value=votes.pairs.preference) if votes.pairs else votes
-    agreement, too_low = _agreement(votes)
-    flat = _flat(as_given, stands_out=too_low > 0)
-    negative = -np.fmin(_PLAINLY_NEGATIVE_Z, _NEGATIVE_ERRORS * _error_of_z(votes))
+    agreement, usual = _agreement(votes)
+    error = _error_of_z(votes)
+    flat = _flat(as_given, stands_out=usual > np.maximum(_PLAINLY_POSITIVE_Z, _PLAIN_ERRORS * error))
+    too_low = usual - NormalDist().inv_cdf(1 - BY_CHANCE / np.count_nonzero(votes.per_observer)) * error
+    negative = -np.fmin(_PLAINLY_NEGATIVE_Z, _PLAIN_ERRORS * error)
     against = (agreement < np.minimum(too_low, negative)) & ~flat
     # Two who never vary are alike for that reason alone.
     copied = _copied(presented.of_observers(_commonest_share(as_given) < 1))
     return Doubts(tuple(np.flatnonzero(against).tolist()), tuple(np.flatnonzero(flat).tolist()), copied)
 
 
-def _agreement(votes: Votes) -> tuple[Floats, Floats]:
-    """Fisher's z of each observer against the rest, and the z that chance does not explain for them."""
+def _agreement(votes: Votes) -> tuple[Floats, float]:
+    """Fisher's z of each observer's correlation with the rest, and its median."""
     against = np.zeros(len(votes.observers), dtype=bool)
     for _ in range(_MOST_ROUNDS):
         # Several reversed voters would flatten the means that they are compared with.
@@ -70,10 +74,7 @@ def _agreement(votes: Votes) -> tuple[Floats, Floats]:
         found = -found
     z = np.arctanh(np.clip(found, -0.999, 0.999))
     known = z[~np.isnan(z)]
-    if len(known) < _FEWEST_OBSERVERS:
-        return z, np.full_like(z, -np.inf)
-    errors = NormalDist().inv_cdf(1 - BY_CHANCE / len(known))
-    return z, np.quantile(known, 0.5, method="higher") - errors * _error_of_z(votes)
+    return z, float(np.quantile(known, 0.5, method="higher")) if len(known) >= _FEWEST_OBSERVERS else np.nan
 
 
 def _error_of_z(votes: Votes) -> Floats:
@@ -87,7 +88,7 @@ def _with_the_rest(votes: Votes, trusted: Flags) -> Floats:
     own = renumber(votes.stimulus * len(votes.observers) + votes.observer)
 
     def of_others(values: Floats) -> Floats:
-        return np.bincount(votes.stimulus, values)[votes.stimulus] - np.bincount(own, values)[own]
+        return np.asarray(np.bincount(votes.stimulus, values)[votes.stimulus] - np.bincount(own, values)[own])
 
     rest = ratio(of_others(weight * votes.value), of_others(weight))
     if not (shared := ~np.isnan(rest)).any():
@@ -133,6 +134,8 @@ def _copied(votes: Votes) -> tuple[tuple[int, ...], ...]:
     is_first[[group[0] for group in alike.values()]] = True
     agree = _chance_of_agreeing(votes, is_first[votes.observer])
     people, copies = sum(map(len, alike.values())), sum(len(group) - 1 for group in groups)
+    # People repeat themselves, so agreeing again on a repetition is no fresh coincidence.
+    agree[votes.repetition > 0] = 1
     twins = max(float(np.prod(agree[places[group[0]]])) for group in groups)
     return tuple(groups) if _chance_of_copies(copies, people, twins) < BY_CHANCE else ()
 
@@ -142,11 +145,13 @@ def _chance_of_agreeing(votes: Votes, distinct: Flags) -> Floats:
     shown: Indices = votes.presentation
     level = renumber(votes.value)
     cell = renumber(shown * (level.max() + 1) + level)
-    share = ratio(np.bincount(cell, distinct)[cell], np.bincount(shown, distinct)[shown])
-    chance = group_mean(shown[distinct], share[distinct], int(shown.max()) + 1)
     people = np.bincount(shown, distinct)
+    share = np.nan_to_num(ratio(np.bincount(cell, distinct)[cell] - 1, people[shown] - 1))
+    chance = group_mean(shown[distinct], share[distinct], int(shown.max()) + 1)
     prior = _PRIOR_CHOICES_ALIKE if votes.method == "forced-choice" else _PRIOR_ALIKE
-    return np.asarray((people * chance + _PRIOR_OBSERVERS * prior) / (people + _PRIOR_OBSERVERS))[shown]
+    return np.asarray(((people - 1) * chance + _PRIOR_OBSERVERS * prior) / (people - 1 + _PRIOR_OBSERVERS))[
+        shown
+    ]
 
 
 def _chance_of_copies(copies: int, people: int, twins: float) -> float:

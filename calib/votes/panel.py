@@ -207,7 +207,7 @@ def _thinnest_check(run: VotesRun, analysis: Analysis) -> Check:
     if not run.shared_out:
         return check
     note = "The lab states that its design shares the stimuli out. The table of scores gives each one's N."
-    return replace(check, required=False, verdict="info", advice="", note=note)
+    return replace(check, required=False, verdict="pass", limit="any", advice="", note=note)
 
 
 def _doubts(run: VotesRun, analysis: Analysis) -> Iterator[str]:

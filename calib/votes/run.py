@@ -131,7 +131,8 @@ _OF_THE_PANEL = [name for name in PanelEntry.model_fields if name not in ("time"
 
 
 def _entries(run: VotesRun) -> list[RecordEntry]:
-    settings = {name: getattr(run, name) for name in _SETTINGS} | {"sessions_used": run.sessions_used or {}}
+    settings: dict[str, Any] = {name: getattr(run, name) for name in _SETTINGS}
+    settings["sessions_used"] = run.sessions_used or {}
     panel = PanelEntry(
         needs=run.needs.model_dump(mode="json"),
         vouched_by=run.vouched_by.dump(),

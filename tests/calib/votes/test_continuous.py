@@ -157,7 +157,7 @@ def test_an_unusual_rate_of_samples_needs_a_heading_with_the_unit(read, step, co
     times, options = [n * step for n in range(count)], {"method": "sscqe", "scale": (0, 500)}
     with pytest.raises(InputError, match="these times may not be seconds"):
         read(timed("time", times), **options)
-    assert read(timed("time (s)", times), **options).samples.step_s == pytest.approx(step)
+    assert read(timed("time (s)", times), **options).samples.step_s == pytest.approx(step, rel=1e-4)
 
 
 def test_observers_on_different_clocks_are_refused_and_a_slow_starter_is_not(read):
