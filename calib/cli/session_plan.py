@@ -67,7 +67,7 @@ def command(
     ] = None,
     repetitions: Annotated[
         int | None,
-        option("--repetitions", "N", "For lsdi: how often each trial comes. Default: 2.", min=1, max=20),
+        option("--repetitions", "N", "How often each trial comes. Default: 1; lsdi, 2.", min=1, max=20),
     ] = None,
     stereo: Annotated[
         str | None, option("--stereo", "MODE", "Show the clips in 3D, as in calib screen.")
@@ -154,7 +154,10 @@ def _without_collecting() -> Iterator[None]:
 
 def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[str], folder: Path) -> None:
     from calib.cli.terminal import print_table, say
+    from calib.errors import Advice
     from calib.sessions.planning.kit import INSTRUCTIONS_NAME, KEY_NAME, SHEETS_NAME
+    from calib.standards.english import counted
+    from calib.study.root import study_root
 
     design, orders = plan.design, plan.orders
     say(f"{plan.id}, from seed {plan.seed}: {design.method.title}, on the {design.scale_title}.\n")
@@ -175,17 +178,24 @@ def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[st
         ),
     )
     say(
-        f"\nEach observer watches for {_duration(fields['hours_each'])}. With {len(orders)} "
-        f"order{'s' * (len(orders) > 1)} to show, the test takes {_duration(fields['hours'])}, without rests."
+        f"\nEach observer watches for {_duration(fields['hours_each'])}. With "
+        f"{counted(len(orders), 'order')} to show, the test takes "
+        f"{_duration(fields['hours'])}, without rests."
     )
     if design.method.is_interactive:
         say("The observer sets the pace. These times allow for each version being played twice.")
     for departure in departures:
         say(f"Departure from the text: {departure}")
     say(f"\nIn {folder}:")
-    sheets = f", and {SHEETS_NAME} for votes on paper" * ("paper" in design.method.ways)
-    say(f"1. Print {INSTRUCTIONS_NAME}{sheets}. Keep {KEY_NAME} from the observers.")
-    say(f"2. Show the first order: calib session run {folder} --observer {' '.join(orders[0].observers)}")
+    sheets = f", and {SHEETS_NAME} for votes on paper" if "paper" in design.method.ways else ""
+    say(f"Print {INSTRUCTIONS_NAME}{sheets}. Keep {KEY_NAME} from the observers.")
+    if study_root() is None:  # a study says what comes next, and finds the evidence itself
+        first = Advice.give("calib", "session", "run", folder, "--observer", *orders[0].observers, "--trial")
+        say(f"\nTry the first order out: {first}")
+        say(
+            "For a run that counts, put --qualification, --screenings and --clips in place of --trial, each "
+            "with its folder. They cannot be added afterwards."
+        )
 
 
 def _duration(hours: float) -> str:

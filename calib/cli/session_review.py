@@ -34,16 +34,19 @@ def command(
     from calib.runs.folder import RunFolder
     from calib.runs.record import read_record
     from calib.sessions.kind import SESSION
+    from calib.sessions.phase_two import FORM_NAME, issue_form
     from calib.sessions.plan import plan_file, read_plan
-    from calib.sessions.reviewing import play_sets, with_form
-    from calib.sessions.running import with_typed_votes
+    from calib.sessions.showing.sets import play_sets
     from calib.sessions.state import KIND, replay
+    from calib.sessions.typed_in import with_typed_votes
     from calib.study.finishing import finish
 
     folder, record = run if run.is_dir() else run.parent, read_record(run)
     if record.header["kind"] != KIND or not replay(record).design.method.has_review:
         raise InputError(f"{run}: only lsdi has a phase II. Name the folder of a session by that method.")
-    record = with_form(replay(with_typed_votes(replay(record), folder, encoding)), folder, tell)
+    state = replay(with_typed_votes(replay(record), folder, encoding))
+    if (record := issue_form(state, folder)) is not state.record:
+        tell(f"The form for phase II is {folder / FORM_NAME}.")
     ending = finish(RunFolder(SESSION, folder, record), record)
     if show:
         clips = footage or plan_file(show).parent / read_plan(show).footage

@@ -10,15 +10,25 @@ from calib.cli.session_plan import option
 
 if TYPE_CHECKING:
     from calib.runs.outcome import Outcome
+    from calib.sessions.plan import SessionPlan
     from calib.sessions.running import SessionRequest
+    from calib.sessions.state import SessionState
 
 _KEPT = "Nothing is judged yet. Every vote so far is kept: you can"
 
 
 def command(
-    plan_folder: Annotated[Path, typer.Argument(metavar="PLAN", help="The folder of calib session plan.")],
-    observer: Annotated[list[str], option("--observer", "ID...", "Who is watching: one, or one group.")],
+    plan_folder: Annotated[
+        Path | None,
+        typer.Argument(metavar="PLAN", help="The folder of calib session plan.", show_default=False),
+    ] = None,
+    observer: Annotated[
+        list[str] | None, option("--observer", "ID...", "Who is watching: one, or one group.")
+    ] = None,
     others: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    order_of: Annotated[
+        str | None, option("--order-of", "ID", "For a late or a new observer: show this id's order.")
+    ] = None,
     votes: Annotated[
         str | None,
         option("--votes", "WAY", "keys, web, paper or simulated. Default: keys for one observer, else web."),
@@ -63,10 +73,13 @@ def command(
     again: Annotated[
         bool, typer.Option("--again", help="Resume, and also show what was spoilt or lacks a vote.")
     ] = False,
+    without: Annotated[
+        list[str] | None, option("--without", "ID", "Resume without an observer who has left for good.")
+    ] = None,
     as_json: options.JsonOption = False,
     out: options.OutOption = None,
 ) -> None:
-    """Show one running order through mpv, and take the votes."""
+    """Show one running order through mpv, and take the votes. To resume, --out is all that is needed."""
     from dataclasses import replace
 
     from calib.cli.conclusion import conclude, resumable
@@ -75,61 +88,136 @@ def command(
     from calib.errors import InputError
     from calib.lab.model import load_lab
     from calib.runs.folder import RunFolder
+    from calib.sessions.evidence import find_proofs
     from calib.sessions.kind import SESSION
+    from calib.sessions.live.steps import repeats
     from calib.sessions.plan import plan_file, read_plan
-    from calib.sessions.proofs import find_proofs
-    from calib.sessions.running import SessionRequest, run_session, seated, with_typed_votes
+    from calib.sessions.remembered import RunOptions
+    from calib.sessions.running import SessionRequest, run_session, seated
     from calib.sessions.simulated import simulate_session
     from calib.sessions.state import replay
-    from calib.standards.english import listed
     from calib.study.finishing import finish
 
-    plan = read_plan(plan_folder)
-    named = [
-        part.strip() for text in (*observer, *(others or ())) for part in text.split(",") if part.strip()
-    ]
-    observers = seated(plan, named or [""])
     if lab_file and qualification:
         raise InputError("The qualification already holds the lab file. Leave out --lab.")
-    folder = RunFolder.claim(SESSION, out, f"session-{observers[0]}", resume=resume or again)
+    named, resumes = _ids([*(observer or ()), *(others or ())]), bool(resume or again or without)
+    given = RunOptions(
+        plan=plan_folder,
+        footage=footage,
+        qualification=qualification,
+        screenings=screenings or [],
+        clips=clips or [],
+        reference_qualification=reference_qualification,
+        player_config=player_config,
+        screen=screen,
+        reference_screen=reference_screen,
+        listen=listen,
+        wait=wait,
+    )
+    first = seated(read_plan(plan_folder), named, order_of)[0][0] if plan_folder and named and not out else ""
+    folder = RunFolder.claim(SESSION, out, f"session-{first}", resume=resumes)
     earlier = replay(folder.earlier) if folder.earlier else None
-    if earlier and earlier.plan == plan.id and earlier.observers != observers:
-        raise InputError(
-            f"{folder.path} is the run of {listed(earlier.observers)}, not of {listed(observers)}. To resume "
-            f"it, give --observer {' '.join(earlier.observers)}. For other observers, give another --out."
-        )
+    if earlier:
+        given = given.over_those_of(folder.path)
+    if given.plan is None:
+        raise InputError("Name the plan: the folder that calib session plan wrote.")
+    plan = read_plan(given.plan)
+    observers, order_of = _who_watches(plan, named, order_of, earlier, folder.path)
     request = SessionRequest(
         plan,
-        footage or plan_file(plan_folder).parent / plan.footage,
+        given.footage or plan_file(given.plan).parent / plan.footage,
         observers,
         _way(votes or (earlier.way if earlier else None), len(observers), web_only=bool(listen or wait)),
-        find_proofs(qualification, screenings or (), clips or ()),
+        find_proofs(given.qualification, given.screenings, given.clips),
         load_lab(lab_file) if lab_file else None,
-        player_config,
-        screen,
-        listen,
-        wait,
+        given.player_config,
+        given.screen,
+        given.listen,
+        given.wait,
         again,
-        reference_screen,
-        find_proofs(reference_qualification, (), ()),
-        swap_eyes,
+        given.reference_screen,
+        find_proofs(given.reference_qualification, (), ()),
+        swap_eyes or bool(earlier and any(start.swaps_eyes for start in earlier.starts)),
         trial or bool(earlier and earlier.is_trial),
+        order_of,
     )
     _refuse_for_method(request)
     folder.refuse_changes(request.header)
-    left = earlier.to_show(again=again) if earlier else None
-    if earlier and left:  # so that what has been typed so far cannot count for a showing that is to come
-        up_to_date(earlier, folder.path)
-    # With --again, a run that had finished has more to do.
-    with resumable(replace(folder, earlier=None) if left else folder, _KEPT):
-        if earlier and not left:
-            record = with_typed_votes(earlier, folder.path)
+    if earlier:
+        # What has been typed so far must not count for a showing that is still to come.
+        earlier = _without(up_to_date(earlier, folder.path), _ids(without or []), folder.path)
+        request = replace(request, left=tuple(earlier.left))
+    has_more = not earlier or earlier.to_show() or (again and repeats(earlier))
+    with resumable(replace(folder, earlier=None) if has_more else folder, _KEPT):
+        if earlier and not has_more:
+            record = earlier.record
         elif request.way == "simulated":
             record = simulate_session(request, folder)
+            given.keep_in(folder.path)
         else:
-            record = run_session(request, folder, tell)
+            record = run_session(request, folder, tell, lambda: given.keep_in(folder.path))
         ending = finish(folder, record)
     conclude(ending, lambda: print_session(ending.outcome, folder.path), as_json=as_json)
+
+
+def _ids(words: list[str]) -> list[str]:
+    return [part.strip() for text in words for part in text.split(",") if part.strip()]
+
+
+def _who_watches(
+    plan: "SessionPlan", named: list[str], order_of: str | None, earlier: "SessionState | None", folder: Path
+) -> tuple[tuple[str, ...], str]:
+    """The observers, and whose order they see. A run that is resumed keeps its own."""
+    from calib.errors import InputError
+    from calib.files.names import observer_key
+    from calib.sessions.running import seated
+    from calib.standards.english import listed
+
+    if earlier is None:
+        if not named:
+            raise InputError(f"Say who is watching, as in --observer {' '.join(plan.orders[0].observers)}")
+        return seated(plan, named, order_of)
+    if earlier.plan != plan.id:
+        raise InputError(
+            f"{folder} is a run of {earlier.plan}, so the plan has changed since it began. Name that plan, "
+            "or start a new run with another --out."
+        )
+    groups = [set(map(observer_key, each)) for each in (earlier.seated, earlier.observers)]
+    if named and set(map(observer_key, named)) not in groups:
+        raise InputError(
+            f"{folder} is the run of {listed(earlier.seated)}, not of {listed(named)}. To resume it, leave "
+            "out --observer. If one of them has left, name them with --without. For other observers, give "
+            "another --out."
+        )
+    order = next(each for each in plan.orders if each.sittings == earlier.order.sittings)
+    return earlier.seated, order.observers[0]
+
+
+def _without(state: "SessionState", named: list[str], folder: Path) -> "SessionState":
+    """The state, once the record says that these observers have left."""
+    from calib.errors import InputError
+    from calib.files.names import observer_key
+    from calib.runs.record import RecordWriter
+    from calib.sessions.entries import ObserverLeft
+    from calib.sessions.state import replay
+    from calib.standards.english import listed
+
+    seated = {observer_key(each): each for each in state.seated}
+    if strangers := [name for name in named if observer_key(name) not in seated]:
+        raise InputError(f"--without {strangers[0]}: {folder} is the run of {listed(state.seated)}.")
+    leaving = [each for each in state.observers if observer_key(each) in map(observer_key, named)]
+    if not leaving:
+        return state
+    if len(leaving) == len(state.observers):
+        raise InputError(f"Nobody would be left in {folder}. Start a new run with another --out.")
+    lacking = {who for trial in state.order.trials if trial.counts for who in state.lacking(trial)}
+    if finished := [each for each in leaving if each not in lacking]:
+        raise InputError(
+            f"{listed(finished)} voted in every trial, and so did not leave. Leave out --without."
+        )
+    with RecordWriter.resume(folder) as writer:
+        writer.add(*(ObserverLeft(observer=each) for each in leaving))
+        return replay(writer.record)
 
 
 def _way(typed: str | None, observers: int, *, web_only: bool) -> str:
@@ -164,6 +252,8 @@ def _refuse_for_method(request: "SessionRequest") -> None:
 
 def print_session(outcome: "Outcome", folder: Path) -> None:
     from calib.cli.terminal import print_table, say
+    from calib.errors import Advice
+    from calib.sessions.checks import RUN
     from calib.standards.english import counted, listed
 
     fields = outcome.fields
@@ -171,7 +261,7 @@ def print_session(outcome: "Outcome", folder: Path) -> None:
         ("Check", "Found", "Verdict"),
         (
             (
-                check["title"] + " (advisory)" * (not check["required"]),
+                check["title"] if check["required"] else f"{check['title']} (advisory)",
                 check["value_text"],
                 check["verdict"].replace("_", " "),
             )
@@ -181,10 +271,10 @@ def print_session(outcome: "Outcome", folder: Path) -> None:
     say()
     for departure in fields["departures"]:
         say(f"Departure from the text: {departure}")
-    stamp = " (SIMULATED)" * outcome.simulated
+    stamp = " (SIMULATED)" if outcome.simulated else ""
     say(
         f"{outcome.verdict.upper()}{stamp}: the run of {listed(fields['observers'])}. It holds "
         f"{counted(fields['votes'], 'vote')} on test trials."
     )
     for advice in outcome.advice:
-        say(f"  - {advice.replace('--resume', f'--resume --out {folder}').replace(' RUN', f' {folder}')}")
+        say(f"  - {advice.replace(f' {RUN}', f' {Advice.give(folder)}')}")

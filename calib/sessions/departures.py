@@ -3,18 +3,19 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from datetime import datetime
 from itertools import pairwise
 
+from calib.sessions.entries import GREY_SLACK_S
 from calib.sessions.methods import Timing
 from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign
 from calib.sessions.planning.footage import SLACK_S
-from calib.sessions.state import GREY_SLACK_S, SessionState
-from calib.sessions.stereo import stereo_departures
+from calib.sessions.state import SessionState
+from calib.sessions.stereo import LONGEST_3D_SITTING_S, stereo_departures
 from calib.sessions.traces import planned_continuous_departures, run_continuous_departures
 from calib.standards.english import counted
 
 _LONGEST_SWITCH_S = 0.3
+_LEAST_SOURCES = 4
 _LSDI_SOURCES, _LSDI_EXPERTS, _LSDI_REST_S = (5, 7), (5, 6), 15 * 60
 _TIMES: dict[Timing, str] = {"clip": "The time for a clip", "grey": "The grey", "vote": "The time to vote"}
 
@@ -27,6 +28,8 @@ def planned_departures(
         *_times(design),
         *_lengths(design, lengths_s),
         *_training(design, order),
+        *_sources(design),
+        *_stereo_sittings(design, order),
         *_dummies(design, order),
         *(planned_continuous_departures(design, order) if design.method.is_continuous else ()),
         *(_planned_halves(design, order) if design.method.has_review else ()),
@@ -58,6 +61,24 @@ def _lengths(design: SessionDesign, lengths_s: Mapping[str, float]) -> list[str]
     return [
         f"{len(short)} of the clips last only {span_text(min(short), max(short))}, where "
         f"{design.method.clause} gives {span_text(text.least_s, text.most_s)}."
+    ]
+
+
+def _sources(design: SessionDesign) -> list[str]:
+    count = len({clip.source for clip in design.clips if not clip.training})
+    if count >= _LEAST_SOURCES or design.method.has_review:  # which has a figure of its own
+        return []
+    return [
+        f"The test has {counted(count, 'source')}, where BT.500-15 Part 1 §2.3 asks for at least "
+        f"{_LEAST_SOURCES} if the content affects the result."
+    ]
+
+
+def _stereo_sittings(design: SessionDesign, order: RunningOrder) -> list[str]:
+    if not design.stereo or (longest_s := max(map(design.sitting_s, order.sittings))) <= LONGEST_3D_SITTING_S:
+        return []
+    return [
+        f"A sitting in 3D lasts {longest_s / 60:.0f} minutes, where BT.500-15 Part 3 §A7-8 gives 20 to 40."
     ]
 
 
@@ -120,24 +141,25 @@ def _planned_halves(design: SessionDesign, order: RunningOrder) -> Iterator[str]
         yield f"The number of sources is {count}, where BT.500-15 Part 3 §A5-5 prefers 5 to 7."
 
 
-def _expert_group(log: SessionState) -> Iterator[str]:
-    if len(log.observers) not in _LSDI_EXPERTS:
+def _expert_group(state: SessionState) -> Iterator[str]:
+    if len(state.observers) not in _LSDI_EXPERTS:
         yield (
-            f"A group's size is {len(log.observers)}, where BT.500-15 Part 3 §A5-4 gives five or six experts."
+            f"A group's size is {len(state.observers)}, where BT.500-15 Part 3 §A5-4 gives "
+            "five or six experts."
         )
-    takes = [take for take in log.takes.values() if take.trial.sitting != TRAINING_SITTING]
+    takes = [take for take in state.takes.values() if take.trial.sitting != TRAINING_SITTING]
     rests_s = [
-        (datetime.fromisoformat(b.time) - datetime.fromisoformat(a.time)).total_seconds() - a.duration_s
+        (b.time - a.time).total_seconds() - a.duration_s
         for a, b in pairwise(takes)
         if a.trial.sitting < b.trial.sitting
     ]
-    if log.way != "simulated" and min(rests_s, default=math.inf) < _LSDI_REST_S:
-        yield f"A rest was shorter than the 15 minutes that {log.design.method.sitting_clause} gives."
+    if state.way != "simulated" and min(rests_s, default=math.inf) < _LSDI_REST_S:
+        yield f"A rest was shorter than the 15 minutes that {state.design.method.sitting_clause} gives."
 
 
-def _switches(log: SessionState) -> Iterator[str]:
-    slowest_s = max((each.delay_s for take in log.takes.values() for each in take.segments), default=0)
-    if not log.design.method.has_open_reference:
+def _switches(state: SessionState) -> Iterator[str]:
+    slowest_s = max((each.delay_s for take in state.takes.values() for each in take.segments), default=0)
+    if not state.design.method.has_open_reference:
         yield (
             "Each switch showed grey and began the clip anew, where BT.500-15 Part 2 §A2-3 switches "
             "between running signals."
@@ -146,20 +168,29 @@ def _switches(log: SessionState) -> Iterator[str]:
         yield f"A switch took up to {slowest_s:.1f} s, where calib aims at {_LONGEST_SWITCH_S:g} s."
 
 
-def stated_departures(log: SessionState) -> list[str]:
+def stated_departures(state: SessionState) -> list[str]:
+    departures = _of_the_showings(state)
+    if state.left:  # a departure is printed in reports, so it names nobody
+        departures.append(
+            f"{counted(len(state.left), 'observer')} left a run early. None of their votes counts."
+        )
+    return departures
+
+
+def _of_the_showings(state: SessionState) -> list[str]:
     """Those of the plan, with the lengths and the voting periods as they really were."""
-    design = log.design
-    clips = [each for take in log.takes.values() for each in take.segments if each.file and each.rate_hz]
+    design = state.design
+    clips = [each for take in state.takes.values() for each in take.segments if each.file and each.rate_hz]
     if design.method.is_interactive:
         whole_s = {str(each.file): each.planned_s for each in clips if each.whole}
-        return [*planned_departures(design, log.order, {**design.lengths_s, **whole_s}), *_switches(log)]
+        return [*planned_departures(design, state.order, {**design.lengths_s, **whole_s}), *_switches(state)]
     lengths_s = {**design.lengths_s, **{str(each.file): each.planned_s for each in clips}}
-    departures = planned_departures(design, log.order, lengths_s)
+    departures = planned_departures(design, state.order, lengths_s)
     if design.method.is_continuous:
-        return [*departures, *run_continuous_departures(log)]
-    departures += _expert_group(log) if design.method.has_review else ()
-    periods = [take.vote_s for take in log.takes.values() if take.vote_s is not None]
-    if log.way == "keys" or any(each > design.times_s["vote"] + GREY_SLACK_S for each in periods):
+        return [*departures, *run_continuous_departures(state)]
+    departures += _expert_group(state) if design.method.has_review else ()
+    periods = [take.vote_s for take in state.takes.values() if take.vote_s is not None]
+    if state.way == "keys" or any(each > design.times_s["vote"] + GREY_SLACK_S for each in periods):
         text = design.text_times["vote"]
         if not all(text.least_s - GREY_SLACK_S <= each <= text.most_s + GREY_SLACK_S for each in periods):
             departures = [each for each in departures if not each.startswith(_TIMES["vote"])]

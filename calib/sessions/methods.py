@@ -17,8 +17,6 @@ SOURCE, CLIPS, SOURCE_AND_CLIPS = -1, -2, -3
 VERSION_LETTERS = "ABCDEFGHIJKL"
 VIEWINGS, SCORING_S = 2, 5.0
 """What a plan allows for each version, where the observer sets the pace."""
-SAMPLE_EVERY_S = 0.5
-"""BT.500-15 Part 2 §A5-1."""
 SURE_FIDELITY = 80
 """The least that calib takes to be "near 100", for a pair of references (Part 2 §A6-2 and §A6-5)."""
 
@@ -47,6 +45,10 @@ def _exactly(seconds: float) -> TextTime:
     return TextTime(seconds, seconds, seconds)
 
 
+def _usually(seconds: float) -> TextTime:
+    return TextTime(seconds, 0, math.inf)
+
+
 @dataclass(frozen=True)
 class SessionMethod:
     name: str
@@ -66,7 +68,7 @@ class SessionMethod:
     arrangement: str = "dealt"
     """How trials are put in order: a key of `planning.arrangements.ARRANGEMENTS`."""
     presenter: str = "timed"
-    """How a trial is shown: a key of `showing.runner.PRESENTERS`."""
+    """How a trial is shown: a key of `showing.screen_room.PRESENTERS`."""
     sides: Literal["fixed", "balanced", "tossed", "shuffled"] = "fixed"
     """How it is settled which of a trial's clips comes first."""
     needs_reference: bool = False
@@ -128,7 +130,8 @@ _OTHER_METHOD_NAMES = {"acr": "ss", "acr-hr": "ss", "dcr": "dsis-1"}
 _GREY, _VOTE = Phase("grey"), Phase("vote")
 _PAIR = (Phase("clip", SOURCE), _GREY, Phase("clip", 0))
 _DOUBLE: dict[Timing, TextTime] = {"clip": _exactly(10), "grey": _exactly(3), "vote": TextTime(8, 5, 11)}
-_SINGLE: dict[Timing, TextTime] = {"clip": _exactly(10), "grey": _exactly(3), "vote": _exactly(10)}
+_SINGLE: dict[Timing, TextTime] = {"clip": _usually(10), "grey": _usually(3), "vote": _usually(10)}
+"""Part 2 §A3-3 says only that these times are not uncommon."""
 _SINGLE_SCALES = ("five", "impairment", "eleven", "continuous", "numerical")
 
 _NOT_ON_PAPER = ("keys", "web", "simulated")
@@ -287,7 +290,7 @@ SESSION_METHODS = {
             "simultaneous double stimulus for continuous evaluation (SDSCE)",
             "BT.500-15 Part 2 Annex 6",
             (Phase("clip", SOURCE_AND_CLIPS),),
-            {"clip": TextTime(300, 0, math.inf)},
+            {"clip": _usually(300)},
             ("fidelity",),
             items="single",
             scoring="samples",
@@ -329,8 +332,8 @@ SESSION_METHODS = {
             # The text times only the clips. The rest is as in DSCQS, which it follows.
             {
                 "clip": TextTime(30, 15, 30),
-                "grey": TextTime(3, 0, math.inf),
-                "vote": TextTime(8, 0, math.inf),
+                "grey": _usually(3),
+                "vote": _usually(8),
             },
             ("same-different",),
             items="halves",

@@ -160,6 +160,9 @@ class SessionDesign:
         boxes = self.words.phrase("reference"), *VERSION_LETTERS[: len(trial.clips)]
         return tuple(ScaleQuestion(box, self.scale) for box in boxes)
 
+    def question_count(self, trial: PlannedTrial) -> int:
+        return len(trial.clips) + 1 if self.method.has_open_reference else len(self.method.boxes)
+
     def shown(self, trial: PlannedTrial) -> list[str]:
         return [file for phase in self.phases for file in trial.files_in(phase)]
 

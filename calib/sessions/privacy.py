@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from calib.files.names import name_key
+from calib.files.names import observer_key
 from calib.runs.record import Entry, Record
 
 
@@ -15,11 +15,13 @@ def identity(record: Record) -> str:
 
 def with_numbered_observers(records: Sequence[Record]) -> list[Record]:
     """One person gets one number, in the order of their ids, as in the scores."""
-    keys = {name_key(observer) for record in records for observer in record.header["session"]["observers"]}
+    keys = {
+        observer_key(observer) for record in records for observer in record.header["session"]["observers"]
+    }
     numbers = {key: str(place) for place, key in enumerate(sorted(keys), 1)}
 
     def number(observer: str) -> str:
-        return numbers[name_key(observer)]
+        return numbers[observer_key(observer)]
 
     def hidden(entry: Entry) -> Entry:
         changed: dict[str, Any] = {}

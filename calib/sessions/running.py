@@ -1,34 +1,36 @@
-"""One run of a session, from the checks before it to its record."""
+"""Starting a run on the screen: its clips, its players, its record and its pages."""
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
-from datetime import UTC, datetime
 from pathlib import Path
 
+from calib.bench.player import player_settings
 from calib.clips.facts import file_sha256
-from calib.errors import InputError
-from calib.files.names import name_key
+from calib.errors import Advice, InputError
+from calib.files.names import observer_key
 from calib.files.text import quoted
 from calib.files.writing import write_files
 from calib.lab.model import Lab, parse_lab
+from calib.observers.person import parse_id
 from calib.runs.folder import ANOTHER_FOLDER, RunFolder
-from calib.runs.record import Entry, Record, RecordWriter
-from calib.sessions.method_checks import reference_screen_check, stereo_checks
+from calib.runs.record import Entry, Record
+from calib.sessions.entries import Started
+from calib.sessions.evidence import Evidence, Proofs
+from calib.sessions.live.run import LiveRun, conduct
+from calib.sessions.live.steps import repeats
 from calib.sessions.plan import RunningOrder, SessionPlan, Shot
-from calib.sessions.proofs import Proofs, vetted
-from calib.sessions.review import filled_form
-from calib.sessions.showing.controls import Controls, SessionAborted
-from calib.sessions.showing.runner import SessionRunner
+from calib.sessions.showing.screen_room import ScreenRoom
 from calib.sessions.showing.stage import FootageFile, SessionStage, stamp_of
 from calib.sessions.showing.theatre import Theatre
-from calib.sessions.state import SessionState, replay, session_header
-from calib.sessions.voting.box import BallotBox
-from calib.sessions.voting.paper import TABLE_NAME, recorded_votes, table_to_fill, typed_votes
+from calib.sessions.state import session_header
+from calib.sessions.traces import refuse_short_pairs
+from calib.sessions.voting.paper import TABLE_NAME, table_to_fill
 from calib.sessions.voting.seats import listening_socket, seat_links
+from calib.sessions.voting.sliders import Sliders
 from calib.standards.english import counted
 from calib.votes.reading.headings import listed
-from patterns.player import Player, PlayerSettings, open_player
+from patterns.player import PlayerSettings, open_player
 
 Tell = Callable[[str], None]
 
@@ -53,10 +55,20 @@ class SessionRequest:
     """The qualification of that screen."""
     swaps_eyes: bool = False
     is_trial: bool = False
+    order_of: str | None = None
+    """Whose order in the plan is shown, if not that of the first observer."""
+    left: tuple[str, ...] = ()
+    """Those of the observers who have left before the end."""
 
     @property
     def order(self) -> RunningOrder:
-        return next(order for order in self.plan.orders if self.observers[0] in order.observers)
+        return next(
+            each for each in self.plan.orders if (self.order_of or self.observers[0]) in each.observers
+        )
+
+    @property
+    def watching(self) -> tuple[str, ...]:
+        return tuple(observer for observer in self.observers if observer not in self.left)
 
     @property
     def header(self) -> Entry:
@@ -64,127 +76,132 @@ class SessionRequest:
         header = session_header(self.plan, self.order, self.observers, self.way, simulated=simulated)
         if self.is_trial:
             header["trial"] = True
-        return header | ({"lab": self.lab.dump()} if self.lab else {}) | self.proofs.context
+        if self.lab:
+            header["lab"] = self.lab.dump()
+        return header | self.proofs.context
 
     @property
     def files(self) -> list[str]:
-        return list(
-            dict.fromkeys(file for trial in self.order.trials for file in self.plan.design.shown(trial))
-        )
+        shown = (file for trial in self.order.trials for file in self.plan.design.shown(trial))
+        return list(dict.fromkeys(shown))
+
+    def start(self, run: LiveRun, started: Started) -> None:
+        """Record the start, and what is to be shown again."""
+        run.record(started)
+        if self.again:
+            run.record(*run.look(repeats))
 
 
-def seated(plan: SessionPlan, named: Sequence[str]) -> tuple[str, ...]:
-    """The observers in the plan's own spelling and order. They must share one running order."""
-    groups = {name_key(observer): order.observers for order in plan.orders for observer in order.observers}
-    keys = list(map(name_key, named))
-    for key, name in zip(keys, named, strict=True):
-        if key not in groups:
-            every = (observer for order in plan.orders for observer in order.observers)
-            raise InputError(f"The plan has no observer {quoted(name)}. It has {listed(every)}.")
-        if groups[key] != groups[keys[0]]:
+def seated(
+    plan: SessionPlan, named: Sequence[str], order_of: str | None = None
+) -> tuple[tuple[str, ...], str]:
+    """Who watches, as the plan spells them, and the observer of the plan whose order they see.
+
+    With `order_of`, anybody may watch that order: one who came late, or who takes an absent one's place.
+    """
+    planned = {observer_key(each): (each, order) for order in plan.orders for each in order.observers}
+    everybody = listed(spelt for spelt, _ in planned.values())
+    if order_of is not None and observer_key(order_of) not in planned:
+        raise InputError(f"--order-of {quoted(order_of)}: the plan has no such id. It has {everybody}.")
+    owner, order = planned.get(observer_key(order_of or named[0]), (plan.orders[-1].observers[0], None))
+    for name in named if order_of is None else ():
+        cure = Advice.give("--order-of", owner)
+        if observer_key(name) not in planned:
             raise InputError(
-                f"{named[0]} and {name} have different orders. Run them one after the other, or plan again "
-                "with --seats."
+                f"The plan has no observer {quoted(name)}. It has {everybody}. To add an observer, or to "
+                f"replace an absent one, say whose order is shown, as in {cure}"
             )
-    return tuple(observer for observer in groups[keys[0]] if name_key(observer) in keys)
+        if planned[observer_key(name)][1] is not order:
+            raise InputError(
+                f"{named[0]} and {name} have different orders. Run them one after the other, or let them "
+                f"watch together by adding {cure}"
+            )
+    given = {observer_key(name): parse_id(name) for name in named}
+    watching = [spelt for key, (spelt, _) in planned.items() if key in given]
+    watching += [given[key] for key in sorted(given) if key not in planned]
+    if plan.design.method.is_interactive and len(watching) > 1:
+        raise InputError(f"In {plan.design.method.name} each observer works the player alone. Name one.")
+    return tuple(watching), owner
 
 
-def run_session(request: SessionRequest, folder: RunFolder, tell: Tell) -> Record:
-    """Show what is left of an order. An abort is no error: the record then says what is still to do."""
+def run_session(request: SessionRequest, folder: RunFolder, tell: Tell, begun: Callable[[], None]) -> Record:
+    """Show what is left of an order. A stop is no error: the record then says what is still to do.
+
+    `begun` is called once nothing can be refused any more, and the folder holds the record.
+    """
     design, header = request.plan.design, request.header
-    earlier = folder.earlier.of_type("start") if folder.earlier else []
-    swaps_eyes = request.swaps_eyes or any(start.get("swaps_eyes") for start in earlier)
     footage = hashed_footage(request.footage, request.files, tell)
-    hashes = {file: each.sha256 for file, each in footage.items()}
-    start = request.proofs.evidence(request.observers, hashes, design.method)
-    vetted(start, earlier)
+    evidence = Evidence(request, {file: each.sha256 for file, each in footage.items()}, folder.earlier)
     lab = (folder.earlier.header if folder.earlier and "lab" not in header else header).get("lab")
-    settings = PlayerSettings(parse_lab(lab).display.levels if lab else "full", request.player_config)
     with ExitStack() as stack:
-        listener = (
-            stack.enter_context(listening_socket(request.listen, folder.path))
-            if request.way == "web"
-            else None
-        )
-        second = twin = None
+        listener = twin = None
+        if request.way == "web":
+            listener = stack.enter_context(listening_socket(request.listen, folder.path))
         if request.reference_screen is not None:  # opened first, so that the keys go to the other
-            second = stack.enter_context(
-                open_player(_reference_settings(request, settings), request.reference_screen)
+            settings = settings_for(request.reference_proofs.context.get("lab", lab), request.player_config)
+            second = stack.enter_context(open_player(settings, request.reference_screen))
+            twin = SessionStage(second, footage, design, swaps_eyes=request.swaps_eyes)
+        player = stack.enter_context(open_player(settings_for(lab, request.player_config), request.screen))
+        if twin and twin.player.facts.screen == player.facts.screen:
+            raise InputError(
+                f"Both pictures would be on screen {player.facts.screen}. Give --reference-screen the left "
+                "one, and --screen the right one."
             )
-            twin = SessionStage(second, footage, design, swaps_eyes=swaps_eyes)
-        player = stack.enter_context(open_player(settings, request.screen))
-        stage = SessionStage(player, footage, design, twin, swaps_eyes=swaps_eyes)
-        start |= {"player": asdict(player.facts)} | ({"swaps_eyes": True} if swaps_eyes else {})
-        gaps = vetted(start, earlier) + (_vet_reference_screen(request, start, second) if second else [])
-        stage.vet(_reels(request))
-        for trial in request.order.trials if design.method.is_interactive else ():
-            stage.refuse_telling_sound(design.shown(trial))
-        gaps += [check["advice"] for check in stereo_checks(design, [start]) if check["advice"]]
-        for gap in gaps:
-            tell(f"The verdict will be incomplete. {gap}")
-        writer = stack.enter_context(folder.begin(header))
-        writer.append("start", **start)
-        log, box = replay(writer.record), BallotBox(writer, request.observers)
-        if request.way == "paper" and not (folder.path / TABLE_NAME).exists():
-            write_files({folder.path / TABLE_NAME: table_to_fill(log)}, ANOTHER_FOLDER)
-        controls = Controls(player, box, second, taken="r" * design.method.has_open_reference)
-        runner = SessionRunner(
-            Theatre(design, stage, box, controls, request.way, request.waits_for_votes, tell), log
+        stage = SessionStage(player, footage, design, twin, swaps_eyes=request.swaps_eyes)
+        started, gaps = evidence.started(
+            asdict(player.facts), asdict(twin.player.facts) if twin else None, swaps_eyes=request.swaps_eyes
         )
+        _vet_clips(request, stage)
+        for gap in gaps if not request.is_trial else ():
+            tell(f"The verdict will be incomplete. {gap}")
+
+        writer = stack.enter_context(folder.begin(header))
+        run, sliders = stack.enter_context(LiveRun(writer)), Sliders(request.observers)
+        begun()
+        request.start(run, started)
+        if request.way == "paper" and not (folder.path / TABLE_NAME).exists():
+            write_files({folder.path / TABLE_NAME: table_to_fill(run.state)}, ANOTHER_FOLDER)
         if listener:
             from calib.sessions.voting.server import VotingSite, serving
 
-            links = seat_links(listener, request.observers, folder.path)
-            stack.enter_context(serving(VotingSite(box, design.words, links), listener))
+            links = seat_links(listener, request.watching, folder.path)
+            stack.enter_context(serving(VotingSite(run, sliders, links), listener))
             tell(f"Operator's page, with each seat's QR code: {links.operator}")
             tell("\n".join(f"Seat of {observer}: {link}" for observer, link in links.seats.items()))
-        repeats = " R shows it again," * (not design.method.has_open_reference)
-        tell(f"On the test screen, P pauses after the trial,{repeats} and Esc stops.")
-        with suppress(SessionAborted):
-            runner.run(log.to_show(again=request.again))
+        _show(Theatre(run, stage, sliders, request.waits_for_votes, tell))
     return writer.record
 
 
-def with_typed_votes(log: SessionState, folder: Path, encoding: str | None = None) -> Record:
-    """The record, once what is new in its table of votes on paper, or in its form, has been added to it."""
-    if answers := filled_form(log, folder, encoding):
-        with RecordWriter.resume(folder) as writer:
-            writer.append("review", answers=answers)
-            log = replay(writer.record)
-    votes = typed_votes(log, folder, encoding) if log.way == "paper" else []
-    if not votes or votes == recorded_votes(log):
-        return log.record
-    with RecordWriter.resume(folder) as writer:
-        writer.append("sheets", votes=votes)
-        return writer.record
+def settings_for(lab: Entry | None, config: Path | None) -> PlayerSettings:
+    """`lab` is as a header holds it."""
+    return player_settings(parse_lab(lab), config) if lab else PlayerSettings(config=config)
 
 
-def _reels(request: SessionRequest) -> list[list[Shot]]:
-    """Each lot of shots that the player loads as one."""
-    design = request.plan.design
-    sittings = [[shot for trial in each for shot in design.shots(trial)] for each in request.order.sittings]
-    return sittings if design.method.is_continuous else [[shot] for each in sittings for shot in each]
+def _show(theatre: Theatre) -> None:
+    repeat = "" if theatre.design.method.has_open_reference else " R shows it again,"
+    theatre.tell(f"On the test screen, P pauses after the trial,{repeat} and Esc stops.")
+    room = ScreenRoom(theatre)
+    try:
+        conduct(theatre.run, room)
+    finally:
+        theatre.keep_samples(giving_up=True)
+    if theatre.state.ended == "finished":
+        room.thank()
 
 
-def _reference_settings(request: SessionRequest, first: PlayerSettings) -> PlayerSettings:
-    lab = request.reference_proofs.context.get("lab")
-    return PlayerSettings(parse_lab(lab).display.levels, first.config) if lab else first
-
-
-def _vet_reference_screen(request: SessionRequest, start: Entry, second: Player) -> list[str]:
-    """Adds its evidence to `start`. Returns what is missing from that."""
-    if second.facts.screen == start["player"]["screen"]:
-        raise InputError(
-            f"Both pictures would be on screen {second.facts.screen}. Give --reference-screen the left "
-            "one, and "
-            "--screen the right one."
+def _vet_clips(request: SessionRequest, stage: SessionStage) -> None:
+    """Refuse now what could not be shown, or not scored, when its turn came."""
+    design, order = request.plan.design, request.order
+    sittings = [[shot for trial in each for shot in design.shots(trial)] for each in order.sittings]
+    singly: list[list[Shot]] = [[shot] for each in sittings for shot in each]
+    stage.vet(sittings if design.method.is_continuous else singly)
+    if design.method.is_continuous and not request.is_trial:
+        tests = (trial for trial in order.trials if trial.counts)
+        refuse_short_pairs(
+            design, {trial.clips[0]: stage.length_s(design.shots(trial)[0]) for trial in tests}
         )
-    room = request.reference_proofs.evidence((), {}, request.plan.design.method)["room"]
-    start["reference_screen"] = {"room": room, "player": asdict(second.facts)}
-    check = reference_screen_check([start | {"time": datetime.now(UTC).isoformat()}])
-    if check["verdict"] == "fail":
-        raise InputError(f"The session cannot start. {check['advice']}")
-    return [check["advice"]] * bool(check["advice"])
+    for trial in order.trials if design.method.is_interactive else ():
+        stage.refuse_telling_sound(design.shown(trial))
 
 
 def hashed_footage(folder: Path, files: Sequence[str], tell: Tell) -> dict[str, FootageFile]:

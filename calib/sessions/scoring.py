@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.errors import InputError
-from calib.files.names import first_spellings, name_key
+from calib.files.names import name_key, observer_key
 from calib.files.text import quoted
 from calib.runs.record import RECORD_NAME
 from calib.sessions.plan import ListedClip, PlannedTrial, SessionDesign
 from calib.sessions.scales import RatingScale
 from calib.sessions.state import SessionState
-from calib.sessions.traces import sample_gaps, session_samples
+from calib.sessions.traces import observer_spellings, sample_gaps, session_samples
 from calib.standards.english import counted
 from calib.votes.analysis import ALREADY_DIFFERENCES
 from calib.votes.building import Pair, from_pairs, from_samples
@@ -102,39 +102,43 @@ _PREFERENCES: dict[str, Callable[[float], float]] = {
 """For the methods that compare: from an answer, how much better the second clip is."""
 
 
-def trial_answers(logs: Sequence[SessionState]) -> Iterator[TrialAnswer]:
+def trial_answers(states: Sequence[SessionState]) -> Iterator[TrialAnswer]:
     """Training and dummy trials are left out."""
-    spelt = first_spellings(observer for log in logs for observer in log.observers)
+    spelt = observer_spellings(states)
     place = 0
-    for log in logs:
-        for observer in log.observers:
-            for trial in log.order.trials:
+    for state in states:
+        for observer in state.observers:
+            for trial in state.order.trials:
                 place += 2 if trial.number == 1 else 1
                 if trial.counts:
-                    yield TrialAnswer(spelt[observer], trial, log.answers(observer, trial), place)
+                    yield TrialAnswer(spelt[observer], trial, state.answers(observer, trial), place)
 
 
-def session_votes(logs: Sequence[SessionState]) -> Votes:
+def session_votes(states: Sequence[SessionState]) -> Votes:
     """The votes of runs that share a method and a scale. A stimulus's id is its clip."""
-    _refuse_mixed(logs)
-    _refuse_other_descriptions(logs)
-    design = logs[0].design
-    known = _stimuli(logs)
+    _refuse_mixed(states)
+    _refuse_other_descriptions(states)
+    return replace(_scored(states), simulated=any(state.record.simulated for state in states))
+
+
+def _scored(states: Sequence[SessionState]) -> Votes:
+    design = states[0].design
+    known = _stimuli(states)
     if design.method.is_continuous:
         ends = design.scale.low, design.scale.high
         votes = from_samples(
-            session_samples(logs), list(known.values()), method=design.method.analysis, scale=ends
+            session_samples(states), list(known.values()), method=design.method.analysis, scale=ends
         )
-        return votes.including(list(known.values())).noting(*_notes(logs, votes))
+        return votes.including(list(known.values())).noting(*_notes(states, votes))
     if design.method.scoring in _PREFERENCES:
-        return _compared(logs)
+        return _compared(states)
     scorer = SCORERS[design.method.scoring]
     given: dict[tuple[str, str], list[tuple[float, float]]] = {}
-    for answer in trial_answers(logs):
+    for answer in trial_answers(states):
         for clip, value in scorer.scores(answer):
             given.setdefault((name_key(clip), answer.observer), []).append((value, answer.place))
     if not given:
-        raise _no_votes(logs[0])
+        raise _no_votes(states[0])
     stimuli = {key: index for index, key in enumerate(known)}
     observers = {name: index for index, name in enumerate(sorted({name for _, name in given}, key=name_key))}
     cast = [
@@ -157,31 +161,31 @@ def session_votes(logs: Sequence[SessionState]) -> Votes:
         circumstances=Circumstances(type_label(design.method.name)),
         order=None if scorer.averaged else np.array([each[3] for each in cast], dtype=float),
     )
-    return votes.noting(*filter(None, [*_notes(logs, votes), scorer.note]))
+    return votes.noting(*filter(None, [*_notes(states, votes), scorer.note]))
 
 
-def _compared(logs: Sequence[SessionState]) -> Votes:
-    design, known = logs[0].design, _stimuli(logs)
+def _compared(states: Sequence[SessionState]) -> Votes:
+    design, known = states[0].design, _stimuli(states)
     preference = _PREFERENCES[design.method.scoring]
     pairs = []
-    for answer in sorted(trial_answers(logs), key=lambda answer: name_key(answer.observer)):
+    for answer in sorted(trial_answers(states), key=lambda answer: name_key(answer.observer)):
         if (value := answer.values[0]) is not None:
             first, second = (known[name_key(clip)].id for clip in answer.trial.clips)
             pairs.append(Pair(answer.observer, first, second, preference(value)))
     if not pairs:
-        raise _no_votes(logs[0])
+        raise _no_votes(states[0])
     ends = design.scale.low, design.scale.high
     votes = from_pairs(pairs, list(known.values()), method=design.method.analysis, scale=ends)
     votes = votes.including(list(known.values()))
     return replace(votes, circumstances=Circumstances(type_label(design.method.name))).noting(
-        *_notes(logs, votes)
+        *_notes(states, votes)
     )
 
 
-def _no_votes(log: SessionState) -> InputError:
+def _no_votes(state: SessionState) -> InputError:
     return InputError(
-        f"{log.record.name}: there is no vote that counts yet. "
-        + ("Type the sheets into votes.csv beside it." if log.way == "paper" else "Resume the run.")
+        f"{state.record.name}: there is no vote that counts yet. "
+        + ("Type the sheets into votes.csv beside it." if state.way == "paper" else "Resume the run.")
     )
 
 
@@ -198,13 +202,13 @@ def planned_stimuli(design: SessionDesign) -> list[Stimulus]:
     return list(found.values())
 
 
-def _stimuli(logs: Sequence[SessionState]) -> dict[str, Stimulus]:
+def _stimuli(states: Sequence[SessionState]) -> dict[str, Stimulus]:
     """Those of all the plans, by the key of each name, with the clips of one source together."""
     known: dict[str, Stimulus] = {}
-    for log in {log.plan: log for log in logs}.values():
-        for stimulus in planned_stimuli(log.design):
+    for state in {state.plan: state for state in states}.values():
+        for stimulus in planned_stimuli(state.design):
             known.setdefault(name_key(stimulus.id), stimulus)
-    if logs[0].design.method.analysis in ("ss", "samviq"):
+    if states[0].design.method.analysis in ("ss", "samviq"):
         # Where clips are seen singly, a source that is graded unawares is the reference of its clips.
         for key, each in known.items():
             if each.source != each.id and name_key(each.source or "") in known:
@@ -213,56 +217,55 @@ def _stimuli(logs: Sequence[SessionState]) -> dict[str, Stimulus]:
     return dict(sorted(known.items(), key=lambda item: sources[item[1].source]))
 
 
-def _notes(logs: Sequence[SessionState], votes: Votes) -> Iterator[str]:
-    plans = ", ".join(dict.fromkeys(log.plan for log in logs))
-    runs = f"{len(logs)} run{'s' * (len(logs) > 1)}"
-    yield f"Read from {runs} of {plans}. Training and dummy trials are left out."
-    if twice := len(voters_under_two_plans(logs)):  # a note is printed in reports, so it names nobody
+def _notes(states: Sequence[SessionState], votes: Votes) -> Iterator[str]:
+    plans = ", ".join(dict.fromkeys(state.plan for state in states))
+    yield f"Read from {counted(len(states), 'run')} of {plans}. Training and dummy trials are left out."
+    if twice := len(voters_under_two_plans(states)):  # a note is printed in reports, so it names nobody
         yield (
             f"{counted(twice, 'observer')} voted on the same clips under more than one plan. Those votes are "
             "taken as repetitions by one person."
         )
-    if logs[0].design.stereo:
-        yield f"The votes are on the {logs[0].design.scale_title}."
-    if spoilt := sum(len(list(log.spoilt())) for log in logs):
+    if states[0].design.stereo:
+        yield f"The votes are on the {states[0].design.scale_title}."
+    if spoilt := sum(len(state.spoilt()) for state in states):
         yield f"Spoilt presentations that were not shown again: {spoilt}. Their votes are counted."
-    if lacking := sum(None in answer.values for answer in trial_answers(logs)):
+    if lacking := sum(None in answer.values for answer in trial_answers(states)):
         yield f"Trials in which an observer's vote is missing: {lacking}."
-    if gaps := [gap["samples"] for log in logs for gap in sample_gaps(log)]:
+    if gaps := [gap["samples"] for state in states for gap in sample_gaps(state)]:
         yield f"Gaps, in which a slider was not read: {len(gaps)}, of {counted(sum(gaps), 'sample')} in all."
     if votes.method == "dsis" and abs(votes.value.mean() - _AIMED_MEAN) > _NEAR_AIM:
         yield "The grand mean is far from 3, at which DSIS aims (BT.500-15 Part 2 §A1-6)."
 
 
-def _voted(log: SessionState) -> Iterator[tuple[str, PlannedTrial]]:
+def _voted(state: SessionState) -> Iterator[tuple[str, PlannedTrial]]:
     """Each observer, with each trial that counts and has their vote."""
-    trials = ((key[0], log.takes[vote.take].trial) for key, vote in log.votes.items())
-    yield from ((observer, trial) for observer, trial in trials if trial.counts)
-    yield from ((observer, take.trial) for observer, take in log.traces() if observer in take.samples)
+    for observer, take in state.counted_takes():
+        if observer in take.marks or observer in take.samples:
+            yield observer, take.trial
 
 
-def voters_under_two_plans(logs: Sequence[SessionState]) -> list[str]:
+def voters_under_two_plans(states: Sequence[SessionState]) -> list[str]:
     """Those who voted on one clip in both. A source does not count, since every part of a test shows it."""
-    if len({log.plan for log in logs}) < 2:
+    if len({state.plan for state in states}) < 2:
         return []
     plans: dict[tuple[str, str], str] = {}
     twice: dict[str, str] = {}
-    for log in logs:
-        for observer, trial in _voted(log):
+    for state in states:
+        for observer, trial in _voted(state):
             for clip in set(trial.clips) - {trial.source}:
-                if plans.setdefault((name_key(observer), name_key(clip)), log.plan) != log.plan:
-                    twice.setdefault(name_key(observer), observer)
+                if plans.setdefault((observer_key(observer), name_key(clip)), state.plan) != state.plan:
+                    twice.setdefault(observer_key(observer), observer)
     return sorted(twice.values())
 
 
-def _folder(log: SessionState) -> str:
-    path = Path(log.record.name)
+def _folder(state: SessionState) -> str:
+    path = Path(state.record.name)
     return str(path.parent if path.name == RECORD_NAME else path)
 
 
 def _cure_for_two_runs(earlier: SessionState, later: SessionState) -> str:
     """The extra run is the one that can go with no other observer's votes; of two such, the later."""
-    first, second = ({name_key(observer) for observer, _ in _voted(log)} for log in (earlier, later))
+    first, second = ({observer_key(observer) for observer, _ in _voted(state)} for state in (earlier, later))
     extra, kept = (earlier, later) if first < second else (later, earlier)
     cure = f"Leave out {_folder(extra)}, or move it out of the folder that you named."
     if first <= second or second <= first:
@@ -270,57 +273,55 @@ def _cure_for_two_runs(earlier: SessionState, later: SessionState) -> str:
     return f"{cure} Then run its other observers again, if you need their votes."
 
 
-def _refuse_other_descriptions(logs: Sequence[SessionState]) -> None:
+def _refuse_other_descriptions(states: Sequence[SessionState]) -> None:
     """A clip is one stimulus, so the plans must agree on what it is."""
     known: dict[str, tuple[ListedClip, SessionState]] = {}
-    for log in {log.plan: log for log in logs}.values():
-        own = {name_key(clip.file): clip for clip in reversed(log.design.clips) if not clip.training}
+    for state in {state.plan: state for state in states}.values():
+        own = {name_key(clip.file): clip for clip in reversed(state.design.clips) if not clip.training}
         for key, clip in own.items():
-            first, other = known.setdefault(key, (clip, log))
+            first, other = known.setdefault(key, (clip, state))
             for what in ("source", "condition"):
                 was, now = (getattr(each, what) or "" for each in (first, clip))
                 if name_key(was) != name_key(now):
                     raise InputError(
                         f"{quoted(clip.file)} has the {what} {quoted(was)} in {_folder(other)}, but "
-                        f"{quoted(now)} in {_folder(log)}, so their votes cannot be pooled. Score the runs "
+                        f"{quoted(now)} in {_folder(state)}, so their votes cannot be pooled. Score the runs "
                         "of each plan apart."
                     )
 
 
-def _refuse_mixed(logs: Sequence[SessionState]) -> None:
-    first = logs[0]
+def _refuse_mixed(states: Sequence[SessionState]) -> None:
+    first = states[0]
     sat: dict[tuple[str, str], SessionState] = {}
     hashes: dict[str, tuple[str, SessionState]] = {}
-    for log in logs:
-        if log.is_trial != first.is_trial:
+    for state in states:
+        if state.is_trial != first.is_trial:
             raise InputError(
-                f"{_folder(log if log.is_trial else first)} was made with --trial, so it cannot be scored "
-                "with the test's own runs. Leave it out."
+                f"{_folder(state if state.is_trial else first)} was made with --trial, so it cannot be "
+                "scored with the test's own runs. Leave it out."
             )
-        if (log.design.method, log.design.scale) != (first.design.method, first.design.scale):
+        if (state.design.method, state.design.scale) != (first.design.method, first.design.scale):
             raise InputError(
-                f"{first.record.name} and {log.record.name} differ in method or scale, so their votes cannot "
-                "be pooled. Name the runs of one test."
+                f"{first.record.name} and {state.record.name} differ in method or scale, so their votes "
+                "cannot be pooled. Name the runs of one test."
             )
-        if (log.design.stereo and log.design.stereo.dimension) != (
+        if (state.design.stereo and state.design.stereo.dimension) != (
             first.design.stereo and first.design.stereo.dimension
         ):
             raise InputError(
-                f"{first.record.name} and {log.record.name} judge different things, so their votes "
+                f"{first.record.name} and {state.record.name} judge different things, so their votes "
                 "cannot be pooled. Score 2D, and each dimension of 3D, apart."
             )
-        for observer in sorted({observer for observer, _ in _voted(log)}):
-            if (other := sat.setdefault((log.plan, name_key(observer)), log)) is not log:
+        for observer in sorted({observer for observer, _ in _voted(state)}):
+            if (other := sat.setdefault((state.plan, observer_key(observer)), state)) is not state:
                 raise InputError(
-                    f"{observer} voted in both {_folder(other)} and {_folder(log)}, and would count twice. "
-                    + _cure_for_two_runs(other, log)
+                    f"{observer} voted in both {_folder(other)} and {_folder(state)}, and would count twice. "
+                    + _cure_for_two_runs(other, state)
                 )
-        for file, sha256 in (
-            item for start in log.record.of_type("start") for item in start["files"].items()
-        ):
-            known, other = hashes.setdefault(name_key(file), (sha256, log))
+        for file, sha256 in (item for start in state.starts for item in start.files.items()):
+            known, other = hashes.setdefault(name_key(file), (sha256, state))
             if known != sha256:
                 raise InputError(
-                    f"{quoted(file)} was one file in {other.record.name} and another in {log.record.name}. "
-                    "Score these runs apart."
+                    f"{quoted(file)} was one file in {other.record.name} and another in "
+                    f"{state.record.name}. Score these runs apart."
                 )

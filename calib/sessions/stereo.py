@@ -15,6 +15,8 @@ DIMENSIONS = {"quality": "picture quality", "depth": "depth quality", "comfort":
 PLAYABLE_MODES = [name for name, mode in STEREO_MODES.items() if mode.layout != "buffers"]
 _LISTED_METHODS = ("ss", "dsis", "dscqs", "sc", "forced-choice", "sscqe", "sdsce")
 _ABSOLUTE_LABELS = ("quality", "eleven", "numerical")
+LONGEST_3D_SITTING_S = 40 * 60
+"""BT.500-15 Part 3 §A7-8."""
 
 
 class Packing(NamedTuple):

@@ -1,53 +1,61 @@
 """The samples of a continuous test: its gaps, its checks, its departures, and its votes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from statistics import fmean
 
-from calib.files.names import first_spellings
+from calib.errors import InputError
+from calib.files.names import first_spellings, observer_key
 from calib.runs.outcome import Json
-from calib.sessions.methods import SAMPLE_EVERY_S
-from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign, Shot
+from calib.sessions.plan import TRAINING_SITTING, RunningOrder, SessionDesign
+from calib.sessions.planning.footage import SLACK_S
 from calib.sessions.state import SessionState
-from calib.votes.building import Sample
+from calib.votes.building import SEGMENT_S, Sample
+from calib.votes.reading.headings import listed
+from calib.votes.segments import SAMPLE_S, SHORTEST_PAIR_S
 
 _LEAST_SSCQE_SITTING_S = 30 * 60
-_DROPPED_S = 100
 _SIF = (352, 288)
 
 
-def session_samples(logs: Sequence[SessionState]) -> Iterator[Sample]:
+def observer_spellings(states: Sequence[SessionState]) -> dict[str, str]:
+    """For each id in these runs, the way in which that observer's id was first written."""
+    first: dict[str, str] = {}
+    return {who: first.setdefault(observer_key(who), who) for state in states for who in state.observers}
+
+
+def session_samples(states: Sequence[SessionState]) -> Iterator[Sample]:
     """With the gaps."""
-    spelt = first_spellings(observer for log in logs for observer in log.observers)
-    clips = first_spellings(clip.file for log in logs for clip in log.design.clips)
+    spelt = observer_spellings(states)
+    clips = first_spellings(clip.file for state in states for clip in state.design.clips)
     showings: dict[tuple[str, str], int] = {}
-    for log in logs:
-        for observer, take in log.traces():
+    for state in states:
+        for observer, take in state.traces():
             key = spelt[observer], clips[take.trial.clips[0]]
             showings[key] = showings.get(key, -1) + 1
             for number, value in enumerate(take.trace(observer)):
-                yield Sample(*key, number * SAMPLE_EVERY_S, value, showings[key])
+                yield Sample(*key, number * SAMPLE_S, value, showings[key])
 
 
-def sample_gaps(log: SessionState) -> list[Json]:
+def sample_gaps(state: SessionState) -> list[Json]:
     """Each stretch of a trial that counts in which an observer's slider was not read."""
     gaps = []
-    for observer, take in log.traces():
+    for observer, take in state.traces():
         for is_gap, own in groupby(enumerate(take.trace(observer)), lambda sample: sample[1] is None):
             numbers = [number for number, _ in own]
             if is_gap:
                 where = {"observer": observer, "sitting": take.trial.sitting, "trial": take.trial.number}
-                gaps.append(where | {"from_s": numbers[0] * SAMPLE_EVERY_S, "samples": len(numbers)})
+                gaps.append(where | {"from_s": numbers[0] * SAMPLE_S, "samples": len(numbers)})
     return gaps
 
 
-def reference_fidelities(log: SessionState) -> dict[str, float]:
+def reference_fidelities(state: SessionState) -> dict[str, float]:
     """Each observer's mean on the pairs of references, less the dropped start of any that is long enough."""
     given: dict[str, list[float]] = {}
-    for observer, take in log.traces():
+    for observer, take in state.traces():
         if take.trial.clips == (take.trial.source,):
             trace = take.trace(observer)
-            kept = trace[round(_DROPPED_S / SAMPLE_EVERY_S) :] or trace
+            kept = trace[round(SEGMENT_S / SAMPLE_S) :] or trace
             given.setdefault(observer, []).extend(value for value in kept if value is not None)
     return {observer: fmean(values) for observer, values in given.items() if values}
 
@@ -67,30 +75,34 @@ def planned_continuous_departures(design: SessionDesign, order: RunningOrder) ->
             f"A sitting lasts only {shortest_s / 60:.1f} minutes, where {method.sitting_clause} gives "
             "30 to 60."
         )
-    if design.layout and any(
-        design.shot_s(Shot((clip.file,))) <= _DROPPED_S for clip in design.clips if not clip.training
-    ):
-        yield (
-            f"Some clips last {_DROPPED_S} s or less. They cannot be scored, since BT.500-15 Part 2 "
-            "§A6-4 drops "
-            f"the first {_DROPPED_S} s of each pair."
+
+
+def refuse_short_pairs(design: SessionDesign, lengths_s: Mapping[str, float]) -> None:
+    """SDSCE drops the start of each pair (BT.500-15 Part 2 §A6-4), so a short one would have no score."""
+    short = [file for file, length_s in lengths_s.items() if length_s < SHORTEST_PAIR_S - SLACK_S]
+    if design.method.analysis == "sdsce" and short:
+        raise InputError(
+            f"In sdsce the first {SEGMENT_S} s of each pair are not scored, so a pair must last at least "
+            f"{SHORTEST_PAIR_S} s. These are shorter: {listed(short)}. Use longer clips, and show them whole."
         )
 
 
-def run_continuous_departures(log: SessionState) -> Iterator[str]:
+def run_continuous_departures(state: SessionState) -> Iterator[str]:
     slider = {
         "keys": "The slider was the mouse, with a scale drawn at the screen's edge",
         "web": "The slider was on a phone or tablet",
     }
-    if log.way in slider:
-        yield f"{slider[log.way]}, where BT.500-15 Part 2 §A5-1 gives a fixed device with 10 cm of travel."
-    takes = [take for take in log.takes.values() if take.segments and take.trial.sitting != TRAINING_SITTING]
+    if state.way in slider:
+        yield f"{slider[state.way]}, where BT.500-15 Part 2 §A5-1 gives a fixed device with 10 cm of travel."
+    takes = [
+        take for take in state.takes.values() if take.segments and take.trial.sitting != TRAINING_SITTING
+    ]
     if any(a.trial.sitting == b.trial.sitting and not b.segments[0].start_s for a, b in pairwise(takes)):
-        yield f"A sitting was stopped and carried on, where {log.design.method.clause} has no gaps."
-    on_one = any("reference_screen" not in start for start in log.record.of_type("start"))
+        yield f"A sitting was stopped and carried on, where {state.design.method.clause} has no gaps."
+    on_one = any(not start.reference_screen for start in state.starts)
     sizes = (size for take in takes if (size := take.segments[0].size))
     if (
-        log.design.layout
+        state.design.layout
         and on_one
         and any(width > 2 * _SIF[0] or height > _SIF[1] for width, height in sizes)
     ):

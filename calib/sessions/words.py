@@ -2,7 +2,9 @@
 
 import tomllib
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -27,7 +29,12 @@ class ObserverWords:
     phrases: Mapping[str, str]
 
     def phrase(self, key: str, **values: float) -> str:
-        return filled(self.phrases[key], values)
+        """A plan holds its own words. A phrase that is newer than the plan is taken from its language."""
+        if key in self.phrases:
+            return filled(self.phrases[key], values)
+        return filled(
+            _built_in(self.language if self.language in LANGUAGES else "en")["phrases"][key], values
+        )
 
     def rows(self, scale: RatingScale) -> list[tuple[str, str]]:
         """The scale from the top, as numbers and labels. The parts of a line have no numbers."""
@@ -54,10 +61,15 @@ def load_words(language: str = "en", own: Path | None = None) -> ObserverWords:
             f"There is no language {quoted(language)}. Give --language one of {', '.join(LANGUAGES)}, or "
             "your own words with --words FILE."
         )
-    tables = tomllib.loads((files(__package__) / "languages" / f"{code}.toml").read_text("utf-8"))
+    tables = deepcopy(_built_in(code))
     if own is not None:
         _replace(tables, read_toml(own), str(own))
     return ObserverWords(tables["language"], *(tables[section] for section in _SECTIONS))
+
+
+@cache
+def _built_in(code: str) -> dict[str, Any]:
+    return tomllib.loads((files(__package__) / "languages" / f"{code}.toml").read_text("utf-8"))
 
 
 def _replace(tables: dict[str, Any], own: dict[str, Any], name: str) -> None:

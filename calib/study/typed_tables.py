@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from calib.errors import InputError
 from calib.runs.record import RECORD_NAME, Record
 
 
@@ -19,17 +18,8 @@ def unrecorded_tables(records: Sequence[Record]) -> Iterator[str]:
 
 
 def _change(record: Record, folder: Path) -> str:
-    from calib.sessions.log import read_log
-    from calib.sessions.review import filled_form
-    from calib.sessions.voting.paper import TABLE_NAME, recorded_votes, typed_votes
+    from calib.sessions.state import replay
+    from calib.sessions.typed_in import changed_tables
 
-    log, table = read_log(record), folder / TABLE_NAME
-    has_table = log.way == "paper" and (table.is_file() or table.with_suffix(".xlsx").is_file())
-    try:
-        if has_table and typed_votes(log, folder) != recorded_votes(log):
-            return f"The table of votes in {folder} differs from the run's record."
-        if filled_form(log, folder):
-            return f"The review form in {folder} differs from the run's record."
-    except InputError as error:
-        return f"A table in {folder} cannot be compared with the run's record. {error}"
-    return ""
+    changed = changed_tables(replay(record), folder)
+    return f"{folder / changed[0]} differs from the run's record." if changed else ""

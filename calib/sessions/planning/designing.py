@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from calib.errors import InputError
-from calib.files.names import name_key
+from calib.files.names import observer_key
 from calib.files.text import quoted
 from calib.observers.person import parse_id
 from calib.sessions.methods import SOURCE, SOURCE_AND_CLIPS, SessionMethod, Timing
-from calib.sessions.plan import ListedClip, SessionDesign
+from calib.sessions.plan import ListedClip, SessionDesign, Shot
 from calib.sessions.planning.footage import is_still, survey
 from calib.sessions.stereo import StereoChoice, words_for
+from calib.sessions.traces import refuse_short_pairs
 from calib.sessions.words import ObserverWords, load_words
 
 MOST_OBSERVERS = 1000
@@ -43,7 +44,7 @@ def make_design(
     shows_sources = method.items in ("with_source", "halves") or any(
         phase.slot in (SOURCE, SOURCE_AND_CLIPS) for phase in method.phases
     )
-    files = [name for clip in clips for name in (clip.source, clip.file)[not shows_sources :]]
+    files = [name for clip in clips for name in ((clip.source, clip.file) if shows_sources else (clip.file,))]
     stills = all(map(is_still, files))
     if not method.takes_stills and (still := next(filter(is_still, files), None)):
         raise InputError(f"{method.name} is for moving pictures, and {quoted(still)} is a still. List clips.")
@@ -69,6 +70,8 @@ def make_design(
         _layout(method, layout),
         stereo,
     )
+    tests = (clip for clip in clips if not clip.training)
+    refuse_short_pairs(design, {clip.file: design.shot_s(Shot((clip.source, clip.file))) for clip in tests})
     return design, footage.warnings if footage else []
 
 
@@ -103,7 +106,7 @@ def observer_groups(observers: str, seats: int) -> list[list[str]]:
             f"A plan is for 1 to {MOST_OBSERVERS} observers. Give --observers a count, or their ids."
         )
     ids = named or [f"P{number:02}" for number in range(1, count + 1)]
-    twice, times = Counter(map(name_key, ids)).most_common(1)[0]
+    twice, times = Counter(map(observer_key, ids)).most_common(1)[0]
     if times > 1:
         raise InputError(f"The observer {quoted(twice)} is named twice. Give each one an id of their own.")
     groups = math.ceil(count / seats)

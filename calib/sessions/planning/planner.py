@@ -21,6 +21,7 @@ from calib.sessions.plan import (
 from calib.sessions.planning.arrangements import ARRANGEMENTS, Items, commonest
 from calib.sessions.planning.chance import shuffled
 from calib.sessions.planning.items import MAKERS, PAIRING, TrialItem
+from calib.sessions.stereo import LONGEST_3D_SITTING_S
 from calib.standards.english import counted
 
 MOST_TRIALS = 1_000_000
@@ -72,7 +73,7 @@ class _Planner:
         if (trials := groups * self._each * method.rounds) > MOST_TRIALS:
             raise InputError(
                 f"The orders would hold {trials} trials, and a plan holds at most {MOST_TRIALS}. Seat more "
-                f"observers together with --seats{', or give --pairs' * (method.items == 'pairs')}."
+                f"observers together with --seats{', or give --pairs' if method.items == 'pairs' else ''}."
             )
         self._sharing = self._each < len(self._items)
         self._shares = self._spaced_pairs() if self._sharing else []
@@ -179,7 +180,7 @@ class _Planner:
         trial_s = max(
             self._design.trial_s(PlannedTrial(0, 0, "test", item.source, item.clips)) for item in self._items
         )
-        cards_s = ROUND_CARD_S * method.rounds * (method.rounds > 1)
+        cards_s = ROUND_CARD_S * method.rounds if method.rounds > 1 else 0
         places = int((limit_s - cards_s) // trial_s)
         room = (places - max(self._dummies)) // method.rounds
         if room < 1 or places < (method.training if self._wishes.training is None else self._wishes.training):
@@ -194,6 +195,11 @@ class _Planner:
                 f"most {limit_s / 60:g} minutes holds its dummies and from 1 to {room} more. Give --sittings "
                 f"from {needed} to {self._each}."
             )
+        if self._design.stereo and not self._wishes.longest_sitting_s:
+            comfortable = (
+                int((LONGEST_3D_SITTING_S - cards_s) // trial_s) - max(self._dummies)
+            ) // method.rounds
+            needed = max(needed, math.ceil(self._each / max(comfortable, 1)))
         return wanted or needed
 
     def _refuse_wishes(self) -> None:
@@ -209,8 +215,8 @@ class _Planner:
             )
         if wishes.pairs and method.items != "pairs":
             raise InputError(f"{method.name} does not compare all pairs. Leave out --pairs.")
-        if wishes.repetitions and method.repetitions == 1:
-            raise InputError(f"{method.name} has no repeated trials. Leave out --repetitions.")
+        if (wishes.repetitions or 1) > 1 and method.rounds > 1:
+            raise InputError(f"{method.name} shows each clip {method.rounds} times. Leave out --repetitions.")
         if method.arrangement == "cells" and (wishes.dummies or wishes.training):
             raise InputError(
                 f"{method.clause} fixes the stabilising and training cells. Leave out --dummies and "

@@ -3,20 +3,20 @@
 import math
 import time
 from collections import deque
-from collections.abc import Sequence
 from dataclasses import astuple
-from itertools import takewhile
 from statistics import fmean
 from typing import Any
 
-from calib.sessions.methods import SAMPLE_EVERY_S, SURE_FIDELITY
+from calib.sessions.entries import Closed, Ended, Segment, Shown
+from calib.sessions.live.steps import next_step, to_follow
+from calib.sessions.methods import SURE_FIDELITY
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
 from calib.sessions.showing.cards import Card, label_card
 from calib.sessions.showing.mouse_slider import MouseSlider
 from calib.sessions.showing.stage import LoadedClip
-from calib.sessions.showing.theatre import DRAWN_S, Theatre, segment_fields
-from calib.sessions.state import SessionState, ShownSegment, faults_of, sample_count
-from calib.sessions.voting.sliders import Sliders, TakenSample
+from calib.sessions.showing.theatre import DRAWN_S, Theatre
+from calib.sessions.state import Take, sample_count
+from calib.votes.segments import SAMPLE_S
 from patterns.player import PlayerEvent
 
 _LOOK_S = 0.015
@@ -29,39 +29,30 @@ _RECENT_LOOKS = 100
 class ContinuousPresenter:
     """What is left of a sitting is loaded as one reel, which plays on from one trial to the next."""
 
-    def __init__(self, theatre: Theatre, _: SessionState) -> None:
+    def __init__(self, theatre: Theatre) -> None:
         self._theatre, self._stage = theatre, theatre.stage
-        self._sliders = theatre.box.sliders = Sliders(theatre.box.observers)
-        theatre.box.slider_scale = theatre.design.scale
-        self._mouse = MouseSlider(theatre, self._sliders) if theatre.way == "keys" else None
+        self._mouse = MouseSlider(theatre) if theatre.state.way == "keys" else None
         self._reel: LoadedClip | None = None
         self._left: deque[tuple[PlannedTrial, float]] = deque()
         """The trials that are still on the reel, and their lengths."""
         self._offset_s = self._since_s = 0.0
         """Where on the reel the next trial starts, and when it did."""
         self._lost = (0, 0)
-        self._taken: list[TakenSample] = []
 
-    def __call__(self, trial: PlannedTrial, take: int, following: Sequence[PlannedTrial]) -> list[str]:
-        theatre, stage = self._theatre, self._stage
+    def __call__(self, take: Take) -> None:
+        theatre, stage, trial = self._theatre, self._stage, take.trial
         if not (stage.showing and self._left and self._left[0][0] == trial):
-            self._start([trial, *takewhile(lambda each: each.sitting == trial.sitting, following)])
-        theatre.write()
+            self._start([trial, *theatre.run.look(lambda state: to_follow(state, trial))])
         (_, length_s), since_s, hidden = self._left.popleft(), self._since_s, self._is_hidden()
-        try:
-            frozen_s, skew_s = self._follow(take, length_s)
-            self._offset_s += length_s
-            stops = not self._left or bool({"pause", "again"} & theatre.controls.asked.keys())
-            if stops:
-                self._stop()
-        except BaseException:
-            self._keep(finally_=True)
-            raise
+        frozen_s, skew_s = self._follow(take.number, length_s)
+        self._offset_s += length_s
+        if not self._left:
+            stage.cover(Card(stage.width))
         shot = theatre.design.shots(trial)[0]
-        segment = ShownSegment(
-            round(self._offset_s - length_s, 3),
-            round(length_s, 3),
-            round(self._since_s - since_s, 3),
+        segment = Segment(
+            start_s=round(self._offset_s - length_s, 3),
+            planned_s=round(length_s, 3),
+            shown_s=round(self._since_s - since_s, 3),
             **stage.identity(shot),
             **self._newly_lost(),
             rate_hz=max(stage.facts(file).rate_hz or 0 for file in shot.files),
@@ -69,15 +60,16 @@ class ContinuousPresenter:
             frozen_s=round(frozen_s, 3),
             skew_s=round(skew_s, 3),
         )
-        hidden |= self._is_hidden()
-        theatre.box.record("shown", take=take, hidden=hidden, segments=[segment_fields(segment)])
-        theatre.box.record("closed", take=take, vote_s=0.0)
-        self._query_mock_test(trial, take)
-        return faults_of([segment], hidden)
+        theatre.record_shown(Shown(take=take.number, hidden=hidden or self._is_hidden(), segments=(segment,)))
+        theatre.run.record(Closed(take=take.number, vote_s=0.0))
+        self._query_mock_test(take)
+        if isinstance(theatre.run.look(next_step), Ended):
+            self._await_last_samples(take)
 
     def _start(self, trials: list[PlannedTrial]) -> None:
         theatre, stage = self._theatre, self._stage
-        theatre.controls.wait(stage.cover(Card(stage.width)) + DRAWN_S)
+        theatre.wait(stage.cover(Card(stage.width)) + DRAWN_S)
+        stage.halt()
         shots = [theatre.design.shots(trial)[0] for trial in trials]
         lengths_s = list(map(stage.length_s, shots))
         self._reel = stage.prepare_reel(shots, lengths_s)
@@ -86,21 +78,26 @@ class ContinuousPresenter:
         if mouse := self._mouse:
             stage.cover(label_card(stage.width, theatre.design.words.phrase("move_mouse"), 36))
             mouse.show()
-            theatre.controls.wait(ends=lambda _: mouse.read())
+            theatre.wait(ends=lambda _: mouse.read())
             stage.cover(Card(stage.width))
             self._wait(time.monotonic() + _SETTING_S)
         self._since_s = stage.reveal(self._reel)
 
-    def _stop(self) -> None:
-        stage = self._stage
-        stage.cover(Card(stage.width))
-        stage.halt()
-        deadline_s = time.monotonic() + _LAST_REPORTS_S
-        while self._sliders.are_owing and time.monotonic() < deadline_s:
-            self._wait(time.monotonic() + _LOOK_S)
-            self._keep()
-        self._keep(finally_=True)
-        stage.mark(None)
+    def _await_last_samples(self, take: Take) -> None:
+        """A seat that has lost the network still holds its samples."""
+        theatre, sliders = self._theatre, self._theatre.sliders
+        self._stage.cover(Card(self._stage.width))
+        self._stage.halt()
+
+        def have_come(_: object) -> bool:
+            if self._mouse:
+                self._mouse.read()
+            return not sliders.owing()
+
+        if not theatre.wait(time.monotonic() + _LAST_REPORTS_S, have_come):
+            late = ", ".join(sliders.owing())
+            theatre.tell(f"Waiting up to a minute for the last samples of {late}. Space ends without them.")
+            theatre.await_votes(take, have_come)
 
     def _follow(self, take: int, length_s: float) -> tuple[float, float]:
         """Ask for each sample as the player reaches it.
@@ -123,10 +120,9 @@ class ContinuousPresenter:
             # The clock moves a frame at a time, and stops on the last frame.
             zero_s = min(list(lags_s)[-3:]) + self._lead_s
             reached_s = length_s if ended else position_s
-            while number < count and number * SAMPLE_EVERY_S <= reached_s:
-                self._sliders.ask(take, number, zero_s + number * SAMPLE_EVERY_S)
+            while number < count and number * SAMPLE_S <= reached_s:
+                self._theatre.sliders.ask(take, number, zero_s + number * SAMPLE_S)
                 number += 1
-                self._keep()
             if reached_s >= length_s - 1e-4:
                 self._since_s = zero_s + length_s
                 self._wait(min(self._since_s, now_s + 0.2))
@@ -146,12 +142,7 @@ class ContinuousPresenter:
                 self._mouse.read()
             return event is not None and event.kind == "ended"
 
-        return self._theatre.controls.wait(until_s, attend)
-
-    def _keep(self, *, finally_: bool = False) -> None:
-        if rows := self._sliders.collect(finally_=finally_):
-            self._theatre.box.record("samples", rows=rows)
-            self._taken += rows
+        return self._theatre.wait(until_s, attend)
 
     def _newly_lost(self) -> dict[str, Any]:
         stages = filter(None, (self._stage, self._stage.twin))
@@ -162,15 +153,17 @@ class ContinuousPresenter:
     def _is_hidden(self) -> bool:
         return any(each.player.is_covered() for each in (self._stage, self._stage.twin) if each)
 
-    def _query_mock_test(self, trial: PlannedTrial, take: int) -> None:
+    def _query_mock_test(self, take: Take) -> None:
         """Whoever sees differences in a reference pair needs the task explained again (Part 2 §A6-2)."""
-        theatre, taken, self._taken = self._theatre, self._taken, []
-        if theatre.design.layout and trial.sitting == TRAINING_SITTING and trial.clips == (trial.source,):
-            for seat, observer in enumerate(theatre.box.observers):
-                values = [row.value for row in taken if row[:2] == (take, seat) and row.value is not None]
-                if values and fmean(values) < SURE_FIDELITY:
-                    theatre.tell(
-                        f"{observer} gave {fmean(values):.0f} where both pictures were the reference. "
-                        "Explain "
-                        "the task again before the test."
+        trial = take.trial
+        if (
+            self._theatre.design.layout
+            and trial.sitting == TRAINING_SITTING
+            and trial.clips == (trial.source,)
+        ):
+            for observer, samples in take.samples.items():
+                if (mean := fmean(samples.values())) < SURE_FIDELITY:
+                    self._theatre.tell(
+                        f"{observer} gave {mean:.0f} where both pictures were the reference. Explain the "
+                        "task again before the test."
                     )

@@ -1,51 +1,81 @@
 """The buttons and scales of an interactive method on the screen itself, for the mouse and the keys."""
 
+import time
+from contextlib import suppress
+
+from calib.sessions.entries import DeskAction
+from calib.sessions.live.commands import RefusedError
+from calib.sessions.live.views import ballot_title
 from calib.sessions.showing.cards import Card, CardArea
 from calib.sessions.showing.keypad import draw_line, share_of, value_at
 from calib.sessions.showing.theatre import Theatre
-from calib.sessions.voting.box import Ballot
-from calib.sessions.voting.desk import Desk, DeskAction, DeskRequest
+from calib.sessions.state import Ballot
 from patterns.player import PlayerEvent
 
 _LEFT, _TOP, _PITCH, _ROW, _IN_A_ROW = -450, 170, 100, 125, 5
 _LINES_LEFT, _LINE_HEIGHT, _LINE_WIDTH = 80, 410, 90
+_FINISH = CardArea(-200, 300, 400, 60)
 _STEPS: dict[str, DeskAction] = {"left": "previous", "right": "next"}
 
 
 class DeskPanel:
     """While a clip plays there is nothing but the clip, and a click or Space stops it."""
 
-    def __init__(self, theatre: Theatre, ballot: Ballot, desk: Desk) -> None:
-        self._stage, self._box, self._words = theatre.stage, theatre.box, theatre.design.words
-        self._ballot, self._desk, self._scale = ballot, desk, theatre.design.scale
-        (self._observer,) = theatre.box.observers
-        self._keys = ["r"] * desk.has_scenes + [
-            each.box.lower() for each in ballot.questions[desk.has_scenes :]
-        ]
-        self._typed = ""
+    def __init__(self, theatre: Theatre, ballot: Ballot) -> None:
+        design = theatre.design
+        self._run, self._stage, self._ballot = theatre.run, theatre.stage, ballot
+        self._words, self._scale, self._has_scenes = (
+            design.words,
+            design.scale,
+            design.method.has_open_reference,
+        )
+        self._boxes = [question.box for question in design.questions_in(ballot.take.trial)]
+        self._keys = [box.lower() for box in self._boxes]
+        if self._has_scenes:
+            self._keys[0] = "r"
+        (self._observer,) = theatre.state.observers
+        self._opened_s = time.monotonic()
+        self._chosen, self._typed, self._is_up, self._asks_to_finish = 0, "", False, False
+
+    def come_back(self) -> None:
+        """Once nothing is playing."""
+        self._is_up = True
+        self._draw()
 
     def take(self, event: PlayerEvent | None) -> None:
-        if event is None or event.kind not in ("key", "click") or event.at_s < self._ballot.opened_s:
+        if event is None or event.kind not in ("key", "click") or event.at_s < self._opened_s:
             return
-        if event.kind == "key":
+        if self._asks_to_finish:
+            self._confirm(event)
+        elif event.kind == "key":
             self._key(event.name)
-        elif self._desk.playing:
-            self._ask("stop")
-        else:
+        elif self._is_up:
             self._click(*self._stage.card_point(event.value))
-        if not self._desk.playing and not self._desk.requests:
-            self.draw()
+        else:
+            self._ask("stop")
+        if self._is_up:
+            self._draw()
 
-    def draw(self) -> None:
-        card, desk, words, scale = Card(self._stage.width), self._desk, self._words, self._scale
-        answers = self._box.answers(self._observer, self._ballot)
-        card.write(0, 50, words.phrase(desk.title, number=self._ballot.trial.number), 40)
-        locked = words.phrase("watch_whole" if desk.has_scenes else "watch_first")
-        card.write(0, 100, words.questions[scale.labels] if desk.chosen in desk.seen else locked, 28)
+    def _answers(self) -> list[float | None]:
+        return self._run.state.marks_on(self._ballot.take, self._observer)
+
+    def _draw(self) -> None:
+        card, words, scale, answers = Card(self._stage.width), self._words, self._scale, self._answers()
+        card.write(0, 50, ballot_title(self._run.state, self._ballot.take), 40)
+        if self._asks_to_finish:
+            card.write(0, 200, words.phrase("ask_finish"), 28)
+            self._draw_button(card, _FINISH, f"{words.phrase('finish')} (Enter)")
+            self._draw_button(card, _FINISH._replace(top=_FINISH.top + 100), words.phrase("previous"))
+            self._stage.cover(card)
+            return
+        locked = words.phrase("watch_whole" if self._has_scenes else "watch_first")
+        card.write(
+            0, 100, words.questions[scale.labels] if self._chosen in self._ballot.take.seen else locked, 28
+        )
         for version, area in enumerate(self._buttons()):
-            chosen, middle = version == desk.chosen, area.left + area.width / 2
+            chosen, middle = version == self._chosen, area.left + area.width / 2
             card.outline(area, 6 if chosen else 2)
-            card.write(middle, area.top + area.height / 2, self._ballot.questions[version].box, 28)
+            card.write(middle, area.top + area.height / 2, self._boxes[version], 28)
             score = "" if (answer := answers[version]) is None else scale.spelt(answer)
             card.write(
                 middle,
@@ -55,7 +85,7 @@ class DeskPanel:
             )
         rows = words.rows(scale)
         for version, column in self._lines().items():
-            card.write(column.left + _LINE_WIDTH / 2, _TOP - 25, self._ballot.questions[version].box, 26)
+            card.write(column.left + _LINE_WIDTH / 2, _TOP - 25, self._boxes[version], 26)
             draw_line(
                 card,
                 column,
@@ -71,9 +101,12 @@ class DeskPanel:
                 align="left",
             )
         for action, area in self._steps().items():
-            card.outline(area)
-            card.write(area.left + area.width / 2, area.top + area.height / 2, words.phrase(action), 26)
+            self._draw_button(card, area, words.phrase(action))
         self._stage.cover(card)
+
+    def _draw_button(self, card: Card, area: CardArea, text: str) -> None:
+        card.outline(area)
+        card.write(area.left + area.width / 2, area.top + area.height / 2, text, 26)
 
     def _buttons(self) -> list[CardArea]:
         places = (divmod(version, _IN_A_ROW) for version in range(len(self._keys)))
@@ -82,7 +115,7 @@ class DeskPanel:
         ]
 
     def _lines(self) -> dict[int, CardArea]:
-        versions = [self._desk.chosen] if self._desk.has_scenes else range(len(self._keys))
+        versions = [self._chosen] if self._has_scenes else range(len(self._keys))
         return {
             version: CardArea(_LINES_LEFT + _LINE_WIDTH * place, _TOP, _LINE_WIDTH, _LINE_HEIGHT)
             for place, version in enumerate(versions)
@@ -91,9 +124,9 @@ class DeskPanel:
     def _steps(self) -> dict[DeskAction, CardArea]:
         """Only those that are allowed now."""
         allowed: dict[DeskAction, bool] = {
-            "previous": self._desk.may_go_back,
+            "previous": self._ballot.take not in self._run.state.scenes()[:1],
             "play": True,
-            "next": not self._box.lacking(),
+            "next": None not in self._answers(),
         }
         return {
             action: CardArea(_LEFT + 310 * place, 610, 280, 60)
@@ -101,28 +134,44 @@ class DeskPanel:
             if allowed[action]
         }
 
-    def _ask(self, action: DeskAction, version: int | None = None) -> None:
+    def _ask(self, action: DeskAction, version: int | None = None, *, sure: bool = False) -> None:
         self._enter()
-        self._desk.requests.append(DeskRequest(action, self._desk.chosen if version is None else version))
+        self._chosen = self._chosen if version is None else version
+        try:
+            self._run.ask(self._ballot, action, self._chosen, sure=sure)
+            self._is_up = False
+        except RefusedError as refusal:
+            if str(refusal) == "unsure":
+                self._asks_to_finish = True
+                self._ask("stop")
+
+    def _confirm(self, event: PlayerEvent) -> None:
+        """Anything but Enter or its button leads back to the scene."""
+        self._asks_to_finish = False
+        is_click = event.kind == "click"
+        if _FINISH.holds(*self._stage.card_point(event.value)) if is_click else event.name == "enter":
+            self._ask("next", sure=True)
 
     def _key(self, name: str) -> None:
         if name in self._keys:
             self._ask("play", self._keys.index(name))
         elif name == "space":
-            self._ask("stop" if self._desk.playing else "play")
+            self._ask("play" if self._is_up else "stop")
         elif name in _STEPS:
             self._ask(_STEPS[name])
         elif name == "enter":
             self._enter()
         elif name == "backspace":
             self._typed = self._typed[:-1]
-        elif name.isdecimal() and self._desk.chosen in self._desk.seen and not self._desk.playing:
-            self._typed += name * self._scale.holds(int(self._typed + name)) * (len(self._typed) < 3)
+        elif name.isdecimal() and self._is_up:
+            fits = len(self._typed) < 3 and self._scale.holds(int(self._typed + name))
+            if fits and self._chosen in self._ballot.take.seen:
+                self._typed += name
 
     def _enter(self) -> None:
         typed, self._typed = self._typed, ""
         if typed:
-            self._score(self._desk.chosen, int(typed))
+            self._score(self._chosen, int(typed))
 
     def _click(self, x: float, y: float) -> None:
         for version, area in enumerate(self._buttons()):
@@ -138,5 +187,7 @@ class DeskPanel:
                 self._score(version, value_at(self._scale, (y - column.top) / column.height))
 
     def _score(self, version: int, value: int) -> None:
-        if version in self._desk.seen:
-            self._box.cast(self._observer, self._ballot.take, version, value)
+        answers = self._answers()
+        answers[version] = value
+        with suppress(RefusedError):  # a version that has not been seen
+            self._run.answer(self._observer, self._ballot, answers)

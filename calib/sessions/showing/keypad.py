@@ -4,9 +4,8 @@ import time
 
 from calib.sessions.scales import RatingScale
 from calib.sessions.showing.cards import Card, CardArea
-from calib.sessions.showing.stage import SessionStage
-from calib.sessions.voting.box import Ballot, BallotBox
-from calib.sessions.words import ObserverWords
+from calib.sessions.showing.theatre import Theatre
+from calib.sessions.state import Ballot
 from patterns.player import PlayerEvent
 
 SECOND_DIGIT_S = 1.2
@@ -16,22 +15,25 @@ _TOP, _HEIGHT, _ROW, _COLUMN = 190, 470, 70, 100
 
 
 class Keypad:
-    """One ballot on the screen. Each answer goes into the box as soon as it is whole."""
+    """One ballot on the screen. Each answer is recorded as soon as it is whole."""
 
-    def __init__(self, stage: SessionStage, box: BallotBox, words: ObserverWords, ballot: Ballot) -> None:
-        self._stage, self._box, self._words, self._ballot = stage, box, words, ballot
-        (self._observer,) = box.observers
+    def __init__(self, theatre: Theatre, ballot: Ballot) -> None:
+        self._run, self._stage, self._ballot = theatre.run, theatre.stage, ballot
+        self._words, self._scale = theatre.design.words, theatre.design.scale
+        self._questions = theatre.design.questions
+        (self._observer,) = theatre.state.observers
+        self._opened_s = time.monotonic()
         self._current = 0
         self._typed, self._typed_s = "", 0.0
 
     @property
     def done(self) -> bool:
-        return self._current == len(self._ballot.questions)
+        return self._current == len(self._questions)
 
     def take(self, event: PlayerEvent | None) -> bool:
         """Act on a key or a click; with None, only on the time that has passed. Returns `done`."""
         before = self._current, self._typed
-        if self.done or (event and event.at_s < self._ballot.opened_s):
+        if self.done or (event and event.at_s < self._opened_s):
             return self.done
         now_s = event.at_s if event else time.monotonic()
         if self._scale.form == "grades" and now_s - self._typed_s > SECOND_DIGIT_S:
@@ -47,18 +49,18 @@ class Keypad:
         return self.done
 
     def card(self) -> Card:
-        """The scale of the question in hand, with a column for each question that shares it."""
+        """The scale, with a column for each question."""
         card, scale = Card(self._stage.width), self._scale
-        card.write(0, 55, self._words.phrase("vote", number=self._ballot.trial.number), 40)
+        card.write(0, 55, self._words.phrase("vote", number=self._ballot.take.trial.number), 40)
         card.write(0, 105, self._words.questions[scale.labels], 30)
-        answers, columns = self._box.answers(self._observer, self._ballot), self._columns()
+        answers, columns = self._answers(), self._columns()
         rows = self._words.rows(scale)
         for index, column in columns.items():
             middle, pitch = column.left + _COLUMN / 2, column.height / len(rows)
             answer, typing = answers[index], index == self._current
             said = f"{self._typed}_" if typing else "" if answer is None else scale.spelt(answer)
             if len(columns) > 1 or self._typed or scale.form != "grades":
-                card.write(middle, _TOP - 35, f"{self._ballot.questions[index].box} {said}", 30)
+                card.write(middle, _TOP - 35, f"{self._questions[index].box} {said}", 30)
             if scale.form == "line":
                 draw_line(card, column, len(rows), None if answer is None else share_of(scale, answer))
             for row, (number, _) in enumerate(rows):
@@ -75,18 +77,14 @@ class Keypad:
             card.write(column.left + _COLUMN + 10, _TOP + (row + 0.5) * pitch, label, 28, align="left")
         return card
 
-    @property
-    def _scale(self) -> RatingScale:
-        questions = self._ballot.questions
-        return questions[min(self._current, len(questions) - 1)].scale
+    def _answers(self) -> list[float | None]:
+        return self._run.state.marks_on(self._ballot.take, self._observer)
 
     def _columns(self) -> dict[int, CardArea]:
-        scale = self._scale
-        shown = [index for index, each in enumerate(self._ballot.questions) if each.scale == scale]
+        scale, count = self._scale, len(self._questions)
         height = _HEIGHT if scale.form == "line" else min(_HEIGHT, _ROW * len(self._words.rows(scale)))
         return {
-            index: CardArea(-80 - _COLUMN * (len(shown) - place), _TOP, _COLUMN, height)
-            for place, index in enumerate(shown)
+            index: CardArea(-80 - _COLUMN * (count - index), _TOP, _COLUMN, height) for index in range(count)
         }
 
     def _key(self, name: str) -> None:
@@ -94,7 +92,8 @@ class Keypad:
         if name == "enter":
             self._enter()
         elif name == "backspace":
-            self._current -= bool(self._current and not self._typed)
+            if self._current and not self._typed:
+                self._current -= 1
             self._typed = self._typed[:-1]
         elif name in "-0123456789" and len(name) == 1:
             wanted = self._typed + name
@@ -125,8 +124,9 @@ class Keypad:
                 self._cast(index, value_at(scale, share) if scale.form == "line" else scale.values[row])
 
     def _cast(self, question: int, value: int) -> None:
-        self._box.cast(self._observer, self._ballot.take, question, value)
-        answers = self._box.answers(self._observer, self._ballot)
+        answers = self._answers()
+        answers[question] = value
+        self._run.answer(self._observer, self._ballot, answers)
         self._current, self._typed = answers.index(None) if None in answers else len(answers), ""
 
 

@@ -5,15 +5,15 @@ import time
 from calib.sessions.showing.cards import Card, CardArea
 from calib.sessions.showing.keypad import draw_line, share_of, value_at
 from calib.sessions.showing.theatre import Theatre
-from calib.sessions.voting.sliders import SliderReading, Sliders
+from calib.sessions.voting.sliders import SliderReading
 
 _TOP, _HEIGHT, _WIDTH = 110, 500, 64
 
 
 class MouseSlider:
-    def __init__(self, theatre: Theatre, sliders: Sliders) -> None:
-        self._stage, self._design, self._sliders = theatre.stage, theatre.design, sliders
-        (self._observer,) = theatre.box.observers
+    def __init__(self, theatre: Theatre) -> None:
+        self._stage, self._design, self._sliders = theatre.stage, theatre.design, theatre.sliders
+        (self._observer,) = theatre.state.observers
         self._stages = [stage for stage in (self._stage, self._stage.twin) if stage]
         """The pointer may stray to the reference's screen."""
         self._pixels: list[tuple[int, int]] = []

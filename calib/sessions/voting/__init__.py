@@ -1,1 +1,1 @@
-"""Taking votes: one ballot box, filled from keys, from paper or from a web page."""
+"""Taking votes: from paper, or from a web page on each seat's phone."""

@@ -6,13 +6,14 @@ import secrets
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.resources import files
-from typing import Any, get_args
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 import segno
 import uvicorn
+from pydantic import BaseModel, Field, StrictInt, TypeAdapter, ValidationError
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -21,33 +22,22 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from calib.errors import EquipmentError
-from calib.sessions.scales import ScaleQuestion
-from calib.sessions.voting.box import BallotBox, OperatorCommand, VoteRefusedError
-from calib.sessions.voting.desk import DeskAction, DeskRequest
+from calib.sessions.live.commands import Name, OperatorCommand, RefusedError, SeatCommand
+from calib.sessions.live.run import LiveRun
+from calib.sessions.live.views import View, operator_view, seat_view
+from calib.sessions.state import Seat, SessionState
 from calib.sessions.voting.seats import SeatLinks
-from calib.sessions.voting.sliders import SliderReading
-from calib.sessions.words import ObserverWords
+from calib.sessions.voting.sliders import SliderReading, Sliders
 
-MOST_BODY_BYTES = 4096
-SEAT_RATE_HZ, SEAT_BURST = 15, 60
+MOST_BODY_BYTES = 8192
+SEAT_RATE_HZ, SEAT_BURST = 20, 80
 _STRANGER_RATE_HZ, _STRANGER_BURST = 50, 500
 _MOST_CONNECTIONS = 600
-_CONNECTED_S, _BODY_PATIENCE_S = 3.0, 5.0
+_CONNECTED_S, _BODY_PATIENCE_S, _LAST_NEWS_S = 3.0, 5.0, 2.0
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
-_SEAT_PHRASES = (
-    "waiting",
-    "watch",
-    "paused",
-    "finished",
-    "send",
-    "sending",
-    "saved",
-    "too_late",
-    "offline",
-    "set_slider",
-    *get_args(DeskAction),
-    "watch_whole",
-    "watch_first",
+_SEAT_COMMAND: TypeAdapter[SeatCommand] = TypeAdapter(Annotated[SeatCommand, Field(discriminator="do")])
+_OPERATOR_COMMAND: TypeAdapter[OperatorCommand] = TypeAdapter(
+    Annotated[OperatorCommand, Field(discriminator="do")]
 )
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -75,65 +65,63 @@ class _Allowance:
             raise HTTPException(429, headers={"Retry-After": "1"})
 
 
+Parsed = TypeVar("Parsed")
+_Whole = Annotated[StrictInt, Field(ge=0, lt=2**53)]
+
+
+class _Readings(BaseModel):
+    device: Name
+    readings: list[tuple[_Whole, _Whole, _Whole]]
+    """Each is a time in ms on this computer's clock, a value, and the time's doubt."""
+
+
+class _Contact(NamedTuple):
+    """When a page last asked, and what it was told. It is no part of the state, and decides nothing."""
+
+    at_s: float
+    revision: int
+    is_dark: bool = False
+
+
 class VotingSite:
-    def __init__(self, box: BallotBox, words: ObserverWords, links: SeatLinks) -> None:
-        self._box, self._words, self._links = box, words, links
-        self._files = {each.name: each.read_bytes() for each in (files(__package__) / "page").iterdir()}
+    """Every reply holds the newest view, and is sent only once that view is on disk."""
+
+    def __init__(self, run: LiveRun, sliders: Sliders, links: SeatLinks) -> None:
+        self._run, self._sliders, self._links = run, sliders, links
+        self._files = {
+            each.name: each.read_bytes()
+            for each in (files(__package__) / "page").iterdir()
+            if each.name.rpartition(".")[2] in _TYPES
+        }
         self._known = _Allowance(SEAT_RATE_HZ, SEAT_BURST)
         self._strangers = _Allowance(_STRANGER_RATE_HZ, _STRANGER_BURST)
-        self._seen_s: dict[str, float] = {}
+        self._contacts: dict[str | None, _Contact] = {}
+        """By observer, from the device that holds the seat; and under None, from the operator."""
         self.app = Starlette(
             routes=[
                 Route("/page/{name}", self._asset),
                 Route("/seat/{token}", self._seat_page),
                 Route("/seat/{token}/state", self._seat_state),
-                Route("/seat/{token}/vote", self._vote, methods=["POST"]),
+                Route("/seat/{token}/command", self._seat_command, methods=["POST"]),
                 Route("/seat/{token}/readings", self._readings, methods=["POST"]),
-                Route("/seat/{token}/desk", self._desk, methods=["POST"]),
                 Route("/operator/{token}", self._operator_page),
                 Route("/operator/{token}/state", self._operator_state),
                 Route("/operator/{token}/seats", self._seat_codes),
-                Route("/operator/{token}/command", self._command, methods=["POST"]),
-            ]
+                Route("/operator/{token}/command", self._operator_command, methods=["POST"]),
+            ],
+            exception_handlers={HTTPException: self._wrong_address},
         )
 
-    def seat_view(self, observer: str) -> dict[str, Any]:
-        """All that a seat is ever told. It holds no clip, no other seat, and no word of what counts."""
-        box, words = self._box, self._words
-        view: dict[str, Any] = {"status": box.status, "observer": observer}
-        phrases = {key: words.phrases.get(key) for key in _SEAT_PHRASES}
-        view |= {"language": words.language, "phrases": phrases}
-        if view["status"] == "voting" and (ballot := box.ballot):
-            view["ballot"] = {
-                "take": ballot.take,
-                "title": words.phrase(
-                    ballot.desk.title if ballot.desk else "vote", number=ballot.trial.number
-                ),
-                "questions": list(map(self._question_view, ballot.questions)),
-                "answers": box.answers(observer, ballot),
-            }
-            if desk := ballot.desk:
-                told = {
-                    name: getattr(desk, name) for name in ("has_scenes", "may_go_back", "chosen", "playing")
-                }
-                view["ballot"]["desk"] = told | {"seen": sorted(desk.seen)}
-        if box.slider_scale and view["status"] not in ("finished", "stopped"):
-            view["slider"] = self._question_view(ScaleQuestion("", box.slider_scale))
-        return view
+    def await_pages(self) -> None:
+        """Give each open page a moment to learn how the run ended."""
+        now_s, revision = time.monotonic(), self._run.state.revision
+        while time.monotonic() < now_s + _LAST_NEWS_S and any(
+            each.revision < revision and each.at_s > now_s - _CONNECTED_S
+            for each in list(self._contacts.values())
+        ):
+            time.sleep(0.05)
 
-    def _question_view(self, question: ScaleQuestion) -> dict[str, Any]:
-        scale = question.scale
-        return {
-            "box": question.box,
-            "text": self._words.questions[scale.labels],
-            "scale": scale.name,
-            "form": scale.form,
-            "top": scale.top,
-            "bottom": scale.bottom,
-            "rows": self._words.rows(scale),
-        }
-
-    def _holder(self, request: Request, tokens: dict[str, str]) -> str:
+    def _bearer(self, request: Request, tokens: dict[str, str]) -> str:
         """Whose token the request bears. A stranger's requests never use up a seat's allowance."""
         given = request.path_params["token"].encode(errors="replace")
         for holder, token in tokens.items():
@@ -144,74 +132,78 @@ class VotingSite:
         raise HTTPException(404)
 
     def _seat(self, request: Request) -> str:
-        observer = self._holder(request, self._links.seat_tokens)
-        self._seen_s[observer] = time.monotonic()
-        return observer
+        return self._bearer(request, self._links.seat_tokens)
 
     def _operator(self, request: Request) -> None:
-        self._holder(request, {"": self._links.operator_token})
+        self._bearer(request, {"": self._links.operator_token})
 
-    def _file(self, name: str) -> Response:
-        return Response(self._files[name], media_type=_TYPES[name.rpartition(".")[2]])
+    def _file(self, name: str, status: int = 200) -> Response:
+        return Response(self._files[name], status, media_type=_TYPES[name.rpartition(".")[2]])
+
+    async def _wrong_address(self, _: Request, error: Exception) -> Response:
+        """A browser's own page for an error is white."""
+        assert isinstance(error, HTTPException)
+        page = self._file("wrong.html", error.status_code)
+        page.headers.update(error.headers or {})
+        return page
 
     async def _asset(self, request: Request) -> Response:
         self._strangers.spend(request.client.host if request.client else "")
         name = request.path_params["name"]
-        if name not in self._files or not name.endswith((".css", ".js")):
+        if name not in self._files or name.endswith(".html"):
             raise HTTPException(404)
         return self._file(name)
+
+    async def _stored(self, view: Callable[[SessionState], View]) -> View:
+        seen = self._run.look(view)
+        try:
+            await asyncio.shield(asyncio.wrap_future(self._run.stored()))
+        except EquipmentError:
+            raise HTTPException(503) from None
+        return seen
+
+    def _refusal_of(self, command: SeatCommand | OperatorCommand) -> str | None:
+        try:
+            self._run.submit(command)
+        except RefusedError as refusal:
+            return str(refusal)
+        return None
 
     async def _seat_page(self, request: Request) -> Response:
         self._seat(request)
         return self._file("seat.html")
 
     async def _seat_state(self, request: Request) -> Response:
-        return JSONResponse(self.seat_view(self._seat(request)))
+        asked = request.query_params
+        return await self._tell_seat(self._seat(request), asked.get("device"), is_dark="dark" in asked)
 
-    async def _vote(self, request: Request) -> Response:
-        observer, body = self._seat(request), await _body(request)
-        take, question, value = body.get("take"), body.get("question", 0), body.get("value")
-        if type(take) is not int or type(question) is not int or type(value) not in (int, float):
-            raise HTTPException(400)
-        try:
-            await run_in_threadpool(self._box.cast, observer, take, question, body["value"])
-        except VoteRefusedError as refusal:
-            return JSONResponse({"refused": refusal.reason}, 409 if refusal.reason == "closed" else 400)
-        except EquipmentError:
-            raise HTTPException(503) from None
-        return JSONResponse({"saved": value})
-
-    async def _desk(self, request: Request) -> Response:
+    async def _seat_command(self, request: Request) -> Response:
         """The reply does not wait for the player, so its delay tells nothing of a file."""
-        self._seat(request)
-        body: Any = await _body(request)
-        action, version, ballot = body.get("action"), body.get("version", 0), self._box.ballot
-        if self._box.status != "voting" or not ballot or not ballot.desk or body.get("take") != ballot.take:
-            raise HTTPException(409)
-        if (
-            action not in get_args(DeskAction)
-            or type(version) is not int
-            or not 0 <= version < len(ballot.questions)
-        ):
+        observer = self._seat(request)
+        command = _parsed(_SEAT_COMMAND.validate_python, await _body(request) | {"observer": observer})
+        if command.device is None:
             raise HTTPException(400)
-        ballot.desk.requests.append(DeskRequest(action, version))
-        return JSONResponse({"taken": action})
+        return await self._tell_seat(observer, command.device, self._refusal_of(command))
+
+    async def _tell_seat(
+        self, observer: str, device: str | None, refused: str | None = None, *, is_dark: bool = False
+    ) -> Response:
+        view = await self._stored(lambda state: seat_view(state, observer, device))
+        if view["seat"] == "yours":
+            self._contacts[observer] = _Contact(time.monotonic(), view["revision"], is_dark)
+        return JSONResponse({"view": view, "refused": refused})
 
     async def _readings(self, request: Request) -> Response:
-        """Each is a time in ms on our clock, a value, and the time's doubt. The reply tells that clock."""
-        observer, rows = self._seat(request), (await _body(request)).get("readings")
-        sliders, scale = self._box.sliders, self._box.slider_scale
-        if sliders is None or scale is None:
-            raise HTTPException(409)
-        if not isinstance(rows, list) or not all(
-            isinstance(row, list)
-            and list(map(type, row)) == [int] * 3
-            and scale.holds(row[1])
-            and all(0 <= each < 2**53 for each in row[::2])
-            for row in rows
-        ):
+        """The reply tells this computer's clock."""
+        observer, sent = self._seat(request), _parsed(_Readings.model_validate, await _body(request))
+        state = self._run.state
+        if not all(state.design.scale.holds(value) for _, value, _ in sent.readings):
             raise HTTPException(400)
-        sliders.add(observer, (SliderReading(at / 1000, value, doubt / 1000) for at, value, doubt in rows))
+        if not state.design.method.is_continuous or state.seats.get(observer, Seat()).device != sent.device:
+            raise HTTPException(409)
+        self._sliders.add(
+            observer, (SliderReading(at / 1000, value, doubt / 1000) for at, value, doubt in sent.readings)
+        )
         return JSONResponse({"clock_ms": 1000 * time.monotonic()})
 
     async def _operator_page(self, request: Request) -> Response:
@@ -220,30 +212,46 @@ class VotingSite:
 
     async def _operator_state(self, request: Request) -> Response:
         self._operator(request)
-        box, since_s = self._box, time.monotonic() - _CONNECTED_S
-        connected = [observer for observer, seen_s in self._seen_s.items() if seen_s > since_s]
-        number = box.ballot and box.ballot.trial.number
-        state = {"status": box.status, "vote": number, "not_voted": box.lacking(), "connected": connected}
-        return JSONResponse(box.progress | state | ({"silent": box.sliders.silent()} if box.sliders else {}))
+        return await self._tell_operator()
+
+    async def _operator_command(self, request: Request) -> Response:
+        self._operator(request)
+        command = _parsed(_OPERATOR_COMMAND.validate_python, await _body(request))
+        return await self._tell_operator(self._refusal_of(command))
+
+    async def _tell_operator(self, refused: str | None = None) -> Response:
+        view = await self._stored(operator_view)
+        self._contacts[None] = _Contact(time.monotonic(), view["revision"])
+        seats = {observer: self._presence(observer) for observer in self._run.state.observers}
+        return JSONResponse({"view": view, "refused": refused, "seats": seats})
+
+    def _presence(self, observer: str) -> str:
+        contact = self._contacts.get(observer)
+        if contact and contact.is_dark:
+            return "dark"
+        if contact is None or contact.at_s < time.monotonic() - _CONNECTED_S:
+            return "absent"
+        if self._run.state.design.method.is_continuous:
+            return self._sliders.trouble(observer) or "read"
+        return "connected"
 
     async def _seat_codes(self, request: Request) -> Response:
         self._operator(request)
 
         def codes() -> list[dict[str, str]]:
             return [
-                {"observer": observer, "link": link, "code": segno.make_qr(link).svg_data_uri(light="#ccc")}
+                {"observer": observer, "link": link, "code": segno.make_qr(link).svg_data_uri(light="#aaa")}
                 for observer, link in self._links.seats.items()
             ]
 
         return JSONResponse(await run_in_threadpool(codes))
 
-    async def _command(self, request: Request) -> Response:
-        self._operator(request)
-        command: Any = (await _body(request)).get("command")
-        if command not in get_args(OperatorCommand):
-            raise HTTPException(400)
-        self._box.commands.append(command)
-        return JSONResponse({"taken": command})
+
+def _parsed(validate: Callable[[Any], Parsed], body: dict[str, Any]) -> Parsed:
+    try:
+        return validate(body)
+    except ValidationError:
+        raise HTTPException(400) from None
 
 
 async def _body(request: Request) -> dict[str, Any]:
@@ -287,5 +295,6 @@ def serving(site: VotingSite, listener: socket.socket) -> Iterator[None]:
     try:
         yield
     finally:
+        site.await_pages()
         server.should_exit = True
         thread.join(timeout=10)

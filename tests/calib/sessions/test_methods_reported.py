@@ -42,7 +42,7 @@ def reported(folder):
     return json.loads(scored.stdout), " ".join(" ".join(page.extract_text() for page in pages).split())
 
 
-@pytest.mark.parametrize(("method", "segments"), [("sscqe", 4 * 12), ("sdsce", 6 * 2)])
+@pytest.mark.parametrize(("method", "segments"), [("sscqe", 4 * 12), ("sdsce", 6 * 11)])
 def test_a_continuous_test_is_scored_by_segments(tmp_path, method, segments):
     simulated_test(tmp_path, method, "--clip-seconds", 120)
     scores, text = reported(tmp_path)

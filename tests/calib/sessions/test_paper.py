@@ -13,11 +13,11 @@ from calib.errors import InputError
 from calib.runs.record import RecordWriter, read_record
 from calib.sessions.planning.kit import write_plan_kit
 from calib.sessions.result import session_outcome
-from calib.sessions.running import SessionRequest, with_typed_votes
+from calib.sessions.running import SessionRequest
 from calib.sessions.simulated import simulate_session
 from calib.sessions.state import replay
+from calib.sessions.typed_in import changed_tables, with_typed_votes
 from calib.sessions.voting.paper import table_to_fill, typed_votes
-from calib.study.typed_tables import unrecorded_tables
 from tests.calib.sessions.designs import planned
 from tests.calib.studies import Study
 
@@ -40,7 +40,7 @@ def filled(log, *marks):
 
 def read(log, folder, text, encoding="utf-8"):
     (folder / "votes.csv").write_text(text, encoding=encoding)
-    return [(v["observer"], log.takes[v["take"]].trial.number, v["value"]) for v in typed_votes(log, folder)]
+    return [(v.observer, log.takes[v.take].trial.number, v.value) for v in typed_votes(log, folder)]
 
 
 MARKS = (5, 4, "-", 2, 1, 3)
@@ -130,7 +130,7 @@ def test_a_correction_replaces_what_was_typed_and_the_record_keeps_both(tmp_path
     for marks in ((5, 4), (5, 4), (2, "-")):
         (tmp_path / "votes.csv").write_text(filled(log, *marks))
         log = replay(with_typed_votes(log, tmp_path))
-    assert [vote.value for vote in log.votes.values()] == [2]
+    assert [take.marks for take in log.takes.values() if take.marks] == [{"P01": {0: 2}}]
     assert len(read_record(tmp_path).of_type("sheets")) == 2
 
 
@@ -150,6 +150,10 @@ def typed(folder, text):
     return replay(with_typed_votes(replay(read_record(folder)), folder))
 
 
+def counted_votes(log):
+    return session_outcome(log).fields["votes"]
+
+
 def advice(log):
     checks = [each for each in session_outcome(log).checks if each["group"] == "conduct"]
     return " ".join(each["advice"] for each in checks if each["verdict"] != "pass")
@@ -160,7 +164,7 @@ def test_a_vote_that_was_typed_before_a_showing_does_not_count_for_it(tmp_path):
     shown_again(tmp_path, 3, dropped=2)
     assert "--again" in advice(typed(tmp_path, table))
     for log in (shown_again(tmp_path, 3), typed(tmp_path, table)):
-        assert len(log.votes) == 8 and "--again" not in advice(log)
+        assert counted_votes(log) == 6 and "--again" not in advice(log)
         assert "P01" in advice(log) and "(showing 3)'. Type the new votes" in advice(log)
     table = table.replace("P01,1,3,4", "P01,1,3,2")
     assert "P01" not in advice(log := typed(tmp_path, table)) and "P02" in advice(log)
@@ -169,9 +173,9 @@ def test_a_vote_that_was_typed_before_a_showing_does_not_count_for_it(tmp_path):
     with pytest.raises(InputError, match="shown 3 times, so it has no showing 4"):
         typed(tmp_path, table.replace("P02,1,3,4", "P02,1,3,4,4"))
     table = table.replace("P02,1,3,4", "P02,1,3,4,3")
-    assert not advice(log := typed(tmp_path, table)) and len(log.votes) == 10
+    assert not advice(log := typed(tmp_path, table)) and counted_votes(log) == 8
     shown_again(tmp_path, 3)
-    assert len(typed(tmp_path, table).votes) == 8
+    assert counted_votes(typed(tmp_path, table)) == 6
 
 
 def test_the_table_is_recorded_before_a_trial_is_shown_again(tmp_path):
@@ -190,18 +194,16 @@ def test_the_table_is_recorded_before_a_trial_is_shown_again(tmp_path):
         str(run),
     ]
     CliRunner().invoke(app, command)  # which stops at the absent clips
-    assert len(shown_again(run, 3).outdated) == 2
+    assert len(shown_again(run, 3).outdated()) == 2
 
 
-def test_a_report_warns_of_a_table_that_was_corrected_since_it_was_read(tmp_path):
-    (run := tmp_path / "run").mkdir()
-    table = filled(paper_run(run), *MARKS)
-    record = typed(run, table).record
-    assert not list(unrecorded_tables([record]))
-    (run / "votes.csv").write_text(table.replace("P01,1,2,4", "P01,1,2,9"))
-    assert "9 is not on the scale" in next(unrecorded_tables([record]))
-    (run / "votes.csv").write_text(table.replace("P01,1,2,4", "P01,1,2,3"))
-    assert "differs from the run's record" in Study(tmp_path).run("report run")["warnings"][-1]
+def test_a_table_that_was_corrected_since_it_was_read_is_found(tmp_path):
+    table = filled(paper_run(tmp_path), *MARKS)
+    state = typed(tmp_path, table)
+    assert changed_tables(state, tmp_path) == []
+    for mark in (9, 3):  # the first is not on the scale
+        (tmp_path / "votes.csv").write_text(table.replace("P01,1,2,4", f"P01,1,2,{mark}"))
+        assert changed_tables(state, tmp_path) == ["votes.csv"]
 
 
 def test_the_table_alone_and_another_observers_run_are_explained(tmp_path):

@@ -124,7 +124,7 @@ def test_shared_pairs_are_all_compared_equally_often_and_both_ways():
 
 def test_training_clips_stay_out_of_the_test_and_the_test_out_of_training():
     extra = [ListedClip(f"t{n}.y4m", f"t{n % 2}_source.y4m", quality=n, training=True) for n in range(6)]
-    plan = planned("dsis-1", clips=listed_clips((3, 3)) + extra)
+    plan = planned("dsis-1", clips=listed_clips((3, 3, 3, 3)) + extra)
     for trial in plan.orders[0].trials:
         assert trial.source.startswith("t") == (trial.purpose == "training")
     assert planned_departures(plan.design, plan.orders[0], {}) == []
@@ -132,7 +132,7 @@ def test_training_clips_stay_out_of_the_test_and_the_test_out_of_training():
 
 def test_each_departure_is_stated():
     times = {"times_s": {"clip": 8, "grey": 3, "vote": 12}}
-    plan = planned("dsis-1", choices=times, dummies=(2, 0), training=0, sittings=2)
+    plan = planned("dsis-1", (4,) * 4, choices=times, dummies=(2, 0), training=0, sittings=2)
     assert planned_departures(plan.design, plan.orders[0], {"a": 5, "b": 6.5, "c": 8}) == [
         "The time for a clip is 8 s, where BT.500-15 Part 2 Annex 1 gives 10 s.",
         "The time to vote is 12 s, where BT.500-15 Part 2 Annex 1 gives 5 to 11 s.",

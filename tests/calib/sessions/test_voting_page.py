@@ -12,16 +12,16 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
+from calib.sessions.showing.controls import Controls
+from calib.sessions.voting.box import BallotBox
 from PIL import Image
 from selenium.webdriver import ActionChains
 
 from calib.errors import InputError
 from calib.runs.record import RecordWriter
-from calib.sessions.showing.controls import Controls
 from calib.sessions.showing.theatre import Theatre
 from calib.sessions.showing.timed import _take_votes
 from calib.sessions.state import session_header
-from calib.sessions.voting.box import BallotBox
 from calib.sessions.voting.seats import listening_socket, seat_links
 from calib.sessions.voting.server import SEAT_BURST, VotingSite, serving
 from calib.sessions.words import load_words

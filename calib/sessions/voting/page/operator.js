@@ -1,6 +1,9 @@
-// The operator's page: progress, who has not voted, and each seat's QR code.
-import { ask, byId, element, sleep } from "./common.js";
+// The operator's page: the newest view, the seats, and what became of the last press.
+import { ask, byId, element, FRESH_MS, hasEnded, randomName, sleep, write } from "./common.js";
 
+const ASK_EVERY_MS = 250;
+const GIVE_UP_MS = 5000;
+/** @type {Record<Status, string>} */
 const STATUS = {
   waiting: "Waiting for you to go on",
   watching: "Showing",
@@ -9,59 +12,157 @@ const STATUS = {
   finished: "Finished",
   stopped: "Stopped",
 };
+/** @type {Record<Presence, string>} */
+const PRESENCE = {
+  connected: "connected",
+  read: "slider is being read",
+  absent: "not connected, or asleep",
+  dark: "screen is off, or page is hidden",
+  unread: "slider is not being read",
+  slow: "network too slow for the slider",
+};
+
+/** @type {OperatorReply | null} */
+let news = null;
+let heardMs = Number.NEGATIVE_INFINITY;
+/** @type {Map<string, HTMLElement>} */
 const summaries = new Map();
 
-for (const button of document.querySelectorAll("nav button")) {
-  const { command } = button.dataset;
-  button.onclick = () => {
-    if (command !== "abort" || confirm("Stop now? The run can be resumed.")) ask("command", { command });
-  };
+/** @param {object} [command] With none, it only asks for the news. */
+async function exchange(command) {
+  const sentMs = performance.now();
+  const reply = /** @type {OperatorReply | null} */ (await ask(command ? "command" : "state", command, 1500));
+  if (reply && reply.view.revision >= (news?.view.revision ?? 0)) {
+    [news, heardMs] = [reply, Math.max(heardMs, sentMs)];
+  }
+  draw();
+  return reply;
 }
 
-// One code is open at a time, so that a phone cannot read its neighbour's.
+/**
+ * Each press has a line of its own. It is sent until calib answers, and calib does it once.
+ * @param {string} label
+ * @param {OperatorCommand} command
+ * @param {string} done What to say when it is granted.
+ */
+async function press(label, command, done) {
+  const line = element("li");
+  /** @type {(outcome: string, text: string) => void} */
+  const say = (outcome, text) => {
+    line.dataset.outcome = outcome;
+    write(line, `${label}: ${text}`);
+  };
+  say("sending", "sending…");
+  byId("presses").prepend(line);
+  byId("presses").children[3]?.remove();
+  const named = { ...command, start: news?.view.start, press: randomName() };
+  for (const untilMs = performance.now() + GIVE_UP_MS; performance.now() < untilMs; await sleep(200)) {
+    const reply = await exchange(named);
+    if (reply) return reply.refused ? say("refused", `refused. ${reply.refused}`) : say("done", done);
+  }
+  say("failed", "no answer from calib. See whether it was done, and if not, press again.");
+}
+
+/** @param {Showing} showing */
+function repeatButton({ take, label }) {
+  const done = "accepted. The votes of that showing do not count.";
+  const onclick = () => press(`Show ${label} again`, { do: "repeat", take }, done);
+  const button = element("button", { onclick }, `Show again: ${label}`);
+  button.dataset.take = String(take);
+  return button;
+}
+
+/**
+ * Only when the items have changed, so that no button is taken from under a finger.
+ * @template Item
+ * @param {string} id
+ * @param {Item[]} items
+ * @param {(item: Item) => HTMLElement} make
+ */
+function fill(id, items, make) {
+  const [list, key] = [byId(id), JSON.stringify(items)];
+  if (list.dataset.key !== key) list.replaceChildren(...items.map(make));
+  list.dataset.key = key;
+}
+
+/**
+ * @param {OperatorView} view
+ * @param {boolean} isLive
+ */
+function headline({ status, hold, pausing }, isLive) {
+  if (!isLive && !hasEnded(status)) return "No connection to calib";
+  return (
+    (hold?.why === "votes" ? "Waiting for the last votes" : STATUS[status]) +
+    (pausing ? ", and then a pause" : "")
+  );
+}
+
+/** @param {OperatorView["vote"]} vote */
+function votingText(vote) {
+  if (!vote) return "";
+  if (!vote.lacking.length) return `Everyone has voted in ${vote.label}.`;
+  return `${vote.is_open ? "Not voted yet" : `No vote in ${vote.label}`}: ${vote.lacking.join(", ")}`;
+}
+
+function draw() {
+  if (!news) return;
+  const { view, seats } = news;
+  const isLive = performance.now() - heardMs <= FRESH_MS && !hasEnded(view.status);
+  write(byId("status"), headline(view, isLive));
+  Object.assign(byId("progress"), { max: view.total, value: view.done });
+  write(
+    byId("place"),
+    `${view.place ? `${view.place}. ` : ""}${view.done} of ${view.total} trials are done.`,
+  );
+  for (const controls of document.querySelectorAll("fieldset")) controls.disabled = !isLive;
+  byId("go").toggleAttribute("disabled", !view.hold);
+  byId("pause").toggleAttribute("disabled", view.hold !== null && view.hold.why !== "votes");
+  write(byId("pause"), view.pausing ? "Do not pause" : "Pause after this trial");
+  fill("in-hand", view.in_hand, repeatButton);
+  write(byId("repeats"), view.repeats.length ? `Waiting to be shown again: ${view.repeats.join("; ")}.` : "");
+  fill("spoilt", view.spoilt, (each) =>
+    element("li", {}, element("span", {}, `${each.label}: ${each.faults.join("; ")}.`), repeatButton(each)),
+  );
+  byId("none-spoilt").hidden = view.spoilt.length > 0;
+  write(byId("voting"), votingText(view.vote));
+  byId("voting").classList.toggle("warning", Boolean(view.vote?.lacking.length));
+  for (const [observer, summary] of summaries) {
+    const presence = isLive ? seats[observer] : undefined;
+    write(summary, presence ? `${observer}: ${PRESENCE[presence]}` : observer);
+    summary.dataset.presence = presence ?? "";
+  }
+}
+
+/**
+ * One code is open at a time, so that a phone cannot read its neighbour's. The address is no link: a device
+ * that is handed over must not keep this page behind Back, or in another tab.
+ * @param {{observer: string, link: string, code: string}} seat
+ */
 function addSeat({ observer, link, code }) {
   const summary = element("summary");
   const picture = element("img", { src: code, alt: `QR code of ${observer}` });
-  byId("seats").append(element("details", { name: "seat" }, summary, picture, element("a", { href: link }, link)));
+  const handOver = element("button", { onclick: () => location.replace(link) }, "Make this device the seat");
+  byId("seats").append(
+    element("details", { name: "seat" }, summary, picture, element("p", {}, link), handOver),
+  );
   summaries.set(observer, summary);
 }
 
-function show(state) {
-  const held = ["waiting", "paused"].includes(state.status);
-  byId("status").textContent = STATUS[state.status] + (state.pausing ? ", and then a pause" : "");
-  Object.assign(byId("progress"), { max: state.total ?? 1, value: state.done ?? 0 });
-  byId("place").textContent = state.total ? `${state.place}. ${state.done} of ${state.total} trials are done.` : "";
-  document.querySelector("[data-command=go]").disabled = !held && !state.holding;
-  document.querySelector("[data-command=pause]").disabled = held;
-  const names = state.not_voted.join(", ");
-  const lacking = `${state.status === "voting" ? "Not voted yet" : `Missed vote ${state.vote}`}: ${names}`;
-  Object.assign(byId("lacking"), {
-    textContent: names ? lacking : state.vote ? `Everyone has cast vote ${state.vote}.` : "Open a seat for its QR code.",
-    className: names ? "warning" : "",
-  });
-  if (state.silent) {
-    const silent = state.silent.join(", ");
-    Object.assign(byId("lacking"), {
-      textContent: silent ? `No slider is being read from: ${silent}` : "Every slider is being read.",
-      className: silent ? "warning" : "",
-    });
-  }
-  for (const [observer, summary] of summaries) {
-    const connected = state.connected.includes(observer);
-    summary.textContent = `${observer}: ${connected ? "connected" : "not connected"}`;
-    summary.className = connected ? "" : "warning";
-  }
-  const spoilt = state.spoilt?.length ? state.spoilt : ["None."];
-  byId("spoilt").replaceChildren(...spoilt.map((text) => element("li", {}, text)));
-}
+byId("go").onclick = () => press("Go on", { do: "go", hold: news?.view.hold?.number ?? 0 }, "done.");
+byId("pause").onclick = () =>
+  news?.view.pausing
+    ? press("Do not pause", { do: "pause", wanted: false }, "done.")
+    : press("Pause", { do: "pause", wanted: true }, "accepted. It waits for the end of the trial.");
+byId("stop").onclick = () =>
+  confirm("Stop now? The run can be resumed.") && press("Stop", { do: "stop" }, "done.");
 
-for (let finished = false; !finished; await sleep(300)) {
-  try {
-    if (!summaries.size) (await ask("seats", undefined, 10000)).body.forEach(addSeat);
-    const { body } = await ask("state");
-    show(body);
-    finished = body.status === "finished";
-  } catch {
-    byId("status").textContent = "No connection to calib";
+setInterval(draw, ASK_EVERY_MS);
+for (; ; await sleep(ASK_EVERY_MS)) {
+  if (!summaries.size) {
+    const seats = /** @type {Parameters<typeof addSeat>[0][] | null} */ (
+      await ask("seats", undefined, 10000)
+    );
+    for (const seat of seats ?? []) addSeat(seat);
   }
+  await exchange();
 }

@@ -1,128 +1,164 @@
-// A seat's page. A vote waits in the outbox, which outlives a reload, until the server says it is on disk.
-import { ask, byId, element, sleep } from "./common.js";
+// A seat's page: it carries the model's requests to calib, and draws the model.
+import { ask, byId, element, hasEnded, keep, recall, sleep, write } from "./common.js";
 import { desk } from "./desk.js";
+import { SeatModel } from "./model.js";
 import { FORMS } from "./scales.js";
-import { isSliderSet, slider, stopSlider } from "./slider.js";
+import { Slider } from "./slider.js";
 
-const IDLE_PHRASES = { watching: "watch", paused: "paused", finished: "finished" };
+/**
+ * What stands between the page's header and its footer.
+ * @typedef {{parts: HTMLElement[], show: (isLocked: boolean) => void, isEditing: () => boolean}} Panel
+ */
+
 // Short questions, since a browser keeps only six connections open, and one computer may serve several seats.
 const ASK_EVERY_MS = 200;
-const outbox = recalled();
-let view = null;
-let widgets = [];
-let note = "";
-let offline = false;
-let sending = false;
+const ASK_SELDOM_MS = 600;
+const RETRY_MS = 1000;
+/** @type {Record<Status, Phrase>} */
+const IDLE_PHRASES = {
+  waiting: "waiting",
+  watching: "watch",
+  voting: "waiting",
+  paused: "paused",
+  finished: "finished",
+  stopped: "stopped",
+};
 
-function recalled() {
-  try {
-    return JSON.parse(localStorage.getItem(location.pathname)) ?? [];
-  } catch {
-    return [];
-  }
+const model = new SeatModel(/** @type {import("./model.js").Kept | null} */ (recall("seat")));
+/** @type {Map<string, number>} When each undelivered command was last sent. */
+let sentAtMs = new Map();
+/** @type {{key: string, panel: Panel} | null} */
+let drawn = null;
+/** @type {Slider | null} */
+let slider = null;
+let kept = "";
+
+/** @param {SeatCommand} [command] With none, it only asks for the news. */
+async function exchange(command) {
+  const [device, sentMs] = [command?.device ?? model.device, performance.now()];
+  const path = command ? "command" : `state?device=${device ?? ""}${document.hidden ? "&dark" : ""}`;
+  const reply = /** @type {SeatReply | null} */ (await ask(path, command));
+  if (reply) model.hear(reply, { device, sentMs, command });
+  update();
 }
 
-function remember() {
-  try {
-    localStorage.setItem(location.pathname, JSON.stringify(outbox));
-  } catch {
-    // A browser that keeps nothing can still vote.
+function update() {
+  const [nowMs, before] = [performance.now(), sentAtMs];
+  sentAtMs = new Map();
+  for (const command of model.undelivered) {
+    const key = JSON.stringify(command);
+    const lastMs = before.get(key) ?? Number.NEGATIVE_INFINITY;
+    const isDue = nowMs - lastMs > RETRY_MS;
+    sentAtMs.set(key, isDue ? nowMs : lastMs);
+    if (isDue) exchange(command);
   }
+  const toKeep = { device: model.device, drafts: model.drafts };
+  if (model.holdsSeat && JSON.stringify(toKeep) !== kept) {
+    kept = JSON.stringify(toKeep);
+    keep("seat", toKeep);
+  }
+  if (model.view) draw(model.view, nowMs);
 }
 
-function answer(question, value) {
-  outbox.push({ take: view.ballot.take, question, value });
-  remember();
-  refresh();
-  send();
+/**
+ * @param {SeatView} view
+ * @param {number} nowMs
+ */
+function draw(view, nowMs) {
+  const { ballot } = model;
+  const [key, build] = choosePanel(view);
+  if (drawn?.key !== key) {
+    drawn = { key, panel: build() };
+    byId("ballot").replaceChildren(...drawn.panel.parts);
+    byId("ballot").dataset.panel = key;
+    document.documentElement.lang = view.language;
+    write(byId("observer"), view.observer);
+    write(byId("title"), ballot?.title ?? "");
+  }
+  drawn.panel.show(model.isLocked(nowMs));
+  model.isEditing = drawn.panel.isEditing();
+  const said = model.note(nowMs) ?? (key === "slider" && slider?.value === null ? "set_slider" : null);
+  const missing = said === "missing" ? ballot?.boxes.filter((_, index) => model.values[index] === null) : [];
+  write(byId("note"), said ? `${view.phrases[said]} ${missing?.join(", ")}`.trim() : "");
+  byId("note").dataset.said = said ?? "";
+  write(byId("losses"), model.losses.join(" "));
+  byId("ballot").classList.toggle("unsaved", !model.isDelivered || model.isEditing);
 }
 
-// One at a time and in order, so that the last choice is the one that stands.
-async function send() {
-  if (sending) return;
-  sending = true;
-  while (outbox.length) {
-    const vote = outbox[0];
-    const { status } = await ask("vote", vote).catch(() => ({ status: 0 }));
-    offline = ![200, 400, 409].includes(status);
-    if (!offline) {
-      outbox.shift();
-      remember();
-      note = status === 200 ? "saved" : "too_late";
-      if (status === 200 && view?.ballot?.take === vote.take) view.ballot.answers[vote.question] = vote.value;
-    }
-    refresh();
-    if (offline) await sleep(300);
+/**
+ * A panel is built anew only when its key changes, so that nothing is taken from under a finger.
+ * @param {SeatView} view
+ * @returns {[string, () => Panel]}
+ */
+function choosePanel(view) {
+  const { ballot } = model;
+  if (view.seat === "taken" && !hasEnded(view.status)) return ["elsewhere", () => elsewhere(view)];
+  if (ballot?.desk) return [`ballot ${ballot.number}`, () => desk(model, view, ballot, update)];
+  if (ballot) return [`ballot ${ballot.number}`, () => scales(view, ballot)];
+  if (view.slider && model.holdsSeat) {
+    slider ??= new Slider(model);
+    const own = slider;
+    return ["slider", () => own.panel(view.scale, update)];
   }
-  sending = false;
+  return [view.status, () => notice(view.phrases[IDLE_PHRASES[view.status]])];
 }
 
-function build() {
-  const { ballot, phrases } = view;
-  document.documentElement.lang = view.language;
-  byId("observer").textContent = view.observer;
-  byId("title").textContent = ballot?.title ?? "";
-  byId("ballot").dataset.take = ballot?.take ?? "";
-  widgets = [];
-  if (view.slider) return byId("ballot").replaceChildren(...slider(view.slider));
-  stopSlider();
-  if (!ballot) {
-    const text = phrases[IDLE_PHRASES[view.status] ?? "waiting"];
-    return byId("ballot").replaceChildren(element("p", { className: "idle" }, text));
-  }
-  if (ballot.desk) {
-    widgets = [desk(ballot, answer, phrases)];
-    return byId("ballot").replaceChildren(widgets[0].element);
-  }
-  byId("ballot").replaceChildren();
-  const questions = ballot.questions.map((question, index) => ({ ...question, index }));
-  for (const scale of new Set(questions.map((question) => question.scale))) {
-    const own = questions.filter((question) => question.scale === scale);
-    const widget = FORMS[own[0].form](own, answer, phrases);
-    byId("ballot").append(element("h1", {}, own[0].text), widget.element);
-    widgets.push(widget);
-  }
+/**
+ * @param {string} text
+ * @param {HTMLElement[]} buttons
+ * @returns {Panel}
+ */
+function notice(text, ...buttons) {
+  const part = element("div", { className: "scale notice" }, element("p", {}, text), ...buttons);
+  return { parts: [part], show() {}, isEditing: () => false };
 }
 
-function refresh() {
-  if (!view) return;
-  const answers = [...(view.ballot?.answers ?? [])];
-  const waiting = outbox.filter((vote) => vote.take === view.ballot?.take);
-  for (const vote of waiting) answers[vote.question] = vote.value;
-  for (const widget of widgets) widget.show(answers, view.ballot, !outbox.length);
-  byId("ballot").classList.toggle("unsaved", waiting.length > 0);
-  // While a scale is up, "Saved" means that all of it is.
-  const saved = view.ballot ? !view.ballot.answers.includes(null) : note === "saved";
-  const settled = view.slider && !isSliderSet() ? "set_slider" : note === "too_late" ? note : saved ? "saved" : "";
-  const said = offline ? "offline" : outbox.length ? "sending" : settled;
-  Object.assign(byId("note"), {
-    textContent: view.phrases[said] ?? "",
-    className: ["offline", "too_late", "set_slider"].includes(said) ? "warning" : "",
-  });
-  byId("note").dataset.said = said;
+/** @param {SeatView} view */
+function elsewhere({ phrases }) {
+  const onclick = () => {
+    model.takeSeat();
+    update();
+  };
+  return notice(phrases.elsewhere, element("button", { id: "use-here", onclick }, phrases.use_here));
 }
 
-function adopt(next) {
-  const same =
-    (view?.slider && next.slider) || (view?.status === next.status && view.ballot?.take === next.ballot?.take);
-  if (same && next.ballot) {
-    // This answer may have left the server just before our vote reached it.
-    next.ballot.answers = next.ballot.answers.map((value, index) => view.ballot.answers[index] ?? value);
-  }
-  if (view && !same && next.ballot) note = "";
-  view = next;
-  if (!same) build();
+/**
+ * @param {SeatView} view
+ * @param {Ballot} ballot
+ * @returns {Panel}
+ */
+function scales({ scale, phrases }, ballot) {
+  /** @type {import("./scales.js").Hand} */
+  const hand = {
+    mark(index, value) {
+      model.mark(index, value);
+      update();
+    },
+    move: update,
+  };
+  const questions = ballot.boxes.map((box, index) => ({ box, index }));
+  const widget = FORMS[scale.form](scale, questions, hand, phrases.send);
+  return {
+    parts: [element("h1", {}, scale.question), element("div", { className: "scale" }, widget.element)],
+    show: (isLocked) => widget.show(model.values, () => !isLocked),
+    isEditing: widget.isEditing,
+  };
 }
 
-async function follow() {
-  while (view?.status !== "finished") {
-    const { body } = await ask("state").catch(() => ({}));
-    offline = !body;
-    if (body) adopt(body);
-    refresh();
-    await sleep(ASK_EVERY_MS);
-  }
+/** Browsers allow this only over HTTPS or on loopback, and end it whenever the page is hidden. */
+function stayAwake() {
+  if ("wakeLock" in navigator && !document.hidden) navigator.wakeLock.request().catch(() => {});
 }
 
-send();
-follow();
+document.addEventListener("input", update);
+document.addEventListener("visibilitychange", () => {
+  stayAwake();
+  exchange(); // so that the operator hears at once of a screen that has gone dark
+});
+stayAwake();
+setInterval(update, 100);
+for (;;) {
+  await exchange();
+  const isQuiet = model.view && (model.view.slider || hasEnded(model.view.status) || !model.holdsSeat);
+  await sleep(isQuiet ? ASK_SELDOM_MS : ASK_EVERY_MS);
+}
