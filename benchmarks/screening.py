@@ -13,8 +13,8 @@ from daltonlens import simulate as dalton
 
 from calib.observers.acuity import Acuity
 from calib.observers.colour import ColourVision
+from calib.observers.model_eyes import centre_of, guesser, plate_reader, ring_reader
 from calib.observers.procedure import Setting, simulate
-from calib.observers.simulated import centre_of, guesser, plate_reader, ring_reader
 from patterns import SignalFormat
 from patterns.vision import Photometry
 

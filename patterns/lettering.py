@@ -24,7 +24,9 @@ _LOOK_ALIKES = str.maketrans(
 
 
 @cache
-def _font(size_px: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+def _font(size_px: int, file: Path | None) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    if file:
+        return ImageFont.truetype(file, size_px, layout_engine=ImageFont.Layout.BASIC)
     # Bitstream Vera comes with reportlab and covers Latin-1. Pillow's own face has little beyond ASCII.
     reportlab = find_spec("reportlab")
     if reportlab and reportlab.origin:
@@ -34,16 +36,18 @@ def _font(size_px: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     return ImageFont.load_default(size_px)
 
 
-def text_width(text: str, size_px: float) -> int:
+def text_width(text: str, size_px: float, font: Path | None = None) -> int:
     """The width of one line in pixels. `size_px` is the height of the em."""
-    return int(np.ceil(_font(max(round(size_px), 1)).getlength(text.translate(_LOOK_ALIKES))))
+    return int(np.ceil(_font(max(round(size_px), 1), font).getlength(text.translate(_LOOK_ALIKES))))
 
 
 @lru_cache(maxsize=512)
-def _coverage(text: str, size_px: int, squeeze: tuple[float, float]) -> NDArray[np.uint8]:
-    width, height = text_width(text, size_px) + 2, round(size_px * 1.3)
+def _coverage(text: str, size_px: int, squeeze: tuple[float, float], font: Path | None) -> NDArray[np.uint8]:
+    width, height = text_width(text, size_px, font) + 2, round(size_px * 1.3)
     image = Image.new("L", (width, height))
-    ImageDraw.Draw(image).text((1, size_px), text.translate(_LOOK_ALIKES), 255, _font(size_px), anchor="ls")
+    ImageDraw.Draw(image).text(
+        (1, size_px), text.translate(_LOOK_ALIKES), 255, _font(size_px, font), anchor="ls"
+    )
     if squeeze != (1, 1):
         size = max(round(width * squeeze[0]), 1), max(round(height * squeeze[1]), 1)
         image = image.resize(size, Image.Resampling.BOX)
@@ -60,15 +64,16 @@ def draw_text(
     *,
     align: float = 0.5,
     squeeze: tuple[float, float] = (1, 1),
+    font: Path | None = None,
 ) -> None:
     """Letter one line into `codes`, centred on row `y`, in the code (or three codes) `ink`.
 
     `align` is the share of the line that lies left of `x`. `squeeze` scales width and height, for a view
-    that the display will stretch. What falls outside `codes` is cut off.
+    that the display will stretch. What falls outside `codes` is cut off. `font` is for other alphabets.
     """
     if size_px < SMALLEST_PX:
         return
-    coverage = _coverage(text, round(size_px), squeeze)
+    coverage = _coverage(text, round(size_px), squeeze, font)
     left, top = round(x - align * coverage.shape[1]), round(y - coverage.shape[0] / 2)
     coverage = coverage[max(-top, 0) :, max(-left, 0) :]
     area = codes[max(top, 0) :, max(left, 0) :][: coverage.shape[0], : coverage.shape[1]]
@@ -76,11 +81,11 @@ def draw_text(
     area[:] = (area * (255 - share) + np.asarray(ink, dtype=np.uint32) * share + 127) // 255
 
 
-def wrap(paragraph: str, size_px: float, width_px: float) -> list[str]:
+def wrap(paragraph: str, size_px: float, width_px: float, font: Path | None = None) -> list[str]:
     """Break a paragraph into lines no wider than `width_px`, unless a single word is."""
     lines: list[str] = []
     for word in paragraph.split():
-        if lines and text_width(f"{lines[-1]} {word}", size_px) <= width_px:
+        if lines and text_width(f"{lines[-1]} {word}", size_px, font) <= width_px:
             lines[-1] += f" {word}"
         else:
             lines.append(word)

@@ -1,4 +1,4 @@
-"""`calib screen`: one observer's vision, on the test display or from physical charts."""
+"""`calib screen`: observers' vision, on the test display or from physical charts."""
 
 import secrets
 from pathlib import Path
@@ -25,7 +25,7 @@ def _option(*names: str, metavar: str | None = None, help: str, **limits: Any) -
 def command(
     lab_file: LabArgument,
     observer: Annotated[
-        str | None, _option("--observer", metavar="ID", help="A pseudonym, such as P01.")
+        str | None, _option("--observer", metavar="ID", help="One pseudonym, such as P01. Default: a queue.")
     ] = None,
     tests: Annotated[
         str | None,
@@ -43,6 +43,13 @@ def command(
     qualification: Annotated[
         Path | None, _option("--qualification", metavar="DIR", help="Draw for the display as measured there.")
     ] = None,
+    lut: Annotated[
+        Path | None,
+        _option("--lut", metavar="FILE", help="The .cube or .cal that the display was qualified through."),
+    ] = None,
+    language: Annotated[
+        str, _option("--language", metavar="CODE", help="For the observers: en, zh or ru.")
+    ] = "en",
     screen: ScreenOption = None,
     sdr: Annotated[bool, _option("--sdr", help="The HDR display has been switched to its SDR mode.")] = False,
     stereo: Annotated[
@@ -83,81 +90,82 @@ def command(
         str | None, _option("--encoding", metavar="NAME", help="The imported file's code page.")
     ] = None,
     dated: DatedOption = None,
+    simulated: Annotated[
+        int | None,
+        _option(
+            "--simulated", metavar="N", min=1, max=200, help="For a rehearsal: screen N simulated observers."
+        ),
+    ] = None,
     profile_name: ProfileOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
     resume: ResumeOption = False,
 ) -> None:
-    """Screen an observer's acuity, colour vision and stereopsis.
+    """Screen observers' acuity, colour vision and stereopsis.
 
+    Without --observer, one window serves a queue, and each observer gets a folder under --out.
     This is a screening aid: it is not clinically validated, and gives no diagnosis.
     """
-    from calib.cli.conclusion import conclude, resumable
-    from calib.cli.screen_console import import_panel, print_screening, show_progress
-    from calib.cli.terminal import tell
-    from calib.errors import InputError
+    from calib.cli import screen_jobs as jobs
+    from calib.display.lut.loading import load_lut
+    from calib.errors import Advice, InputError
     from calib.files.dates import stated_day
     from calib.lab.model import load_lab
     from calib.observers import plan as planning
-    from calib.observers import screen as recording
     from calib.observers.chart_file import read_chart_file
     from calib.observers.charts import parse_typed
     from calib.observers.display_model import photometry_for
-    from calib.observers.kind import SCREENING
     from calib.observers.person import DETAILS, Person, parse_detail, parse_id
-    from calib.qualification.baseline import measured_display
-    from calib.runs.folder import RunFolder
+    from calib.observers.words import words_in
     from calib.standards.profile import profile_for
-    from calib.study.finishing import finish
 
     lab = load_lab(lab_file)
-    profile = profile_for(lab, profile_name)
-    details = dict(zip(DETAILS, (age, sex, occupation, expertise, correction), strict=True))
+    job = jobs.Job(lab, profile_for(lab, profile_name), out, as_json)
+    day = stated_day(dated) if dated else None
+    texts = dict(zip(DETAILS, (age, sex, occupation, expertise, correction), strict=True))
+    if simulated:
+        if any((observer, chart_file, acuity, colour, randot, dated)):
+            way = Advice.leave_out("--simulated")
+            raise InputError(
+                f"Real results cannot be mixed with simulated ones. Leave out {way}.", advice=[way]
+            )
+        jobs.rehearse(job, simulated, seed or 0)
     if chart_file is not None:
-        if any((tests, acuity, colour, randot, *details.values())):
+        if any((tests, acuity, colour, randot, *texts.values())):
             raise InputError(
                 "--import takes results and details from the file alone. Put them in its columns."
             )
         table = read_chart_file(chart_file, sheet=sheet, encoding=encoding, observer=observer)
-        for note in table.notes:
-            tell(note)
-        records = recording.import_charts(table, lab, profile, stated_day(dated) if dated else None)
-        if observer is None:
-            import_panel(records, RunFolder.claim(SCREENING, out, "screen"), as_json=as_json)
-        ending = finish(RunFolder.claim(SCREENING, out, f"screen-{table.rows[0][0].id}"), records[0])
-        conclude(ending, lambda: print_screening(ending.outcome), as_json=as_json)
-    if observer is None:
-        raise InputError("Name the observer with --observer ID, or import a panel with --import FILE.")
-    person = Person(parse_id(observer), **{name: parse_detail(name, text) for name, text in details.items()})
+        jobs.import_table(job, table, day, one_observer=observer is not None)
+    details = {name: parse_detail(name, text) for name, text in texts.items()}
+    person = None if observer is None else Person(parse_id(observer), **details)
     charts = parse_typed(acuity, colour, randot)
-    on_screen = planning.tests_on_screen(profile, tests, charts)
-    folder = RunFolder.claim(SCREENING, out, f"screen-{person.id}", resume=resume and bool(on_screen))
-    if not on_screen:
-        header = planning.screening_header(lab, profile, person)
-        ending = finish(folder, recording.record_charts(header, charts, "typed"))
-        conclude(ending, lambda: print_screening(ending.outcome), as_json=as_json)
+    on_screen = planning.tests_on_screen(job.profile, tests, charts)
+    if person is None and charts:
+        raise InputError("A result from a chart is one observer's. Name them with --observer ID.")
+    if person and not on_screen:
+        jobs.type_charts(job, person, charts, day)
+    if day:
+        way = Advice.leave_out("--dated")
+        raise InputError(f"Tests on the screen are dated as they are taken. Leave out {way}.", advice=[way])
     if lab.display.hdr and not sdr:
         raise InputError("The charts are SDR. Switch the display to its SDR mode, and say so with --sdr.")
-    samples, source = measured_display(qualification, lab) if qualification else ((), None)
+    through = load_lut(lut) if lut else None
+    samples, source = jobs.measured_display(qualification, lab, through) if qualification else ((), None)
     photometry, note = photometry_for(lab.display, samples)
-    if seed is None:
-        seed = folder.earlier.header.get("seed", 0) if folder.earlier else secrets.randbits(32)
     plan = planning.Plan(
         lab,
         on_screen,
         planning.choose_seat(lab, seat, distance),
-        seed,
+        secrets.randbits(32) if seed is None else seed,
         photometry,
         planning.choose_stereo_mode(lab, stereo, on_screen),
         swap_eyes or lab.screening.swap_eyes,
         standard_order,
+        words_in(language),
+        through,
     )
-    header = planning.screening_header(lab, profile, person, on_screen, notes=[note], qualification=source)
-    folder.refuse_changes(header)
-    with resumable(folder):
-        record = folder.finished or recording.record_at_window(
-            folder, header, charts, plan, screen, show_progress, tell
-        )
-        show_progress("")
-        ending = finish(folder, record)
-    conclude(ending, lambda: print_screening(ending.outcome), as_json=as_json)
+    fields = {"notes": [note], "qualification": source}
+    if person is None:
+        jobs.run_queue(job, plan, screen, details, fields)
+    jobs.screen_one(job, plan, screen, person, charts, fields, resume=resume, keep_seed=seed is None)

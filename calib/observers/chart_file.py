@@ -12,7 +12,8 @@ from calib.files.dates import DATE_HEADINGS, day_in
 from calib.files.names import name_key, observer_key
 from calib.files.tables import Row, Table, parse_tables, sheet_choices
 from calib.files.text import quoted, read_bytes
-from calib.observers.charts import Chart, parse_acuity, parse_colour, parse_stereo
+from calib.observers.charts import parse_acuity, parse_colour, parse_stereo
+from calib.observers.entries import Chart
 from calib.observers.person import DETAILS, Person, parse_detail, parse_id
 
 MAX_BYTES = 2**20
@@ -166,8 +167,8 @@ def _read_row(
         except InputError as error:
             raise InputError(f"{table.place(row, column)}: {error}") from None
     # A sheet may give one acuity on several scales. Where they differ, the worst stands.
-    charts.sort(key=lambda chart: (chart["chart"], chart.get("logmar", 0)))
-    return Person(observer_id, **person), tuple({chart["chart"]: chart for chart in charts}.values())
+    charts.sort(key=lambda chart: (chart.chart, chart.logmar or 0))
+    return Person(observer_id, **person), tuple({chart.chart: chart for chart in charts}.values())
 
 
 def _chart(name: str, text: str, table: Table) -> Chart:

@@ -3,16 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from calib.errors import InputError
 from calib.files.names import name_key
 from calib.files.text import DecimalMark, is_number, parse_number, quoted
 from calib.observers.acuity import describe_scales, scales
+from calib.observers.entries import Chart
 from calib.observers.procedure import VisionScore
-
-Chart = dict[str, Any]
-"""`chart`, which is a key of `STANDS_FOR`, and the figures read from it."""
 
 STANDS_FOR = {"acuity": ("acuity",), "colour": ("colour",), "stereo": ("vt-04", "vt-07")}
 """The tests that each chart replaces. BT.500-15 Part 3 §A7-6.2 accepts Randot or the like for stereopsis."""
@@ -51,28 +48,28 @@ def parse_acuity(text: str, scale: str | None = None, decimal: DecimalMark | Non
         raise InputError(
             f"{quoted(text)} is beyond any chart (20/7 to 20/2000). Check the figure and its scale."
         )
-    return {"chart": "acuity", "logmar": round(logmar, 3) + 0.0}
+    return Chart(chart="acuity", logmar=round(logmar, 3) + 0.0)
 
 
 def parse_colour(text: str) -> Chart:
     """Plates read rightly out of those shown, or the verdict by the booklet's own rule."""
     plain = _plain(text)
     if plain in _BY_THE_BOOKLET:
-        return {"chart": "colour", "passed": _BY_THE_BOOKLET[plain]}
+        return Chart(chart="colour", passed=_BY_THE_BOOKLET[plain])
     plates = _PLATES.fullmatch(plain)
     if not plates or not int(plates[1]) <= int(plates[2]) <= _MOST_PLATES or not int(plates[2]):
         raise InputError(
             f"{quoted(text)} is not a result of colour plates. Give those read rightly out of those shown, "
             "as 13 of 14, or else pass or fail."
         )
-    return {"chart": "colour", "right": int(plates[1]), "shown": int(plates[2])}
+    return Chart(chart="colour", right=int(plates[1]), shown=int(plates[2]))
 
 
 def parse_stereo(text: str, decimal: DecimalMark | None = None) -> Chart:
     """The finest disparity seen, in seconds of arc, or `none`."""
     plain = _plain(text)
     if plain in ("none", "nil", "fail", "failed"):
-        return {"chart": "stereo", "arcsec": None}
+        return Chart(chart="stereo", arcsec=None)
     number = _ARCSEC.fullmatch(plain)
     arcsec = parse_number(number[1], decimal) if number else 0
     if not 10 <= arcsec <= 5000:
@@ -80,7 +77,7 @@ def parse_stereo(text: str, decimal: DecimalMark | None = None) -> Chart:
             f"{quoted(text)} is not a stereo threshold. Give the finest disparity seen, from 10 to 5000 "
             "seconds of arc, or none."
         )
-    return {"chart": "stereo", "arcsec": arcsec}
+    return Chart(chart="stereo", arcsec=arcsec)
 
 
 def parse_typed(acuity: str | None, colour: str | None, randot: str | None) -> list[Chart]:
@@ -99,17 +96,17 @@ def parse_typed(acuity: str | None, colour: str | None, randot: str | None) -> l
     return charts
 
 
-def judge_chart(chart: Mapping[str, Any], marks: Mapping[str, float]) -> VisionScore:
-    if chart["chart"] == "acuity":
-        return _judge_acuity(chart["logmar"], marks["acuity_logmar"])
-    if chart["chart"] == "stereo":
-        return _judge_stereo(chart["arcsec"], marks["stereo_arcsec"])
-    if "passed" in chart:
-        verdict = "Passed" if chart["passed"] else "Failed"
-        return VisionScore(
-            "pass" if chart["passed"] else "fail", f"{verdict} printed plates, by their own rule."
-        )
-    return _judge_plates(chart["right"], chart["shown"])
+def judge_chart(chart: Chart, marks: Mapping[str, float]) -> VisionScore:
+    if chart.chart == "stereo":
+        return _judge_stereo(chart.arcsec, marks["stereo_arcsec"])
+    if chart.logmar is not None:
+        return _judge_acuity(chart.logmar, marks["acuity_logmar"])
+    if chart.passed is not None:
+        summary = f"{'Passed' if chart.passed else 'Failed'} printed plates, by their own rule."
+        return VisionScore("pass" if chart.passed else "fail", summary)
+    if chart.right is None or chart.shown is None:
+        raise ValueError(f"the {chart.chart} chart has no result")
+    return _judge_plates(chart.right, chart.shown)
 
 
 def _judge_acuity(logmar: float, mark: float) -> VisionScore:

@@ -62,7 +62,6 @@ class ColourVision(VisionTest):
             yield trial(*plates[index])
 
     def score(self, responses: Sequence[Response], setting: Setting) -> VisionScore:
-        # Counted from the record, because release 0.1.0 showed fewer plates.
         shown = {axis: sum(r.facts["axis"] == axis for r in responses) for axis in PLATES}
         right = {axis: sum(r.right for r in responses if r.facts["axis"] == axis) for axis in shown}
         misses = {axis: shown[axis] - right[axis] for axis in shown}

@@ -1,24 +1,29 @@
 """Erasing an observer on request, and finding what else still names them."""
 
+import codecs
+import io
 import json
 import re
+import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from calib.errors import InputError
-from calib.files.names import name_key
-from calib.observers.results import KIND
+from calib.files.names import name_key, observer_key
+from calib.files.tables import has_sheets, parse_tables
+from calib.files.text import decode
+from calib.observers.results import observer_in
 from calib.runs.finder import files_under, record_files
 from calib.runs.folder import REPORT_NAME, RESULT_NAME
-from calib.runs.record import RECORD_NAME, read_header
+from calib.runs.record import RECORD_NAME
 
 _LARGEST_SEARCHED = 64 * 2**20
-_TEXT_SUFFIXES = (".jsonl", ".json", ".csv", ".tsv", ".txt", ".dat")
+_CLIPS = (".avi", ".m4v", ".mkv", ".mov", ".mp4", ".mxf", ".ts", ".webm", ".y4m", ".yuv")
 
 
 def records_of(observer_id: str, paths: Sequence[Path]) -> list[Path]:
     """That observer's record files. Only the header is read, so that a damaged record can be erased too."""
-    return [path for path in record_files(paths) if _observer_in(path) == name_key(observer_id)]
+    return [path for path in record_files(paths) if observer_in(path) == observer_key(observer_id)]
 
 
 def erase(record: Path) -> None:
@@ -39,52 +44,68 @@ def erase(record: Path) -> None:
         folder.rmdir()
 
 
-def mentions(observer_id: str, paths: Sequence[Path]) -> list[Path]:
-    """Files that hold the id or lie under it: votes, imported sheets, reports with observers' details."""
-    as_word = re.compile(rf"(?<!\w){re.escape(name_key(observer_id))}(?!\w)")
-    forms = "|".join(
-        re.escape(form) for form in (name_key(observer_id), json.dumps(observer_id)[1:-1].lower())
-    )
-    as_json, as_cell = re.compile(f'"(?:{forms})"'), re.compile(rf"(?<![\w./-])(?:{forms})(?![\w./-])")
-    return [
-        path
-        for root in paths
-        if root.exists()
-        for path in files_under([root])
-        if as_word.search(name_key(str(path.relative_to(root))))
-        or (as_json if path.suffix.lower() in (".json", ".jsonl", ".pdf") else as_cell).search(_text_of(path))
-    ]
+def mentions(observer_id: str, paths: Sequence[Path]) -> tuple[list[Path], list[Path]]:
+    """The files that hold the id or lie under it, and those that cannot be searched for it."""
+    key = observer_key(observer_id)
+    spellings = {name_key(observer_id), json.dumps(observer_id)[1:-1].lower()}
+    forms = rf"0*{key}(?:[.,]0+)?" if key.isdecimal() else "|".join(map(re.escape, sorted(spellings)))
+    as_word, as_json = re.compile(rf"(?<!\w)(?:{forms})(?!\w)"), re.compile(f'"(?:{forms})"')
+    # A number within 1/7 or 7.5 is no id, but P07 before a full stop is.
+    as_cell = re.compile(rf"(?<![\w./-])(?:{forms})(?![\w./-])") if key.isdecimal() else as_word
+    naming, unsearched = [], []
+    for root in filter(Path.exists, paths):
+        for path in files_under([root]):
+            in_json = key.isdecimal() and path.suffix.lower() in (".json", ".jsonl", ".pdf")
+            if as_word.search(name_key(str(path.relative_to(root)))):
+                naming.append(path)
+            elif (text := _text_of(path, markup=not key.isdecimal())) is None:
+                unsearched.append(path)
+            elif (as_json if in_json else as_cell).search(name_key(text)):
+                naming.append(path)
+    return naming, unsearched
 
 
-def _observer_in(path: Path) -> str | None:
-    try:
-        header = read_header(path)
-    except InputError:
-        return None
-    observer = header.get("observer")
-    return (
-        name_key(str(observer.get("id"))) if header["kind"] == KIND and isinstance(observer, dict) else None
-    )
-
-
-def _text_of(path: Path) -> str:
-    suffix = path.suffix.lower()
-    if (
-        suffix not in (*_TEXT_SUFFIXES, ".pdf")
-        or not path.is_file()
-        or path.stat().st_size > _LARGEST_SEARCHED
-    ):
+def _text_of(path: Path, *, markup: bool) -> str | None:
+    """None where it cannot be searched. A workbook's `markup` holds its comments, and numbers of its own."""
+    if path.suffix.lower() in _CLIPS:
         return ""
-    data = _attachments(path) if suffix == ".pdf" else path.read_bytes()
+    try:
+        if path.stat().st_size > _LARGEST_SEARCHED:
+            return None
+        data = path.read_bytes()
+        if data.startswith(b"%PDF"):
+            return _pdf_text(data)
+        if has_sheets(data):
+            cells = (
+                cell for table in parse_tables(data, path.name) for row in table.rows for cell in row.cells
+            )
+            return "\n".join([*cells, _markup(data) if markup else ""])
+        if b"\0" in data and not data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return None
+        return decode(data, path.name).text if data else ""
+    except (OSError, InputError, zipfile.BadZipFile):
+        return None
+
+
+def _markup(data: bytes) -> str:
+    if zipfile.is_zipfile(io.BytesIO(data)):
+        with zipfile.ZipFile(io.BytesIO(data)) as book:
+            parts = (each for each in book.infolist() if each.file_size <= _LARGEST_SEARCHED)
+            # Without the tags, in which a cell such as P10 is named.
+            data = re.sub(rb"<[^>]*>", b" ", b"\n".join(map(book.read, parts)))
     # Without its zero bytes, UTF-16 shows an ASCII id too.
-    return name_key(data.replace(b"\0", b"").decode(errors="replace"))
+    return data.replace(b"\0", b"").decode(errors="replace")
 
 
-def _attachments(path: Path) -> bytes:
+def _pdf_text(data: bytes) -> str | None:
+    """Its pages and attachments. Pages without text may be a scan of a score sheet."""
     from pypdf import PdfReader
-    from pypdf.errors import PyPdfError
+    from pypdf.errors import DependencyError, PyPdfError
 
     try:
-        return b"\n".join(data for versions in PdfReader(path).attachments.values() for data in versions)
-    except PyPdfError:
-        return b""
+        reader = PdfReader(io.BytesIO(data))
+        pages = "\n".join(page.extract_text() for page in reader.pages)
+        attached = b"\n".join(each for versions in reader.attachments.values() for each in versions)
+    except (PyPdfError, DependencyError):
+        return None
+    return f"{pages}\n{attached.decode(errors='replace')}" if pages.strip() else None

@@ -1,5 +1,6 @@
 """Screening as a kind of run. Its record is one observer's, or the summary of a panel."""
 
+from calib.observers.entries import Finished
 from calib.observers.report import as_one_observer, contribute
 from calib.observers.results import KIND, assess_screening, is_screening
 from calib.observers.summary import panel_result
@@ -21,7 +22,7 @@ SCREENING = Kind(
     names_observers=True,
     private=True,
     as_own_report=as_one_observer,
-    has_finished=lambda record: bool(record.of_type("end")) or not is_screening(record),
+    has_finished=lambda record: bool(record.read(Finished)) or not is_screening(record),
     unchanging={
         "observer": ("observer.id",),
         "lab file": ("lab",),
@@ -29,5 +30,6 @@ SCREENING = Kind(
         "list of tests": ("tests",),
         "seat": ("seat",),
         "seed": ("seed",),
+        "LUT": ("lut.sha256",),
     },
 )

@@ -1,12 +1,15 @@
 """Instructions and prompts, lettered into each eye's view."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from calib.observers.keys import DIRECTION_KEYS
 from calib.observers.procedure import CAPTION_SHARE, Box
+from calib.observers.words import GAP
 from patterns import Frame, SignalFormat
 from patterns.lettering import draw_text, text_width, wrap
 from patterns.signal import Codes
@@ -15,15 +18,19 @@ from patterns.vision.landolt import ring_coverage
 _PAPER, _INK, _FAINT_INK = 0.22, 0.85, 0.62
 _LINE_PITCH = 1.5
 _LEGEND_LINES = 6
+_CHINESE_STOP = re.compile("[，。、]")
+"""Chinese has no spaces, so its lines are broken after these."""
 
 
 @dataclass(frozen=True)
 class Page:
     title: str
     paragraphs: Sequence[str] = ()
-    footer: str = "Space: go on      P: pause a test      Esc: stop"
+    footer: str = GAP.join(["Space: go on", "P: pause a test", "Esc: stop"])
     directions: Sequence[str] = ()
     """Those whose keys are shown under the text."""
+    for_the_observer: bool = True
+    """The operator's pages are not translated."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,7 @@ class Views:
     boxes: Sequence[Box]
     squeeze: tuple[float, float] = (1, 1)
     """How much narrower and lower each view is sent than it is seen."""
+    font: Path | None = None
 
     def page(self, page: Page) -> Frame:
         codes = np.full((self.format.height, self.format.width, 3), self.format.code(_PAPER), dtype=np.uint16)
@@ -47,9 +55,11 @@ class Views:
             on_white = band[-1, 0, 1] > self.format.code(_INK)
             band[:] = self.format.white_code if on_white else self.format.black_code
             size = self._em(view)
-            size *= min(0.95 * view.shape[1] / self.squeeze[0] / max(text_width(text, size), 1), 1)
+            size *= min(0.95 * view.shape[1] / self.squeeze[0] / max(text_width(text, size, self.font), 1), 1)
             ink = self.format.code(_PAPER if on_white else _FAINT_INK)
-            draw_text(band, text, band.shape[1] / 2, len(band) / 2, size, ink, squeeze=self.squeeze)
+            draw_text(
+                band, text, band.shape[1] / 2, len(band) / 2, size, ink, squeeze=self.squeeze, font=self.font
+            )
         return Frame(codes, self.format)
 
     def _cut(self, codes: Codes) -> list[Codes]:
@@ -65,13 +75,16 @@ class Views:
         needed = height
         while needed > 0.8 * height:
             size *= 0.95
-            blocks = [wrap(text, size, min(0.9 * width, 38 * size)) for text in page.paragraphs]
+            blocks = [
+                wrap(_CHINESE_STOP.sub(r"\g<0> ", text), size, min(0.9 * width, 38 * size), self.font)
+                for text in page.paragraphs
+            ]
             pitch = size * _LINE_PITCH
             needed = pitch * (
-                2 + sum(len(lines) + 0.5 for lines in blocks) + _LEGEND_LINES * bool(page.directions)
+                2 + sum(len(lines) + 0.5 for lines in blocks) + (_LEGEND_LINES if page.directions else 0)
             )
         y = (0.92 * height - needed + pitch) / 2
-        self._write(view, page.title, width / 2, y, min(1.4 * size, 1.6 * width / len(page.title)))
+        self._write(view, page.title, width / 2, y, self._fitting(page.title, 1.4 * size, width))
         y += 2 * pitch
         for lines in blocks:
             for line in lines:
@@ -84,7 +97,17 @@ class Views:
             self._legend(
                 view, direction, width / 2 + 7.5 * size * column, y + pitch * (2.2 + 1.8 * row), size
             )
-        self._write(view, page.footer, width / 2, 0.94 * height, 0.8 * size, _FAINT_INK)
+        self._write(
+            view,
+            page.footer,
+            width / 2,
+            0.94 * height,
+            self._fitting(page.footer, 0.8 * size, width),
+            _FAINT_INK,
+        )
+
+    def _fitting(self, line: str, size: float, width: float) -> float:
+        return size * min(0.95 * width / max(text_width(line, size, self.font), 1), 1)
 
     def _legend(self, view: Codes, direction: str, x: float, y: float, size: float) -> None:
         """A ring, and the keys that point to its gap."""
@@ -94,8 +117,17 @@ class Views:
         ring = self.format.codes(_PAPER + (_INK - _PAPER) * cover)
         view[top : top + len(cover), left : left + cover.shape[1]] = ring[..., np.newaxis]
         digit, letter, _ = DIRECTION_KEYS[direction]
-        self._write(view, f"{digit} or {letter.upper()}", x + 0.8 * size, y, 0.9 * size)
+        self._write(view, f"{digit} / {letter.upper()}", x + 0.8 * size, y, 0.9 * size)
 
     def _write(self, view: Codes, text: str, x: float, y: float, size: float, ink: float = _INK) -> None:
         across, down = self.squeeze
-        draw_text(view, text, x * across, y * down, size, self.format.code(ink), squeeze=self.squeeze)
+        draw_text(
+            view,
+            text,
+            x * across,
+            y * down,
+            size,
+            self.format.code(ink),
+            squeeze=self.squeeze,
+            font=self.font,
+        )

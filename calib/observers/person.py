@@ -9,7 +9,14 @@ from calib.errors import InputError
 from calib.files.names import name_key
 from calib.files.text import quoted
 
-DETAILS = ("age_range", "sex", "occupation", "expertise", "correction")
+DETAIL_NAMES = {
+    "age_range": "Age",
+    "sex": "Sex",
+    "occupation": "Occupation",
+    "expertise": "Expertise",
+    "correction": "Correction worn",
+}
+DETAILS = tuple(DETAIL_NAMES)
 
 _ID = re.compile(r"\w(?:[\w.-]{0,38}\w)?")
 _AGE = re.compile(r"(\d{1,3})(?:[.,]0+)?(?: ?(?:[-–—]|to) ?(\d{1,3})| ?(\+))?", re.ASCII)

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from calib.display.lut.loading import Lut
 from calib.errors import EquipmentError, InputError
 from calib.files.names import name_key
 from calib.files.text import quoted
 from calib.lab.model import Lab, Seat
-from calib.observers.catalogue import STEREO_IDS, parse_tests
-from calib.observers.charts import STANDS_FOR, Chart
+from calib.observers.catalogue import STEREO_IDS, parse_tests, vision_test
+from calib.observers.charts import STANDS_FOR
+from calib.observers.entries import Chart
 from calib.observers.marks import pass_marks, without_slips
 from calib.observers.person import Person
-from calib.observers.procedure import Setting
+from calib.observers.procedure import CannotDrawError, Setting
 from calib.observers.results import KIND, Needs
+from calib.observers.words import Words
 from calib.runs.record import Entry, new_header
 from calib.standards.profile import Profile
 from patterns import SignalFormat
@@ -34,15 +37,30 @@ class Plan:
     stereo_mode: str | None = None
     swap_eyes: bool = False
     standard_order: bool = False
+    words: Words = field(default_factory=Words)
+    lut: Lut | None = None
 
     @property
     def in_stereo(self) -> bool:
         return any(test_id in STEREO_IDS for test_id in self.tests)
 
     @property
-    def place(self) -> str:
-        seat = f'Sit in seat "{self.seat.name}",' if self.seat.name else "Sit"
-        return f"{seat} with your eyes {self.seat.distance_m:.2f} m from the centre of the screen."
+    def notes(self) -> list[str]:
+        """For the record."""
+        through = [f"They were sent through the LUT {self.lut.name}."] if self.lut else []
+        return [*through, *self.words.notes]
+
+    def obstacles(self) -> dict[str, str]:
+        """The tests that cannot be drawn for this seat and display, each with its cure."""
+        display = self.lab.display
+        flat, stereo = self.settings(SignalFormat(*self.frame_sizes[0], levels=display.levels))
+        found = {}
+        for test in map(vision_test, self.tests):
+            try:
+                next(test.trials(stereo if test.stereo else flat), None)
+            except CannotDrawError as error:
+                found[test.id] = f"{test.title} cannot be tested from here. {error}"
+        return found
 
     @property
     def frame_sizes(self) -> list[tuple[int, int]]:
@@ -91,12 +109,12 @@ def needs_of(profile: Profile) -> Needs:
 def tests_on_screen(profile: Profile, asked: str | None, charts: Sequence[Chart]) -> tuple[str, ...]:
     """The tests asked for, or else the profile's, less those that a physical chart stands for."""
     tests = needs_of(profile).tests if asked is None else parse_tests(asked)
-    charted = {test_id for chart in charts for test_id in STANDS_FOR[chart["chart"]]}
+    charted = {test_id for chart in charts for test_id in STANDS_FOR[chart.chart]}
     return tuple(test_id for test_id in tests if test_id not in charted)
 
 
 def choose_seat(lab: Lab, name: str | None, distance_m: float | None) -> Seat:
-    """The seat named or else the first; or a place on the screen's axis at `distance_m`."""
+    """The seat named or else the most central; or a place on the screen's axis at `distance_m`."""
     if distance_m is not None:
         if name is not None:
             raise InputError("--seat and --distance both say where the observer sits. Give one of them.")
@@ -105,7 +123,7 @@ def choose_seat(lab: Lab, name: str | None, distance_m: float | None) -> Seat:
         return Seat(distance_m=distance_m)
     if not lab.seats:
         raise InputError(f"{lab.path}: there are no [[seats]]. Add one, or give --distance in metres.")
-    return lab.seats[0] if name is None else lab.seat_named(name)
+    return min(lab.seats, key=lambda seat: abs(seat.angle_deg or 0)) if name is None else lab.seat_named(name)
 
 
 def choose_stereo_mode(lab: Lab, override: str | None, tests: Sequence[str]) -> str | None:

@@ -23,6 +23,7 @@ Stimulus = Chart
 Box = tuple[int, int, int, int]
 """Left, top, width and height, in pixels of the frame."""
 
+MOST_DROPPED_SHARE = 0.1
 CAPTION_SHARE = 0.08
 """The runner paints `Trial.prompt` over this share of the height, at the foot of each view."""
 
@@ -131,6 +132,19 @@ class VisionScore:
     """One sentence that gives the result."""
     figures: Mapping[str, Any] = field(default_factory=dict)
     """Plain JSON values, with units in their names."""
+
+
+def unless_frames_were_dropped(score: VisionScore, responses: Sequence[Response]) -> VisionScore:
+    """Motion that stutters may hide what an observer could see. It can excuse them, but never pass one."""
+    dropped = sum(each.dropped_frames for each in responses)
+    share = dropped / max(dropped + sum(each.frames for each in responses), 1)
+    if score.verdict != "fail" or share <= MOST_DROPPED_SHARE:
+        return score
+    advice = (
+        f"The computer dropped {100 * share:.0f} % of the frames, which may be the cause. Close other "
+        "programs and repeat the test, or use a printed stereo test (--randot)."
+    )
+    return VisionScore("incomplete", f"{score.summary} {advice}", score.figures)
 
 
 class CannotDrawError(Exception):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
 from calib.observers.panel import distinct, members
-from calib.observers.person import DETAILS
+from calib.observers.person import DETAIL_NAMES, DETAILS
 from calib.observers.results import DISCLAIMER, Finding, assess_screening, is_screening
 from calib.observers.summary import (
     NOT_GIVEN,
@@ -21,7 +21,6 @@ from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
 from reports import Axis, Bar, BarChart, Block, Cell, Column, Facts, Heading, Paragraph, Table
 
-_DETAIL_NAMES = dict(zip(DETAILS, ("Age", "Sex", "Occupation", "Expertise", "Correction worn"), strict=True))
 _MARK_NAMES = {
     "acuity_logmar": ("acuity", "acuity {} logMAR"),
     "colour_uv": ("colour", "colour step on screen {} in u′v′"),
@@ -45,7 +44,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     result = panel_result(
         summary, len({sha for other in others for sha in sources_of(other)} - sources_of(summary))
     )
-    blocks = list(_panel_blocks(result))
+    appendix: list[Block] = [Heading("Acuity", 2), _acuity_chart(result)] if result["acuity_logmar"] else []
     embedded: Sequence[Record] = (summary,)
     if observer_details and screenings:
         embedded, panel = screenings, members(screenings)
@@ -59,17 +58,20 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
             for index, member in enumerate(panel)
         ]
         columns = [Column("Observer", width=2), Column("Verdict", width=2), Column("Results", width=11)]
-        blocks += [Heading("Each observer", 2), Table(columns, rows)]
+        appendix += [Heading("Each observer", 2), Table(columns, rows)]
     return Contribution(
         title="Observers",
         verdict=result["verdict"],
-        headline=headline(result),
+        headline=" ".join([headline(result), *_for_page_one(result)]),
         advice=tuple(shortfall(result)),
-        blocks=(*blocks, Paragraph(" ".join([*result["notes"], DISCLAIMER]), "note")),
+        blocks=(
+            *_panel_blocks(result),
+            Paragraph(" ".join([*result["warnings"], *result["notes"], DISCLAIMER]), "note"),
+        ),
+        appendix=tuple(appendix),
         methods=_methods(result),
         results=result,
         records=(*embedded, *others),
-        warnings=(*result["warnings"], *_retests(result)),
         provenance=provenance_of(summary),
         valid_observers=result["valid"],
     )
@@ -105,25 +107,24 @@ def as_one_observer(record: Record) -> Record:
 def _one_observer(record: Record) -> Contribution:
     screening = assess_screening(record)
     person = asdict(screening.person)
-    facts = [("Observer", person["id"]), *((_DETAIL_NAMES[n], person[n] or NOT_GIVEN) for n in DETAILS)]
-    rows = [_finding_row(finding, index) for index, finding in enumerate(screening.findings)]
+    facts = [("Observer", person["id"]), *((DETAIL_NAMES[n], person[n] or NOT_GIVEN) for n in DETAILS)]
+    rows = [_finding_row(finding, index) for index, finding in enumerate(screening.standing)]
     columns = [Column("Test", width=4), Column("Verdict", width=2), Column("Result", width=9)]
     outcome = {"pass": "passed", "fail": "did not pass", "incomplete": "has not finished"}[screening.verdict]
-    advice = [f"{f.title}: {f.summary}" for f in screening.findings if f.required and f.verdict != "pass"]
+    advice = [f"{f.title}: {f.summary}" for f in screening.standing if f.required and f.verdict != "pass"]
     return Contribution(
         title="One observer",
         verdict=screening.verdict,
         headline=f"{person['id']} {outcome} the screening. This says nothing of the panel as a whole.",
-        advice=tuple(advice + ["The screening was stopped before its end."] * screening.aborted),
+        advice=tuple([*advice, "The screening was stopped before its end."] if screening.aborted else advice),
         blocks=(
             Facts([*facts, ("Profile", screening.needs.profiles[0])], columns=2),
             *([Table(columns, rows)] if rows else []),
-            Paragraph(" ".join([*screening.notes, DISCLAIMER]), "note"),
+            Paragraph(" ".join([*screening.warnings, *screening.notes, DISCLAIMER]), "note"),
         ),
         methods="",
         results=screening.to_json() | {"profiles": list(screening.needs.profiles)},
         records=(record,),
-        warnings=screening.warnings,
     )
 
 
@@ -151,11 +152,9 @@ def _panel_blocks(result: Summary) -> Iterator[Block]:
         rows = [_test_row(test, index) for index, test in enumerate(result["tests"])]
         marks = f"Pass marks, which BT.500 leaves to the lab: {_marks(result)}." if _marks(result) else ""
         yield Table(["Test", *counts, "Origin"], rows, marks)
-    if result["acuity_logmar"]:
-        yield _acuity_chart(result)
-    if result["valid"]:
+    if described := _described(result):
         yield Heading("Those who passed", 2)
-        yield Facts([(_DETAIL_NAMES[name], _listed(result["people"][name])) for name in DETAILS])
+        yield Facts(list(described.items()), columns=2)
 
 
 def _test_row(test: Summary, index: int) -> list[str | Cell]:
@@ -177,9 +176,16 @@ def _acuity_chart(result: Summary) -> BarChart:
     return BarChart("Acuity of those screened", Axis("Observers"), bars, caption=caption)
 
 
-def _retests(result: Summary) -> list[str]:
-    count = result["passed_on_retest"]
-    return [f"Observers who failed a vision test, and passed only on a retest: {count}."] * bool(count)
+def _for_page_one(result: Summary) -> Iterator[str]:
+    if retests := result["passed_on_retest"]:
+        yield f"Passed only on a retest: {retests}."
+    if result["warnings"]:
+        yield "The lab has set pass marks of its own."
+
+
+def _described(result: Summary) -> dict[str, str]:
+    people = result["people"]
+    return {DETAIL_NAMES[name]: _listed(people[name]) for name in DETAILS if set(people[name]) - {NOT_GIVEN}}
 
 
 def _listed(counts: dict[str, int]) -> str:
@@ -206,15 +212,13 @@ def _methods(result: Summary) -> str:
 
     on_screen = [_ON_SCREEN[test_id] for test_id in used({"measured", "simulated"}) if test_id in _ON_SCREEN]
     on_paper = [_ON_PAPER[test_id] for test_id in used({"typed", "imported"}) if test_id in _ON_PAPER]
-    people = {name: counts for name, counts in result["people"].items() if set(counts) - {NOT_GIVEN}}
-    described = "; ".join(
-        f"{_DETAIL_NAMES[name].lower()}: {_listed(people[name])}" for name in DETAILS if name in people
-    )
-    sentences = [
-        on_screen and f"Vision was screened on the test display: {'; '.join(on_screen)}.",
-        on_paper and f"Physical charts were used for {', '.join(on_paper)}.",
-        _marks(result) and f"The pass marks were: {_marks(result)}.",
-        f"Of {sum(result['verdicts'].values())} candidates, {result['valid']} were admitted to the panel"
-        + (f" ({described})." if described else "."),
-    ]
-    return " ".join(sentence for sentence in sentences if isinstance(sentence, str) and sentence)
+    tests = []
+    if on_screen:
+        tests.append(f"Vision was screened on the test display: {'; '.join(on_screen)}.")
+    if on_paper:
+        tests.append(f"Physical charts were used for {', '.join(on_paper)}.")
+    if marks := _marks(result):
+        tests.append(f"The pass marks were: {marks}.")
+    panel = f"Of {sum(result['verdicts'].values())} candidates, {result['valid']} were admitted to the panel."
+    described = (f"{name}: {groups}." for name, groups in _described(result).items())
+    return "\n\n".join(filter(None, [" ".join(tests), " ".join([panel, *described])]))

@@ -4,22 +4,35 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
+from pathlib import Path
 from typing import Any, Self
 
 from calib.errors import InputError
+from calib.files.names import observer_key
 from calib.observers.catalogue import DECIDING_IDS, TEST_IDS, label, vision_test
 from calib.observers.charts import STANDS_FOR, judge_chart
+from calib.observers.entries import (
+    ON_SCREEN,
+    Answered,
+    Begun,
+    Chart,
+    Earlier,
+    Ended,
+    Finished,
+    OfTest,
+    Skipped,
+)
 from calib.observers.marks import mark_queries, without_slips
 from calib.observers.person import Person
-from calib.observers.procedure import VisionScore
-from calib.observers.session import load_response, load_setting
+from calib.observers.procedure import VisionScore, unless_frames_were_dropped
 from calib.runs.outcome import Outcome, plain_check
 from calib.runs.provenance import Provenance
-from calib.runs.record import Entry, Record
+from calib.runs.record import Record, read_header
 from calib.standards.applied import own_panel
 from calib.standards.verdict import Origin, Verdict, overall
 
 KIND = "screening"
+EARLIER = "In an earlier screening:"
 DISCLAIMER = "This is a screening aid. It is not clinically validated, and its results are not a diagnosis."
 
 
@@ -82,21 +95,34 @@ class Screening:
     provenance: Provenance
     undated: bool = False
     """It was imported, and nobody stated its day."""
+    earlier: tuple[Earlier, ...] = ()
+
+    @property
+    def standing(self) -> tuple[Finding, ...]:
+        """Its own findings and, in a retest, the earlier ones for the tests that it leaves out."""
+        found = {each.id: each for each in self.findings}
+        for each in self.earlier:
+            summary = f"{EARLIER} {each.summary}"
+            if each.test not in found or found[each.test] == not_run(each.test, True):
+                found[each.test] = replace(
+                    not_run(each.test, True), verdict=each.verdict, origin=each.origin, summary=summary
+                )
+        return tuple(found[test_id] for test_id in in_order(list(found)))
 
     @property
     def verdict(self) -> Verdict:
-        return verdict_of([finding.verdict for finding in self.findings if finding.required], self.aborted)
+        return verdict_of([finding.verdict for finding in self.standing if finding.required], self.aborted)
 
     def outcome(self) -> Outcome:
         checks = [
-            plain_check(f.id, f.title, f.verdict, f.summary, required=f.required) for f in self.findings
+            plain_check(f.id, f.title, f.verdict, f.summary, required=f.required) for f in self.standing
         ]
         ended: Verdict = "incomplete" if self.aborted else "pass"
         checks.append(plain_check("finished", "Screening finished", ended, "Carry on with --resume."))
         fields = {
             "aborted": self.aborted,
             "observer": asdict(self.person),
-            "tests": [asdict(finding) for finding in self.findings],
+            "tests": [asdict(finding) for finding in self.standing],
             "notes": [*self.notes, DISCLAIMER],
         }
         return Outcome(
@@ -117,27 +143,39 @@ def is_screening(record: Record) -> bool:
     return record.kind == KIND and not record.of_type("summary")
 
 
+def observer_in(path: Path) -> str | None:
+    """The key of the id in a screening's file. Only the header is read, since the rest may be damaged."""
+    try:
+        header = read_header(path)
+    except (InputError, OSError):
+        return None
+    observer = header.get("observer")
+    is_theirs = header["kind"] == KIND and isinstance(observer, dict)
+    return observer_key(str(header["observer"].get("id"))) if is_theirs else None
+
+
 def assess_screening(record: Record) -> Screening:
     with refusing_damage(record):
         header = record.header
         needs = Needs.load(header["needs"])
-        charted = [test_id for chart in record.of_type("chart") for test_id in STANDS_FOR[chart["chart"]]]
+        charts, on_screen = record.read(Chart), record.read(*ON_SCREEN)
+        charted = [test_id for chart in charts for test_id in STANDS_FOR[chart.chart]]
         asked = [*header["tests"], *charted]
         required = {*needs.tests, *(test_id for test_id in asked if test_id in DECIDING_IDS)}
-        met = [entry["test"] for entry in record.entries if entry["type"] in ("test", "skipped")]
-        test_ids = in_order([*asked, *needs.tests, *met])
+        test_ids = in_order([*asked, *needs.tests, *(entry.test for entry in on_screen)])
         return Screening(
             Person(**header["observer"]),
             needs,
-            tuple(_finding(record, test_id, test_id in required) for test_id in test_ids),
-            aborted=not record.of_type("end"),
+            tuple(_finding(record, charts, on_screen, test_id, test_id in required) for test_id in test_ids),
+            aborted=not record.read(Finished),
             simulated=record.simulated,
             created=record.created,
             marks=without_slips(header["marks"]),
-            notes=tuple(header["notes"]),
+            notes=() if "imported_sha256" in header else tuple(header["notes"]),
             warnings=tuple(mark_queries(header["marks"])),
             provenance=Provenance.of([record]),
-            undated="imported_sha256" in header and not header.get("dated"),
+            undated=not record.is_dated,
+            earlier=tuple(record.read(Earlier)),
         )
 
 
@@ -164,36 +202,37 @@ def refusing_damage(record: Record) -> Iterator[None]:
         ) from None
 
 
-def _finding(record: Record, test_id: str, required: bool) -> Finding:
-    test = vision_test(test_id)
-    entries = [entry for entry in record.entries if entry.get("test") == test_id]
-    charts = [chart for chart in record.of_type("chart") if test_id in STANDS_FOR[chart["chart"]]]
+def _finding(
+    record: Record, charts: Sequence[Chart], on_screen: Sequence[OfTest], test_id: str, required: bool
+) -> Finding:
+    entries = [entry for entry in on_screen if entry.test == test_id]
+    own = [chart for chart in charts if test_id in STANDS_FOR[chart.chart]]
     origin: Origin | None
-    if charts:
-        outcome, origin = (
-            judge_chart(charts[-1], without_slips(record.header["marks"])),
-            charts[-1]["origin"],
-        )
-    elif not entries:
-        return not_run(test_id, required)
-    elif not (taken := [entry for entry in entries if entry["type"] != "skipped"]):
-        outcome, origin = VisionScore("incomplete", entries[-1]["reason"]), None
+    if own:
+        outcome, origin = judge_chart(own[-1], without_slips(record.header["marks"])), own[-1].origin
+    elif taken := [entry for entry in entries if not isinstance(entry, Skipped)]:
+        outcome, origin = _score(test_id, taken), "simulated" if record.simulated else "measured"
+    elif entries and isinstance(entries[-1], Skipped):
+        outcome, origin = VisionScore("incomplete", entries[-1].reason), None
     else:
-        outcome, origin = _score(test_id, taken, record), "simulated" if record.simulated else "measured"
-    return Finding(test_id, test.title, required, outcome.verdict, origin, outcome.summary, outcome.figures)
+        return not_run(test_id, required)
+    title = vision_test(test_id).title
+    return Finding(test_id, title, required, outcome.verdict, origin, outcome.summary, outcome.figures)
 
 
-def _score(test_id: str, entries: Sequence[Entry], record: Record) -> VisionScore:
-    if entries[-1]["type"] != "test_end":
+def _score(test_id: str, entries: Sequence[OfTest]) -> VisionScore:
+    begun, ended = entries[0], entries[-1]
+    if not isinstance(ended, Ended):
         cure = (
             f"Repeat it with --tests {test_id}." if test_id in TEST_IDS else "It opens every screening in 3D."
         )
         return VisionScore("incomplete", f"Stopped before its end. {cure}")
-    responses = [load_response(e) for e in entries if e["type"] == "response" and not e["practice"]]
-    if len(responses) != entries[-1]["responses"]:
-        raise ValueError(f"answers to {test_id} are missing")
-    setting = load_setting(entries[0]["setting"])
+    responses = [each.response for each in entries if isinstance(each, Answered) and not each.practice]
+    if not isinstance(begun, Begun) or len(responses) != ended.responses:
+        raise ValueError(f"entries of {test_id} are missing")
+    setting = begun.loaded()
     outcome = vision_test(test_id).score(responses, replace(setting, marks=without_slips(setting.marks)))
+    outcome = unless_frames_were_dropped(outcome, responses)
     counts = {
         "frames": sum(response.frames for response in responses),
         "dropped_frames": sum(response.dropped_frames for response in responses),

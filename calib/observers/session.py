@@ -1,21 +1,19 @@
 """One observer's screening: the order of the tests, and the entries that it leaves in the record."""
 
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, fields, replace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
 from functools import partial
-from typing import Any, Protocol
+from typing import Protocol
 
 from calib.errors import InputError
 from calib.observers.catalogue import vision_test
+from calib.observers.entries import Answered, Begun, DiscomfortNotice, Ended, Finished, OfTest, Skipped
 from calib.observers.procedure import CannotDrawError, Response, Setting, Trial, VisionTest, conduct
 from calib.observers.stereo import EYE_CHECK
-from calib.runs.record import Entry
-from patterns import SignalFormat
-from patterns.vision import Photometry
+from calib.runs.entries import RecordEntry
 
-Log = Callable[..., None]
-"""Takes an entry's type and its fields, as `RecordWriter.append` does."""
+Log = Callable[[RecordEntry], None]
 _RunTest = Callable[[VisionTest, Setting], list[Response] | None]
 
 
@@ -39,7 +37,7 @@ def run_tests(
     stereo: Setting,
     sitter: Sitter,
     log: Log,
-    earlier: Sequence[Entry] = (),
+    earlier: Sequence[OfTest] = (),
 ) -> None:
     """Run the flat tests, then the stereo ones. The record gets its `end` only if nothing stops them.
 
@@ -52,18 +50,7 @@ def run_tests(
             run(test, flat)
     if stereo_tests := [test for test in tests if test.stereo]:
         _run_stereo(stereo_tests, stereo, sitter, log, run)
-    log("end")
-
-
-def load_response(entry: Entry) -> Response:
-    return Response(**{field.name: entry[field.name] for field in fields(Response)})
-
-
-def load_setting(dump: Mapping[str, Any]) -> Setting:
-    """A setting as a `test` entry keeps it."""
-    photometry = Photometry(**{name: _tuples(value) for name, value in dump["photometry"].items()})
-    setting = Setting(**{name: _tuples(value) for name, value in dump.items()})
-    return replace(setting, format=SignalFormat(**dump["format"]), photometry=photometry)
+    log(Finished())
 
 
 def _run_stereo(
@@ -71,10 +58,10 @@ def _run_stereo(
 ) -> None:
     def skip_all(reason: str) -> None:
         for test in tests:
-            log("skipped", test=test.id, reason=reason)
+            log(Skipped(test=test.id, reason=reason))
 
     accepted = sitter.accepts_stereo()
-    log("discomfort_notice", accepted=accepted)
+    log(DiscomfortNotice(accepted=accepted))
     if not accepted:
         return skip_all("The observer chose not to view 3D.")
     responses = run(EYE_CHECK, setting)
@@ -87,23 +74,24 @@ def _run_stereo(
 
 
 def _run(
-    test: VisionTest, setting: Setting, *, sitter: Sitter, log: Log, earlier: Sequence[Entry]
+    test: VisionTest, setting: Setting, *, sitter: Sitter, log: Log, earlier: Sequence[OfTest]
 ) -> list[Response] | None:
     try:
         next(test.trials(setting), None)
     except CannotDrawError as error:
-        log("skipped", test=test.id, reason=str(error))
+        log(Skipped(test=test.id, reason=str(error)))
         return None
-    own = [entry for entry in earlier if entry.get("test") == test.id and entry["type"] != "skipped"]
-    if not own:
-        log("test", test=test.id, setting=asdict(setting))
-    elif load_setting(own[0]["setting"]) != setting:
+    own = [entry for entry in earlier if entry.test == test.id]
+    begun = next((entry for entry in own if isinstance(entry, Begun)), None)
+    if begun is None:
+        log(Begun.under(test.id, setting))
+    elif begun.loaded() != setting:
         raise InputError(
             f"{test.title} was begun with other settings, so it cannot be resumed. Give the same options as "
             "then, or start a new screening with another --out."
         )
     # The trials are a function of the seed and the answers, so the same answers lead to the same place.
-    given = deque(load_response(entry) for entry in own if entry["type"] == "response")
+    given = deque(entry.response for entry in own if isinstance(entry, Answered))
     unread: tuple[str, ...] = ()
 
     def respond(trial: Trial) -> Response:
@@ -116,18 +104,14 @@ def _run(
 
     sitter.begin(test, setting)
     responses = conduct(test, setting, respond)
-    if not any(entry["type"] == "test_end" for entry in own):
-        log("test_end", test=test.id, responses=len(responses))
+    if not any(isinstance(entry, Ended) for entry in own):
+        log(Ended(test=test.id, responses=len(responses)))
     return responses
 
 
 def _logged_response(test: VisionTest, sitter: Sitter, log: Log, trial: Trial) -> Response:
     response = sitter.respond(trial)
-    log("response", test=test.id, **asdict(response))
+    log(Answered(test=test.id, **asdict(response)))
     if trial.practice and trial.correct is not None:
         sitter.feedback(response)
     return response
-
-
-def _tuples(value: Any) -> Any:
-    return tuple(map(_tuples, value)) if isinstance(value, list) else value

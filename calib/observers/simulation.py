@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.lab.model import Lab
-from calib.observers import simulated
+from calib.observers import model_eyes
 from calib.observers.display_model import photometry_for
 from calib.observers.person import Person
 from calib.observers.plan import Plan, choose_seat, needs_of, screening_header
@@ -18,7 +18,7 @@ from calib.runs.record import Record, RecordWriter
 from calib.standards.profile import Profile
 from patterns import SignalFormat
 
-__all__ = ["simulate_panel"]
+__all__ = ["rehearsal_panel", "simulate_panel"]
 
 _STEREO_FIELD_DEG = 7.5
 _BLURRED, _COLOUR_BLIND = 4, 11
@@ -28,7 +28,7 @@ _BLURRED, _COLOUR_BLIND = 4, 11
 @dataclass
 class _SimulatedSitter:
     logmar: float
-    vision: simulated.ColourVision | None
+    vision: model_eyes.ColourVision | None
     rng: np.random.Generator
     _observer: Observer | None = None
 
@@ -36,9 +36,9 @@ class _SimulatedSitter:
         if test.stereo:
             self._observer = normal_observer(setting, self.rng)
         elif test.id == "acuity":
-            self._observer = simulated.ring_reader(setting, self.logmar, self.rng)
+            self._observer = model_eyes.ring_reader(setting, self.logmar, self.rng)
         else:
-            self._observer = simulated.plate_reader(setting, self.rng, self.vision)
+            self._observer = model_eyes.plate_reader(setting, self.rng, self.vision)
 
     def respond(self, trial: Trial) -> Response:
         assert self._observer is not None
@@ -65,35 +65,51 @@ def simulate_panel(
     while len(records) < (observers or needs.least + 3) or (
         observers is None and 0 < passed < needs.least and len(records) < 2 * needs.least
     ):
-        records.append(_screen(lab, profile, len(records) + 1, seed, also))
+        records.append(_screen(lab, profile, len(records) + 1, seed, also, "S"))
         passed += assess_screening(records[-1]).verdict == "pass"
     return records
 
 
-def _screen(lab: Lab, profile: Profile, number: int, seed: int, also: Sequence[str]) -> Record:
+def rehearsal_panel(lab: Lab, profile: Profile, count: int, seed: int = 0) -> list[Record]:
+    """The records of P01 and on, who all see normally."""
+    return [_screen(lab, profile, number, seed, (), "P", impaired=False) for number in range(1, count + 1)]
+
+
+def _screen(
+    lab: Lab,
+    profile: Profile,
+    number: int,
+    seed: int,
+    also: Sequence[str],
+    letter: str,
+    *,
+    impaired: bool = True,
+) -> Record:
     rng = np.random.default_rng([seed, number])
     needs = needs_of(profile)
-    person = _person(number, needs.experts, rng)
+    person = _person(f"{letter}{number:02}", needs.experts, rng)
     photometry, note = photometry_for(lab.display)
     # The middle of the screen, in anaglyph, holds the deciding charts whole and is quickest to draw.
     tests = tuple(in_order([*needs.tests, *also]))
     plan = Plan(lab, tests, choose_seat(lab, None, None), int(rng.integers(2**32)), photometry, "anaglyph")
     flat, stereo = plan.settings(SignalFormat(*lab.display.resolution, levels=lab.display.levels))
-    flat, stereo = simulated.centre_of(flat), simulated.centre_of(stereo, _STEREO_FIELD_DEG)
-    logmar = 0.4 if number == _BLURRED else min(float(rng.normal(-0.08, 0.05)), 0.0)
-    sitter = _SimulatedSitter(logmar, simulated.deuteranope if number == _COLOUR_BLIND else None, rng)
+    flat, stereo = model_eyes.centre_of(flat), model_eyes.centre_of(stereo, _STEREO_FIELD_DEG)
+    logmar = 0.4 if impaired and number == _BLURRED else min(float(rng.normal(-0.08, 0.05)), 0.0)
+    sitter = _SimulatedSitter(
+        logmar, model_eyes.deuteranope if impaired and number == _COLOUR_BLIND else None, rng
+    )
     header = screening_header(lab, profile, person, plan.tests, notes=[note], simulated=True, seed=plan.seed)
     with RecordWriter.in_memory(header) as writer:
-        run_tests(plan.tests, flat, stereo, sitter, writer.append)
+        run_tests(plan.tests, flat, stereo, sitter, writer.add)
         return writer.record
 
 
-def _person(number: int, expert: bool, rng: np.random.Generator) -> Person:
+def _person(observer_id: str, expert: bool, rng: np.random.Generator) -> Person:
     def one_of(words: Sequence[str]) -> str:
         return str(rng.choice(words))
 
     return Person(
-        f"S{number:02}",
+        observer_id,
         one_of(("20-29", "20-29", "30-39", "40-49")),
         one_of(("female", "male")),
         "video engineer" if expert else one_of(("student", "office worker", "teacher")),

@@ -7,7 +7,7 @@ import subprocess
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
@@ -154,6 +154,16 @@ def _load_users(path: Path) -> Font:
             "licence allows embedding; most .otf files have PostScript outlines."
         )
     return font
+
+
+def font_file_for(text: str) -> Path | None:
+    """One font that has every character of `text`: the reports' own, or else one of the system's."""
+    wanted = set(text)
+    own = Path(font_files_ttf["SourceSansPro"])
+    for path in chain([own], _system_fonts(max((char for char in wanted if char.isalpha()), default=" "))):
+        if (font := _load_if_usable(path)) and wanted <= font.widths.keys():
+            return path
+    return None
 
 
 def _system_fonts(char: str) -> Iterator[Path]:

@@ -5,7 +5,7 @@ from calib.observers.stereo.alignment import Aniseikonia, Cyclophoria, Deviation
 from calib.observers.stereo.eye_check import EyeCheck
 from calib.observers.stereo.fusion import FusionLimit, SimultaneousPerception, WorthDots
 from calib.observers.stereo.letters import BinocularAcuity
-from calib.observers.stereo.simulated import normal_observer
+from calib.observers.stereo.model_eyes import normal_observer
 from calib.observers.stereo.stereopsis import CoarseStereopsis, DynamicStereopsis, FineStereopsis
 from patterns.stereo.fusion import CROSSED, UNCROSSED
 

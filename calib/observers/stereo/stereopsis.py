@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from calib.observers.procedure import Choice, Response, Setting, Trial, Trials, VisionScore
+from calib.observers.procedure import (
+    Choice,
+    Response,
+    Setting,
+    Trial,
+    Trials,
+    VisionScore,
+    unless_frames_were_dropped,
+)
 from calib.observers.stereo.base import (
     ChoiceSeries,
     StereoVisionTest,
@@ -25,7 +33,6 @@ _LADDER_ARCSEC = (30.0, 60.0, 120.0, 240.0, 480.0)
 _RUNG = ChoiceSeries(needed=5)
 _WINGS_RUN = ChoiceSeries(needed=7)
 _DOTS_RUN = ChoiceSeries.beyond_luck(1 / len(diamonds.PLACES))
-_NOTABLE_DROPPED_SHARE = 0.1
 
 
 class CoarseStereopsis(StereoVisionTest):
@@ -96,7 +103,8 @@ class FineStereopsis(StereoVisionTest):
         mark = pass_mark(setting, self.mark_name)
         run, deciding = deciding_run(mark), those(responses, part="deciding", disparity_arcsec=mark)
         passed, right = run.passed(deciding), count_right(deciding)
-        seen = [mark] * passed + [
+        seen = [mark] if passed else []
+        seen += [
             arcsec
             for arcsec in _LADDER_ARCSEC
             if _RUNG.passed(those(responses, part="ladder", disparity_arcsec=arcsec))
@@ -162,8 +170,6 @@ class DynamicStereopsis(StereoVisionTest):
         summary = (
             f"Found the moving rectangle in {right} of {len(responses)} trials; {_DOTS_RUN.needed} are needed"
         )
-        if dropped > _NOTABLE_DROPPED_SHARE * (frames + dropped):
-            summary += f" ({100 * dropped / (frames + dropped):.0f} % of the frames were dropped)"
         figures = {
             "right": right,
             "trials": len(responses),
@@ -171,4 +177,5 @@ class DynamicStereopsis(StereoVisionTest):
             "frames": frames,
             "dropped_frames": dropped,
         }
-        return VisionScore("pass" if _DOTS_RUN.passed(responses) else "fail", f"{summary}.", figures)
+        score = VisionScore("pass" if _DOTS_RUN.passed(responses) else "fail", f"{summary}.", figures)
+        return unless_frames_were_dropped(score, responses)

@@ -9,10 +9,10 @@ from pypdf import PdfReader
 from typer.testing import CliRunner
 
 from calib.cli import app
+from calib.cli.screen_jobs import measured_display
 from calib.errors import InputError
 from calib.lab.model import load_lab
 from calib.observers.display_model import photometry_for
-from calib.qualification.baseline import measured_display
 from calib.runs.record import read_record
 from tests.calib.observers.screenings import LAB_TOML, charted, save
 from tests.support import ROOT, run_calib

@@ -11,10 +11,10 @@ import pytest
 
 from calib.lab.model import load_lab
 from calib.observers.keys import choice_keys
+from calib.observers.model_eyes import plate_reader, ring_reader
 from calib.observers.plan import Plan
 from calib.observers.procedure import CAPTION_SHARE, Response, Stimulus
 from calib.observers.session import run_tests
-from calib.observers.simulated import plate_reader, ring_reader
 from calib.observers.stereo import normal_observer
 from calib.runs.record import read_record
 from patterns import Frame, SignalFormat
@@ -148,7 +148,7 @@ def test_a_whole_3d_screening_is_passed_by_looking_at_the_screen(start, lab_file
         plan.tests,
         *plan.settings(SignalFormat(960, 720)),
         Viewer(operator),
-        lambda kind, **entry: given.extend([entry["answer"]] if kind == "response" else []),
+        lambda entry: given.extend([entry.answer] if entry.TYPE == "response" else []),
     )
     status, result = operator.finish()
     assert (status, result["verdict"], result["simulated"]) == (0, "pass", False)

@@ -42,7 +42,7 @@ def charted(observer, acuity="20/20", colour="14/14", randot=None, *, profile="b
         lab(), load_profile(profile), Person(observer, **extras.pop("details", {})), **extras
     )
     time = (datetime(2025, 1, 1, tzinfo=UTC) + timedelta(days=day)).isoformat()
-    charts = [{"type": "chart", "origin": "typed"} | chart for chart in parse_typed(acuity, colour, randot)]
+    charts = [chart.to_line() for chart in parse_typed(acuity, colour, randot)]
     entries = tuple(entry | {"time": time} for entry in (*charts, {"type": "end"}))
     return parse_record(Record(header | {"time": time}, entries).to_bytes(), observer)
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from calib.observers.acuity import Acuity, ring_trial, scales
+from calib.observers.model_eyes import centre_of, guesser, ring_reader
 from calib.observers.procedure import CannotDrawError, Response, conduct, observed, simulate
-from calib.observers.simulated import centre_of, guesser, ring_reader
 from patterns.vision import DIRECTIONS
 from tests.calib.observers.screenings import AT_3H, verdicts
 

@@ -4,6 +4,7 @@ import pytest
 from calib.errors import InputError
 from calib.observers.chart_file import read_chart_file
 from calib.observers.charts import judge_chart, parse_acuity, parse_typed
+from calib.observers.entries import Chart
 from calib.observers.person import Person, parse_detail, parse_id
 from calib.observers.plan import pass_marks
 from tests.calib.observers.screenings import lab
@@ -34,7 +35,7 @@ def read(tmp_path, text, encoding="utf-8"):
     ],
 )
 def test_acuity_as_it_is_written(text, logmar):
-    assert parse_acuity(text)["logmar"] == pytest.approx(logmar, abs=0.005)
+    assert parse_acuity(text).logmar == pytest.approx(logmar, abs=0.005)
 
 
 @pytest.mark.parametrize(
@@ -106,12 +107,12 @@ def test_the_example_file():
     assert rows[1] == (
         Person("P02", "30-39", "male", "teacher", "non-expert", "glasses"),
         (
-            {"chart": "acuity", "logmar": 0.097},
-            {"chart": "colour", "right": 13, "shown": 14},
-            {"chart": "stereo", "arcsec": 100},
+            Chart(chart="acuity", logmar=0.097),
+            Chart(chart="colour", right=13, shown=14),
+            Chart(chart="stereo", arcsec=100),
         ),
     )
-    assert rows[4][1] == ({"chart": "acuity", "logmar": -0.097},)
+    assert rows[4][1] == (Chart(chart="acuity", logmar=-0.097),)
 
 
 def test_a_european_spreadsheet_reads_the_same(tmp_path):
@@ -129,21 +130,21 @@ def test_a_workbook_is_read_from_the_sheet_that_lists_observers(tmp_path):
         sheet.append(row)
     book.save(tmp_path / "charts.xlsx")
     assert read_chart_file(tmp_path / "charts.xlsx").rows == (
-        (Person("7"), ({"chart": "acuity", "logmar": 0.301},)),
+        (Person("7"), (Chart(chart="acuity", logmar=0.301),)),
     )
 
 
 def test_a_row_of_averages_is_not_an_observer(tmp_path):
     table = read(tmp_path, "id,logmar,stereo\nP1,-1E-01,1 200\nMean,-0.1,1200\n")
     assert table.rows == (
-        (Person("P1"), ({"chart": "acuity", "logmar": -0.1}, {"chart": "stereo", "arcsec": 1200})),
+        (Person("P1"), (Chart(chart="acuity", logmar=-0.1), Chart(chart="stereo", arcsec=1200))),
     )
     assert "line 3" in table.notes[0]
 
 
 def test_names_are_not_kept_and_the_worse_of_two_acuities_stands(tmp_path):
     table = read(tmp_path, "id,Name,logMAR,Snellen\nP1,Somebody,0.2,20/20\n")
-    assert table.rows == ((Person("P1"), ({"chart": "acuity", "logmar": 0.2},)),)
+    assert table.rows == ((Person("P1"), (Chart(chart="acuity", logmar=0.2),)),)
     assert "'Name'" in table.notes[0]
 
 

@@ -7,8 +7,8 @@ from daltonlens import simulate as dalton
 from scipy.stats import binom
 
 from calib.observers.colour import PLATES, ColourVision
+from calib.observers.model_eyes import centre_of, guesser, plate_reader
 from calib.observers.procedure import CannotDrawError, Response, conduct, simulate
-from calib.observers.simulated import centre_of, guesser, plate_reader
 from patterns.vision import Photometry
 from tests.calib.observers.screenings import AT_3H, verdicts
 

@@ -103,7 +103,7 @@ def test_a_report_names_nobody_unless_asked():
     private, open_ = (contribute(records, Context(wanted)) for wanted in (False, True))
     for secret in ("Kestrel", "0.37"):
         assert secret not in repr(private)
-        assert secret in repr(open_.blocks)
+        assert secret in repr((open_.blocks, open_.appendix))
     assert private.results["verdicts"] == {"pass": 5, "fail": 1, "incomplete": 0}
     assert [line["observers"] for line in private.results["acuity_logmar"]] == [5, 0, 0, 0, 1]
 

@@ -6,7 +6,8 @@ import pytest
 
 from calib.errors import InputError
 from calib.lab.model import Seat
-from calib.observers import simulated
+from calib.observers import model_eyes
+from calib.observers.entries import ON_SCREEN
 from calib.observers.pages import Page, Views
 from calib.observers.panel import screening_verdicts
 from calib.observers.person import Person
@@ -46,7 +47,7 @@ def screened(tests, sitter, distance_m=2.055):
     plan = Plan(lab(), tests, Seat(distance_m=distance_m), 1, Photometry(), "anaglyph")
     entries = []
     settings = plan.settings(SignalFormat(1920, 1080))
-    run_tests(tests, *settings, sitter, lambda kind, **entry: entries.append({"type": kind} | entry))
+    run_tests(tests, *settings, sitter, lambda entry: entries.append(entry.to_line()))
     return replace(charted("P1", None, None, tests=tests), entries=tuple(entries))
 
 
@@ -86,7 +87,7 @@ def test_a_swap_at_the_eye_check_holds_for_the_tests():
 
 def test_a_record_that_has_lost_an_answer_is_refused():
     record = screened(("colour",), Scripted(lambda trial: trial.correct))
-    with pytest.raises(InputError, match="answers to colour are missing"):
+    with pytest.raises(InputError, match="entries of colour are missing"):
         assess_screening(replace(record, entries=record.entries[:5] + record.entries[6:]))
 
 
@@ -148,11 +149,11 @@ class Interrupted(_SimulatedSitter):
 
 def sitting(writer, answers, seed=3):
     plan = Plan(lab(), ("acuity", "colour"), lab().seats[0], seed, Photometry())
-    flat, stereo = (simulated.centre_of(each) for each in plan.settings(SignalFormat(1920, 1080)))
+    flat, stereo = (model_eyes.centre_of(each) for each in plan.settings(SignalFormat(1920, 1080)))
     sitter = Interrupted(-0.1, None, np.random.default_rng(len(writer.record.entries)))
     sitter.left = answers
     with contextlib.suppress(KeyboardInterrupt):
-        run_tests(plan.tests, flat, stereo, sitter, writer.append, writer.record.entries)
+        run_tests(plan.tests, flat, stereo, sitter, writer.add, writer.record.read(*ON_SCREEN))
     return sitter
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 
 from calib.observers.procedure import conduct, observed, simulate
-from calib.observers.stereo.simulated import extent
+from calib.observers.stereo.model_eyes import extent
 from tests.calib.observers.stereo.viewers import HALF_HD, TEST, Eyes
 
 DIOPTRE_PX = 0.01 * 3 * 540

@@ -6,7 +6,7 @@ import pytest
 from calib.observers.procedure import conduct, observed
 from calib.observers.stereo import EYE_CHECK, normal_observer
 from calib.observers.stereo.eye_check import ARROW
-from calib.observers.stereo.simulated import cropped, read_arrow, seen
+from calib.observers.stereo.model_eyes import cropped, read_arrow, seen
 from patterns import SignalFormat
 from patterns.stereo import STEREO_MODES, frame_size
 from tests.calib.observers.stereo.viewers import HALF_HD

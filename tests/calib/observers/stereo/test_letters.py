@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 
 from calib.observers.procedure import CannotDrawError, simulate
-from calib.observers.stereo.simulated import extent
+from calib.observers.stereo.model_eyes import extent
 from patterns import SignalFormat
 from tests.calib.observers.stereo.viewers import HD, TEST, Eyes
 

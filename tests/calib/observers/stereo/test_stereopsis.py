@@ -11,7 +11,7 @@ from scipy import stats
 
 from calib.observers.procedure import Response, conduct, simulate
 from calib.observers.stereo import normal_observer
-from calib.observers.stereo.simulated import extent, seen
+from calib.observers.stereo.model_eyes import extent, seen
 from patterns import SignalFormat
 from patterns.stereo import STEREO_MODES, frame_size
 from patterns.stereo.diamonds import one_eyed_chance

@@ -6,7 +6,7 @@ import numpy as np
 
 from calib.observers.procedure import Setting, simulate
 from calib.observers.stereo import TESTS
-from calib.observers.stereo.simulated import circle_places, cropped, patches, seen
+from calib.observers.stereo.model_eyes import circle_places, cropped, patches, seen
 from calib.observers.stereo.stereopsis import PLACE, PLACE_OR_NONE
 from patterns import SignalFormat
 
