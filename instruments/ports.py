@@ -72,7 +72,9 @@ def list_ports() -> list[PortInfo]:
 
 class SerialPort:
     def __init__(self, name: str, line: Line) -> None:
-        if os.path.realpath(name).startswith("/dev/pts/"):
+        # Only a path is resolved: Windows would open COM1 to do so, and a URL has no links.
+        self._device = os.path.realpath(name) if sys.platform != "win32" and "://" not in name else name
+        if self._device.startswith("/dev/pts/"):
             # A pseudo-terminal, such as socat makes, has no framing and refuses to be given one.
             line = Line(line.baud)
         try:
@@ -92,7 +94,6 @@ class SerialPort:
             raise PortError(explain_open_failure(name, error, sys.platform)) from error
         except ValueError as error:
             raise MeterChoiceError(f"{name}: {error}. `calib meters` lists the ports.") from error
-        self._device = os.path.realpath(name) if name.startswith("/") else name
         ports_in_use.add(self._device)
 
     def send(self, data: bytes) -> None:

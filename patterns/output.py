@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 from patterns.patches import Scene
+from patterns.probe import Capture
 from patterns.signal import Codes, Frame, SignalFormat
 
 
@@ -53,7 +54,7 @@ class Output(ABC):
         """Whether something is known to hide the picture, such as a dialog or a screen saver."""
         return False
 
-    def capture(self) -> Codes | None:
+    def capture(self) -> Capture | None:
         """What the desktop holds for this screen, or None where it does not give that back."""
         return None
 

@@ -17,6 +17,8 @@ from calib.clips.pixels import Frame, depth_of, has_luma_plane, is_rgb, luma_of,
 from calib.errors import InputError
 
 _STILL_FORMATS = ("image2", "ico", "gif", "apng")
+_ANY_TAGS = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
+"""PyAV 18, the last for Python 3.11, must be told to open a file whose tags are not UTF-8."""
 _NOT_CLIPS = {"tty", "bin", "xbin", "adf", "idf", "hls", "dash", "concat", "imf", "sdp"}
 """ffmpeg shows text files as pictures, and follows playlists to other files."""
 _DAMAGE_CURE = "Copy or make it again."
@@ -61,7 +63,8 @@ class Clip:
         if self.large:
             gc.collect()  # PyAV's objects refer to each other, which keeps the last decoder's pictures alive
         with self._opened() as (container, stream):
-            stream.thread_type, stream.thread_count = "AUTO", threads or (2 if self.large else core_count())
+            decoder = stream.codec_context
+            decoder.thread_type, decoder.thread_count = "AUTO", threads or (2 if self.large else core_count())
             try:
                 for picture in self._checked(container, stream, conceal):
                     count += 1
@@ -119,8 +122,8 @@ class Clip:
                     file,
                     format="rawvideo" if options else None,
                     options=limits | options,
-                    metadata_errors="replace",
                     buffer_size=2**18,
+                    **_ANY_TAGS,
                 )
             except (av.FFmpegError, OSError):
                 raise self._unreadable() from None

@@ -94,6 +94,9 @@ class MpvConnection:
     def _fail_dead(self) -> NoReturn:
         with self._ending:
             status = self.process.end(_LEAVING_S)
+            if status == 0 and self._failure is None:
+                # Somebody told it to quit, as Cmd-Q does by way of macOS's menu.
+                raise KeyboardInterrupt
             how = f"signal {-status}" if status < 0 else f"status {status}"
             self._failure = self._failure or (
                 f"mpv ended unexpectedly ({how}).{self.process.last_words()} "

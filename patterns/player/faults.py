@@ -1,6 +1,6 @@
 """Naming what in mpv's settings changes the picture, each with its cure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,12 +13,12 @@ Effect = Literal["changes", "corrects", "none"]
 CORRECTIONS = {"icc-profile": "", "icc-profile-auto": "no", "lut": "", "image-lut": "", "target-lut": ""}
 """The options that correct colour, with the values that switch them off."""
 _LUTS = ("lut", "image-lut", "target-lut")
-_EXACT_DRIVERS = ("gpu", "gpu-next")
+_EXACT_DRIVERS = ("gpu", "gpu-next", "libmpv")
 
 _REMOVE = "Remove that from the player's settings."
 _EIGHT_BIT_RANGE = (
-    "With vo=gpu, mpv scales limited levels as for 8 bits, so white is code 943 of 10 bits, not 940. "
-    "For exact codes put vo=gpu-next in the player's settings."
+    "mpv scales limited levels as for 8 bits, so white is code 943 of 10 bits, not 940. "
+    "Put vo=gpu-next in the player's settings."
 )
 # These act on clips even where a still shows nothing of them.
 _ALWAYS: dict[str, tuple[str, tuple[str, ...]]] = {
@@ -67,11 +67,13 @@ _SUSPECTS: dict[str, tuple[str, tuple[str, ...]]] = {
         ("target-trc", "target-prim", "target-gamut", "target-peak", "tone-mapping", "inverse-tone-mapping"),
     ),
     "dropping": ("may drop frames in another way", ("framedrop",)),
+    "precision": ("works with less precision", ("fbo-format",)),
     "dither": ("dithers the picture", ("dither-depth", "temporal-dither")),
     "text": ("may draw over the picture", ("osd-level", "osc", "osd-msg1", "osd-playing-msg", "sub-files")),
 }
 _MPV_DEFAULTS = {
     "video-unscaled": "no",
+    "fbo-format": "auto",
     "osd-level": "1",
     "osc": "yes",
     "sid": "auto",
@@ -92,21 +94,23 @@ class PlayerFault:
 
 
 def name_faults(
-    facts: PlayerFacts, settings: PlayerSettings, bits: int, differs: str | None
+    facts: PlayerFacts, settings: PlayerSettings, ours: Mapping[str, str], differs: str | None, bits: int = 8
 ) -> tuple[PlayerFault, ...]:
-    """`differs` says how the picture that came back, with no colour correction, differs from that sent."""
-    ours = settings.defaults()
+    """`differs` says how the picture that came back, with no colour correction, differs from that sent.
+
+    `ours` are the options that calib itself set.
+    """
     theirs = {name: value for name, value in _MPV_DEFAULTS.items() if name in ours} | facts.settings
     theirs = {name: value for name, value in theirs.items() if value != ours.get(name)}
-    faults = [*_driver(facts), *_levels(theirs, settings), *_corrections(theirs, facts.driver)]
+    faults = [*_driver(facts.driver, theirs), *_levels(theirs, settings), *_corrections(theirs, facts.driver)]
     for kind, (action, names) in _ALWAYS.items():
         if listed := _listed(theirs, names):
             faults.append(PlayerFault(kind, "changes", f"mpv {action} ({listed}). {_REMOVE}"))
     if listed := ", ".join(name.removeprefix(CONDITIONAL) for name in theirs if name.startswith(CONDITIONAL)):
         text = f"mpv applies a profile to some clips only ({listed}), so patterns cannot stand for them."
         faults.append(PlayerFault("profile", "changes", f"{text} {_REMOVE}"))
-    if (facts.driver, bits, settings.levels) == ("gpu", 10, "limited"):
-        faults.append(PlayerFault("rounding", "none", _EIGHT_BIT_RANGE))
+    if facts.driver != "gpu-next" and (bits, settings.levels) == (10, "limited"):
+        faults.append(PlayerFault("rounding", "changes", _EIGHT_BIT_RANGE))
     explained = any(fault.effect == "changes" for fault in faults)
     for kind, (action, names) in _SUSPECTS.items():
         if listed := _listed(theirs, names):
@@ -124,17 +128,14 @@ def _listed(settings: dict[str, str], names: tuple[str, ...]) -> str:
     return ", ".join(f"{name}={settings[name]}" for name in names if name in settings)
 
 
-def _driver(facts: PlayerFacts) -> Iterator[PlayerFault]:
-    first = facts.settings.get("vo", "").partition(",")[0]
-    if facts.driver not in _EXACT_DRIVERS:
+def _driver(driver: str, theirs: dict[str, str]) -> Iterator[PlayerFault]:
+    if driver not in _EXACT_DRIVERS:
+        cure = "Take vo out of the player's settings" if "vo" in theirs else "Install the video card's driver"
         text = (
-            f"mpv draws with the fall-back driver vo={facts.driver}, which converts colours in its own way "
-            "and may ignore the levels. Set vo=gpu, and install the video card's driver."
+            f"mpv draws with the fall-back driver vo={driver}, which converts colours in its own way "
+            f"and may ignore the levels. {cure}."
         )
         yield PlayerFault("driver", "changes", text)
-    elif first and first != facts.driver:
-        text = f"mpv could not use vo={first}, and took the fall-back driver {facts.driver}. Name that alone."
-        yield PlayerFault("driver", "none", text)
 
 
 def _levels(theirs: dict[str, str], settings: PlayerSettings) -> Iterator[PlayerFault]:

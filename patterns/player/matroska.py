@@ -1,7 +1,7 @@
 """Pictures as uncompressed Y'CbCr 4:4:4 in Matroska, tagged as a clip is. No encoder is needed.
 
-The video is limited range, as clips are, and two bits deeper than the picture, so that every R'G'B' code
-comes back exactly from mpv's own conversion.
+The video is limited range, as clips are, and 12 bits deep. Every 8-bit R'G'B' code then comes back exactly
+from mpv's own conversion, even where that works in half floats.
 """
 
 import struct
@@ -19,20 +19,17 @@ from patterns.signal import Codes, Frame, SignalFormat
 
 _CODE_POINTS = {"sdr": (1, 1, 1), "pq": (9, 16, 9), "hlg": (9, 18, 9)}
 """Matrix, transfer and primaries, by ITU-T H.273."""
+_VIDEO_BITS = 12
 _BAND_ROWS = 32
 _TICK_NS = 1000
 _SEGMENT_OF_UNKNOWN_SIZE = bytes.fromhex("18538067 01ffffffffffffff")
-
-
-def video_bits(format: SignalFormat) -> int:
-    return format.bits + 2
 
 
 def to_ycbcr(codes: ArrayLike, format: SignalFormat) -> Codes:
     """R'G'B' codes, along the last axis, as Y'CbCr (BT.709 §3, BT.2100 Tables 6 and 9)."""
     red, _, blue = weights = np.array(LUMA_WEIGHTS[format.transfer])
     to_cb, to_cr = ((0, 0, 1) - weights) / (2 * (1 - blue)), ((1, 0, 0) - weights) / (2 * (1 - red))
-    scale = 1 << (video_bits(format) - 8)
+    scale = 1 << (_VIDEO_BITS - 8)
     matrix = scale * np.array([219 * weights, 224 * to_cb, 224 * to_cr]).T
     signal = (np.asarray(codes, np.float64) - format.black_code) / (format.white_code - format.black_code)
     values = signal @ matrix + (scale * np.array([16, 128, 128]) + 0.5)
@@ -68,7 +65,7 @@ def write_matroska(path: Path, frames: Iterable[Codes], format: SignalFormat, ra
 def _header(format: SignalFormat, rate_hz: Fraction) -> bytes:
     matrix, transfer, primaries = _CODE_POINTS[format.transfer]
     colour = _elements({0x55B1: matrix, 0x55B9: 1, 0x55BA: transfer, 0x55BB: primaries})  # range 1: limited
-    planar_444 = b"Y3\x00" + bytes([video_bits(format)])
+    planar_444 = b"Y3\x00" + bytes([_VIDEO_BITS])
     video = _elements({0xB0: format.width, 0xBA: format.height, 0x2EB524: planar_444, 0x55B0: colour})
     track = {0xD7: 1, 0x73C5: 1, 0x83: 1, 0x23E383: round(10**9 / rate_hz)}
     return (

@@ -13,7 +13,7 @@ from patterns.player.connection import MpvConnection
 from patterns.player.events import KEY_BINDINGS, OWN_OBSERVER, Inbox
 from patterns.player.placing import Placement
 from patterns.player.player import Player, PlayerFacts
-from patterns.player.process import find_mpv
+from patterns.player.process import complaints_in, find_mpv, install_advice, offered_options
 from patterns.player.settings import PlayerSettings, effective_settings, settings_hash
 from patterns.signal import SignalFormat
 from patterns.window.opening import choose_screen, connect_desktop
@@ -22,6 +22,7 @@ PATIENCE_S = 15.0
 """mpv is taken to hang when it is silent for this long."""
 
 _BAD_SETTING = re.compile(r"Error parsing|:\d+: |Unknown profile|Can't open|Too many errors")
+_BAD_ARGUMENT = re.compile(r"Setting commandline option --(?!include=)(\S+) failed")
 
 
 def open_player(
@@ -42,22 +43,23 @@ def open_player(
         folder = Path(resources.enter_context(scratch))
         bindings = folder / "input.conf"
         bindings.write_text(KEY_BINDINGS, encoding="utf-8")
-        command = [
-            program,
-            *settings.arguments({"input-conf": str(bindings), **placement.options(), **(overrides or {})}),
-        ]
+        offered, bits = offered_options(program), desktop.depth(placement.wanted)
+        defaults = settings.defaults(offered, bits)
+        of_this_run = {"input-conf": str(bindings), **placement.options(), **(overrides or {})}
+        command = [program, *settings.arguments(defaults, offered, of_this_run)]
         inbox = Inbox()
-        connection = resources.enter_context(closing(MpvConnection(command, folder, patience_s, inbox.take)))
         try:
+            connection = MpvConnection(command, folder, patience_s, inbox.take)
+            resources.callback(connection.close)
             _await_window(connection)
         finally:
-            _refuse_bad_settings(connection, settings)
+            _refuse_bad_settings(complaints_in(folder), settings)
         connection.ask([["observe_property", OWN_OBSERVER, "eof-reached"]])
         placement.settle()
         facts = _facts(connection, placement)
         desktop.keep_awake()
         format = SignalFormat(*facts.size, 8, settings.levels, settings.transfer)
-        return Player(connection, inbox, placement, format, facts, folder, resources.pop_all())
+        return Player(connection, inbox, placement, format, facts, settings, defaults, resources.pop_all())
 
 
 def _get(connection: MpvConnection, name: str) -> Any:
@@ -75,9 +77,14 @@ def _await_window(connection: MpvConnection) -> None:
         time.sleep(0.02)
 
 
-def _refuse_bad_settings(connection: MpvConnection, settings: PlayerSettings) -> None:
+def _refuse_bad_settings(complaints: list[str], settings: PlayerSettings) -> None:
     """mpv passes over a line that it cannot read, so the lab would not get what it believes it has set."""
-    lines = [line for line in connection.process.complaints() if _BAD_SETTING.search(line)]
+    if ours := next(filter(None, map(_BAD_ARGUMENT.search, complaints)), None):
+        raise PlayerError(
+            f"This mpv does not have {ours[1]}, which calib itself needs. It is older than 0.35, or was "
+            f"built without a part. Use a full build. {install_advice()}"
+        )
+    lines = [line for line in complaints if _BAD_SETTING.search(line)]
     if settings.config and lines:
         said = " ".join(list(dict.fromkeys(lines))[:3]).rstrip(".")
         raise PatternError(

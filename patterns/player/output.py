@@ -25,11 +25,6 @@ from patterns.window.opening import describe_screen
 
 _TEXT_OVERLAY = 0
 _VIDEO_PARAMETERS = ("pixelformat", "colormatrix", "colorlevels", "primaries", "gamma")
-_HDR_CURES = (
-    "To signal HDR, mpv needs version 0.38 or later and a desktop in HDR mode, on Windows or Wayland. "
-    "Otherwise force the display into that mode in its own menu, and put hdr_mode_forced = true under "
-    "[declarations] in the lab file; or send flat patches through Resolve."
-)
 
 
 @dataclass(frozen=True)
@@ -158,11 +153,13 @@ def _start(
 
 
 def _depth(player: Player) -> int:
-    """mpv tells the depth that it draws at from version 0.38 on. On X11 the server's own depth decides."""
-    if depth := player.placement.desktop.fixed_depth():
-        return depth
-    drawn = str(player.get("video-target-params/pixelformat", ""))
-    return 10 if "10" in drawn or "16" in drawn else 8
+    """The desktop's. To signal HDR, though, mpv draws on a surface that the desktop may not tell of."""
+    place = player.placement
+    if player.settings.signals_hdr and player.facts.driver == "gpu-next":
+        surface = str(player.get("video-target-params/pixelformat", ""))
+        if "10" in surface or "16" in surface:
+            return 10
+    return place.desktop.depth(place.screen)
 
 
 def _read_back(player: Player, picture: tuple[int, int] | None) -> list[ReadBack]:
@@ -174,28 +171,20 @@ def _read_back(player: Player, picture: tuple[int, int] | None) -> list[ReadBack
 
 
 def _inspect(player: Player, settings: PlayerSettings, readings: list[ReadBack]) -> PlayerReport:
-    differs = next(filter(None, map(ReadBack.difference, readings)), None)
+    differs = next((it.difference for it in readings if it.difference), None)
     if settings.transfer != "sdr":
-        _require_hdr(player, settings, differs if readings else "its picture cannot be read back")
+        _refuse_changed_hdr(settings, differs if readings else "its picture cannot be read back")
     parameters: dict[str, Any] = player.get("video-params", {})
     return PlayerReport(
         player.facts,
         {name: str(parameters[name]) for name in _VIDEO_PARAMETERS if name in parameters},
         max((it.largest_error for it in readings), default=None),
-        name_faults(player.facts, settings, player.format.bits, differs),
+        name_faults(player.facts, settings, player.defaults, differs, player.format.bits),
     )
 
 
-def _require_hdr(player: Player, settings: PlayerSettings, differs: str | None) -> None:
+def _refuse_changed_hdr(settings: PlayerSettings, differs: str | None) -> None:
     name = settings.transfer.upper()
-    if not settings.hdr_mode_forced:
-        # Told a transfer outright, mpv encodes in it whether or not the display has been told.
-        sent = None if "target-trc" in player.facts.settings else player.get("video-target-params/gamma")
-        if sent != settings.transfer:
-            raise PatternError(
-                f"mpv {player.facts.version} cannot signal {name} here, so it would tone-map the patterns, "
-                f"or the display would take them for SDR. {_HDR_CURES}"
-            )
     if differs:
         raise PatternError(
             f"mpv tone-maps or changes {name} instead of passing it on: {differs}. Remove tone mapping and "

@@ -7,6 +7,7 @@ import time
 from patterns.window.desktop import Desktop, Screen
 
 _PLACING_TIME_S = 3.0
+_MOVING_TIME_S = 0.5
 
 
 class Placement:
@@ -27,7 +28,7 @@ class Placement:
 
     def settle(self) -> None:
         """Give the window manager time to make the window fill the screen."""
-        deadline = time.monotonic() + _PLACING_TIME_S
+        deadline, next_move_s = time.monotonic() + _PLACING_TIME_S, 0.0
         while self.desktop.finds_windows:
             self._window = self._window or self.desktop.find_window(self._title)
             if self._window:
@@ -36,6 +37,10 @@ class Placement:
                 screens = (self.wanted, *self.desktop.screens())
                 self.screen = next((it for it in screens if it.holds(*middle)), self.wanted)
                 self.fills = box == self.screen.box
+                if box != self.wanted.box and time.monotonic() > next_move_s:
+                    # Versions of mpv number the screens in different ways, and may not know of this one.
+                    self.desktop.fill_with(self._window, self.wanted)
+                    next_move_s = time.monotonic() + _MOVING_TIME_S
             if (self.fills and self.screen == self.wanted) or time.monotonic() > deadline:
                 break
             time.sleep(0.02)

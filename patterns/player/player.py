@@ -19,9 +19,11 @@ from patterns.player.connection import MpvConnection, Request
 from patterns.player.events import CALLERS_OBSERVER, Inbox, PlayerEvent
 from patterns.player.matroska import planes_of, write_matroska
 from patterns.player.placing import Placement
+from patterns.player.settings import PlayerSettings
 from patterns.signal import Frame, SignalFormat
 
 _HEARTBEAT_S = 1.0
+_STEPS = ("frame-step", "frame-back-step")
 _STILL_RATE_HZ = Fraction(25)
 
 
@@ -58,22 +60,28 @@ class Player:
         placement: Placement,
         format: SignalFormat,
         facts: PlayerFacts,
-        folder: Path,
+        settings: PlayerSettings,
+        defaults: Mapping[str, str],
         resources: ExitStack,
     ) -> None:
         self.format, self.facts, self.placement = format, facts, placement
         self.screen, self.size = placement.screen, facts.size
         self.process = connection.process
-        self.folder = folder
+        self.settings, self.defaults = settings, defaults
+        """What was wished for, and the options that calib gave mpv for it."""
+        self.folder = connection.process.folder
         """For scratch files. It is removed with the player."""
         self._connection, self._inbox, self._resources = connection, inbox, resources
         self._numbers = itertools.count()
         self._still: Path | None = None
         self._beat_s = self._moved_s = time.monotonic()
         self._position_s: float | None = None
+        self._should_play = False
 
     def command(self, *words: object, **named: object) -> Any:
         """Run one of mpv's commands. Its arguments are given either in order or by name."""
+        if words[:2] == ("set_property", "pause") or words[0] in _STEPS:
+            self._should_play = words[2:] == (False,)
         return self._run({"name": words[0], **named} if named else words, " ".join(map(str, words)))
 
     def get(self, name: str, default: Any = None) -> Any:
@@ -138,14 +146,6 @@ class Player:
         self._moved_s = time.monotonic()
         self.set("pause", False)
 
-    def set_background(self, signal: float) -> None:
-        """The grey around a clip that is smaller than the screen. mpv applies no levels to it."""
-        level = self.format.code(signal) / self.format.max_code
-        code = round(255 * level)
-        # The option was renamed in mpv 0.38.
-        name = "background" if self.get("background-color") is None else "background-color"
-        self.set(name, f"#{code:02X}{code:02X}{code:02X}")
-
     def overlay(self, number: int, bgra: NDArray[np.uint8], left: int = 0, top: int = 0) -> None:
         """Lay codes over the video until they are removed. Colours are premultiplied by alpha."""
         height, width = bgra.shape[:2]
@@ -191,13 +191,19 @@ class Player:
                 return None
 
     def check_alive(self) -> None:
-        """Raise if mpv has died, does not answer, or has stopped moving in a clip."""
+        """Raise if mpv has died, does not answer, or has stopped moving in a clip.
+
+        A clip that something else has paused, such as the system's own menu, is started again. It then lasts
+        too long, which its caller sees.
+        """
         # To give its passes, mpv must ask the thread that draws.
-        names = ("pause", "idle-active", "time-pos", "vo-passes")
+        names = ("pause", "idle-active", "time-pos", "eof-reached", "vo-passes")
         replies = self._connection.ask([["get_property", name] for name in names])
-        paused, idle, position_s, _ = (reply.get("data") for reply in replies)
+        paused, idle, position_s, ended, _ = (reply.get("data") for reply in replies)
         self._beat_s = time.monotonic()
-        if paused or idle or position_s != self._position_s:
+        if paused and self._should_play and ended is False:
+            self.resume()
+        elif paused or idle or position_s != self._position_s:
             self._moved_s, self._position_s = self._beat_s, position_s
         elif self._beat_s - self._moved_s > self._connection.patience_s:
             self._connection.fail_hung("show the next frame")

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from patterns.errors import PatternError, PlayerError
@@ -18,7 +19,9 @@ _INSTALL = {
     "darwin": "Install it with 'brew install mpv'",
 }
 _INSTALL_ON_LINUX = "Install it with 'sudo apt install mpv' (Debian and Ubuntu) or 'sudo dnf install mpv'"
+_LOG_NAME = "mpv.log"
 _LOG_LINES = 4
+_LISTING_S = 60
 _OLD_OPTION = re.compile(r"(?:Warning: o|O)ption --(\S+) (was replaced|was removed|is deprecated)")
 """What mpv prints when calib asks for the value of every option."""
 
@@ -32,6 +35,21 @@ def find_mpv() -> str:
     if program := shutil.which("mpv.exe" if sys.platform == "win32" else "mpv"):
         return program
     raise PatternError(f"The player mpv is not on the PATH. {install_advice()}")
+
+
+@cache
+def offered_options(program: str) -> frozenset[str]:
+    """The options that this mpv has, which depend on its build as well as on its version."""
+    try:
+        listing = subprocess.run(
+            [program, "--no-config", "--list-options"],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_LISTING_S,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise PlayerError(f"{program} cannot be started: {error}. {install_advice()}") from error
+    return frozenset(re.findall(r"^ --(\S+) +(?!removed)\S", listing.stdout.decode(errors="replace"), re.M))
 
 
 if sys.platform == "win32":
@@ -85,15 +103,28 @@ else:
             self._shell.communicate()
 
 
+def complaints_in(folder: Path) -> list[str]:
+    """The warnings and errors that the mpv of this folder has printed, even if it has ended."""
+    return [line for line in _printed_in(folder) if not _OLD_OPTION.match(line)]
+
+
+def _printed_in(folder: Path) -> list[str]:
+    try:
+        text = (folder / _LOG_NAME).read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return []
+    return [line.strip() for line in text.splitlines() if line.strip()]
+
+
 class MpvProcess:
     """In a session of its own, so that Ctrl-C in the terminal reaches calib alone."""
 
     def __init__(self, command: Sequence[str], inherited: Sequence[int], folder: Path) -> None:
-        self._log = folder / "mpv.log"
+        self.folder = folder
         self._guard: _Guard | None = None
         self._child: subprocess.Popen[bytes] | None = None
         try:
-            with self._log.open("wb") as log:
+            with (folder / _LOG_NAME).open("wb") as log:
                 self._child = subprocess.Popen(
                     command,
                     stdin=subprocess.DEVNULL,
@@ -127,19 +158,12 @@ class MpvProcess:
 
     def complaints(self) -> list[str]:
         """The warnings and errors that mpv has printed so far."""
-        return [line for line in self._printed() if not _OLD_OPTION.match(line)]
+        return complaints_in(self.folder)
 
     def old_names(self) -> set[str]:
         """Of the options that were asked for, those that are only old names of others."""
-        notes = filter(None, map(_OLD_OPTION.match, self._printed()))
+        notes = filter(None, map(_OLD_OPTION.match, _printed_in(self.folder)))
         return {note[1] for note in notes if note[2] == "was replaced"}
-
-    def _printed(self) -> list[str]:
-        try:
-            text = self._log.read_text(encoding="utf-8", errors="replace")
-        except OSError:
-            return []
-        return [line.strip() for line in text.splitlines() if line.strip()]
 
     def last_words(self, since: int = 0) -> str:
         lines = list(dict.fromkeys(self.complaints()[since:]))[-_LOG_LINES:]

@@ -5,7 +5,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,22 +17,30 @@ from patterns.signal import Levels, Transfer
 _MOST_CONFIG_BYTES = 1_000_000
 _INCLUDE = re.compile(r"""^\s*(?:--)?include\s*=\s*["']?([^%"'#\s][^"'#\r\n]*?)["']?\s*(?:#.*)?$""", re.M)
 _VULKAN = re.compile(r"^\s*(?:--)?gpu-api\s*=\W*vulkan", re.M)
+_LUT = re.compile(r"^\s*(?:--)?(?:image-|target-)?lut\s*=", re.M)
 CONDITIONAL = "profile "
 """In the settings, the start of the name of a profile that mpv applies to some clips only."""
 
 _EXACT = {
-    "vo": "gpu",
     "video-unscaled": "yes",
     "dither-depth": "no",
+    "fbo-format": "rgba16",  # half floats, mpv's own choice, move one colour in fifty by a code
     "hwdec": "no",
     "scale": "bilinear",
     "osd-level": "0",
     "osd-bar": "no",
     "sid": "no",
     "sub-auto": "no",
+    "aid": "no",
     "audio-file-auto": "no",
 }
-_DRIVING = {
+_WITH_LUA = {"osc": "no", "ytdl": "no", "load-stats-overlay": "no"}
+BLIND = {"force-media-title": "calib", "input-media-keys": "no", "media-controls": "no"}
+"""Windows and macOS would show the clip's name among their media controls, and let those pause it."""
+_OPTIONAL = {*_WITH_LUA, "media-controls", "target-colorspace-hint-mode", "target-contrast"}
+"""An mpv that lacks one of these lacks what it would switch off, too."""
+_DRIVING = BLIND | {
+    "use-filedir-conf": "no",
     "idle": "yes",
     "force-window": "yes",
     "keep-open": "always",
@@ -62,7 +70,6 @@ _DRIVING = {
     "screenshot-high-bit-depth": "no",
     "screenshot-sw": "no",
 }
-_WITH_LUA = {"osc": "no", "ytdl": "no", "load-stats-overlay": "no"}
 _OF_THIS_RUN = {
     *("config", "include", "input-conf", "input-ipc-client", "title", "geometry", "pause", "profile"),
     *("screen", "fs-screen", "screen-name", "fs-screen-name", "native-fs", "window-scale", "log-file"),
@@ -80,24 +87,47 @@ class PlayerSettings:
     hdr_mode_forced: bool = False
     """The display has been put into its HDR mode by hand, so mpv need only pass the codes on."""
 
-    def defaults(self) -> dict[str, str]:
+    @property
+    def signals_hdr(self) -> bool:
+        return self.transfer != "sdr" and not self.hdr_mode_forced
+
+    def defaults(self, offered: Collection[str], desktop_bits: int = 8) -> dict[str, str]:
+        """What calib sets where the lab does not, for an mpv that has the options `offered`."""
         on_linux = self._for_linux() if sys.platform == "linux" else {}
-        return _EXACT | on_linux | _WITH_LUA | self._for_hdr() | {"video-output-levels": self.levels}
+        chosen = {"vo": self._driver(desktop_bits), "video-output-levels": self.levels}
+        return usable(_EXACT | chosen | on_linux | _WITH_LUA | self._for_hdr(), offered)
+
+    def arguments(
+        self, defaults: Mapping[str, str], offered: Collection[str], of_this_run: Mapping[str, str]
+    ) -> list[str]:
+        """mpv takes its options in order, so a later one wins."""
+        lab = {"include": str(self.config.absolute())} if self.config else {}
+        groups = (defaults, lab, usable(_DRIVING, offered), of_this_run)
+        return ["--no-config", *(f"--{name}={value}" for group in groups for name, value in group.items())]
+
+    def _driver(self, desktop_bits: int) -> str:
+        """vo=gpu ignores a LUT, cannot signal HDR, and at 10 bits sends limited white as 943, not 940."""
+        has_lut = any(map(_LUT.search, self._config_texts()))
+        needs_next = has_lut or self.signals_hdr or (desktop_bits > 8 and self.levels == "limited")
+        driver = "gpu-next" if needs_next else "gpu"
+        # A macOS build without Vulkan has only libmpv, which draws as vo=gpu does.
+        return f"{driver},libmpv" if sys.platform == "darwin" else driver
 
     def _for_hdr(self) -> dict[str, str]:
         if self.transfer == "sdr":
             return {}
-        unmapped = {"tone-mapping": "clip", "hdr-compute-peak": "no", "screenshot-tag-colorspace": "yes"}
-        if not self.hdr_mode_forced:
-            return unmapped | {"vo": "gpu-next", "target-colorspace-hint": "yes"}
-        peak = "10000" if self.transfer == "pq" else "1000"
-        return unmapped | {"target-trc": self.transfer, "target-prim": "bt.2020", "target-peak": peak}
-
-    def arguments(self, of_this_run: Mapping[str, str]) -> list[str]:
-        """mpv takes its options in order, so a later one wins."""
-        lab = {"include": str(self.config.absolute())} if self.config else {}
-        groups = (self.defaults(), lab, _DRIVING, of_this_run)
-        return ["--no-config", *(f"--{name}={value}" for group in groups for name, value in group.items())]
+        unmapped = {
+            "tone-mapping": "clip",
+            "hdr-compute-peak": "no",
+            "target-peak": "10000" if self.transfer == "pq" else "1000",
+            "screenshot-tag-colorspace": "yes",
+        }
+        if self.hdr_mode_forced:
+            return unmapped | {"target-trc": self.transfer, "target-prim": "bt.2020"}
+        # Left alone, mpv fits the picture to the peak and the black that the display reports.
+        as_coded = {"target-contrast": "inf"} if self.transfer == "pq" else {}
+        hinted = {"target-colorspace-hint": "yes", "target-colorspace-hint-mode": "source"}
+        return unmapped | as_coded | hinted
 
     def check_config(self) -> None:
         """Refuse what mpv would pass over in silence: a file that it cannot open or read."""
@@ -117,6 +147,11 @@ class PlayerSettings:
         """Left to choose, mpv might open a screen other than the one that calib has looked at."""
         vulkan = any(map(_VULKAN.search, self._config_texts()))
         return {"gpu-context": "x11vk" if vulkan else "x11egl", "gpu-sw": "yes"}
+
+
+def usable(options: Mapping[str, str], offered: Collection[str]) -> dict[str, str]:
+    """Without those that this mpv lacks and can do without."""
+    return {name: value for name, value in options.items() if name in offered or name not in _OPTIONAL}
 
 
 def _config_text(path: Path) -> str:
@@ -156,6 +191,9 @@ def effective_settings(connection: MpvConnection) -> dict[str, str]:
         if (value["data"] or None) != (default.get("data") or None):
             files = name in _NAMING_FILES
             found[name] = ", ".join(_files(connection, value["data"])) if files else _text(value["data"])
+    # A picture test is silent, so for sound the settings list the exception: any track but none.
+    if (track := found.pop("aid", "auto")) != "no":
+        found["aid"] = track
     for profile in connection.ask([["get_property", "profile-list"]])[0].get("data", []):
         if profile.get("profile-cond") or profile["name"].startswith(("extension.", "protocol.")):
             options = (f"{it['key']}={it['value']}" for it in profile.get("options", []))

@@ -9,14 +9,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from patterns.signal import Codes
+from patterns.probe import Capture
 
 GammaTable = Literal["linear", "modified", "unknown"]
 Box = tuple[int, int, int, int]
 """Left, top, width and height, in the desktop's own coordinates."""
-
-EDGE_SHARE = 0.03
-"""Other windows may overlap this much of each edge, where the shadow of one on the next screen falls."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +102,9 @@ class Desktop(ABC):
     def focus(self, handle: int) -> None:  # noqa: B027 - elsewhere a new window takes the keyboard itself
         """Give the keyboard to a window that `find_window` has found."""
 
+    def fill_with(self, handle: int, screen: Screen) -> None:  # noqa: B027 - only on X11 can mpv miss
+        """Move a full-screen window that `find_window` has found to another screen."""
+
     def pyglet_screen(self, screen: Screen) -> Any:
         return next(it for it in self.display.get_screens() if (it.x, it.y) == (screen.x, screen.y))
 
@@ -112,15 +112,13 @@ class Desktop(ABC):
         """Whether a framebuffer of this size fills the screen."""
         return size == (screen.width, screen.height)
 
-    def fixed_depth(self) -> int | None:
-        """The bits that reach the cable, where the desktop alone decides that."""
-        return None
+    def depth(self, screen: Screen) -> int:
+        """The bits of a colour that reach the cable, as far as the desktop tells: 8 or 10."""
+        return 8
 
-    def depths(self, bits: int) -> tuple[int, ...]:
-        """The framebuffer depths to try, best first."""
-        if depth := self.fixed_depth():
-            return (depth,)
-        return (10, 8) if bits > 8 else (8,)
+    def depths(self, screen: Screen, bits: int) -> tuple[int, ...]:
+        """The framebuffer depths to try for a wish of `bits`, best first."""
+        return (10, 8) if min(bits, self.depth(screen)) > 8 else (8,)
 
     def usable(self, configs: list[Any]) -> list[Any]:
         """Those of pyglet's configurations whose pixels the desktop leaves alone, best first."""
@@ -138,7 +136,7 @@ class Desktop(ABC):
         x, y = window.get_location()
         return x, y
 
-    def capture(self, screen: Screen) -> Codes | None:
+    def capture(self, screen: Screen) -> Capture | None:
         """The screen's pixels, where the desktop gives them back unchanged."""
         return None
 

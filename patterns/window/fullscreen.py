@@ -6,15 +6,18 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from patterns.canvas import Edges, rasterise
 from patterns.errors import OutputError, PatternError
 from patterns.lettering import panel_corner, text_panel
 from patterns.output import InteractiveOutput, OutputInfo
 from patterns.patches import Scene
+from patterns.probe import Capture, await_on_screen, probe_frame
 from patterns.signal import Codes, Frame, SignalFormat
 from patterns.window.desktop import Desktop, Screen
 from patterns.window.keys import key_names
-from patterns.window.painter import Layer, paint_scene
+from patterns.window.painter import Layer, paint_scene, read_framebuffer
 
 NO_HDR = (
     "The window cannot signal HDR, so the display would take the pattern for SDR. "
@@ -103,9 +106,26 @@ class FullscreenWindow(InteractiveOutput):
         self._desktop.flush()
         return self._attend() or covered
 
-    def capture(self) -> Codes | None:
+    def capture(self) -> Capture | None:
         self._make_current()
         return self._desktop.capture(self._screen)
+
+    def prove(self, *, on_screen: bool) -> None:
+        """Show a probe for a moment, and raise unless it comes back. The window is left black.
+
+        It is read from the desktop if it is `on_screen` there, and otherwise from the video card.
+        """
+        frame = probe_frame(self.format)
+        self.show(frame)
+        if not (
+            on_screen and await_on_screen(self.capture, Capture(frame.codes, self.format.bits), self.hold)
+        ):
+            self._layers["left"].paint()
+            if not np.array_equal(read_framebuffer(self._gl, self.format), frame.codes):
+                raise OutputError(
+                    "The video card does not draw the codes that it is given. Update its driver."
+                )
+        self.show_scene(Scene(()))
 
     def close(self) -> None:
         if not self._closed:

@@ -43,10 +43,6 @@ class MacDesktop(Desktop):
         self._foundation = ctypes.CDLL("/System/Library/Frameworks/CoreFoundation.framework/CoreFoundation")
         self._foundation.CFArrayGetValueAtIndex.restype = c_void_p
 
-    def depths(self, bits: int) -> tuple[int, ...]:
-        """pyglet cannot ask macOS for a deeper framebuffer."""
-        return (8,)
-
     def is_whole(self, size: tuple[int, int], screen: Screen) -> bool:
         """A Retina framebuffer has a whole number of pixels to each of the desktop's points."""
         scale = max(size[0] // screen.width, 1)

@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from typing import Any
 
 from patterns.canvas import check_format
@@ -34,13 +34,26 @@ def open_window(
     """Fill a screen, by default the primary one, with a black window.
 
     `bits` is a wish, and None wishes for the most on offer: draw in the `format` of what is returned.
+    Raises OutputError if a first picture does not reach the screen as it was sent.
     """
     check_format(SignalFormat(1920, 1080, 10 if bits is None else bits, levels))
+    with closing(connect_desktop()) as desktop:
+        *deeper, least = desktop.depths(choose_screen(desktop.screens(), screen), bits or 10)
+    for depth in deeper:
+        # Windows lists 10-bit formats that no window can have, and others that stay black.
+        with suppress(OutputError):
+            return _open(screen, depth, bits, levels, quad_buffer)
+    return _open(screen, least, bits, levels, quad_buffer)
+
+
+def _open(
+    screen: int | None, depth: int, bits: int | None, levels: Levels, quad_buffer: bool
+) -> InteractiveOutput:
     with ExitStack() as on_failure:
         desktop = on_failure.enter_context(closing(connect_desktop()))
         screens = desktop.screens()
         wanted = choose_screen(screens, screen)
-        window = _create(desktop, wanted, bits or 10, quad_buffer)
+        window = _create(desktop, wanted, depth, quad_buffer)
         on_failure.callback(desktop.release, window)
         _place(desktop, window, wanted)
         width, height = window.get_framebuffer_size()
@@ -48,11 +61,11 @@ def open_window(
         if format.bits not in (8, 10):
             raise OutputError(f"The desktop has {format.bits} bits a colour. Set it to 24- or 30-bit colour.")
         landed = _screen_at([wanted, *screens], *desktop.origin(window)) or wanted
-        info = describe_screen(
-            desktop, wanted, landed, format, bits or format.bits, _fills(desktop, window, landed)
-        )
+        fills = _fills(desktop, window, landed)
+        info = describe_screen(desktop, wanted, landed, format, bits or format.bits, fills)
         desktop.keep_awake()
         output = FullscreenWindow(desktop, window, landed, format, info, quad_buffer)
+        output.prove(on_screen=fills and not quad_buffer)
         on_failure.pop_all()
     return output
 
@@ -83,33 +96,29 @@ def choose_screen(screens: list[Screen], number: int | None) -> Screen:
     return screens[number - 1]
 
 
-def _create(desktop: Desktop, screen: Screen, bits: int, quad_buffer: bool) -> Any:
+def _create(desktop: Desktop, screen: Screen, depth: int, quad_buffer: bool) -> Any:
     pyglet = desktop.pyglet
 
     class Window(pyglet.window.Window):  # type: ignore[misc,name-defined]
         def _update_exclusivity(self) -> None:
             """On X11 pyglet would trap the pointer, which the operator needs on the other screen."""
 
-    native, failure = desktop.pyglet_screen(screen), None
-    # On Windows pyglet also offers 10-bit formats that no window can have, so a failure is not yet the end.
-    for depth in desktop.depths(bits):
-        try:
-            if config := _config(desktop, native, depth, quad_buffer):
-                window = Window(
-                    caption="calib",
-                    fullscreen=True,
-                    visible=False,
-                    display=desktop.display,
-                    screen=native,
-                    config=config,
-                    context=config.create_context(None),
-                )
-                window.set_mouse_visible(False)
-                return window
-        except Exception as error:  # noqa: BLE001 - pyglet's exceptions have no common base
-            failure = error
-    if failure:
-        raise no_opengl(failure) from failure
+    native = desktop.pyglet_screen(screen)
+    try:
+        if config := _config(desktop, native, depth, quad_buffer):
+            window = Window(
+                caption="calib",
+                fullscreen=True,
+                visible=False,
+                display=desktop.display,
+                screen=native,
+                config=config,
+                context=config.create_context(None),
+            )
+            window.set_mouse_visible(False)
+            return window
+    except Exception as error:  # pyglet's exceptions have no common base
+        raise no_opengl(error) from error
     if quad_buffer:
         raise OutputError(
             "The video card offers no quad-buffer stereo. Turn stereo on in its driver, "

@@ -7,6 +7,7 @@ import numpy as np
 
 from patterns.canvas import Edges, patch_edges
 from patterns.patches import Scene
+from patterns.probe import Capture, at_depth
 from patterns.signal import Codes, Rgb, SignalFormat
 
 
@@ -17,6 +18,15 @@ def framebuffer_bits(gl: Any) -> int:
         gl.GL_FRAMEBUFFER, gl.GL_BACK_LEFT, gl.GL_FRAMEBUFFER_ATTACHMENT_RED_SIZE, byref(size)
     )
     return int(size.value)
+
+
+def read_framebuffer(gl: Any, format: SignalFormat) -> Codes:
+    """What has been painted and not yet flipped."""
+    words = np.empty((format.height, format.width, 4), np.uint16)
+    gl.glBindFramebuffer(gl.GL_READ_FRAMEBUFFER, 0)
+    gl.glReadBuffer(gl.GL_BACK)
+    gl.glReadPixels(0, 0, format.width, format.height, gl.GL_RGBA, gl.GL_UNSIGNED_SHORT, words.ctypes.data)
+    return at_depth(Capture(words[::-1, :, :3], 16), format.bits)
 
 
 class Layer:

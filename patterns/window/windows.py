@@ -2,20 +2,44 @@
 
 import ctypes
 import sys
-from ctypes import byref, c_int, c_uint, c_ushort, c_void_p, wintypes
+from ctypes import byref, c_int, c_uint, c_ushort, c_void_p, c_wchar, wintypes
 from typing import Any
 
 import numpy as np
 
 from patterns.ebu import POINTS
-from patterns.signal import Codes
-from patterns.window.capture import capture_windows
+from patterns.probe import Capture
 from patterns.window.desktop import Box, Desktop, GammaTable, Screen, SignalPath, judge_gamma
 
 _CONTINUOUS = 0x80000000
 _DISPLAY_AND_SYSTEM_REQUIRED = 0x3
 _GET_SCREEN_SAVER_RUNNING = 0x72
 _ROOT_ANCESTOR = 2
+_ONLY_ACTIVE_PATHS = 2
+_GET_SOURCE_NAME, _GET_ADVANCED_COLOR_INFO = 1, 9
+_MODE_INFO_BYTES = 64
+
+
+class _PathEnd(ctypes.Structure):
+    _fields_ = (("adapter", c_uint * 2), ("id", c_uint))
+
+
+class _Path(ctypes.Structure):
+    """DISPLAYCONFIG_PATH_INFO: from a desktop's picture (the source) to a display (the target)."""
+
+    _fields_ = (("source", _PathEnd), ("of_source", c_uint * 2), ("target", _PathEnd), ("rest", c_uint * 10))
+
+
+class _SourceName(ctypes.Structure):
+    """DISPLAYCONFIG_SOURCE_DEVICE_NAME."""
+
+    _fields_ = (("type", c_uint), ("size", c_uint), ("end", _PathEnd), ("name", c_wchar * 32))
+
+
+class _ColourInfo(ctypes.Structure):
+    """DISPLAYCONFIG_GET_ADVANCED_COLOR_INFO."""
+
+    _fields_ = (("type", c_uint), ("size", c_uint), ("end", _PathEnd), ("mode", c_uint * 2), ("bits", c_uint))
 
 
 def _library(name: str) -> ctypes.CDLL:
@@ -40,6 +64,10 @@ class WindowsDesktop(Desktop):
             )
         refresh_hz = float(mode.rate) if mode.rate > 1 else None
         return SignalPath("Windows", exact, _gamma_table(native.get_device_name()), refresh_hz, warnings)
+
+    def depth(self, screen: Screen) -> int:
+        """Drivers offer 10-bit windows on an 8-bit desktop too, so the display's own link is asked."""
+        return 10 if _link_bits(self.pyglet_screen(screen).get_device_name()) >= 10 else 8
 
     def covers(self, window: Any, screen: Screen) -> bool:
         return self.hides(window._hwnd, screen)
@@ -67,8 +95,15 @@ class WindowsDesktop(Desktop):
                 return True
         return bool(saver_running.value)
 
-    def capture(self, screen: Screen) -> Codes | None:
-        return capture_windows(screen.box)
+    def capture(self, screen: Screen) -> Capture | None:
+        from PIL import ImageGrab
+
+        edges = screen.x, screen.y, screen.x + screen.width, screen.y + screen.height
+        try:
+            image = ImageGrab.grab(edges, all_screens=True)
+        except OSError:
+            return None
+        return Capture(np.asarray(image.convert("RGB"), dtype=np.uint16), 8)
 
     def keep_awake(self) -> None:
         # During a long reading no events are taken, and Windows would veil the window as not responding.
@@ -78,6 +113,26 @@ class WindowsDesktop(Desktop):
     def close(self) -> None:
         _library("kernel32").SetThreadExecutionState(c_uint(_CONTINUOUS))
         super().close()
+
+
+def _link_bits(device: str) -> int:
+    """The bits of a colour that this device sends to its display, or 0 if Windows does not tell."""
+    user, path_count, mode_count = _library("user32"), c_uint(), c_uint()
+    if user.GetDisplayConfigBufferSizes(_ONLY_ACTIVE_PATHS, byref(path_count), byref(mode_count)):
+        return 0
+    paths, modes = (
+        (_Path * path_count.value)(),
+        ctypes.create_string_buffer(_MODE_INFO_BYTES * mode_count.value),
+    )
+    if user.QueryDisplayConfig(_ONLY_ACTIVE_PATHS, byref(path_count), paths, byref(mode_count), modes, None):
+        return 0
+    depths = []
+    for path in paths[: path_count.value]:
+        source = _SourceName(_GET_SOURCE_NAME, ctypes.sizeof(_SourceName), path.source)
+        colour = _ColourInfo(_GET_ADVANCED_COLOR_INFO, ctypes.sizeof(_ColourInfo), path.target)
+        if not user.DisplayConfigGetDeviceInfo(byref(source)) and source.name == device:
+            depths.append(0 if user.DisplayConfigGetDeviceInfo(byref(colour)) else colour.bits)
+    return min(depths, default=0)  # a picture may be mirrored on several displays
 
 
 def _gamma_table(device: str) -> GammaTable:

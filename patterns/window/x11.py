@@ -6,24 +6,56 @@ import select
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from ctypes import POINTER, byref, c_char_p, c_int, c_uint, c_ulong
+from ctypes import POINTER, byref, c_char_p, c_int, c_uint, c_ulong, c_ushort, c_void_p
 from typing import Any
 
-from patterns.signal import Codes
-from patterns.window.capture import capture_x11
-from patterns.window.desktop import EDGE_SHARE, Box, Desktop, GammaTable, Screen, SignalPath, judge_gamma
-from patterns.window.x11_structures import XGamma, XMonitor, XSaverInfo, XTransforms
+import numpy as np
+
+from patterns.probe import EDGE_SHARE, Capture
+from patterns.window.desktop import Box, Desktop, GammaTable, Screen, SignalPath, judge_gamma
 
 _IDENTITY = [65536, 0, 0, 0, 65536, 0, 0, 0, 65536]
 _SAVER_ON = 1
 _REVERT_TO_POINTER_ROOT = 1
+_FROM_AN_APPLICATION = 1
 _FRAME_DEPTH = 4
 """A window manager wraps a window in no more frames than this."""
 _INTERLACED = 0x10
+_ALL_PLANES = 0xFFFFFFFF
+_Z_PIXMAP = 2
 _WAYLAND = (
     "The desktop is Wayland, whose compositor may scale the picture or change its colours unseen. "
     "Check with the pixel-grid pattern, or log in to an X11 session."
 )
+
+
+class XMonitor(ctypes.Structure):
+    """This and the next three are of libXrandr and libXss. pyglet does not bind them."""
+
+    _fields_ = (
+        ("name", c_ulong),
+        *((name, c_int) for name in ("primary", "automatic", "noutput", "x", "y", "width", "height")),
+        ("size_mm", c_int * 2),
+        ("outputs", POINTER(c_ulong)),
+    )
+
+
+class XGamma(ctypes.Structure):
+    _fields_ = (("size", c_int), ("curves", POINTER(c_ushort) * 3))
+
+
+class XTransforms(ctypes.Structure):
+    _fields_ = (
+        ("pending", c_int * 9),
+        ("pending_filter", c_char_p),
+        ("pending_count", c_int),
+        ("pending_parameters", c_void_p),
+        ("current", c_int * 9),
+    )
+
+
+class XSaverInfo(ctypes.Structure):
+    _fields_ = (("window", c_ulong), ("state", c_int), ("kind", c_int), ("rest", c_ulong * 3))
 
 
 def _optional_library(name: str) -> ctypes.CDLL | None:
@@ -72,9 +104,12 @@ class X11Desktop(Desktop):
         place = (screen.x, screen.y, screen.width, screen.height)
         return self.pyglet.display.xlib.XlibScreen(self.display, *place)
 
-    def fixed_depth(self) -> int:
-        """The root window's depth is what reaches the cable; a window of any other would be converted."""
+    def depth(self, screen: Screen) -> int:
         return 10 if self._attributes(self._root).depth == 30 else 8
+
+    def depths(self, screen: Screen, bits: int) -> tuple[int, ...]:
+        """A window of another depth than the root window's would be converted."""
+        return (self.depth(screen),)
 
     def usable(self, configs: list[Any]) -> list[Any]:
         """Other visuals would be blended by a compositor, or looked up in a colour map."""
@@ -114,10 +149,27 @@ class X11Desktop(Desktop):
     def _is_wayland(self, screen: Screen) -> bool:
         return self._has("XWAYLAND") or screen.name.startswith("XWAYLAND")
 
-    def capture(self, screen: Screen) -> Codes | None:
+    def capture(self, screen: Screen) -> Capture | None:
+        """At the server's own depth, which Pillow cannot do for 30 bits."""
         if self._is_wayland(screen):
             return None
-        return capture_x11(self._xlib, self._connection, self._root, screen.box)
+        found = self._xlib.XGetImage(self._connection, self._root, *screen.box, _ALL_PLANES, _Z_PIXMAP)
+        if not found:
+            return None
+        image = found.contents
+        try:
+            if image.bits_per_pixel != 32:
+                return None
+            # pyglet declares the pixels as a string, which would end at the first zero.
+            address = c_void_p.from_buffer(image, type(image).data.offset)
+            data = ctypes.string_at(address, image.bytes_per_line * image.height)
+            pixels = np.frombuffer(data, ">u4" if image.byte_order else "<u4").reshape(image.height, -1)
+            codes = np.empty((image.height, image.width, 3), np.uint16)
+            for channel, mask in enumerate((image.red_mask, image.green_mask, image.blue_mask)):
+                codes[..., channel] = (pixels[:, : image.width] & mask) >> (mask & -mask).bit_length() - 1
+            return Capture(codes, self.depth(screen))
+        finally:
+            ctypes.CDLL("libX11.so.6").XDestroyImage(found)  # which pyglet does not bind
 
     def signal_path(self, screen: Screen) -> SignalPath:
         if self._is_wayland(screen):
@@ -212,6 +264,19 @@ class X11Desktop(Desktop):
         place = byref(x), byref(y), byref(c_ulong())
         self._xlib.XTranslateCoordinates(self._connection, handle, self._root, 0, 0, *place)
         return x.value, y.value, attributes.width, attributes.height
+
+    def fill_with(self, handle: int, screen: Screen) -> None:
+        """A window manager heeds the message (EWMH), and without one the window is simply moved."""
+        xlib, event = self._xlib, self._xlib.XEvent()
+        message = event.xclient
+        message.type, message.window, message.format = xlib.ClientMessage, handle, 32
+        message.message_type = xlib.XInternAtom(self._connection, b"_NET_WM_FULLSCREEN_MONITORS", False)
+        top = bottom = left = right = self.native_index(screen)
+        message.data.l[:] = top, bottom, left, right, _FROM_AN_APPLICATION
+        heard_by = xlib.SubstructureRedirectMask | xlib.SubstructureNotifyMask
+        xlib.XSendEvent(self._connection, self._root, False, heard_by, byref(event))
+        xlib.XMoveResizeWindow(self._connection, handle, *screen.box)
+        self.flush()
 
     def focus(self, handle: int) -> None:
         self._xlib.XSetInputFocus(self._connection, handle, _REVERT_TO_POINTER_ROOT, 0)

@@ -9,16 +9,16 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from patterns import open_window
+from patterns import OutputError, open_window
 from patterns.player import PlayerSettings, open_player_output
-from patterns.player.readback import probe_frame
-from patterns.window import opening
+from patterns.probe import Capture, probe_frame
+from patterns.window import fullscreen, opening
 from patterns.window.desktop import Screen
 from patterns.window.macos import MacDesktop
 from patterns.window.signals import signals_deferred
 from patterns.window.x11 import X11Desktop
 from tests.patterns.wayland import start_weston
-from tests.patterns.xserver import eventually, screenshot, window_manager, x_tool
+from tests.patterns.xserver import eventually, running, screenshot, window_manager, x_tool
 from tests.support import ROOT, require
 
 OUTPUTS = pytest.mark.parametrize(
@@ -74,6 +74,45 @@ def test_a_depth_that_fails_gives_way_to_eight_bits(xvfb, monkeypatch):
     monkeypatch.setattr(opening, "_config", lambda *args: object() if args[2] == 10 else config(*args))
     with open_window(bits=10) as window:
         assert window.info.warnings == ("10 bits were asked for, but the window has 8.",)
+
+
+@OUTPUTS
+def test_an_output_does_not_open_while_the_screen_shows_something_else(xvfb, monkeypatch, open_output):
+    require("mpv")
+    display = xvfb(320, 180)
+    monkeypatch.setenv("DISPLAY", display)
+    with running(display, "xlogo", "-geometry", "30x30+100+60"):
+        monkeypatch.setattr(X11Desktop, "keep_awake", lambda _: raise_the_logo(display))
+        with pytest.raises(OutputError, match=r"does not show the picture.*Close other windows"):
+            open_output()
+    monkeypatch.undo()
+    monkeypatch.setenv("DISPLAY", display)
+    open_output().close()
+
+
+def raise_the_logo(display):
+    """Called between the window's opening and its first picture."""
+    x_tool(display, "xdotool", "search", "--sync", "--onlyvisible", "--class", "xlogo", "windowraise")
+
+
+def test_a_depth_that_stays_black_gives_way_to_the_next(xvfb, monkeypatch):
+    monkeypatch.setenv("DISPLAY", xvfb(320, 180))
+    monkeypatch.setattr(X11Desktop, "depths", lambda *_: (8, 8))
+    opened, capture = [], X11Desktop.capture
+    black = Capture(np.zeros((180, 320, 3), np.uint16), 8)
+    monkeypatch.setattr(X11Desktop, "keep_awake", lambda desktop: opened.append(desktop))
+    monkeypatch.setattr(X11Desktop, "capture", lambda *args: black if len(opened) == 1 else capture(*args))
+    with open_window():
+        assert len(opened) == 2
+
+
+def test_where_the_desktop_gives_no_picture_the_video_card_is_asked(xvfb, monkeypatch):
+    monkeypatch.setenv("DISPLAY", xvfb(320, 180, 30))
+    monkeypatch.setattr(X11Desktop, "capture", lambda *_: None)
+    open_window().close()
+    monkeypatch.setattr(fullscreen.Layer, "paint", lambda *_: None)
+    with pytest.raises(OutputError, match="does not draw the codes"):
+        open_window()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

@@ -83,9 +83,9 @@ class Composer:
                     f"has {fastest_hz:g}. Give them one rate, or rates of which one divides the other."
                 )
         needed, room = self._joined(first.size, panels), self.screen
-        cure = "Use a larger screen" + ", or give --reference-screen" * (
-            self.design.layout == "side-by-side" and panels > 1
-        )
+        cure = "Use a larger screen"
+        if self.design.layout == "side-by-side" and panels > 1:
+            cure += ", or give --reference-screen"
         if stereo := self.stereo:
             needed, room = (
                 stereo.shown_size(self._joined(stereo.view_size(first.size), panels)),
@@ -128,8 +128,9 @@ class Composer:
         if len(chains) == 1:
             return chains[0]
         width = _half_width(size)
-        crop = f",crop={width}:{size[1]}:{(size[0] - width) * (half == 'right')}:0" * bool(half)
-        flip = ",hflip" * (self.design.layout == "butterfly")  # BT.500-15 Part 3 §A5-7.1.1.1
+        left = size[0] - width if half == "right" else 0
+        crop = f",crop={width}:{size[1]}:{left}:0" if half else ""
+        flip = ",hflip" if self.design.layout == "butterfly" else ""  # BT.500-15 Part 3 §A5-7.1.1.1
         return (
             f"{chains[0]}{crop}[{name}a];{chains[1]}{crop}{flip}[{name}b];[{name}a][{name}b]hstack=shortest=1"
         )

@@ -1,7 +1,8 @@
 """The screen during a test: a grey card, or a clip on grey, and never anything else.
 
-A card is an opaque overlay. The next clip is loaded under it and waits on its first frame, so it starts
-the moment that the card is lifted, however long it took to open.
+The grey of a card and of the surround is drawn as part of the video, and only a card's lettering is laid
+over that. The next clip is loaded under the card and waits on its first frame, so it starts the moment that
+the card is lifted, however long it took to open.
 """
 
 import os
@@ -12,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError
-from calib.sessions.log import shot_fields
-from calib.sessions.plan import SessionDesign, Shot
+from calib.sessions.plan import SessionDesign, Shot, shot_fields
 from calib.sessions.planning.footage import is_still
-from calib.sessions.showing.cards import CARD_HEIGHT, Card, CardArea, CardView, flat_markup
+from calib.sessions.showing.cards import CARD_HEIGHT, Card, CardView, flat_markup
 from calib.sessions.showing.pictures import ClipFacts, Composer, loaded_facts
 from calib.sessions.showing.stereo_views import StereoViews
 from patterns.player import Player
+from patterns.player.surround import Surround
 
 _CARD_OVERLAY, _MARKS_OVERLAY = 1, 2
 _SHORT_OF_END_S = 0.002
@@ -78,12 +79,9 @@ class SessionStage:
         """Of a card."""
         self.showing: LoadedClip | None = None
         self._footage, self._design = footage, design
-        self._ink = int(player.format.code(_LIGHT_INK if grey < 0.4 else _DARK_INK))
-        self._ground = flat_markup(
-            CardArea(-8, -8, self._whole_width + 16, CARD_HEIGHT + 16), int(player.format.code(grey))
-        )
-        if stereo and stereo.gap:
-            self._ground += "\n" + flat_markup(stereo.gap, player.format.black_code)
+        self._surround = Surround(player, grey)
+        self._ink = self._surround.overlay_code(_LIGHT_INK if grey < 0.4 else _DARK_INK)
+        self._gap = flat_markup(stereo.gap, self._surround.overlay_code(0)) if stereo and stereo.gap else ""
         self._composer = Composer(design, player.size, stereo)
         self._own_filters = player.command("get_property_string", "vf")
         # A picture test is silent, unless the lab's settings choose a sound track.
@@ -92,13 +90,13 @@ class SessionStage:
             twin._is_silent = True
         self._facts: dict[str, ClipFacts] = {}
         self._ready: LoadedClip | None = None
-        player.set_background(grey)
         self.cover(Card(self.width))
 
     def cover(self, card: Card) -> float:
         """Show a card in place of whatever was there. Returns when, by `time.monotonic`."""
         self.showing = None
-        self._card = f"{self._ground}\n{card.markup(self._ink, self._views)}".rstrip()
+        self._card = f"{self._gap}\n{card.markup(self._ink, self._views)}".strip()
+        self._surround.cover()
         covered_s = self._overlay(_CARD_OVERLAY, self._card)
         if self.twin:
             self.twin.cover(Card(self.twin.width))
@@ -121,10 +119,21 @@ class SessionStage:
             self.twin.halt()
 
     def vet(self, reels: Iterable[Sequence[Shot]]) -> None:
-        """Refuse now what could not be shown when its turn came."""
+        """Prove that the screen shows what it is sent, and refuse now what could not be shown later."""
+        for stage in filter(None, (self.twin, self)):
+            stage._prove()
+        self._refuse_unfit(reels)
+
+    def _prove(self) -> None:
+        self._ready = None
+        self._overlay(_CARD_OVERLAY, "")
+        self._surround.prove()
+        self._overlay(_CARD_OVERLAY, self._card)
+
+    def _refuse_unfit(self, reels: Iterable[Sequence[Shot]]) -> None:
         for shots in reels:
             if self.twin:
-                self.twin.vet([[Shot(shot.files[:1]) for shot in shots]])
+                self.twin._refuse_unfit([[Shot(shot.files[:1]) for shot in shots]])
                 shots = [Shot(shot.files[1:]) for shot in shots]
             if self._design.method.is_continuous:
                 for shot in shots:
@@ -195,7 +204,9 @@ class SessionStage:
         stages = [self.twin, self] if self.twin else [self]
         for stage in stages:
             stage._ready = None
-            lifted_s = stage._overlay(_CARD_OVERLAY, "")
+            stage._overlay(_CARD_OVERLAY, "")
+            stage._surround.uncover()
+        lifted_s = time.monotonic()
         for stage in stages if clip.rate_hz else ():
             stage.player.resume()
         self.showing = clip
@@ -235,6 +246,7 @@ class SessionStage:
             options |= self._composer.options(clips, len(paths), first.half, self._own_filters)
             options |= {"external-files-append": str(paths[1].absolute())} if paths[1:] else {}
         player.load(paths[0], options=options)
+        self._surround.fit()
         if composed:
             rate_hz = max(each.rate_hz or 0 for each in clips) or None
         else:
@@ -245,6 +257,5 @@ class SessionStage:
 
     def _overlay(self, number: int, markup: str) -> float:
         size = {"res_x": round(self._whole_width), "res_y": CARD_HEIGHT}
-        kind = "ass-events" if markup else "none"
-        self.player.command("osd-overlay", id=number, format=kind, data=markup, z=number, **size)
+        self.player.command("osd-overlay", id=number, format="ass-events", data=markup, z=number, **size)
         return time.monotonic()

@@ -62,10 +62,12 @@ class StereoViews:
     def shown_size(self, view: Size) -> Size:
         """In the pixels that one eye gets. It differs only where the clip or the mode is squeezed."""
         packing, mode = PACKINGS[self.choice.packing], STEREO_MODES[self.choice.mode]
-        size = list(view)
-        size[not packing.across] *= 1 + packing.squeezed
-        size[mode.layout != "across"] //= 1 + mode.squeezed
-        return size[0], size[1]
+        width, height = view
+        if packing.squeezed:
+            width, height = (2 * width, height) if packing.across else (width, 2 * height)
+        if mode.squeezed:
+            width, height = (width // 2, height) if mode.layout == "across" else (width, height // 2)
+        return width, height
 
     def parted(self, chain: str, clip: Size, name: str, *, deep: bool) -> tuple[str, list[str]]:
         """A closed graph that copies a clip, and the open chains of its left and right views.
@@ -81,10 +83,10 @@ class StereoViews:
         """Two open chains, each with a view of this size, as one that fills the screen."""
         mode, (width, height), shown = STEREO_MODES[self.choice.mode], self.eye_size, self.shown_size(size)
         grey = f"{round(255 * self.grey):02X}" * 3
-        fit = f",scale={shown[0]}:{shown[1]}:{_EXACTLY}" * (shown != size)
+        fit = f",scale={shown[0]}:{shown[1]}:{_EXACTLY}" if shown != size else ""
         fit += f",pad={width}:{height}:{(width - shown[0]) // 2}:{(height - shown[1]) // 2}:0x{grey}"
         first, second = views[::-1] if mode.right_first != self.swaps_eyes else views
-        gap = f",pad={width}:{self.format.height - height}:0:0:black" * (mode.layout == "gapped")
+        gap = f",pad={width}:{self.format.height - height}:0:0:black" if mode.layout == "gapped" else ""
         join = {"across": "hstack", "colours": "hstack,stereo3d=sbsl:arcc", "rows": "vstack,il=l=i:c=i"}
         joined = f"[first][second]{join.get(mode.layout, 'vstack')},setsar=1"
         return f"{first}{fit}{gap}[first];{second}{fit}[second];{joined}"

@@ -1,21 +1,15 @@
 """Each screen, through calib's window and through mpv."""
 
-import time
 from collections.abc import Callable, Iterator
-
-import numpy as np
 
 from calib.runs.outcome import Json
 from calib.tools.doctor.findings import finding
 from patterns import InteractiveOutput, OutputInfo, Scene, open_window
 from patterns.player import PlayerSettings, open_player_output
 from patterns.player.playback import check_playback
-from patterns.player.readback import probe_frame
-from patterns.signal import Codes
 from patterns.window.desktop import Screen
 
 KEY_WAIT_S = 10.0
-_SHOWING_S = 3.0
 _PLAYED_S = 2.0
 _BY_EYE = "Look at `calib pattern pixel-grid` and `calib pattern grey-ramp` on this screen instead."
 _GAMMA_CURES = {
@@ -97,32 +91,11 @@ def player_checks(
 
 
 def _read_back(window: InteractiveOutput) -> Json:
-    frame = probe_frame(window.format)
-    window.show(frame)
-    deadline = time.monotonic() + _SHOWING_S
-    # A desktop may fade a new window in.
-    while (seen := window.capture()) is not None and (wrong := _wrong_share(seen, frame.codes)):
-        if time.monotonic() > deadline:
-            advice = (
-                "Something changes or covers the picture. Close other windows, and turn off notifications, "
-                "desktop effects, colour filters and the desktop's HDR mode."
-            )
-            return finding(
-                "read_back", "Pattern read back", False, f"{wrong:.2%} of the pixels differ", advice
-            )
-        window.hold(0.2)
-    if seen is None:
+    """A window whose first picture came back wrong would not have opened."""
+    if window.capture() is None or window.info.pixel_exact is False:
         advice = f"This desktop does not give its picture back. {_BY_EYE}"
         return finding("read_back", "Pattern read back", None, "not possible", advice)
     return finding("read_back", "Pattern read back", True, "every pixel is right")
-
-
-def _wrong_share(seen: Codes, sent: Codes) -> float:
-    if seen.shape != sent.shape:
-        return 1.0
-    if seen.max() <= 255 < sent.max():  # Windows gives a 10-bit window back in 8 bits, rounded in its own way
-        return float((np.abs(4.0 * seen + 1.5 - sent) > 4).any(axis=2).mean())
-    return float((seen != sent).any(axis=2).mean())
 
 
 def _scaling(info: OutputInfo) -> Json:

@@ -9,9 +9,10 @@ import pytest
 from PIL import ImageCms
 
 from patterns import Patch, PatternError, Scene, rasterise
-from patterns.player import PlayerSettings, open_player, open_player_output
+from patterns.player import Player, PlayerSettings, open_player, open_player_output
 from patterns.player.playback import Playback, check_playback, count_late
-from patterns.player.readback import probe_frame
+from patterns.player.readback import read_back
+from patterns.probe import probe_frame
 from tests.patterns.xserver import eventually, press, screenshot, set_refresh
 
 DIMMING = "//!HOOK OUTPUT\n//!BIND HOOKED\nvec4 hook() { return HOOKED_texOff(0) * 0.9; }"
@@ -104,9 +105,12 @@ def test_an_icc_profile_is_named_stays_on_and_hides_nothing(display, config, tmp
         assert ("text", "changes") in named(output)
 
 
-def test_a_correction_that_mpv_does_not_apply_is_not_claimed(display, config, tmp_path):
+def test_a_lut_is_applied_by_default_and_not_claimed_where_mpv_ignores_it(display, config, tmp_path):
     half = config("LUT_1D_SIZE 2", "0 0 0", "0.5 0.5 0.5", name="half.cube")
     with open_player_output(PlayerSettings(config=config(f"target-lut={half}"))) as output:
+        assert named(output) == [("correction", "corrects")]
+        assert error_on_screen(display, output) in (127, 128)
+    with open_player_output(PlayerSettings(config=config("vo=gpu", f"target-lut={half}"))) as output:
         assert (named(output), error_on_screen(display, output)) == ([("ignored", "none")], 0)
     with pytest.raises(PatternError, match=r"absent\.icc: .* whole path"):
         open_player_output(PlayerSettings(config=config(f"icc-profile={tmp_path / 'absent.icc'}")))
@@ -140,10 +144,45 @@ def test_hdr_is_refused_where_it_would_be_tone_mapped(display, config, line, for
         open_player_output(PlayerSettings("full", config(line), "pq", forced))
 
 
-def test_limited_levels_at_ten_bits_are_named_and_the_cure_works(xvfb, monkeypatch, config):
+def as_on_an_hdr_desktop(monkeypatch, peak):
+    """No desktop that takes HDR can be run in a test, so mpv's word on its target is replaced."""
+    get = Player.get
+    target = {"gamma": "pq", "primaries": "bt.2020", "max-luma": peak}
+    monkeypatch.setattr(
+        Player,
+        "get",
+        lambda self, name, *rest: target if name == "video-target-params" else get(self, name, *rest),
+    )
+
+
+def test_signalled_hdr_passes_unless_mpv_fits_it_to_a_dimmer_target(display, monkeypatch):
+    with monkeypatch.context() as patch:
+        as_on_an_hdr_desktop(patch, 10000)
+        with open_player_output(PlayerSettings(transfer="pq")) as output:
+            assert (named(output), output.report.largest_error) == ([], 0)
+            assert output.player.get("target-trc") == "auto"
+    as_on_an_hdr_desktop(monkeypatch, 400)
+    with pytest.raises(PatternError, match="tone-maps"):
+        open_player_output(PlayerSettings(transfer="pq"))
+
+
+@pytest.mark.parametrize("driver", ["gpu", "gpu-next"])
+@pytest.mark.parametrize("levels", ["full", "limited"])
+def test_no_colour_is_off_by_even_one_code(display, config, driver, levels):
+    with open_player_output(PlayerSettings(levels, config(f"vo={driver}")), bits=None) as output:
+        assert (output.format.bits, named(output), error_on_screen(display, output)) == (8, [], 0)
+
+
+def test_an_error_of_one_code_is_a_fault(display, config):
+    shader = config(DIMMING.replace("* 0.9", "- 1.0 / 255.0"), name="one.glsl")
+    with open_player(PlayerSettings(config=config(f"glsl-shaders={shader}"))) as player:
+        assert "wrong by up to 1 of 255" in read_back(player, player.format).difference
+
+
+def test_limited_levels_at_ten_bits_are_right_by_default_and_named_where_not(xvfb, monkeypatch, config):
     display = xvfb(320, 180, 30)
     monkeypatch.setenv("DISPLAY", display)
-    for line, faults, white in (("", [("rounding", "none")], 943), ("vo=gpu-next", [], 940)):
+    for line, faults, white in (("vo=gpu", [("rounding", "changes")], 943), ("", [], 940)):
         with open_player_output(PlayerSettings("limited", config(line)), bits=10) as output:
             output.show_scene(Scene((), (1.0, 1.0, 1.0)))
             assert (named(output), screenshot(display)[0, 0, 0]) == (faults, white)

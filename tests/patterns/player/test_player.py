@@ -13,8 +13,10 @@ import numpy as np
 import pytest
 
 from patterns import Frame, Patch, PatternError, Scene, SignalFormat, rasterise
-from patterns.player import PlayerError, PlayerSettings, open_player
+from patterns.player import PlayerError, PlayerFacts, PlayerSettings, open_player
+from patterns.player.faults import name_faults
 from patterns.player.matroska import planes_of, write_matroska
+from patterns.player.surround import Surround
 from tests.patterns.xserver import eventually, press, running, screenshot, two_screens, window_manager, x_tool
 from tests.support import ROOT, require
 
@@ -65,7 +67,7 @@ def test_ffmpeg_reads_the_video_and_its_tags(tmp_path, transfer, tags):
 def test_a_clip_plays_unscaled_on_grey_and_its_last_frame_stays(display, tmp_path):
     clip = grey_clip(tmp_path / "a,b: ${x} 片😀.mkv", [40, 20, 30, 200])
     with open_player(PlayerSettings("limited")) as player:
-        player.set_background(0.5)
+        Surround(player, 0.5).uncover()
         for _ in range(2):
             shown_s = player.load(clip)
             assert screenshot(display)[90, [127, 128, 191, 192], 0].tolist() == [126, 50, 50, 126]
@@ -123,6 +125,8 @@ def test_each_of_two_screens(xvfb, monkeypatch, tmp_path, managed):
                     640 * number - 1,
                     number,
                 )
+                player.load(grey_clip(tmp_path / "small.mkv", [40]))
+                assert not player.is_covered()
                 press(display, "3")
                 assert player.next_event(60).name == "3"
                 hashes.add(player.facts.settings_sha256)
@@ -166,6 +170,54 @@ def test_a_missing_player_or_unreadable_settings_have_a_cure(monkeypatch, tmp_pa
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(PatternError, match=r"mpv is not on the PATH.*install"):
         open_player()
+
+
+def test_an_option_of_calibs_own_that_mpv_lacks_is_not_blamed_on_the_lab(display, config):
+    with pytest.raises(PlayerError, match=r"does not have gpu-context=absent, which calib itself needs"):
+        open_player(PlayerSettings(config=config("contrast=0")), overrides={"gpu-context": "absent"})
+
+
+def test_an_mpv_without_lua_or_media_controls_is_not_given_their_options():
+    settings = PlayerSettings()
+    bare, full = (
+        " ".join(settings.arguments(settings.defaults(offered), offered, {}))
+        for offered in ((), ("osc", "media-controls"))
+    )
+    assert "--osc" not in bare and "--media-controls" not in bare
+    assert "--osc=no" in full and "--media-controls=no" in full
+
+
+def test_the_system_learns_no_name_of_a_clip_and_cannot_hold_it_paused(display, tmp_path):
+    with open_player() as player:
+        player.load(grey_clip(tmp_path / "worst codec.mkv", [40] * 50, rate_hz=50), paused=False)
+        assert (player.get("media-title"), player.get("input-media-keys")) == ("calib", False)
+        assert not player.get("media-controls")
+        player._connection.ask([["set_property", "pause", True]])  # as the system's menu would
+        assert player.next_event(60).kind == "ended"
+
+
+def test_quitting_from_mpvs_own_menu_is_an_interruption_and_no_fault(display):
+    with open_player() as player, pytest.raises(KeyboardInterrupt):
+        player.command("quit")
+        player.next_event(60)
+
+
+@pytest.mark.parametrize(
+    ("line", "track"), [("", None), ("aid=no", None), ("aid=auto", "auto"), ("audio=1", "1")]
+)
+def test_sound_is_off_unless_the_settings_turn_it_on(display, config, line, track):
+    with open_player(PlayerSettings(config=config(line))) as player:
+        assert player.facts.settings.get("aid") == track
+        assert bool(player.get("options/aid")) is bool(track)
+
+
+def test_a_mac_without_vulkan_has_a_driver_that_can_pass(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    settings = PlayerSettings()
+    ours = settings.defaults(())
+    facts = PlayerFacts("0.41.0", "libmpv", None, "screen 1", (320, 180), None, ours, "")
+    assert (ours["vo"], name_faults(facts, settings, ours, None)) == ("gpu,libmpv", ())
+    assert name_faults(facts, settings, ours, "it is black")[0].effect == "changes"
 
 
 @pytest.mark.parametrize(("fate", "words"), [("SIGKILL", "ended unexpectedly"), ("SIGSTOP", "hangs")])
