@@ -9,5 +9,9 @@ class OutputError(RuntimeError):
     """The window, the connection or the encoder has failed."""
 
 
+class WrongPictureError(OutputError):
+    """The screen holds other pixels than were sent to it."""
+
+
 class PlayerError(OutputError):
     """mpv has died, hangs, or cannot do what it was asked."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from patterns.errors import OutputError
+from patterns.errors import WrongPictureError
 from patterns.signal import Codes, Frame, SignalFormat
 
 EDGE_SHARE = 0.03
@@ -58,7 +58,7 @@ def await_on_screen(
 ) -> Capture | None:
     """Wait until the desktop holds `sent`, to within `slack` codes, and return what it holds.
 
-    None where it gives no picture back. Raises OutputError if it goes on holding another.
+    None where it gives no picture back. Raises WrongPictureError if it goes on holding another.
     """
     deadline = time.monotonic() + _APPEARING_S
     while True:
@@ -71,7 +71,7 @@ def await_on_screen(
             return seen
         if is_last_look:
             how = f"codes are wrong by up to {error}" if seen.codes.any() else "it is black"
-            raise OutputError(
+            raise WrongPictureError(
                 f"The screen does not show the picture that was sent to it: {how}. Close other windows, and "
                 "turn off notifications, desktop effects, colour filters and the desktop's HDR mode."
             )

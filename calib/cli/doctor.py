@@ -77,7 +77,8 @@ def _show(outcome: "Outcome", path: Path) -> None:
         if check["advice"]:
             cures.setdefault(check["advice"], title)
     print_table(("Check", "Found", "Verdict", ""), rows)
-    say(f"\n{outcome.verdict.upper()}{' (SIMULATED)' * outcome.simulated}: {_HEADLINES[outcome.verdict]}")
+    simulated = " (SIMULATED)" if outcome.simulated else ""
+    say(f"\n{outcome.verdict.upper()}{simulated}: {_HEADLINES[outcome.verdict]}")
     for cure, title in cures.items():
         say(f"  - {title}: {cure}")
     say(f"\nWrote {path}. It holds no personal details, so you can attach it to a bug report.")

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from calib.cli.options import JsonOption, PaperOption
+from calib.cli.player_options import PlayerConfigOption
 
 _USUAL_SIZE = (1920, 1080)
 
@@ -31,6 +32,13 @@ def command(
     size: Annotated[
         str | None, typer.Option(metavar="WxH", help="Of the cards. Default: the clips' own, or 1920x1080.")
     ] = None,
+    lab: Annotated[
+        Path | None,
+        typer.Option(
+            "--lab", metavar="LAB", help="Play at its levels and transfer. Default: full-range SDR."
+        ),
+    ] = None,
+    player_config: PlayerConfigOption = None,
     paper: PaperOption = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
     encoding: Annotated[
@@ -42,6 +50,7 @@ def command(
     from calib.cli.parsing import parse_paper, parse_size
     from calib.cli.terminal import print_json, print_table, say, tell
     from calib.errors import InputError
+    from calib.lab.model import load_lab
     from calib.runs.folder import dated_folder
     from calib.sessions.evp.kit import SHEETS_NAME, VOTES_NAME, write_kit
     from calib.sessions.evp.order import CELL_S, checked_footage, make_plan
@@ -59,7 +68,7 @@ def command(
         raise InputError(f"{design}: {error}") from None
     folder = out or dated_folder("evp")
     card_size = card_size or footage.size or _USUAL_SIZE
-    write_kit(plan, folder, design.parent, card_size, page)
+    write_kit(plan, folder, design.parent, card_size, page, load_lab(lab) if lab else None, player_config)
     for warning in footage.warnings:
         tell(f"Warning: {warning}")
     if as_json:

@@ -46,7 +46,13 @@ def number_screens() -> None:
     print_table(
         ("--screen", "Name", "Size", "Position", ""),
         (
-            (str(it.number), it.name, f"{it.width}x{it.height}", f"{it.x}, {it.y}", "primary" * it.primary)
+            (
+                str(it.number),
+                it.name,
+                f"{it.width}x{it.height}",
+                f"{it.x}, {it.y}",
+                "primary" if it.primary else "",
+            )
             for it in screens
         ),
     )

@@ -69,7 +69,7 @@ def player_checks(evidence: PlayerEvidence | None, lab: Lab) -> Iterator[Check]:
         False if changes else None if report.largest_error is None else True,
         changes or _UNREAD,
         required=True,
-        note="Apart from its colour correction, which was measured with the display." * corrected,
+        note="Apart from its colour correction, which was measured with the display." if corrected else "",
     )
     if playback is None:
         yield _check("player_frames", None, _UNPLAYED)

@@ -72,7 +72,7 @@ def write_video(frames: Iterable[Frame], format: SignalFormat, rate_hz: Fraction
     for_television = path.suffix.lower() == ".mp4"
     codec = _television_codec(format) if for_television else ["-c:v", "ffv1", "-level", "3"]
     hevc = "libx265" in codec
-    container = [*["-tag:v", "hvc1"] * hevc, *_MP4] if for_television else ["-f", "matroska"]
+    container = [*(["-tag:v", "hvc1"] if hevc else []), *_MP4] if for_television else ["-f", "matroska"]
     # H.264 has no 12 bits, and FFV1 takes 2.6 GB even for one frame.
     if format.width * format.height <= _MOST_PIXELS_STREAMED or format.bits == 12:
         stream = y4m_stream(frames, format, rate_hz, subsampled=for_television)

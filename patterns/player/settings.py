@@ -12,12 +12,14 @@ from typing import Any
 
 from patterns.errors import PatternError
 from patterns.player.connection import MpvConnection
+from patterns.player.process import find_mpv, offered_options
 from patterns.signal import Levels, Transfer
 
 _MOST_CONFIG_BYTES = 1_000_000
 _INCLUDE = re.compile(r"""^\s*(?:--)?include\s*=\s*["']?([^%"'#\s][^"'#\r\n]*?)["']?\s*(?:#.*)?$""", re.M)
 _VULKAN = re.compile(r"^\s*(?:--)?gpu-api\s*=\W*vulkan", re.M)
 _LUT = re.compile(r"^\s*(?:--)?(?:image-|target-)?lut\s*=", re.M)
+_DRIVER = re.compile(r"^\s*(?:--)?vo\s*=\W*([\w-]+)", re.M)
 CONDITIONAL = "profile "
 """In the settings, the start of the name of a profile that mpv applies to some clips only."""
 
@@ -35,11 +37,11 @@ _EXACT = {
     "audio-file-auto": "no",
 }
 _WITH_LUA = {"osc": "no", "ytdl": "no", "load-stats-overlay": "no"}
-BLIND = {"force-media-title": "calib", "input-media-keys": "no", "media-controls": "no"}
+_BLIND = {"force-media-title": "calib", "input-media-keys": "no", "media-controls": "no"}
 """Windows and macOS would show the clip's name among their media controls, and let those pause it."""
 _OPTIONAL = {*_WITH_LUA, "media-controls", "target-colorspace-hint-mode", "target-contrast"}
 """An mpv that lacks one of these lacks what it would switch off, too."""
-_DRIVING = BLIND | {
+_DRIVING = _BLIND | {
     "use-filedir-conf": "no",
     "idle": "yes",
     "force-window": "yes",
@@ -104,6 +106,24 @@ class PlayerSettings:
         lab = {"include": str(self.config.absolute())} if self.config else {}
         groups = (defaults, lab, usable(_DRIVING, offered), of_this_run)
         return ["--no-config", *(f"--{name}={value}" for group in groups for name, value in group.items())]
+
+    def as_file(self, desktop_bits: int, viewing: Mapping[str, str]) -> tuple[str, str]:
+        """The text of an mpv.conf that gives a plain mpv these settings, and the driver that it names.
+
+        It suits the mpv of this computer, or any full build if there is none here.
+        """
+        try:
+            offered: Collection[str] = offered_options(find_mpv())
+        except PatternError:
+            offered = _WITH_LUA
+        options = self.defaults(offered, desktop_bits) | usable(_BLIND, offered) | dict(viewing)
+        lines = [
+            "# calib's settings for the player.",
+            *(f"{name}={value}" for name, value in options.items()),
+        ]
+        texts = self._config_texts()
+        text = "\n".join([*lines, *(["", "# The lab's own, which win.", texts[0]] if texts else []), ""])
+        return text, _DRIVER.findall("\n".join([text, *texts[1:]]))[-1]
 
     def _driver(self, desktop_bits: int) -> str:
         """vo=gpu ignores a LUT, cannot signal HDR, and at 10 bits sends limited white as 943, not 940."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from patterns.canvas import Edges, rasterise
-from patterns.errors import OutputError, PatternError
+from patterns.errors import OutputError, PatternError, WrongPictureError
 from patterns.lettering import panel_corner, text_panel
 from patterns.output import InteractiveOutput, OutputInfo
 from patterns.patches import Scene
@@ -122,7 +122,7 @@ class FullscreenWindow(InteractiveOutput):
         ):
             self._layers["left"].paint()
             if not np.array_equal(read_framebuffer(self._gl, self.format), frame.codes):
-                raise OutputError(
+                raise WrongPictureError(
                     "The video card does not draw the codes that it is given. Update its driver."
                 )
         self.show_scene(Scene(()))

@@ -11,26 +11,6 @@ from patterns.canvas import Canvas
 from patterns.lettering import draw_text
 
 CARDS_FOLDER = "cards"
-PLAYER_SETTINGS_NAME = "mpv.conf"
-PLAYER_SETTINGS = """\
-# Each clip at its own resolution on mid-grey, with nothing on screen that could name it.
-fullscreen=yes
-video-unscaled=yes
-hidpi-window-scale=no
-osd-level=0
-osc=no
-cursor-autohide=always
-title=Expert viewing
-audio=no
-resume-playback=no
-keep-open=yes
-# Wait on the first grey card until Space is pressed.
-pause=yes
-# This option was renamed in mpv 0.38. Each version warns of the other's line, and goes on.
-background="#808080"
-background-color="#808080"
-"""
-
 _LETTER_HEIGHT = 1 / 6
 
 

@@ -53,5 +53,5 @@ def meter_checks(spec: str, operator: Operator | None, timeout_s: float | None) 
         reading = meter.read("luminance" if meter.abilities.luminance else "illuminance")
         identity = meter.identity
     unit = "cd/m²" if reading.quantity == "luminance" else "lx"
-    found = f"{identity.model} reads {'under ' * reading.too_dark}{reading.value:.4g} {unit}"
+    found = f"{identity.model} reads {'under ' if reading.too_dark else ''}{reading.value:.4g} {unit}"
     yield finding("meter", "Meter", True, found) | {"firmware": identity.firmware, "origin": origin_of(spec)}

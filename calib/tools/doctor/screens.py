@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from calib.runs.outcome import Json
 from calib.tools.doctor.findings import finding
 from patterns import InteractiveOutput, OutputInfo, Scene, open_window
+from patterns.errors import WrongPictureError
 from patterns.player import PlayerSettings, open_player_output
 from patterns.player.playback import check_playback
 from patterns.window.desktop import Screen
@@ -47,7 +48,12 @@ class KeyAsker:
 
 
 def window_checks(screen: Screen, bits: int | None, keys: KeyAsker) -> Iterator[Json]:
-    with open_window(screen.number, bits=None) as window:
+    try:
+        window = open_window(screen.number, bits=None)
+    except WrongPictureError as error:
+        yield finding("read_back", "Pattern read back", False, "other pixels than were sent", str(error))
+        return
+    with window:
         format, info = window.format, window.info
         rate = f" at {info.refresh_hz:g} Hz" if info.refresh_hz else ""
         found = f"{format.width}x{format.height}{rate}, {info.desktop}"

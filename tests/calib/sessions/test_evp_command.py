@@ -11,9 +11,12 @@ from calib.errors import InputError
 from calib.sessions.evp.order import checked_footage, make_plan
 from calib.sessions.evp.sheets import score_sheets
 from calib.sessions.plan import ListedClip
+from patterns.player import PlayerSettings, open_player, open_player_output
 from reports import write_pdf
+from tests.calib.labs import write_lab
 from tests.calib.sessions.test_evp_order import clips_of
 from tests.calib.votes.tables import lines
+from tests.patterns.xserver import eventually, running, screenshot
 from tests.support import ROOT, require, run_calib
 
 SIDE = 96
@@ -76,6 +79,48 @@ def test_mpv_plays_every_card_and_clip_for_its_time(tmp_path):
         )
     ]
     assert starts == [*expected, ("grey", 36.5 * len(cells))]
+
+
+@pytest.mark.parametrize(
+    ("levels", "line", "grey", "clip"),
+    [
+        ("limited", "", 126, 50),
+        ("limited", "vo=gpu-next", 126, 50),
+        ("full", "target-trc=bt.1886\ntarget-prim=bt.709\ntarget-lut={lut}", 64, 20),
+    ],
+)
+def test_the_kit_plays_through_the_player_that_is_qualified(
+    tmp_path, xvfb, monkeypatch, levels, line, grey, clip
+):
+    require("mpv")
+    display = xvfb(320, 180)
+    monkeypatch.setenv("DISPLAY", display)
+    (lut := tmp_path / "half.cube").write_text("LUT_1D_SIZE 2\n0 0 0\n0.5 0.5 0.5\n")
+    (config := tmp_path / "ours.conf").write_text(line.format(lut=lut))
+    lab = write_lab(tmp_path / "lab.toml", display={"levels": levels, "bits": 8})
+    rows = [[f"{source}.y4m", f"{source}{n}.y4m", n] for source in "ab" for n in range(4)]
+    for name in {name for row in rows for name in row[:2]}:
+        write_clip(tmp_path / name, 40)
+    (tmp_path / "clips.csv").write_text(lines([["source", "clip", "quality"], *rows]))
+    own = ("--player-config", config) if line else ()
+    done = run_calib("evp", "clips.csv", "--out", "kit", "--lab", lab, *own, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+
+    with open_player(PlayerSettings(levels, config)) as qualified:
+        wanted = qualified.facts
+    with open_player_output(PlayerSettings(levels, tmp_path / "kit/mpv.conf")) as output:
+        assert output.report.facts == wanted
+        assert [fault for fault in output.report.faults if fault.effect == "changes"] == []
+
+    card = np.full((180, 320, 3), grey)
+    on_grey = card.copy()
+    on_grey[42:138, 112:208] = clip
+    for start_s, picture in ((0, card), (2, on_grey)):
+        command = ("mpv", "--config-dir=.", "training.edl", f"--start={start_s}")
+        with running(display, *command, cwd=tmp_path / "kit", stdout=subprocess.PIPE, text=True) as mpv:
+            eventually(lambda picture=picture: np.array_equal(screenshot(display), picture), 15)
+            mpv.terminate()
+            assert "rror" not in mpv.stdout.read()
 
 
 def test_a_clip_that_is_too_short_is_refused_and_odd_ones_are_named(tmp_path):

@@ -12,6 +12,7 @@ from calib.lab.model import load_lab
 from calib.tools.doctor import Examination, examine, screens
 from calib.tools.doctor.privacy import without_personal_details
 from instruments.emulators import emulate, serve
+from patterns.window.x11 import X11Desktop
 from reports.drawing import fonts
 from tests.calib.labs import write_lab
 from tests.instruments.test_argyll import program
@@ -95,13 +96,11 @@ def test_names_paths_and_addresses_are_hidden(monkeypatch):
 def test_two_screens_one_of_them_covered(xvfb, tmp_path, monkeypatch, programs):
     display = xvfb(1280, 360)
     monkeypatch.setenv("DISPLAY", display)
-    monkeypatch.setattr(screens, "_SHOWING_S", 0.0)
     monkeypatch.setattr(screens, "KEY_WAIT_S", 0.1)
     two_screens(display)
     x_tool(display, "xrandr", "--output", "screen", "--gamma", "1:1:1.2")
     search = ("xdotool", "search", "--sync", "--onlyvisible", "--name", "xlogo", "windowraise")
-    probe = screens.probe_frame
-    monkeypatch.setattr(screens, "probe_frame", lambda format: x_tool(display, *search) or probe(format))
+    monkeypatch.setattr(X11Desktop, "keep_awake", lambda _: x_tool(display, *search))
     with running(display, "xlogo", "-geometry", "60x60+900+60"):
         programs("xdotool", "spotread")
         checks = examine(Examination(tell=print)).checks
@@ -115,7 +114,6 @@ def test_a_small_window_too_few_bits_changed_settings_and_no_font(xvfb, tmp_path
     display = xvfb(320, 180)
     monkeypatch.setenv("DISPLAY", display)
     monkeypatch.setattr(screens, "_PLAYED_S", 0.2)
-    monkeypatch.setattr(screens, "_SHOWING_S", 0.0)
     monkeypatch.setattr(fonts, "_system_fonts", lambda _: ())
     write_lab(tmp_path / "lab.toml", display={"bits": 10})
     (config := tmp_path / "mpv.conf").write_text("gamma=10")
@@ -140,7 +138,7 @@ def test_wayland_is_incomplete_and_a_crash_is_kept_for_the_report(monkeypatch, p
         assert {checks[name]["verdict"] for name in ("read_back", "scaling", "gamma_table")} == {
             "not_measured"
         }
-        monkeypatch.setattr(screens, "probe_frame", lambda _: 1 / 0)
+        monkeypatch.setattr(screens, "_read_back", lambda _: 1 / 0)
         crashed = by_id(examine().checks, 1)["window"]
     assert (crashed["verdict"], "ZeroDivisionError" in crashed["advice"]) == ("fail", True)
     assert any("screens.py" in place for place in crashed["traceback"])
