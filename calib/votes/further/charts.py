@@ -181,7 +181,9 @@ def failure_charts(result: Result) -> Iterator[Block]:
                 )
                 for each in entries[:_MOST_LINES]
             ],
-            caption=f"The first {_MOST_LINES} of {len(entries)} are drawn." * (len(entries) > _MOST_LINES),
+            caption=f"The first {_MOST_LINES} of {len(entries)} are drawn."
+            if len(entries) > _MOST_LINES
+            else "",
         )
         for title, entries in found.items()
     ]

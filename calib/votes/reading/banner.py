@@ -97,7 +97,9 @@ def plain_table(table: Table, ids: Row, first: int, hints: Hints) -> tuple[Table
     if (not ids.cell(first) or _MARK.fullmatch(ids.cell(first))) and not any(headings[first + 1 : end]):
         for number, column in enumerate(people, 1):
             headings[column] = str(number)
-    lines = [f"Rows left out, which are not stimuli: {len(rows) - len(body)}."] * (len(body) < len(rows))
+    lines = (
+        [f"Rows left out, which are not stimuli: {len(rows) - len(body)}."] if len(body) < len(rows) else []
+    )
 
     chosen = {part.strip() for name in hints.columns.values() for part in name.split("+")}
     people, splits = _apply_headings(table, further, headings, people, hints)

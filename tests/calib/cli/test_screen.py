@@ -10,10 +10,12 @@ from typer.testing import CliRunner
 
 from calib.cli import app
 from calib.cli.screen_jobs import measured_display
+from calib.display.lut.loading import load_lut
 from calib.errors import InputError
 from calib.lab.model import load_lab
 from calib.observers.display_model import photometry_for
 from calib.runs.record import read_record
+from tests.calib.labs import make_lab, write_lab
 from tests.calib.observers.screenings import LAB_TOML, charted, save
 from tests.support import ROOT, run_calib
 
@@ -84,7 +86,7 @@ def test_exit_status(options, status):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("", "--observer"),
+        ("--acuity 20/20", "--observer"),
         ("--observer P01 --tests vt-13", "not a vision test"),
         ("--observer P01 --tests vt4", "need a stereo mode"),
         ("--observer P01 --stereo red", "no stereo mode 'red'"),
@@ -187,3 +189,24 @@ def test_a_qualification_of_this_display_gives_its_primaries(folder):
     (folder / "lab.toml").write_text(LAB_TOML.replace("= 55", "= 65"))
     with pytest.raises(InputError, match="diagonal_in is 55"):
         calib("screen lab.toml --observer P01 --qualification measured")
+
+
+def test_a_qualification_through_a_lut_needs_that_very_lut(folder):
+    for name, top in (("used.cube", 0.9), ("other.cube", 0.8)):
+        (folder / name).write_text(f"LUT_1D_SIZE 2\n0 0 0\n{top} {top} {top}\n")
+    lab, used = make_lab(), load_lut(folder / "used.cube")
+    calib(
+        "qualify",
+        write_lab(folder / "lab.toml"),
+        *["--meter", "simulated", "--quick", "--unattended", "--lut", "used.cube", "--out", "room"],
+    )
+    record = folder / "room" / "record.jsonl"
+    record.write_text(
+        record.read_text()
+        .replace('"simulated": true', '"simulated": false')
+        .replace('"origin": "simulated"', '"origin": "measured"')
+    )
+    for lut in (None, load_lut(folder / "other.cube")):
+        with pytest.raises(InputError, match=r"--lut used\.cube"):
+            measured_display(record, lab, lut)
+    assert "the measured tone curve" in photometry_for(lab.display, measured_display(record, lab, used)[0])[1]

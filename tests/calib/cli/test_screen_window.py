@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import subprocess
 import threading
 
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 from calib.lab.model import load_lab
+from calib.observers.colour import ColourVision
 from calib.observers.keys import choice_keys
 from calib.observers.model_eyes import plate_reader, ring_reader
 from calib.observers.plan import Plan
@@ -43,7 +45,7 @@ class Operator:
 
     def wait_for(self, words):
         line = self.process.stderr.readline()
-        assert words in line, line + self.process.stderr.read() * (self.process.poll() is not None)
+        assert words in line, line if self.process.poll() is None else line + self.process.stderr.read()
 
     def press_at(self, words, *keys):
         self.wait_for(words)
@@ -103,26 +105,14 @@ def lab_file(tmp_path):
 
 
 @pytest.fixture
-def start(xvfb, lab_file, tmp_path):
+def launch(xvfb, lab_file, tmp_path):
     require("xdotool", "xwd")
     with contextlib.ExitStack() as stack:
 
-        def start(*options, size=(960, 720)):
-            display, folder = xvfb(*size), tmp_path / "run"
+        def launch(*options, size=(960, 720)):
+            display, folder = xvfb(*size), tmp_path / ("run" if "--observer" in options else "panel")
             process = subprocess.Popen(
-                [
-                    *CALIB,
-                    "screen",
-                    lab_file,
-                    "--observer",
-                    "P01",
-                    "--seed",
-                    str(SEED),
-                    "--json",
-                    "--out",
-                    folder,
-                    *options,
-                ],
+                [*CALIB, "screen", lab_file, "--seed", str(SEED), "--json", "--out", folder, *options],
                 env=os.environ | {"DISPLAY": display, "PYTHONUTF8": "1"},
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
@@ -133,11 +123,19 @@ def start(xvfb, lab_file, tmp_path):
             watchdog = threading.Timer(600, process.kill)
             watchdog.start()
             stack.callback(watchdog.cancel)
-            operator = Operator(process, display, folder)
-            operator.press_at("Vision screening", "space")
-            return operator
+            return Operator(process, display, folder)
 
-        yield start
+        yield launch
+
+
+@pytest.fixture
+def start(launch):
+    def start(*options, **size):
+        operator = launch("--observer", "P01", *options, **size)
+        operator.press_at("Vision screening", "space")
+        return operator
+
+    return start
 
 
 def test_a_whole_3d_screening_is_passed_by_looking_at_the_screen(start, lab_file):
@@ -206,3 +204,76 @@ def test_the_wrong_screen_is_refused_before_anything_is_recorded(xvfb, lab_file,
     assert done.returncode == 4
     assert "800x600" in done.stderr
     assert not (tmp_path / "calib-runs").exists()
+
+
+QUEUE_LAB = LAB.replace("bt500-3dtv", "bt500-hdtv").replace(
+    "distance_m = 1.9",
+    'name = "side"\ndistance_m = 2.2\nangle_deg = 20\n[[seats]]\nname = "middle"\ndistance_m = 1.9',
+)
+
+
+def sit(operator, lab, tests, seed, viewer=None):
+    """One observer's tests, from the welcome on."""
+    plan = Plan(lab, tests, lab.seats[1], seed, Photometry())
+    operator.press_at("Vision screening", "space")
+    run_tests(tests, *plan.settings(SignalFormat(960, 720)), viewer or Viewer(operator), lambda entry: None)
+
+
+class Blurred(Viewer):
+    def begin(self, test, setting):
+        super().begin(test, setting)
+        if test.id == "acuity":
+            self.eye = ring_reader(setting, 0.6, self.rng)
+
+
+def test_a_queue_serves_observers_and_a_retest_in_one_window(launch, lab_file, tmp_path):
+    lab_file.write_text(QUEUE_LAB)
+    lab = load_lab(lab_file)
+    operator = launch("--age", "25-34", "--sex", "other", "--occupation", "student", "--correction", "none")
+    operator.press_at("0 of 0 count towards the panel, and 15 are needed", "space")
+    operator.press_at("P01: expertise", "1")
+    sit(operator, lab, ("acuity", "colour"), SEED, Blurred(operator))
+    operator.wait_for("P01: fail")
+    operator.press_at("P01 has not passed", "r")
+    sit(operator, lab, ("acuity",), SEED + 1)
+    operator.wait_for("P01: pass")
+    operator.press_at("P01 has passed", "space")
+    operator.press_at("1 of 1 count", "v", "9", "BackSpace", "7", "Return")
+    operator.press_at("V7: expertise", "space")
+    operator.press_at("Vision screening", "Escape")
+
+    status, result = operator.finish()
+    assert (status, result["valid"], result["passed_on_retest"]) == (3, 1, 1)
+    assert [(each["id"], each["verdict"], each["expertise"]) for each in result["observers"]] == [
+        ("P01", "pass", "non-expert"),
+        ("V7", "incomplete", None),
+    ]
+    assert sorted(path.parent.name for path in operator.folder.glob("*/report.pdf")) == ["P01", "P01-2", "V7"]
+    assert read_record(operator.folder / "P01").header["seat"]["name"] == "middle"
+
+    again = launch()
+    again.press_at("1 of 2 count", "Escape")
+    assert again.finish()[1]["valid"] == 1
+
+
+def test_a_seat_too_near_for_acuity_is_told_before_any_plate(launch, lab_file, tmp_path):
+    lab_file.write_text(QUEUE_LAB.replace("1.9", "1.0"))
+    done = run_calib("screen", lab_file, cwd=tmp_path)
+    assert (done.returncode, "Visual acuity cannot be tested from here" in done.stderr) == (2, True)
+    launch("--observer", "P01").wait_for("Visual acuity cannot be tested from here")
+    launch("--distance", re.search(r"Repeat from ([\d.]+) m", done.stderr)[1]).wait_for("Next observer")
+
+
+def test_plates_go_through_the_lut_and_instructions_are_in_the_language(start, lab_file, tmp_path):
+    curves = "LUT_1D_SIZE 2\n0 0 0\n1 0.8 0.5\n"
+    (tmp_path / "warm.cube").write_text(curves)
+    operator = start("--tests", "colour", "--lut", tmp_path / "warm.cube", "--language", "ru")
+    operator.press_at("waiting for Space", "space")
+    operator.wait_for("practice")
+    lab = load_lab(lab_file)
+    flat, _ = Plan(lab, ("colour",), lab.seats[0], SEED, Photometry()).settings(SignalFormat(960, 720))
+    drawn = next(ColourVision().trials(flat)).stimulus.picture(0).codes[:600]
+    assert np.abs(screenshot(operator.display)[:600] - drawn * (1, 0.8, 0.5)).max() <= 0.5001
+    press(operator.display, "Escape")
+    notes = " ".join(operator.finish()[1]["notes"])
+    assert "through the LUT warm.cube" in notes and "Russian, as translated by a language model" in notes

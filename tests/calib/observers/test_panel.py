@@ -24,7 +24,7 @@ def standing(*records):
 
 
 def stopped(record, within=None):
-    begun = ({"type": "test", "test": within},) if within else ()
+    begun = ({"type": "test", "test": within, "setting": {}},) if within else ()
     return replace(record, entries=record.entries[:-1] + begun)
 
 

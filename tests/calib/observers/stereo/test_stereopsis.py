@@ -153,13 +153,16 @@ def test_poor_stereopsis_fails_and_gets_its_threshold():
     assert {each.figures["threshold_arcsec"] for each in found} <= {240, 480, None}
 
 
-def test_dropped_frames_are_counted_and_told():
-    responses = [
-        replace(each, frames=60, dropped_frames=20) for each in scripted("vt-07", HD, lambda _: True)
-    ]
-    outcome = TEST["vt-07"].score(responses, HD)
-    assert (outcome.figures["frames"], outcome.figures["dropped_frames"]) == (540, 180)
-    assert "25 % of the frames were dropped" in outcome.summary
+@pytest.mark.parametrize(
+    ("right", "dropped", "verdict"), [(True, 62, "pass"), (False, 62, "incomplete"), (False, 5, "fail")]
+)
+def test_dropped_frames_never_fail_an_observer(right, dropped, verdict):
+    answers = scripted("vt-07", HD, lambda _: right)
+    outcome = TEST["vt-07"].score(
+        [replace(a, frames=100 - dropped, dropped_frames=dropped) for a in answers], HD
+    )
+    assert (outcome.verdict, outcome.figures["dropped_frames"]) == (verdict, dropped * len(answers))
+    assert ("dropped 62 % of the frames" in outcome.summary) == (verdict == "incomplete")
 
 
 @pytest.mark.parametrize(("swap_eyes", "verdict"), [(False, "pass"), (True, "fail")])
