@@ -1,4 +1,4 @@
-"""Marks are planted in every input of every kind of run. None may reach a file that is made to be handed on."""
+"""Marks are planted in every input of every kind of run. None may reach a file that is handed on."""
 
 import json
 import os
@@ -56,6 +56,8 @@ def plant(home):
     write_lab(home / "lab.toml")
     greys = [(level, 200 * (level / 255) ** 2.4 + 0.2) for level in range(0, 256, 15)]
     readings = [[level] * 3 + [0.9505 * light, light, 1.089 * light, "Zqname"] for level, light in greys]
+    primaries = ((255, 0, 0, 82.5, 42.5, 3.9), (0, 255, 0, 71.5, 143, 23.8), (0, 0, 255, 36.1, 14.4, 190.1))
+    readings += [[*each, "Zqname"] for each in primaries]
     (home / "readings.csv").write_text(lines([[*"RGBXYZ", "Zqheading"], *readings]))
 
     book = openpyxl.Workbook()
