@@ -90,8 +90,6 @@ def export_one(name: str, path: Path, request: Request, *, overwrite: bool) -> N
             f"Note: the size is that of both views together, so each is {width // 2}x{height}. "
             f"For views of {width}x{height}, give --size {2 * width}x{height}."
         )
-    if path.suffix.lower() == ".mp4" and pattern.name == "chroma":
-        tell("Warning: .mp4 is 4:2:0, which removes the detail that this pattern tests. Use .png or .mkv.")
 
 
 def export_all(folder: Path | None, file_type: str, request: Request, *, overwrite: bool) -> None:

@@ -202,6 +202,14 @@ class SerialMeter(Meter):
         if refused := [command for command in commands if not self.accepts(command)]:
             self.note(not_acknowledged="; ".join(refused))
 
+    def set_sync(self, *commands: str) -> None:
+        """A display that flickers is misread without them, so unlike other settings they must be taken."""
+        if refused := [command for command in commands if not self.accepts(command)]:
+            raise WrongMode(
+                f"it would not take the sync setting ({refused[0]}). Set that on the meter itself, and leave "
+                "sync= out."
+            )
+
     def select_channel(self, command: str, channel: int) -> None:
         """Select a stored calibration. The record names it only if the meter took the command."""
         if self.accepts(command):

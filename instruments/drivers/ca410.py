@@ -11,7 +11,7 @@ from instruments.drivers.base import (
     SerialMeter,
     reported,
 )
-from instruments.errors import FlatBattery, GarbledReply, MeterError, NoReply, OverRange
+from instruments.errors import FlatBattery, GarbledReply, MeterError, NoReply, OverRange, Unsteady, WrongMode
 from instruments.meter import Abilities, Quantity, Reading
 from instruments.ports import Line
 from instruments.values import below_range, from_xyz, from_yxy, garbled, number
@@ -48,6 +48,7 @@ class Ca410(SerialMeter):
         self.link.port.pause(0.5)
         self._introduce()
         self.select_channel(f"MCH,{channel}", channel)
+        self._channel = channel
         if self.accepts("LUS,1"):
             self._to_cd_m2 = 1.0
             self.note(unit="cd/m², set by command")
@@ -55,7 +56,8 @@ class Ca410(SerialMeter):
             self._to_cd_m2 = self.confirm_unit("luminance")
         # Any word selects universal sync, which needs no refresh rate.
         syncs = [f"SCS,4,{sync:.2f}" if isinstance(sync, float) else "SCS,3"] if sync else []
-        self.set_up("MDS,0", *syncs)
+        self.set_up("MDS,0")
+        self.set_sync(*syncs)
         if not re.fullmatch(r"OK\d\d, *2", self.offer("STR,23")):
             self._zero()
 
@@ -65,11 +67,11 @@ class Ca410(SerialMeter):
             self._zero()
             flags, rest = self._command("MES,2", self.timeout_s)
             if flags & _DRIFTED:
-                self.note(warning="its temperature moved straight after zeroing, so dark readings may be off")
+                raise Unsteady("its temperature is still moving, which spoils its zero. Let it warm up.")
         if flags & _LOW_BATTERY:
             raise FlatBattery(FLAT_BATTERY)
-        if flags & _OTHER_PROBE:
-            self.note(warning="the calibration channel was made with another probe")
+        if flags & _OTHER_PROBE and self._channel:
+            raise WrongMode("its calibration channel was made with another probe. Give channel=0.")
         reading = self._parse(rest, quantity, below=bool(flags & _BELOW_RANGE))
         return below_range(quantity, reading.value) if flags & _BELOW_RANGE else reading
 

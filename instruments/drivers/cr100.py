@@ -17,6 +17,8 @@ from instruments.meter import Abilities, Quantity, Reading
 from instruments.ports import Line
 from instruments.values import below_range, from_xyz, garbled, number, numbers_alike
 
+_CONSTANT_LIGHT = 101
+"""There was no flicker to lock on to, so none can have spoilt the reading."""
 _TOO_DARK = -305
 _TOO_DARK_FOR_RANGE = -304
 _FAULTS: dict[int, Fault] = {
@@ -55,12 +57,11 @@ class Cr100(SerialMeter):
         self.note(unit="fixed by the protocol")
         self._check_accessory()
         self._ranges_itself = spectral or self.accepts("SM RangeMode 0")
-        wanted = ["SM ExposureMode 0", f"SM ExposureX {average}", "SM UserCalibMode 0"]
+        self.set_up("SM ExposureMode 0", f"SM ExposureX {average}", "SM UserCalibMode 0")
         if isinstance(sync, float):
-            wanted += ["SM SyncMode 2", f"SM SyncFreq {sync:.2f}"]
+            self.set_sync("SM SyncMode 2", f"SM SyncFreq {sync:.2f}")
         elif sync:
-            wanted.append(f"SM SyncMode {int(sync == 'auto')}")
-        self.set_up(*wanted)
+            self.set_sync(f"SM SyncMode {int(sync == 'auto')}")
 
     def measure(self, quantity: Quantity) -> Reading:
         code, text = self._command("M", self.timeout_s)
@@ -68,8 +69,11 @@ class Cr100(SerialMeter):
             return below_range(quantity)
         if code < 0:
             raise reported(code, _FAULTS)
-        if code > 0:
-            self.note(warning=f"{text} (code {code})")
+        if code > 0 and code != _CONSTANT_LIGHT:
+            raise WrongMode(
+                f"it doubts its reading: {text} (code {code}). Give sync=off, or for a display that "
+                "flickers its refresh rate, as in sync=60."
+            )
         x, y, z = numbers_alike(*self._result("RM XYZ", 3))
         reading = from_xyz(quantity, (x, y, z))
         return replace(reading, spectrum=self._spectrum()) if self._with_spectrum else reading

@@ -46,6 +46,8 @@ class Pr650(SerialMeter):
         if code == 0:
             self._metric = True
             self.note(unit="metric, set by command")
+        elif sync_hz:
+            raise WrongMode(f"it would not take the sync setting ({setup}). Leave sync= out.")
         else:
             self.note(not_acknowledged=setup)
             self._metric = self.confirm_unit("luminance") == 1

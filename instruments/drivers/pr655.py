@@ -67,11 +67,11 @@ class Pr655(SerialMeter):
         self._metric = self._set_unit()
         # A fixed exposure would make "too dark" mean far more light than the floor.
         wanted = ["SE0", "SO2", f"SN{average}"]
-        if isinstance(sync, float):
-            wanted += ["SS3", f"SK{sync:.0f}"]
-        elif sync:
-            wanted.append("SS1" if sync == "auto" else "SS0")
         self.set_up(*wanted)
+        if isinstance(sync, float):
+            self.set_sync("SS3", f"SK{sync:.0f}")
+        elif sync:
+            self.set_sync("SS1" if sync == "auto" else "SS0")
 
     def accepts(self, command: str) -> bool:
         return status(self.offer(command)) == 0

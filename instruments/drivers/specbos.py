@@ -79,10 +79,11 @@ class Specbos(SerialMeter):
             if self._text("*conf:dispen?").endswith("1"):
                 self.accepts("*REMOTE 1")
             syncs = ["*para:syncmod 1", f"*para:syncfreq {sync_hz:g}"] if sync_hz else []
-            self.set_up(*_SPECTRAVAL_SETUP, *syncs, "*contr:laser 0")
+            self.set_up(*_SPECTRAVAL_SETUP, "*contr:laser 0")
         else:
             syncs = ["*conf:cycmod 1", f"*conf:cyctim {1e6 / sync_hz:.0f}"] if sync_hz else []
-            self.set_up(*_SETUP, *syncs, "*contr:laser 0")
+            self.set_up(*_SETUP, "*contr:laser 0")
+        self.set_sync(*syncs)
         self._senses_head = bool(self._text("*contr:mhead?"))
         self.abilities = replace(self.abilities, illuminance=self._senses_head)
 

@@ -62,7 +62,7 @@ _VARIANTS = {
         ),
     ),
     ("pq", "limited"): _Bt2111(
-        572,
+        572,  # BT.2111-3 raises this to 573
         (
             (568, 571, 381),
             (484, 566, 571),
@@ -73,7 +73,7 @@ _VARIANTS = {
         ),
     ),
     ("pq", "full"): _Bt2111(
-        594,
+        594,  # implementations differ by one code here, and in the place of the ramp
         (
             (589, 593, 370),
             (491, 586, 592),

@@ -40,8 +40,16 @@ class Export:
         sample_bytes = 1 if self.format.bits == 8 else 2
         return self.frames * self.format.width * self.format.height * 3 * sample_bytes
 
+    def loss(self) -> str | None:
+        """Why this kind of file would lose what the pattern tests."""
+        if self.path.suffix.lower() == ".mp4" and self.pattern.name == "chroma":
+            return ".mp4 is 4:2:0, which removes the detail that this pattern tests. Use .png or .mkv."
+        return None
+
     def write(self, options: Options, *, overwrite: bool) -> None:
         check_target(self.path, overwrite=overwrite)
+        if reason := self.loss():
+            raise PatternError(reason)
         self._check_room()
         chart = self.pattern.chart(self.format, replace(options, rate_hz=float(self.rate_hz)))
         if self.path.suffix.lower() not in CLIP_SUFFIXES:
@@ -108,7 +116,7 @@ def export_set(
 
 def _why_not(export: Export, options: Options) -> str | None:
     """Some patterns do not exist at some levels, and a stereo test may be too fine for the pixels."""
-    reason = export.pattern.refusal(export.format)
+    reason = export.pattern.refusal(export.format) or export.loss()
     if reason is None and export.pattern.stereo:
         try:
             export.pattern.chart(export.format, options)

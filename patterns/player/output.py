@@ -21,7 +21,6 @@ from patterns.player.player import Player, PlayerFacts
 from patterns.player.readback import ReadBack, read_back
 from patterns.player.settings import PlayerSettings
 from patterns.signal import Codes, Frame, SignalFormat
-from patterns.window.opening import describe_screen
 
 _TEXT_OVERLAY = 0
 _VIDEO_PARAMETERS = ("pixelformat", "colormatrix", "colorlevels", "primaries", "gamma")
@@ -194,8 +193,7 @@ def _refuse_changed_hdr(settings: PlayerSettings, differs: str | None) -> None:
 
 def _describe(player: Player, report: PlayerReport, bits_requested: int) -> OutputInfo:
     place = player.placement
-    fills = place.fills is not False and place.desktop.is_whole(player.size, place.screen)
-    info = describe_screen(place.desktop, place.wanted, place.screen, player.format, bits_requested, fills)
+    info = place.describe(player.format, bits_requested)
     if place.fills is None and len(place.desktop.screens()) > 1:
         unsure = f"This desktop does not tell where mpv's window is. Make sure that it fills {place.screen}."
         info = replace(info, warnings=(*info.warnings, unsure))

@@ -4,7 +4,10 @@ import secrets
 import sys
 import time
 
+from patterns.output import OutputInfo
+from patterns.signal import SignalFormat
 from patterns.window.desktop import Desktop, Screen
+from patterns.window.opening import describe_screen
 
 _PLACING_TIME_S = 3.0
 _MOVING_TIME_S = 0.5
@@ -46,6 +49,11 @@ class Placement:
             time.sleep(0.02)
         if self._window:
             self.desktop.focus(self._window)
+
+    def describe(self, format: SignalFormat, bits_requested: int) -> OutputInfo:
+        """Raises if the window is on another screen than was asked for."""
+        fills = self.fills is not False and self.desktop.is_whole((format.width, format.height), self.screen)
+        return describe_screen(self.desktop, self.wanted, self.screen, format, bits_requested, fills)
 
     def is_covered(self) -> bool:
         if self._window is None or self.desktop.is_gone():

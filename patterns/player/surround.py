@@ -113,6 +113,7 @@ class Surround:
         Nothing may be laid over the video meanwhile. The screen is left covered.
         """
         player, format = self._player, self._player.format
+        self._refuse_scaling()
         clip = probe_frame(replace(format, width=format.width * 3 // 4, height=format.height * 3 // 4))
         top, left = (format.height - clip.format.height) // 2, (format.width - clip.format.width) // 2
         grey = np.full((format.height, format.width, 3), format.code(self._grey), np.uint16)
@@ -137,6 +138,12 @@ class Surround:
     @property
     def _is_next(self) -> bool:
         return self._player.facts.driver == "gpu-next"
+
+    def _refuse_scaling(self) -> None:
+        place = self._player.placement
+        info = place.describe(self._player.format, self._player.format.bits)
+        if info.pixel_exact is False:
+            raise PlayerError(" ".join(text for text in info.warnings if "gamma table" not in text))
 
     def _drawn(self, frame: Frame) -> Capture:
         if (drawn := drawn_from(self._player, frame)) is None:

@@ -171,13 +171,13 @@ def _screen_at(screens: list[Screen], x: int, y: int) -> Screen | None:
 def describe_screen(
     desktop: Desktop, wanted: Screen, landed: Screen, format: SignalFormat, bits_requested: int, fills: bool
 ) -> OutputInfo:
+    if landed != wanted:
+        raise OutputError(
+            f"The desktop put the window on {landed}, not on {wanted}. Make that screen the primary one."
+        )
     path = desktop.signal_path(landed)
     warnings = list(path.warnings)
     pixel_exact = path.pixel_exact
-    if landed != wanted:
-        warnings.append(
-            f"The desktop put the window on {landed}, not on {wanted}. Make that screen the primary one."
-        )
     if not fills:
         pixel_exact = False
         warnings.append(

@@ -208,15 +208,19 @@ def test_the_window_opens_on_the_screen_asked_for(desktop, tmp_path, managed):
                 assert window.info.warnings == ()
 
 
-def test_landing_on_the_wrong_screen_is_reported(desktop, tmp_path):
+def test_landing_on_the_wrong_screen_is_refused_until_that_is_the_primary(desktop, tmp_path):
     display = desktop(1280, 360)
     two_screens(display)
     rule = '<position force="yes"><x>0</x><y>0</y><monitor>1</monitor></position>'
+    with window_manager(display, tmp_path, rule):
+        with pytest.raises(OutputError, match=r"on screen 2 .*not on screen 1 .*the primary one"):
+            open_window(1)
+        x_tool(display, "xrandr", "--delmonitor", "right", "--delmonitor", "left")
+        x_tool(display, "xrandr", "--setmonitor", "*left", "640/1x360/1+0+0", "screen")
+        x_tool(display, "xrandr", "--setmonitor", "right", "640/1x360/1+640+0", "none")
     with window_manager(display, tmp_path, rule), open_window(1) as window:
         window.show_scene(WHITE)
-        assert screenshot(display)[180, [320, 960], 0].tolist() == [0, 255]
-        assert window.info.name.startswith("screen 2")
-        assert "not on screen 1" in window.info.warnings[0]
+        assert screenshot(display)[180, [320, 960], 0].tolist() == [255, 0]
 
 
 def test_a_sweep_is_refused_in_a_window_that_does_not_fill_the_screen(desktop, tmp_path):

@@ -56,6 +56,7 @@ def running(display, *command, **options):
 def window_manager(display, folder, rules=""):
     """Openbox, with `rules` for every window."""
     settings, started = folder / "openbox.xml", folder / "started"
+    started.unlink(missing_ok=True)
     applications = f'<applications><application class="*">{rules}</application></applications>'
     settings.write_text(f'<openbox_config xmlns="http://openbox.org/3.4/rc">{applications}</openbox_config>')
     with running(display, "openbox", "--config-file", settings, "--startup", f"touch '{started}'"):

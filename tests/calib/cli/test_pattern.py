@@ -189,3 +189,11 @@ def test_a_flat_patch_is_sent_to_a_generator():
         with socket.create_connection(("127.0.0.1", port)) as generator:
             assert dict(receive(generator))["color"]["green"] == "721"
             assert command.wait(60) == 0
+
+
+def test_a_file_that_cannot_carry_the_chroma_pattern_is_refused(tmp_path):
+    refused = run_calib("pattern", "chroma", "--size", "64x36", "--export", "a.mp4", cwd=tmp_path)
+    assert (refused.returncode, "Use .png" in refused.stderr, list(tmp_path.iterdir())) == (2, True, [])
+    assert (
+        run_calib("pattern", "chroma", "--size", "64x36", "--export", "a.png", cwd=tmp_path).returncode == 0
+    )

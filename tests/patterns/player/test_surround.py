@@ -7,8 +7,9 @@ import pytest
 from PIL import ImageCms
 
 from patterns import Frame, SignalFormat
-from patterns.player import PlayerError, PlayerSettings, open_player, surround
+from patterns.player import PlayerError, PlayerSettings, open_player, placing, surround
 from patterns.player.surround import Surround
+from patterns.window.x11 import X11Desktop
 from tests.patterns.xserver import eventually, screenshot
 from tests.support import require
 
@@ -93,6 +94,15 @@ def test_a_clip_has_the_place_and_size_that_mpv_itself_would_give_it(display, co
 )
 def test_the_proof_names_a_setting_that_changes_the_picture(display, config, line, words):
     with open_player(PlayerSettings(config=config(line))) as player, pytest.raises(PlayerError, match=words):
+        Surround(player, GREY).prove()
+
+
+def test_the_proof_refuses_a_window_that_does_not_fill_the_screen(xvfb, monkeypatch):
+    display = xvfb(320, 180)
+    monkeypatch.setenv("DISPLAY", display)
+    monkeypatch.setattr(placing, "_PLACING_TIME_S", 0.2)
+    monkeypatch.setattr(X11Desktop, "box_of", lambda *_: (0, 0, 300, 160))
+    with open_player() as player, pytest.raises(PlayerError, match="does not fill"):
         Surround(player, GREY).prove()
 
 
