@@ -8,12 +8,13 @@ from pathlib import Path
 
 from calib.errors import InputError
 from calib.files.names import observer_key
-from calib.observers.catalogue import label
+from calib.observers.catalogue import DECIDING_IDS, label
 from calib.observers.kind import SCREENING
 from calib.observers.pages import Page
 from calib.observers.panel import Member, members
 from calib.observers.person import DETAIL_NAMES, Person, parse_id
 from calib.observers.plan import Plan, needs_of, screening_header
+from calib.observers.results import Needs
 from calib.observers.retest import carried_over, free_name
 from calib.observers.runner import Screen
 from calib.observers.screen import record_on_screen
@@ -32,6 +33,7 @@ _CHOICES = {
     "expertise": ("non-expert", "expert"),
     "correction": ("none", "glasses", "contact lenses"),
 }
+_STANDINGS = {"pass": "passed", "fail": "not passed", "incomplete": "not finished"}
 _BEGIN = ("space", "enter")
 
 
@@ -84,19 +86,29 @@ class Queue:
 
     def _records_of(self, observer_id: str) -> list[Record]:
         key = observer_key(observer_id)
-        return [each for each in self.records if observer_key(each.header["observer"]["id"]) == key]
+        real = (each for each in self.records if not each.simulated)
+        return [each for each in real if observer_key(each.header["observer"]["id"]) == key]
 
     def _member(self, observer_id: str) -> Member | None:
-        return next(iter(members(self._records_of(observer_id))), None)
+        return next(iter(members(self._records_of(observer_id), self._needs)), None)
+
+    @property
+    def _needs(self) -> Needs:
+        """The profile's, whatever an earlier screening was asked for, and the deciding tests of this queue."""
+        needs = needs_of(self.profile)
+        return replace(
+            needs, tests=(*needs.tests, *(test for test in self.plan.tests if test in DECIDING_IDS))
+        )
 
     def _left_for(self, member: Member | None) -> tuple[str, ...]:
         passed = {each.id for each in member.findings if each.verdict == "pass"} if member else set()
         return tuple(test for test in self.plan.tests if test not in passed)
 
     def _ask_id(self) -> str:
-        panel, needs = members(self.records), needs_of(self.profile)
+        needs = self._needs
+        panel = members([each for each in self.records if not each.simulated], needs)
         passed = sum(each.verdict == "pass" and needs.admits(each.person.expertise) for each in panel)
-        count = f"{passed} of {len(panel)} count towards the panel, and {needs.least} are needed."
+        count = f"The panel has {passed} of the {needs.least} that it needs. Screened so far: {len(panel)}."
         unfinished = [each.person.id for each in panel if each.verdict == "incomplete"][:_MOST_LISTED]
         suggested, typed, fault = next_id([each.person.id for each in panel]), "", ""
         while True:
@@ -133,9 +145,6 @@ class Queue:
     def _ask_again(self, member: Member) -> bool:
         """Show how they stand, and offer what is left to pass."""
         name = member.person.id
-        if member.verdict == "pass":
-            self.screen.ask(_page(f"{name} has passed", (), "Space: next observer"), _BEGIN)
-            return False
         lines = [
             f"{each.title}: {each.summary}"
             for each in member.findings
@@ -145,7 +154,7 @@ class Queue:
         left = self._left_for(member)
         if left or member.screenings[-1].aborted:
             keys["r"] = f"R: test {', '.join(map(label, left))} now" if left else "R: finish now"
-        title = f"{name} has not {'passed' if member.verdict == 'fail' else 'finished'}"
+        title = f"{name} has {_STANDINGS[member.verdict]}"
         return self.screen.ask(_page(title, lines, GAP.join(keys.values())), (*keys, "enter")) == "r"
 
 

@@ -61,7 +61,12 @@ class Screen:
             self.forget_keys()
         words = self.words if page.for_the_observer else Words()
         paragraphs = list(map(words, page.paragraphs))
-        lettered = replace(page, title=words(page.title), paragraphs=paragraphs, footer=words(page.footer))
+        lettered = replace(
+            page,
+            title=words(page.title),
+            paragraphs=paragraphs,
+            footer=words(page.footer).replace(GAP, 2 * GAP),
+        )
         self.show((views or self.flat_views).page(lettered))
         if state and afresh:
             self.progress(f"{page.title}: {state}")

@@ -198,7 +198,7 @@ def test_a_qualification_through_a_lut_needs_that_very_lut(folder):
     calib(
         "qualify",
         write_lab(folder / "lab.toml"),
-        *["--meter", "simulated", "--quick", "--unattended", "--lut", "used.cube", "--out", "room"],
+        *["--meter", "simulated", "--unattended", "--lut", "used.cube", "--out", "room"],
     )
     record = folder / "room" / "record.jsonl"
     record.write_text(

@@ -230,7 +230,7 @@ def test_a_queue_serves_observers_and_a_retest_in_one_window(launch, lab_file, t
     lab_file.write_text(QUEUE_LAB)
     lab = load_lab(lab_file)
     operator = launch("--age", "25-34", "--sex", "other", "--occupation", "student", "--correction", "none")
-    operator.press_at("0 of 0 count towards the panel, and 15 are needed", "space")
+    operator.press_at("The panel has 0 of the 15 that it needs", "space")
     operator.press_at("P01: expertise", "1")
     sit(operator, lab, ("acuity", "colour"), SEED, Blurred(operator))
     operator.wait_for("P01: fail")
@@ -238,7 +238,7 @@ def test_a_queue_serves_observers_and_a_retest_in_one_window(launch, lab_file, t
     sit(operator, lab, ("acuity",), SEED + 1)
     operator.wait_for("P01: pass")
     operator.press_at("P01 has passed", "space")
-    operator.press_at("1 of 1 count", "v", "9", "BackSpace", "7", "Return")
+    operator.press_at("has 1 of the 15", "v", "9", "BackSpace", "7", "Return")
     operator.press_at("V7: expertise", "space")
     operator.press_at("Vision screening", "Escape")
 
@@ -252,7 +252,7 @@ def test_a_queue_serves_observers_and_a_retest_in_one_window(launch, lab_file, t
     assert read_record(operator.folder / "P01").header["seat"]["name"] == "middle"
 
     again = launch()
-    again.press_at("1 of 2 count", "Escape")
+    again.press_at("has 1 of the 15 that it needs. Screened so far: 2", "Escape")
     assert again.finish()[1]["valid"] == 1
 
 
