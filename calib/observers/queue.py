@@ -94,7 +94,7 @@ class Queue:
 
     @property
     def _needs(self) -> Needs:
-        """The profile's, whatever an earlier screening was asked for, and the deciding tests of this queue."""
+        """The profile's, whatever an earlier screening was asked for, and this queue's deciding tests."""
         needs = needs_of(self.profile)
         return replace(
             needs, tests=(*needs.tests, *(test for test in self.plan.tests if test in DECIDING_IDS))

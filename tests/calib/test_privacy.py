@@ -109,7 +109,7 @@ def home(tmp_path_factory):
             "compare @park.mp4 @park_qp24.mp4 --out @compared",
             "screen @lab.toml --import @charts.xlsx --dated 2026-01-05 --out @panel",
             "panel @panel --out @summary",
-            "session plan @clips.csv --method dsis-1 --observers 3 --seats 3 --seed 1 --out @plan",
+            f"session plan @clips.csv --method dsis-1 --observers {','.join(IDS[:3])} --seats 3 --seed 1 --out @plan",
             f"session run @plan --observer {' '.join(IDS[:3])} --votes simulated {evidence} --out @runs/1",
             "votes @runs --annex2 @handed-on/pooled.txt --out @pooled",
             f"votes @votes.csv {scoring} --annex2 @handed-on/test.txt --out @scores",
