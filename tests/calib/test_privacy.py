@@ -41,7 +41,6 @@ HANDED_ON = (
     "scores/comparisons.csv",
     "pooled/report.pdf",
     "pooled/scores.csv",
-    "runs/1/report.pdf",
     "room/report.pdf",
     "imported-room/report.pdf",
     "calibrated/report.pdf",
