@@ -200,7 +200,11 @@ def _in_large_groups(detail: str, counts: Mapping[str, int]) -> dict[str, int]:
     for name in sorted(known, key=lambda name: (known[name], name)):
         if known[name] < SMALLEST_GROUP or 0 < merged < SMALLEST_GROUP:
             merged += known.pop(name)
-    return known | ({MERGED if known else "mixed": merged} if merged else {}) | unknown
+    if merged and not known:
+        largest = max(counts, key=lambda name: (name != NOT_GIVEN, counts[name]))
+        mostly = counts[largest] >= SMALLEST_GROUP
+        return {f"mostly {largest}" if mostly else "mixed": merged} | unknown
+    return known | ({MERGED: merged} if merged else {}) | unknown
 
 
 def _wide_ages(counts: Mapping[str, int]) -> dict[str, int]:

@@ -98,17 +98,19 @@ class _Session(NamedTuple):
 
 
 def _sessions(votes: Votes) -> Iterator[_Session]:
-    shown, first_vote, column = np.unique(
-        votes.repetition * len(votes.stimuli) + votes.stimulus, return_index=True, return_inverse=True
-    )
+    cast = votes.repetition * len(votes.stimuli) + votes.stimulus
+    # A stimulus without votes keeps its place, so that whoever reads the files sees the gap.
+    shown = np.union1d(cast, np.flatnonzero(votes.observers_per_stimulus == 0))
+    column = np.searchsorted(shown, cast)
+    repetition, stimulus = np.divmod(shown, len(votes.stimuli))
     if len(shown) * len(votes.observers) > MAX_CELLS:
         raise InputError(
             f"A .DAT file has a place for every vote, which here is over the limit of {MAX_CELLS}."
         )
     table = np.full((len(votes.observers), len(shown)), np.nan)
     table[votes.observer, column] = votes.value
-    names = [votes.stimuli[index].id for index in votes.stimulus[first_vote]]
-    keys = zip(names, votes.repetition[first_vote].tolist(), strict=True)
+    names = [votes.stimuli[index].id for index in stimulus]
+    keys = zip(names, repetition.tolist(), strict=True)
     session = np.array([votes.circumstances.sessions.get(key, 1) for key in keys])
     for number in np.unique(session).tolist():
         own = session == number

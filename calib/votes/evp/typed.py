@@ -14,6 +14,7 @@ from calib.votes.evp.cells import TRAINING, Plan
 from calib.votes.evp.key import plan_id
 from calib.votes.reading.cells import VoteCells
 from calib.votes.reading.headings import letters, listed, role_of
+from calib.votes.reading.kinds import with_origin
 from calib.votes.reading.labels import Names
 from calib.votes.reading.options import Hints
 
@@ -65,7 +66,8 @@ def read_typed_sheets(table: Table, plan: Plan, hints: Hints) -> Votes:
                     f"{table.place(row)}: this subject's vote {box[0]} in sitting {sitting} is already on "
                     f"line {line}. Mend the subject or the sitting, or delete one row."
                 )
-    return _through_key(plan, typed, observers.ids())
+    sites = [column for column, cell in enumerate(header.cells) if role_of(cell) == "site"]
+    return with_origin(_through_key(plan, typed, observers.ids()), rows, {"site": sites})
 
 
 class _Layout:

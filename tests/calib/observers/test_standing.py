@@ -113,7 +113,7 @@ def test_groups_of_fewer_than_five_are_merged():
     summary = summary_record(records)
     assert [panel_result(summary)["people"][name] for name in fields] == [
         {"20-29": 7, "30-69": 8},
-        {"mixed": 15},
+        {"mostly male": 15},
         {"student": 7, "other groups": 8},
     ]
     assert b"teacher" not in summary.to_bytes() and b"female" not in summary.to_bytes()

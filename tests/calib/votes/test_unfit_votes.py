@@ -143,10 +143,11 @@ def test_a_few_missed_votes_do_not_stop_a_panel(study):
 @pytest.mark.parametrize("options", ["", "--shared-out", "--reference clip12"])
 def test_a_planned_stimulus_without_votes_stays_in_the_scores(study, options):
     study.write("plan.csv", lines([["stimulus", "source"], *([f"clip{n}", "park"] for n in range(13))]))
-    result = scored(study, SOUND, f"--stimuli plan.csv --out first {options}")
+    result = scored(study, SOUND, f"--stimuli plan.csv --scale 1:5 --annex2 out.txt --out first {options}")
     assert (result["verdict"], list(unmet(result))) == ("incomplete", ["stimuli_voted"])
     assert "'clip12'" in unmet(result)["stimuli_voted"]
     assert (result["stimuli"][-1]["id"], result["stimuli"][-1]["after"]["votes"]) == ("clip12", 0)
+    assert "'clip12'" in unmet(study.run("votes out.txt --rule none"))["stimuli_voted"]
     assert "clip12" in (study.folder / "first/scores.csv").read_text()
     assert scored(study, panel(13, 20), f"--stimuli plan.csv {options}")["verdict"] == "pass"
 
