@@ -13,17 +13,16 @@ import subprocess
 import tempfile
 import threading
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
-from selenium.webdriver import ActionChains
 
 from calib.runs.record import read_record
 from calib.sessions.state import replay
 from tests.calib.sessions.conftest import open_browser
-from tests.calib.sessions.footage import plan_in, write_clip
-from tests.calib.sessions.test_voting_page import ask, find
+from tests.calib.sessions.footage import write_clip
+from tests.calib.sessions.test_continuous import short_plan
 from tests.calib.sessions.viewing import Framebuffer, session_running
 from tests.patterns.xserver import eventually, press
 from tests.support import start_xvfb
@@ -32,7 +31,10 @@ SCREEN, CLIP, RATE_HZ, CLIP_S = (640, 720), (160, 90), 30, 6
 GOAL_MS = 100
 CLIMB = """
 const line = document.querySelector(".line"), edges = line.getBoundingClientRect();
-setInterval(() => line.onpointermove({clientY: edges.bottom - edges.height * (Date.now() % 1000) / 1000}), 4);
+const finger = () => ({pointerId: 1, clientY: edges.bottom - edges.height * (Date.now() % 1000) / 1000});
+line.setPointerCapture = () => {};
+line.onpointerdown(finger());
+setInterval(() => line.onpointermove(finger()), 4);
 """
 
 
@@ -55,16 +57,6 @@ def climb_mouse(display, run):
             time.sleep(0.004)
 
 
-def other_seat(link, run):
-    """It asks and reports as often as the page does."""
-    while run.poll() is None:
-        with suppress(OSError):
-            now_ms = round(1000 * time.monotonic())
-            ask(f"{link}/readings", {"readings": [[now_ms - 25 * back, 50, 1] for back in range(9, -1, -1)]})
-            ask(f"{link}/state")
-        time.sleep(0.24)
-
-
 def colour_changes(screen, run):
     """When each half second appeared, and how often anything but a clip was seen in between."""
     times_s, last, greys = [], None, []
@@ -78,26 +70,23 @@ def colour_changes(screen, run):
     return np.array(times_s), len(greys) - 1
 
 
-def measure(method, way, seats=1, latency_ms=0):
+def measure(method, way, latency_ms=0):
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         display = stack.enter_context(start_xvfb(*SCREEN, extra=("-fbdir", folder)))
         write_clips(folder)
-        plan_in(folder, method, "--training", 0, "--seats", seats, observers=seats)
+        short_plan(folder, method)
         browser = stack.enter_context(open_browser(folder / "chromium")) if way == "web" else None
-        who = ",".join(f"P{number:02}" for number in range(1, seats + 1))
         run = stack.enter_context(
-            session_running(display, folder, "--observer", who, "--votes", way, "--out", "run")
+            session_running(display, folder, "--observer", "P01", "--trial", "--votes", way, "--out", "run")
         )
         eventually(lambda: "Ready" in (folder / "stderr.txt").read_text())
         if browser:
-            first, *others = json.loads((folder / "run/seats.json").read_text())["seats"].values()
+            first, *_ = json.loads((folder / "run/seats.json").read_text())["seats"].values()
             browser.get(first)
             browser.set_network_conditions(latency=latency_ms, throughput=10**7)
-            ActionChains(browser).click_and_hold(find(browser, ".line")).perform()
+            browser.find_element("css selector", ".line[aria-disabled=false]")
             browser.execute_script(CLIMB)
-            for link in others:
-                threading.Thread(target=other_seat, args=(link, run)).start()
         else:
             threading.Thread(target=climb_mouse, args=(display, run)).start()
         time.sleep(1)
@@ -110,10 +99,10 @@ def measure(method, way, seats=1, latency_ms=0):
     worst = np.nanmax(np.abs(errors_ms))
     gaps = sum(take.trace(observer).count(None) for observer, take in log.traces())
     print(
-        f"{method}, {way}, {seats} seats, {latency_ms} ms of latency: {len(values)} samples; median error "
+        f"{method}, {way}, {latency_ms} ms of latency: {len(values)} samples; median error "
         f"{np.nanmedian(errors_ms):+.0f} ms, worst {worst:.0f} ms "
         f"({'met' if worst <= GOAL_MS else 'MISSED'}); "
-        f"{gaps} of {seats * len(values)} are gaps. Between segments: {greys} greys, and at most "
+        f"{gaps} of {len(values)} are gaps. Between segments: {greys} greys, and at most "
         f"{np.abs(joins_ms).max():.0f} ms of delay. Spoilt: {[take.faults for take in log.spoilt()]}.",
         flush=True,
     )
@@ -123,4 +112,4 @@ if __name__ == "__main__":
     measure("sscqe", "keys")
     measure("sdsce", "keys")
     measure("sscqe", "web")
-    measure("sscqe", "web", seats=15, latency_ms=60)
+    measure("sscqe", "web", latency_ms=300)

@@ -54,7 +54,7 @@ def write_clips(folder, rate_hz):
     (folder / "clips.csv").write_text("\n".join(rows))
 
 
-def observe(display, screen, run):
+def observe(display, screen, run, vote_s=VOTE_S):
     """Each change of the screen: when, and the clip's green or else None. Also every colour of the edge."""
     while not screen.shows_page():
         time.sleep(0.02)
@@ -65,7 +65,7 @@ def observe(display, screen, run):
         if not changes or seen != changes[-1][1]:
             changes.append((time.monotonic(), seen))
         edges.add(screen.surround())
-        if seen is None and time.monotonic() > max(pressed_s, changes[-1][0]) + 2 * VOTE_S:
+        if seen is None and time.monotonic() > max(pressed_s, changes[-1][0]) + 2 * vote_s:
             if not screen.shows_page() and pressed_s:
                 break  # the thanks, after which the window closes
             press(display, "space")

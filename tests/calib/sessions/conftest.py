@@ -1,10 +1,12 @@
 import contextlib
+import functools
 import os
 import shutil
 from types import SimpleNamespace
 
 import pytest
 
+from tests.calib.sessions.browsing import Page
 from tests.calib.sessions.viewing import SCREEN, Framebuffer
 from tests.support import require, start_xvfb
 
@@ -35,7 +37,7 @@ def open_browser(folder):
 
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
-    as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     alone = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     profile = f"--user-data-dir={folder}"
     for flag in ("--headless", "--disable-sync", *QUIET.split(), *as_root, *alone, profile):
@@ -44,3 +46,14 @@ def open_browser(folder):
     with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
         driver.implicitly_wait(30)
         yield driver
+
+
+@pytest.fixture
+def open_page(browser):
+    """Each page has a window of its own, which closes with the test."""
+    first = browser.current_window_handle
+    yield functools.partial(Page, browser)
+    for handle in set(browser.window_handles) - {first}:
+        browser.switch_to.window(handle)
+        browser.close()
+    browser.switch_to.window(first)

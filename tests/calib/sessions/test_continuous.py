@@ -1,23 +1,24 @@
 """SSCQE and SDSCE: real mpv, an observer who sees only the screen, and the mouse or Chromium."""
 
-import json
 import os
 import signal
 import time
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 import pytest
-from selenium.webdriver import ActionChains
 
+from calib.errors import InputError
 from calib.runs.record import read_record
 from calib.sessions.departures import planned_departures
+from calib.sessions.planning.clip_list import read_clip_list
+from calib.sessions.planning.kit import write_plan_kit
 from calib.sessions.state import replay
 from calib.sessions.voting.sliders import SliderReading, Sliders
 from tests.calib.sessions.designs import planned
 from tests.calib.sessions.footage import known_by, plan_in, write_clip, write_coded_footage
 from tests.calib.sessions.test_showing import RUN, check, mpv_of
-from tests.calib.sessions.test_voting_page import ask, find, says
 from tests.calib.sessions.viewing import Framebuffer, name_of, result_in, session_running
 from tests.patterns.xserver import eventually, press, two_screens, x_tool
 from tests.support import run_calib, start_xvfb
@@ -40,6 +41,12 @@ def follow(screen, run, places, slide):
                 slide(opinion(*now[-1]))
         time.sleep(0.005)
     return seen[:-1]
+
+
+def short_plan(folder, method):
+    """Planned with no look at the clips, which are too short for SDSCE to score."""
+    plan = planned(method, observers=1, seed=3, clips=read_clip_list(folder / "clips.csv"), training=0)
+    write_plan_kit(replace(plan, footage=".."), folder / "plan", "a4")
 
 
 def last_samples(folder, observer="P01"):
@@ -71,9 +78,9 @@ def test_the_mouse_is_sampled_on_the_clip_that_was_seen_and_no_grey_comes_betwee
         np.full((40, 36, 64, 3), (90, 70, 230)),
         coding=("-crf", "1", "-pix_fmt", "yuv444p"),
     )
-    plan_in(tmp_path, method, "--training", 0)
+    short_plan(tmp_path, method)
     places = [(140, 90), (180, 90)][method == "sscqe" :]
-    with session_running(room.display, tmp_path, *RUN) as run:
+    with session_running(room.display, tmp_path, *RUN, "--trial") as run:
         seen = by_mouse(room.display, room.screen, run, places)
     last, log = last_samples(tmp_path)
     assert all(all(each) for each in seen), "no gap"
@@ -90,11 +97,13 @@ def test_the_mouse_is_sampled_on_the_clip_that_was_seen_and_no_grey_comes_betwee
 
 def test_sdsce_on_two_screens_has_the_reference_on_its_own(tmp_path):
     write_coded_footage(tmp_path, frames=30)
-    plan_in(tmp_path, "sdsce", "--training", 0)
+    short_plan(tmp_path, "sdsce")
     with start_xvfb(1280, 360, extra=("-fbdir", tmp_path)) as display:
         two_screens(display)
         screen = Framebuffer(tmp_path, (1280, 360))
-        with session_running(display, tmp_path, *RUN, "--reference-screen", 1, "--screen", 2) as run:
+        with session_running(
+            display, tmp_path, *RUN, "--trial", "--reference-screen", 1, "--screen", 2
+        ) as run:
             seen = by_mouse(display, screen, run, [(320, 180), (960, 180)], x=1275)
     last, log = last_samples(tmp_path)
     pairs = [[name_of(*clip) for clip in each] for each in seen if all(each) and each[0][0] == each[1][0]]
@@ -102,43 +111,6 @@ def test_sdsce_on_two_screens_has_the_reference_on_its_own(tmp_path):
     assert last["s1_q1.mkv"] == pytest.approx(opinion(1, 1), abs=1)
     unproved = check(result_in(tmp_path), "reference_screen")
     assert unproved["verdict"] == "not_measured" and "--reference-qualification" in unproved["advice"]
-
-
-def test_a_phone_loses_nothing_while_offline_and_leaves_a_gap_when_it_is_gone(room, browser, tmp_path):
-    write_coded_footage(tmp_path, sources=3, frames=50)
-    plan_in(tmp_path, "sscqe", "--training", 0, "--seats", 2, observers=2)
-    with session_running(room.display, tmp_path, *RUN, "--observer", "P02") as run:
-        eventually(room.screen.shows_page)
-        links = json.loads((tmp_path / "run/seats.json").read_text())
-        browser.get(links["seats"]["P01"])
-        assert "Touch the scale" in says(browser, "set_slider")
-        line, steps = find(browser, ".line"), iter(range(9))
-
-        def touch(value):
-            down = round((50 - value) / 100 * line.rect["height"])
-            ActionChains(browser, duration=0).move_to_element_with_offset(line, 0, down).click().perform()
-
-        def slide(value):
-            if (step := next(steps)) == 2:
-                time.sleep(1)
-                return browser.get("about:blank")
-            browser.set_network_conditions(offline=step == 0, latency=0, throughput=10**7)
-            return touch(value)
-
-        touch(50)
-        eventually(lambda: json.loads(ask(f"{links['operator']}/state")[1])["silent"] == ["P02"])
-        for bad in ([[1, 101, 0]], [[1, 50]], [[10**400, 50, 0]], "50"):
-            assert ask(f"{links['seats']['P02']}/readings", {"readings": bad})[0] == 400
-        ask(f"{links['operator']}/command", {"command": "go"})
-        seen = follow(room.screen, run, [(160, 90)], slide)
-    browser.delete_network_conditions()
-    last, log = last_samples(tmp_path)
-    wanted = {name_of(*clip): pytest.approx(opinion(*clip), abs=1) for (clip,) in seen[:2]}
-    assert last == wanted | {name_of(*seen[2][0]): None}
-    assert not any("P02" in take.samples for take in log.takes.values())
-    result = result_in(tmp_path)
-    assert [gap["samples"] for gap in result["gaps"] if gap["observer"] == "P02"] == [5, 5, 5]
-    assert check(result, "votes_cast")["verdict"] == "not_measured"
 
 
 def test_a_stall_spoils_its_clip_and_a_pause_is_stated_as_a_gap(room, tmp_path):
@@ -164,27 +136,37 @@ def test_a_stall_spoils_its_clip_and_a_pause_is_stated_as_a_gap(room, tmp_path):
     assert "A sitting was stopped and carried on" in " ".join(result["departures"])
 
 
-def test_a_sample_is_a_reading_within_100_ms_or_else_a_gap():
-    sliders, start_s = Sliders(["P01"]), time.monotonic() - 10
-    for number in range(5):
-        sliders.ask(7, number, start_s + number / 2)
+def test_a_sample_is_a_reading_within_100_ms_from_a_clock_that_is_known_or_else_a_gap():
+    sliders = Sliders(["P01"], lambda: 10)
+    for number in range(6):
+        sliders.ask(7, number, number / 2)
     readings = [
-        (-0.03, 10, 0),
+        (-0.03, 10),
         (0.01, 11, 0.01),
-        (0.39, 20, 0),
-        (0.61, 21, 0),
-        (1.0, 30, 0.11),
-        (1.55, 40, 0.02),
+        (0.39, 20),
+        (0.61, 21),
+        (1, 30, 0.3),
+        (1.5, 40, 0.51),
+        (2.05, 50),
     ]
-    sliders.add("P01", [SliderReading(start_s + at_s, *rest) for at_s, *rest in readings])
-    sliders.add("P01", [SliderReading(start_s + 0.5, 99), SliderReading(start_s + 99, 99)])
-    assert [row[2:] for row in sliders.collect()] == [
-        (0, 11, 20),
-        (1, None, None),
-        (2, None, None),
-        (3, 40, 70),
-    ]
-    assert sliders.collect(finally_=True) == [(7, 0, 4, None, None)]
+    sliders.add("P01", [SliderReading(*each) for each in readings])
+    sliders.add("P01", [SliderReading(0.5, 99), SliderReading(99, 99)])  # out of turn, and from the future
+    found = [row[3:] for row in sliders.collect().rows]
+    assert found == [(11, 20), (None, None), (30, 300), (None, None), (50, 50)]
+    assert (sliders.owing(), sliders.trouble("P01")) == (["P01"], "unread")
+    sliders.add("P01", [SliderReading(9.9, 50, 0.6)])
+    assert sliders.trouble("P01") == "slow"
+    assert sliders.collect(giving_up=True).rows == ((7, 0, 5, None, None),)
+
+
+def test_a_pair_that_is_too_short_to_be_scored_is_refused_by_the_plan_and_by_the_run(room, tmp_path):
+    assert planned("sdsce", choices={"times_s": {"clip": 20}})
+    with pytest.raises(InputError, match="at least 20 s"):
+        planned("sdsce", choices={"times_s": {"clip": 19}})
+    write_coded_footage(tmp_path, frames=9)
+    short_plan(tmp_path, "sdsce")
+    done = run_calib("session", "run", "plan", *RUN, cwd=tmp_path, env={"DISPLAY": room.display})
+    assert done.returncode == 2 and "at least 20 s" in done.stderr and not (tmp_path / "run").exists()
 
 
 @pytest.mark.parametrize(("method", "sizes", "minutes"), [("sscqe", (5,) * 4, 60), ("sdsce", (2,) * 3, 30)])
@@ -216,7 +198,7 @@ def test_clips_that_cannot_be_shown_together_are_refused_before_the_start(
 ):
     write_coded_footage(tmp_path, frames=9)
     write_clip(tmp_path / "s1_q1.mkv", np.zeros(shape), rate_hz)
-    plan_in(tmp_path, "sdsce")
+    short_plan(tmp_path, "sdsce")
     with session_running(room.display, tmp_path, *RUN) as run:
         assert run.wait(60) == 2
     assert said in (tmp_path / "stderr.txt").read_text() and not (tmp_path / "run/record.jsonl").exists()

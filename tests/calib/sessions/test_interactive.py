@@ -1,6 +1,5 @@
 """SAMVIQ and DSCQS variant I: real mpv, worked by keys, by mouse and from Chromium."""
 
-import json
 import time
 from collections import Counter
 from dataclasses import replace
@@ -9,12 +8,12 @@ import pytest
 
 from calib.errors import InputError
 from calib.runs.record import read_record
+from calib.sessions.entries import Segment, faults_of
 from calib.sessions.result import judge_session
-from calib.sessions.state import ShownSegment, faults_of, replay
+from calib.sessions.state import replay
 from tests.calib.sessions.designs import planned
 from tests.calib.sessions.footage import plan_in, write_coded_footage
 from tests.calib.sessions.test_showing import RUN, check
-from tests.calib.sessions.test_voting_page import ask, find, mark, says
 from tests.calib.sessions.viewing import entries_in, name_of, result_in, session_running, votes_in
 from tests.patterns.xserver import eventually, press, x_tool
 
@@ -103,6 +102,9 @@ def test_samviq_by_keys_allows_what_annex_7_does_and_no_more_even_across_kill_9(
         time.sleep(0.3)
         eventually(room.screen.shows_scale)
         score_all()
+        eventually(lambda: room.screen.lettered(0.26, 0.29) and not room.screen.lettered(0.85, 0.95))
+        assert run.poll() is None, "ending asks first"
+        press(room.display, "Return")
         run.wait(60)
     x_tool(room.display, "xdotool", "mousemove", "300", "100")
     assert votes_in(run_folder)["P01"] == pytest.approx(wanted | {name_of(*revised): 25}, abs=1)
@@ -119,40 +121,6 @@ def test_samviq_by_keys_allows_what_annex_7_does_and_no_more_even_across_kill_9(
     assert check(forged.to_json(), "seen_first")["verdict"] == "fail"
 
 
-@pytest.mark.parametrize("method", ["samviq", "dscqs-1"])
-def test_from_the_page_every_score_lands_on_the_clip_that_was_seen(room, browser, tmp_path, method):
-    write_coded_footage(tmp_path, frames=10)
-    plan_in(tmp_path, method, "--training", 0, "--dummies", 0)
-    wanted = {}
-    with session_running(room.display, tmp_path, *RUN, "--votes", "web") as run:
-        eventually(room.screen.shows_page)
-        seat = json.loads((tmp_path / "run/seats.json").read_text())["seats"]["P01"]
-        browser.get(seat)
-        press(room.display, "space")
-        for take in (1, 2):
-            find(browser, f"#ballot[data-take='{take}'] .line.locked")
-            assert not find(browser, "[data-action=next]").is_enabled()
-            assert ask(f"{seat}/vote", {"take": take, "question": 1, "value": 1})[0] == 400
-            assert ask(f"{seat}/desk", {"take": take, "action": "play", "version": 3})[0] == 400
-            assert ask(f"{seat}/desk", {"take": take, "action": "next"})[0] == 200  # and is not obeyed
-            for version in range(3 if method == "samviq" else 2):
-                ask_for = find(browser, f"[data-version='{version}']")
-                browser.execute_script("setTimeout(() => arguments[0].click(), 50)", ask_for)
-                clip = sees(room.screen)
-                find(browser, f".line[data-question='{version}']:not(.locked)")
-                mark(browser, version, opinion(*clip))
-                wanted[name_of(*clip) + " (open reference)" * ((method, version) == ("samviq", 0))] = opinion(
-                    *clip
-                )
-            assert ".mkv" not in ask(f"{seat}/state")[1]
-            says(browser, "saved")
-            find(browser, "[data-action=next]:enabled").click()
-        run.wait(60)
-    wanted = wanted if method == "samviq" else {"s0_q1.mkv": 30, "s1_q1.mkv": 30}
-    assert votes_in(tmp_path / "run")["P01"] == pytest.approx(wanted, abs=1)
-    assert check(result_in(tmp_path), "seen_first")["verdict"] == "pass"
-
-
 def test_the_hidden_reference_may_be_on_any_button_and_nobody_shares_a_player():
     orders = planned("samviq", (3,) * 5, observers=40).orders
     assert all(len(set(trial.clips)) == 4 for order in orders for trial in order.trials)
@@ -166,6 +134,8 @@ def test_the_hidden_reference_may_be_on_any_button_and_nobody_shares_a_player():
 
 
 def test_a_switch_that_overruns_its_time_spoils_the_trial():
-    play = ShownSegment(0, 1, 1, "a.mkv", due_s=0.22, delay_s=0.24)
+    play = Segment(start_s=0, planned_s=1, shown_s=1, file="a.mkv", due_s=0.22, delay_s=0.24)
     assert not faults_of([play], False)
-    assert "may have told the version" in faults_of([play, play._replace(delay_s=0.3)], False)[0]
+    assert (
+        "may have told the version" in faults_of([play, play.model_copy(update={"delay_s": 0.3})], False)[0]
+    )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import pairwise, permutations
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -9,9 +10,16 @@ from hypothesis import strategies as st
 
 from calib.errors import InputError
 from calib.sessions.departures import planned_departures
-from calib.sessions.methods import session_method
+from calib.sessions.methods import SESSION_METHODS, session_method
 from calib.sessions.plan import ListedClip, plan_json
 from calib.sessions.planning.designing import observer_groups
+from calib.sessions.result import judge_session
+from calib.sessions.running import SessionRequest
+from calib.sessions.scoring import session_votes
+from calib.sessions.simulated import simulate_session
+from calib.sessions.state import replay
+from calib.sessions.stereo import stereo_choice
+from tests.calib.labs import not_passed
 from tests.calib.sessions.designs import listed_clips, planned
 from tests.calib.sessions.viewing import TIMED_METHODS
 
@@ -187,3 +195,28 @@ def test_a_method_is_known_as_people_write_it():
     assert [session_method(name).name for name in ("DSIS II", "Forced_Choice")] == ["dsis-2", "forced-choice"]
     with pytest.raises(InputError, match="one of dsis-1"):
         session_method("dsis")
+
+
+@pytest.mark.parametrize("method", sorted(SESSION_METHODS.keys() - {"ssmr"}))
+def test_every_method_can_repeat_its_trials(method):
+    once, twice = (planned(method, (4,) * 4, observers=1, repetitions=count) for count in (1, 2))
+    shown = [Counter(frozenset(t.clips) for t in plan.orders[0].trials if t.counts) for plan in (once, twice)]
+    assert shown[1] == shown[0] + shown[0]
+    if not twice.design.method.is_continuous:
+        record = simulate_session(SessionRequest(twice, Path("absent"), ("P01",), "simulated"))
+        checks = [each for each in judge_session(record).checks if each["group"] == "design"]
+        assert not_passed(checks) == {} and session_votes([replay(record)]).value.size
+
+
+def test_a_departure_is_what_the_text_asks_and_not_what_it_only_mentions():
+    def departures(*arguments, **options):
+        plan = planned(*arguments, **options)
+        return " ".join(planned_departures(plan.design, plan.orders[0], {}))
+
+    assert "has 3 sources" in departures("dsis-1", (2,) * 3) and "sources," not in departures(
+        "dsis-1", (2,) * 4
+    )
+    assert "Annex 3" not in departures("ss", choices={"times_s": {"clip": 8, "vote": 5}})
+    in_3d = {"stereo": stereo_choice("row-interleaved", None, None), "times_s": {"clip": 540}}
+    assert "A sitting in 3D" not in departures("sscqe", choices=in_3d)
+    assert "A sitting in 3D lasts 54 minutes" in departures("sscqe", choices=in_3d, sittings=2)

@@ -1,262 +1,194 @@
-"""The real server on loopback, with Chromium as the seats and as the operator."""
+"""The real server on loopback with no player: what it refuses, and how its pages fit a phone."""
 
 import contextlib
-import http.client
 import io
 import json
+import os
 import socket
 import threading
-import time
+from pathlib import Path
 from types import SimpleNamespace
-from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from calib.sessions.showing.controls import Controls
-from calib.sessions.voting.box import BallotBox
 from PIL import Image
-from selenium.webdriver import ActionChains
+from selenium.webdriver import ActionChains, Keys
 
-from calib.errors import InputError
+from calib.errors import EquipmentError, InputError
 from calib.runs.record import RecordWriter
-from calib.sessions.showing.theatre import Theatre
-from calib.sessions.showing.timed import _take_votes
-from calib.sessions.state import session_header
+from calib.sessions.entries import Closed, Opened, Played, Started
+from calib.sessions.live.run import LiveRun
+from calib.sessions.running import SessionRequest
+from calib.sessions.simulated import SimulatedRoom
 from calib.sessions.voting.seats import listening_socket, seat_links
-from calib.sessions.voting.server import SEAT_BURST, VotingSite, serving
+from calib.sessions.voting.server import MOST_BODY_BYTES, SEAT_BURST, VotingSite, serving
+from calib.sessions.voting.sliders import Sliders
 from calib.sessions.words import load_words
+from tests.calib.sessions.browsing import ask
 from tests.calib.sessions.designs import planned
-from tests.calib.sessions.viewing import (
-    TIMED_METHODS,
-    entries_in,
-    opinions,
-    result_in,
-    right_scores,
-    session_running,
-    votes_in,
-    watch,
-    write_plan,
-)
+from tests.calib.sessions.viewing import entries_in
 from tests.patterns.xserver import eventually
+
+LONG_NAME = "Aleksandra-Konstantinopolskaya-0001"
+SIZES = ((320, 500), (500, 320), (568, 320), (740, 300))
 
 
 @contextlib.contextmanager
-def polling_station(folder, method="dsis-1", seats=2, **choices):
-    """A server with no runner: `open(take)` opens a voting period. A second use of `folder` resumes."""
-    plan = planned(method, observers=seats, seats=seats, choices=choices)
-    (order,) = plan.orders
-    header = session_header(plan, order, order.observers, "web")
-    resumes = (folder / "record.jsonl").exists()
-    with (
-        RecordWriter.resume(folder) if resumes else RecordWriter.create(folder, header) as writer,
-        listening_socket(None, folder) as listener,
-    ):
-        box, links = BallotBox(writer, order.observers), seat_links(listener, order.observers, folder)
-        with serving(VotingSite(box, plan.design.words, links), listener):
-            yield SimpleNamespace(
-                box=box,
-                seats=links.seats,
-                operator=links.operator,
-                open=lambda take: box.open(take, order.sittings[1][take - 1], plan.design.questions),
-                votes=lambda: [
-                    (each["observer"], each["take"], each["value"]) for each in entries_in(folder, "vote")
-                ],
-            )
-
-
-def ask(link, body=None):
-    parts = urlsplit(link)
-    with contextlib.closing(http.client.HTTPConnection(parts.netloc, timeout=60)) as connection:
-        data = json.dumps(body).encode() if isinstance(body, dict) else body
-        connection.request("GET" if body is None else "POST", parts.path, data)
-        reply = connection.getresponse()
-        return reply.status, reply.read().decode()
-
-
-def find(browser, selector):
-    return browser.find_element("css selector", selector)
-
-
-def says(browser, what):
-    return find(browser, f"#note[data-said='{what}']").text
-
-
-def mark(browser, question, value):
-    """As a finger would, on whichever form of scale is up."""
-    target = find(browser, f"[data-question='{question}']:is([data-value='{value}'], .line, input)")
-    if target.tag_name == "input":
-        target.send_keys(f"{value}\n")
-    else:
-        down = (50 - value) / 100 * target.rect["height"] if target.tag_name == "div" else 0
-        ActionChains(browser, duration=0).move_to_element_with_offset(
-            target, 0, round(down)
-        ).click().perform()
-
-
-@pytest.mark.parametrize("method", TIMED_METHODS)
-def test_an_observer_who_sees_only_the_screen_votes_in_the_browser(room, browser, tmp_path, method):
-    sizes = {"evp": (2, 4), "ssmr": (3, 2), "sc": (2, 2), "forced-choice": (2, 2)}.get(method, (2, 1))
-    write_plan(tmp_path, method, sizes=sizes)
-    with session_running(
-        room.display, tmp_path, "--observer", "P01", "--votes", "web", "--wait", "--out", "run"
-    ) as run:
-        eventually(room.screen.shows_page)
-        links = json.loads((tmp_path / "run/seats.json").read_text())
-        browser.get(links["seats"]["P01"])
-
-        def command(name):
-            with contextlib.suppress(ConnectionError):
-                ask(f"{links['operator']}/command", {"command": name})
-
-        def vote(seen):
-            if (values := opinions(method, seen)) is None:
-                return command("again")
-            ballot = json.loads(ask(f"{links['seats']['P01']}/state")[1])["ballot"]
-            find(browser, f"#ballot[data-take='{ballot['take']}']")
-            for question, value in enumerate(values):
-                mark(browser, question, value)
-            return None
-
-        def shows_the_word_vote():
-            return np.ptp(room.screen.pixels[84:96, 138:150, 1]) > 20 and not room.screen.shows_page()
-
-        watch(room.screen, run, lambda: command("go"), vote, shows_the_word_vote)
-    assert votes_in(tmp_path / "run")["P01"] == pytest.approx(
-        right_scores(method, sizes), abs=1 if "dscqs" in method else 0
-    )
-    assert result_in(tmp_path)["voting"] == "web"
-    token = links["seats"]["P01"].rpartition("/")[2]
-    assert token not in (tmp_path / "run/record.jsonl").read_text()
-
-
-def test_the_operator_can_go_on_while_a_vote_is_waited_for(browser, tmp_path):
-    with polling_station(tmp_path) as station:
-        box, player = station.box, SimpleNamespace(next_event=time.sleep)
-        design = planned("dsis-1", choices={"times_s": {"vote": 1}}).design
-        theatre = Theatre(design, None, box, Controls(player, box), "web", True, print)
-        station.open(1)
-        browser.get(station.operator)
-        find(browser, "[data-command=go]:disabled")
-        period = threading.Thread(target=_take_votes, args=(theatre, None, 0, None), daemon=True)
-        period.start()
-        find(browser, "[data-command=go]:enabled").click()
-        period.join(10)
-        assert not period.is_alive() and box.lacking()
-        find(browser, "[data-command=go]:disabled")
-
-
-def test_thirty_seats_vote_at_once(browser, tmp_path):
-    with polling_station(tmp_path, seats=30) as station:
-        browser.get(station.operator)
-        operator = browser.current_window_handle
-        browser.execute_script(
-            "window.seats = arguments[0].map((link) => open(link))", list(station.seats.values())
-        )
-        try:
-            station.open(1)
-            eventually(
-                lambda: browser.execute_script(
-                    "return seats.every((s) => s.document.querySelector('.grades'))"
+def polling_station(folder, method="dsis-1", observers=("P01", "P02"), sizes=(4, 4, 4), **choices):
+    """The first trial has been seen, and its ballot is open."""
+    plan = planned(method, sizes, observers=",".join(observers), seats=len(observers), choices=choices)
+    header = SessionRequest(plan, folder, observers, "web").header
+    files = {file: "0" * 64 for trial in plan.orders[0].trials for file in plan.design.shown(trial)}
+    with RecordWriter.create(folder, header) as writer, LiveRun(writer) as run:
+        run.record(Started(files=files, player={}))
+        room = SimulatedRoom(run)
+        room.hold(run.advance())
+        run.advance()
+        run.record(Played(take=1, hidden=False, segments=room.segments(run.state.current.trial)))
+        if not plan.design.method.is_continuous:
+            run.record(Opened(take=1))
+        with listening_socket(None, folder) as listener:
+            links = seat_links(listener, observers, folder)
+            with serving(VotingSite(run, Sliders(observers), links), listener):
+                yield SimpleNamespace(
+                    run=run,
+                    seats=links.seats,
+                    operator=links.operator,
+                    votes=lambda: [(each["observer"], each["value"]) for each in entries_in(folder, "vote")],
                 )
-            )
-            tap = (
-                "seats.slice(...arguments).forEach((s) => "
-                "s.document.querySelector(`[data-value='${seats.indexOf(s) % 5 + 1}']`).click())"
-            )
-            browser.execute_script(tap, 1)
-            eventually(lambda: find(browser, "#lacking").text == "Not voted yet: P01")
-            browser.execute_script(tap, 0, 1)
-            eventually(lambda: find(browser, "#lacking").text == "Everyone has cast vote 1.")
-        finally:
-            browser.execute_script("seats.forEach((s) => s.close())")
-            browser.switch_to.window(operator)
-        assert sorted(station.votes()) == [(f"P{n + 1:02}", 1, n % 5 + 1) for n in range(30)]
-        find(browser, "[data-command=pause]").click()
-        eventually(lambda: list(station.box.commands) == ["pause"])
-        assert find(browser, "#seats img").get_attribute("src").startswith("data:image/svg+xml")
 
 
-def test_a_reload_and_a_dropped_connection_lose_nothing(browser, tmp_path):
-    with polling_station(tmp_path) as station:
-        station.open(1)
-        browser.get(station.seats["P01"])
-        mark(browser, 0, 4)
-        assert says(browser, "saved") == "Saved" and station.votes() == [("P01", 1, 4)]
-        browser.refresh()
-        assert find(browser, "[aria-pressed=true]").get_attribute("data-value") == "4"
-    mark(browser, 0, 2)
-    assert "No connection" in says(browser, "offline")
-    browser.get("about:blank")
-    with polling_station(tmp_path) as resumed:
-        resumed.open(1)
-        browser.get(station.seats["P01"])
-        eventually(lambda: resumed.votes() == [("P01", 1, 4), ("P01", 1, 2)])
-        assert says(browser, "saved")
-    mark(browser, 0, 5)
-    with polling_station(tmp_path) as resumed:
-        assert "not saved" in says(browser, "too_late") and len(resumed.votes()) == 2
+def command(seat, **fields):
+    """Returns the status, and the reason for a refusal."""
+    status, text = ask(f"{seat}/command", {"device": "mine"} | fields)
+    return status, json.loads(text)["refused"] if status == 200 else None
+
+
+def answer(seat, value, sequence=1, **fields):
+    return command(seat, **{"do": "answer", "ballot": 1, "sequence": sequence, "values": [value]} | fields)
+
+
+def mean_light(page):
+    picture = Image.open(io.BytesIO(page.browser.get_screenshot_as_png()))
+    if folder := os.environ.get("CALIB_PICTURES"):
+        name = os.environ["PYTEST_CURRENT_TEST"].rpartition("::")[2].split()[0]
+        picture.save(Path(folder, f"{name}-{picture.width}x{picture.height}.png"))
+    return ((np.asarray(picture.convert("L")) / 255) ** 2.2).mean()
+
+
+CUT_OFF = """
+const edges = (each) => each.getBoundingClientRect();
+const all = (selector) => [...document.querySelectorAll(selector)].filter((each) => each.checkVisibility());
+const juts = (a, b) => Math.max(b.top - a.top, b.left - a.left, a.bottom - b.bottom, a.right - b.right) > 1;
+const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
+const screen = new DOMRect(0, 0, innerWidth, innerHeight), parts = all("header > *, main > *, footer");
+return [
+  ...all("header *, main *, footer *").filter((each) => juts(edges(each), screen)),
+  ...all("button *, .row > *, footer *").filter((each) => juts(edges(each), edges(each.parentNode))),
+  ...all("button").filter((each) => edges(each).height < 20),
+  ...all(".line").filter((each) => edges(each).height < 150 || edges(each).width < 56),
+  ...parts.filter((a, at) => parts.slice(0, at).some((b) => meet(edges(a), edges(b)))),
+].map((each) => each.outerHTML);
+"""
 
 
 @pytest.mark.parametrize(
     ("method", "scale", "language", "values"),
     [
         ("evp", None, "ru", [10, 0]),
+        ("dsis-1", None, "ru", [4]),
+        ("dscqs-2", None, "ru", [80, 20]),
         ("ss", "numerical", "zh", [73]),
         ("ss", "eleven", "en", [0]),
         ("sc", None, "ru", [-3]),
+        ("sc", "continuous", "ru", [50]),
         ("forced-choice", None, "zh", [2]),
+        ("samviq", None, "ru", [60]),
+        ("dscqs-1", None, "en", [60, 30]),
+        ("sdsce", None, "en", [60]),
     ],
 )
-def test_each_scale_is_dark_and_fits_a_phone(browser, tmp_path, method, scale, language, values):
-    with polling_station(tmp_path, method, scale=scale, words=load_words(language)) as station:
-        station.open(1)
-        browser.get(station.seats["P02"])
+def test_each_scale_is_dark_and_fits_whole_on_any_phone(open_page, tmp_path, method, scale, language, values):
+    choices = {
+        "scale": scale,
+        "words": load_words(language),
+        "sizes": (11, 11) if method == "samviq" else (4, 4),
+    }
+    with polling_station(tmp_path, method, (LONG_NAME,), **choices) as station:
+        page = open_page(station.seats[LONG_NAME], SIZES[0])
         for question, value in enumerate(values):
-            mark(browser, question, value)
-        says(browser, "saved")
-        assert station.votes() == [("P02", 1, value) for value in values]
-        assert not browser.execute_script(
-            "const m = document.querySelector('main'); return m.scrollHeight > m.clientHeight + 1"
-        )
-        picture = np.asarray(Image.open(io.BytesIO(browser.get_screenshot_as_png())).convert("L")) / 255
-        assert (picture**2.2).mean() < 0.02
-        station.box.announce("watching")
-        assert find(browser, ".idle").text == load_words(language).phrase("watch")
+            page.mark(question, value)
+        if method != "sdsce":
+            page.says("missing" if method == "samviq" else "saved")
+            marked = [0] if scale == "continuous" else values  # the middle of that line
+            assert [value for _, value in station.votes()] == pytest.approx(marked, abs=1)
+        for size in SIZES:
+            page.resize(*size)
+            assert page.run("return [innerWidth, innerHeight]") == list(size)
+            assert mean_light(page) < 0.02
+            assert page.run(CUT_OFF) == [], size
+
+
+@pytest.mark.parametrize(
+    ("scale", "keys", "value"),
+    [
+        ("five", [Keys.TAB, Keys.SPACE], 4),
+        ("continuous", [Keys.PAGE_UP, Keys.ARROW_DOWN], 59),
+        ("numerical", ["7", Keys.ENTER], 7),
+    ],
+)
+def test_each_form_of_scale_can_be_worked_by_keyboard(open_page, tmp_path, scale, keys, value):
+    with polling_station(tmp_path, "ss", scale=scale) as station:
+        page = open_page(station.seats["P01"])
+        page.find("[data-question]")
+        ActionChains(page.browser).send_keys(Keys.TAB, *keys).perform()
+        eventually(lambda: station.votes()[-1:] == [("P01", value)])
+
+
+def test_a_wrong_address_is_dark_too(open_page, tmp_path):
+    with polling_station(tmp_path) as station:
+        for link in (station.seats["P01"][:-1], station.operator.partition("/operator")[0]):
+            page = open_page(link)
+            assert "Ask the operator" in page.text("body") and mean_light(page) < 0.02
+        page = open_page(station.operator, (900, 700))
+        page.find("#seats summary").click()
+        assert page.find("#seats img").get_attribute("src").startswith("data:image/svg+xml")
+        assert mean_light(page) < 0.03
 
 
 def test_a_seat_has_only_its_own_vote_and_learns_nothing_else(tmp_path):
     with polling_station(tmp_path) as station:
         seat, token = station.seats["P01"], station.seats["P01"].rpartition("/")[2]
         assert seat.startswith("http://127.0.0.1:") and len(token) > 20
-        station.open(1)
-        told = ask(seat)[1] + ask(f"{seat}/state")[1]
+        assert answer(seat, 3) == (200, "taken")
+        command(seat, do="claim", claims=0)
+        assert answer(seat, 3, observer="P02") == (200, None) and station.votes() == [("P01", 3)]
+        told = ask(seat)[1] + ask(f"{seat}/state?device=mine")[1]
         assert not any(word in told for word in ("y4m", "P02", "dummy", "counts", station.operator[-20:]))
-        assert ask(f"{seat}/vote", {"take": 1, "value": 3, "observer": "P02"})[0] == 200
-        assert station.votes() == [("P01", 1, 3)]
         as_operator = seat.replace("/seat/", "/operator/")
         refused = [ask(as_operator), ask(f"{as_operator}/state"), ask(f"{as_operator}/seats"), ask(seat[:-1])]
         refused += [
-            ask(f"{as_operator}/command", {"command": "abort"}),
+            ask(f"{as_operator}/command", {"do": "stop", "start": 1}),
             ask(seat.replace(f"seat/{token}", "page/operator.html")),
         ]
-        assert {status for status, _ in refused} == {404} and not station.box.commands
+        assert {status for status, _ in refused} == {404}
+        assert command(seat, do="stop", start=1)[0] == 400 and not station.run.state.ended
 
 
-def test_a_vote_outside_its_period_or_its_scale_is_refused(tmp_path):
+def test_a_vote_that_is_off_the_scale_or_ill_formed_is_refused(tmp_path):
     with polling_station(tmp_path) as station:
-        link = f"{station.seats['P01']}/vote"
-        assert ask(link, {"take": 1, "value": 3})[0] == 409
-        station.open(2)
-        assert ask(link, {"take": 1, "value": 3})[0] == 409
-        bad = [{"take": 2, "value": value} for value in (0, 6, 2.5, True, "3", None, float("nan"), 10**400)]
-        bad += [{"take": 2, "value": 3, "question": -1}, {"value": 3}, b"[]", b"{", b"[" * 4000]
-        assert {ask(link, body)[0] for body in bad} == {400}
-        assert ask(link, b" " * 5000)[0] == 413
-        assert [ask(link, {"take": 2, "value": 3})[0] for _ in range(2)] == [200, 200]
-        station.box.announce("watching")
-        # A vote whose confirmation was lost on the way is confirmed again; a change is too late.
-        assert [ask(link, {"take": 2, "value": value})[0] for value in (3, 4)] == [200, 409]
-        assert station.votes() == [("P01", 2, 3)]
+        seat = station.seats["P01"]
+        assert answer(seat, 3, device=None)[0] == 400
+        command(seat, do="claim", claims=0)
+        assert {answer(seat, value) for value in (0, 6, 2.5, None, 10**400)} == {(200, "invalid")}
+        assert answer(seat, 3, values=[3, 3]) == (200, "invalid") and answer(seat, 3, ballot=2)[1] == "closed"
+        assert {answer(seat, value)[0] for value in (True, "3", float("nan"))} == {400}
+        assert {ask(f"{seat}/command", body)[0] for body in (b"[]", b"{", b"[" * 4000, b"{}")} == {400}
+        assert ask(f"{seat}/command", b" " * (MOST_BODY_BYTES + 1))[0] == 413
+        for bad in ([[1, 101, 0]], [[1, 50]], [[10**400, 50, 0]], "50"):
+            assert ask(f"{seat}/readings", {"device": "mine", "readings": bad})[0] == 400
+        assert not station.votes()
 
 
 def test_a_seat_that_floods_is_slowed_and_the_others_are_not(tmp_path):
@@ -265,15 +197,30 @@ def test_a_seat_that_floods_is_slowed_and_the_others_are_not(tmp_path):
         assert ask(f"{station.seats['P02']}/state")[0] == 200
 
 
-def test_a_vote_that_cannot_be_written_is_not_confirmed(tmp_path, monkeypatch):
+def test_a_slow_disk_holds_up_the_reply_and_not_the_pictures(tmp_path, monkeypatch):
+    syncing, may_end, replies = threading.Event(), threading.Event(), []
+    with polling_station(tmp_path) as station:
+        command(station.seats["P01"], do="claim", claims=0)
+        monkeypatch.setattr("os.fsync", lambda _: (syncing.set(), may_end.wait(60)))
+        voter = threading.Thread(target=lambda: replies.append(answer(station.seats["P01"], 3)))
+        voter.start()
+        assert syncing.wait(60)
+        station.run.record(Closed(take=1, vote_s=8))
+        assert station.run.advance().take == 2 and not replies
+        may_end.set()
+        voter.join(60)
+        assert replies == [(200, None)]
+
+
+def test_a_vote_that_cannot_be_written_is_never_told_as_saved(tmp_path, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")
 
-    with polling_station(tmp_path) as station:
-        station.open(1)
+    with pytest.raises(EquipmentError, match="Free some space"), polling_station(tmp_path) as station:
+        seat = station.seats["P01"]
+        command(seat, do="claim", claims=0)
         monkeypatch.setattr("os.fsync", full)
-        assert ask(f"{station.seats['P01']}/vote", {"take": 1, "value": 3})[0] == 503
-        assert "Free some space" in str(station.box.failure) and station.box.lacking() == ["P01", "P02"]
+        assert answer(seat, 3)[0] == ask(f"{seat}/state?device=mine")[0] == 503
 
 
 def test_a_bad_or_busy_address_is_explained(tmp_path):
