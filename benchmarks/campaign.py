@@ -7,16 +7,18 @@ import argparse
 import sys
 import tempfile
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.campaign_labs import UNCERTAINTY, Case, FaultyLab, draw
+from benchmarks.campaign_labs import GUIDED_SLIPS, NEVER_PASS, UNCERTAINTY, Case, FaultyLab, Technician, draw
 from calib.bench import UntrustedError
 from calib.bench.simulation import SimulatedBench
 from calib.display.colours import signal_transfer
+from calib.errors import InputError
 from calib.qualification.assessment import assess
+from calib.qualification.baseline import load_baseline
 from calib.qualification.kind import QUALIFICATION
 from calib.qualification.session import Request, qualify
 from calib.runs.folder import RunFolder
@@ -32,7 +34,7 @@ class Outcome:
     seed: int
     case: Case
     verdict: str
-    """As `calib qualify` ends, with `stopped` for status 4."""
+    """As `calib qualify` ends, with `refused` for status 2 and `stopped` for status 4."""
     record_passes: bool
     readings: int
     misread: bool
@@ -41,18 +43,21 @@ class Outcome:
 
     @property
     def false_pass(self):
-        return self.record_passes and (self.case.state == "bad" or self.case.fault in ("levels", "blind"))
+        return self.record_passes and (self.case.state == "bad" or self.case.fault in NEVER_PASS)
 
     @property
     def sound(self):
-        return self.case.state == "good" and self.case.fault in (None, "cable")
+        return self.case.state == "good" and self.case.fault in (None, "cable", "daily", *GUIDED_SLIPS)
 
 
 def qualify_one(seed, folder, *, real_files):
     case = draw(seed, real_files=real_files)
     rng, stated = np.random.default_rng([seed, 1]), case.lab.display
     signal = SignalFormat(*stated.resolution, stated.bits, stated.levels, signal_transfer(stated.transfer))
+    if case.fault == "resolution":
+        signal = replace(signal, width=1280, height=720)
     lab = FaultyLab(case.display, signal, case.room, noise=rng.uniform(0.0005, 0.003), seed=seed)
+    lab.info = replace(lab.info, kind="window")
     lab.spoil(case.fault, rng, 8 if case.quick else 50)
     request = Request(case.lab, profile_for(case.lab), case.quick, case.unattended)
     verdict, reason = None, ""
@@ -61,11 +66,19 @@ def qualify_one(seed, folder, *, real_files):
             _run(lab, request, folder, unplug=case.fault == "cable")
         except MeterError:
             _run(lab, request, folder, unplug=False)
+        if case.fault == "daily":
+            baseline = load_baseline(folder, case.lab, simulated=True, lut_sha256=None)
+            folder /= "daily"
+            daily = Request(case.lab, profile_for(case.lab, baseline=True), True, True, baseline=baseline)
+            _run(lab, daily, folder, unplug=False)
+    except InputError as error:
+        return Outcome(seed, case, "refused", False, 0, False, str(error).partition(": ")[2])
     except UntrustedError as error:
         verdict, reason = "stopped", str(error)
     assessment = assess(read_record(folder))
     wrong = [check.id for check in assessment.checks if check.required and check.verdict != "pass"]
-    misread = verdict is None and _misread(assessment.display, case.truth)
+    # A lamp that is on throughout only raises black, which leads towards a fail.
+    misread = verdict is None and case.fault != "light_on" and _misread(assessment.display, case.truth)
     readings = len(assessment.record.of_type("reading"))
     passes = assessment.verdict == "pass"
     return Outcome(seed, case, verdict or assessment.verdict, passes, readings, misread, reason or str(wrong))
@@ -84,7 +97,7 @@ def _run(lab, request, folder, *, unplug):
     ):
         folder.mkdir(exist_ok=True)
         claimed = RunFolder.claim(QUALIFICATION, folder, resume=True)
-        qualify(request, SimulatedBench(lab, meter), claimed, room_meter=lux)
+        qualify(request, SimulatedBench(lab, meter), claimed, Technician(lab), room_meter=lux)
 
 
 def _misread(display, truth):
@@ -111,7 +124,7 @@ def main():
     print(f"{len(outcomes)} labs: {dict(Counter(each.case.kind for each in outcomes))}")
     for (fault, state), _ in sorted(Counter((str(o.case.fault), o.case.state) for o in outcomes).items()):
         verdicts = Counter(o.verdict for o in outcomes if (str(o.case.fault), o.case.state) == (fault, state))
-        print(f"  fault {fault:<7} lab {state:<9} {dict(verdicts)}")
+        print(f"  fault {fault:<15} lab {state:<9} {dict(verdicts)}")
     sound = [each for each in outcomes if each.sound]
     findings = {
         "false passes": [each for each in outcomes if each.false_pass],
@@ -131,7 +144,7 @@ def main():
             for o in sound
             if o.case.quick == quick and not o.case.fault and o.case.display.settling_s < 0.05
         ]
-        counts = [each.readings for each in calm]
+        counts = [each.readings for each in calm] or [0]
         print(
             f"{'quick' if quick else 'full'} runs, no fault or lag: median {np.median(counts):g} readings, "
             f"most {max(counts)}"

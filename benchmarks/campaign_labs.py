@@ -1,14 +1,17 @@
 """Random labs whose true state is known, and faults that spoil their readings."""
 
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
 from functools import cache
 
 import numpy as np
 
 from calib.bench.simulation import DisplayModel, RoomModel, SimulatedLab
-from calib.display.colorimetry import D65, GAMUTS, rgb_to_xyz_matrix, uv_of, xyz_of
+from calib.display.colorimetry import D65, GAMUTS, delta_uv, rgb_to_xyz_matrix, uv_of, xy_of, xyz_of
 from calib.display.figures import DisplayFigures
+from calib.lab.aim import Aim
 from calib.lab.model import parse_lab
+from calib.qualification.guide import AbsentGuide
 from calib.readings import read_readings
 from calib.standards.declarations import DECLARATIONS
 from patterns import Scene
@@ -16,6 +19,10 @@ from patterns import Scene
 UNCERTAINTY = 0.03
 XY_UNCERTAINTY = 0.002
 FAULTS = ("levels", "blind", "saver", "blank", "dialog", "lag", "drift", "crawl", "cable")
+FAULTS += ("light_on", "resolution", "undeclared", "expired", "other_mode", "daily")
+GUIDED_SLIPS = ("cap", "unmoved", "lights_left_off")
+NEVER_PASS = ("levels", "blind", "resolution", "undeclared", "expired", "other_mode")
+"""These must not pass even in a good lab. `daily` is a daily check that follows, whatever the verdict was."""
 REAL_FILES = (
     "benq_sw271_widegamut.ti3",
     "dahua_lm27_e331.ti3",
@@ -90,15 +97,19 @@ def draw(seed, *, real_files):
         name = str(rng.choice(list(LIMITS[profile])))
         truth[name] = _outside(rng, *LIMITS[profile][name], open_above=(kind, name) == ("hdr", "peak"))
     _complete(truth, rng, profile)
-    fault = str(rng.choice(FAULTS)) if rng.random() < 0.35 else None
+    unattended = kind == "projector" or bool(rng.random() < 0.5)
+    fault = (
+        str(rng.choice(FAULTS if unattended else FAULTS + 2 * GUIDED_SLIPS)) if rng.random() < 0.4 else None
+    )
     levels = str(rng.choice(["full", "limited"]))
     display = _display(rng, kind, truth, levels, fault, real_files)
-    unattended = kind == "projector" or bool(rng.random() < 0.5)
     turn = rng.uniform(0, 2 * np.pi)
     u, v = np.array(uv_of(D65)) + truth["wall_uv"] * np.array([np.cos(turn), np.sin(turn)])
     wall_xy = (9 * u / (6 * u - 16 * v + 12), 4 * v / (6 * u - 16 * v + 12))
     room = RoomModel(truth["lux"], truth["reflected"] * np.pi / truth["lux"], truth["wall"], wall_xy)
-    lab = _lab(rng, kind, profile, truth, room, levels, unattended)
+    lab = _lab(rng, kind, profile, truth, room, levels, unattended, display, fault)
+    if fault == "other_mode":
+        display = replace(display, response=None, white_xy=(0.27, 0.41))
     quick = bool(rng.random() < 0.6)
     return Case(kind, profile, truth, _state(profile, truth), lab, display, room, fault, quick, unattended)
 
@@ -181,7 +192,17 @@ def _fitted(path, peak, black):
     return lambda rgb: matrix @ np.interp(rgb, signals, roots) ** 2.2 + xyz_of(real.white.xy, black)
 
 
-def _lab(rng, kind, profile, truth, room, levels, unattended):
+def _as_stated(display):
+    """A true lab file gives a white that is far from D65, and a tone curve that is not BT.1886."""
+    white, grey = display.xyz((1, 1, 1)), display.xyz((0.5, 0.5, 0.5))
+    white_xy = xy_of(tuple(white))
+    stated = {"white_xy": white_xy} if delta_uv(white_xy, D65) > 0.015 else {}
+    if display.transfer == "pq" or (display.transfer == "bt1886" and not display.response):
+        return stated
+    return stated | {"transfer": "gamma", "gamma": round(float(np.log2(white[1] / grey[1])), 1)}
+
+
+def _lab(rng, kind, profile, truth, room, levels, unattended, display, fault):
     diagonal_in = 400 if kind == "projector" else 55
     height_m = diagonal_in * 0.0254 * 9 / np.hypot(16, 9)
     typed = {}
@@ -200,15 +221,21 @@ def _lab(rng, kind, profile, truth, room, levels, unattended):
     return parse_lab(
         {
             "profile": profile,
-            "display": {"diagonal_in": diagonal_in, "resolution": [1920, 1080], "levels": levels} | uhd,
+            "display": {"diagonal_in": diagonal_in, "resolution": [1920, 1080], "levels": levels}
+            | _as_stated(display)
+            | uhd,
             "room": typed | {"background_size_m": [6, 3]},
             "seats": [{"distance_m": truth["distance_h"] * height_m, "angle_deg": truth["angle"]}],
             "meter": {
                 "luminance_uncertainty_percent": percent,
                 "illuminance_uncertainty_percent": percent,
                 "xy_uncertainty": XY_UNCERTAINTY,
+                "calibration_date": datetime.now(UTC).date()
+                - timedelta(days=500 if fault == "expired" else 100),
             },
-            "declarations": dict.fromkeys(DECLARATIONS, True),
+            "declarations": {
+                name: True for name in DECLARATIONS if (fault, name) != ("undeclared", "processing_off")
+            },
         }
     )
 
@@ -222,17 +249,37 @@ class FaultyLab(SimulatedLab):
         self.drift = rng.choice([-1, 1]) * rng.uniform(0.008, 0.03)
         self.scale_error = 1 + rng.uniform(-0.6, 0.6) * UNCERTAINTY
         self.seen = Scene(())
+        self.slipped_at = str(rng.choice(["background", "inactive_screen", "illuminance"]))
+        self.lamp_cd_m2 = rng.uniform(0.3, 4)
+        self.slipped = self.mended = False
+
+    @property
+    def is_unmoved(self):
+        """The meter sees the dark room's screen, where it should see the lit room from a seat."""
+        if self.fault == "lights_left_off":
+            return self.aim.at == "inactive_screen"
+        return self.fault == "unmoved" and (
+            self.aim.at in ("background", "inactive_screen") or self.aim.angle_deg
+        )
 
     def light(self):
         since, self.looks = self.looks - self.start, self.looks + 1
-        shown = self.scene
+        shown, aim = self.scene, self.aim
+        self.slipped |= aim.at == self.slipped_at
+        slipping = self.fault in GUIDED_SLIPS and self.slipped and not self.mended
+        if slipping and self.fault == "cap":
+            return np.zeros(3)
+        if self.is_unmoved and not self.mended:
+            self.aim = Aim()
         if self.fault == "lag" and since >= 0 and self.aim.at == "screen":
             self.scene = self.seen
         light = np.array(super().light()) * self.scale_error
-        self.scene = self.seen = shown
+        self.scene, self.seen, self.aim = shown, shown, aim
         if self.aim.at != "screen":
             return light
         passing = 0 <= since < self.length
+        if self.fault == "light_on" and since >= 0:
+            return light + xyz_of(D65, self.lamp_cd_m2)
         if self.fault == "blind":
             return xyz_of(D65, self.room.background_cd_m2)
         if (self.fault == "saver" and since >= 0) or (self.fault == "blank" and passing):
@@ -240,3 +287,23 @@ class FaultyLab(SimulatedLab):
         if self.fault == "dialog" and passing:
             return xyz_of(D65, 0.6 * self.display.white_cd_m2)
         return light * (1 + self.drift) ** self.looks if self.fault == "drift" else light
+
+
+class Technician(AbsentGuide):
+    """Presses Enter, tells the truth when asked, and mends a slip once calib has pointed to it."""
+
+    def __init__(self, lab):
+        super().__init__()
+        self.lab = lab
+
+    def choose(self, lines, options):
+        lab = self.lab
+        if "each bar above black" in "".join(lines) and "y" in options:
+            return "n" if lab.fault == "levels" else "y"
+        if "r" in options and "enter" not in options and lab.fault in GUIDED_SLIPS and not lab.mended:
+            lab.mended = bool(lab.is_unmoved or (lab.fault == "cap" and lab.slipped))
+            if lab.mended:
+                return "r"
+        if "at the seat" in options.get("y", ""):
+            return "y"
+        return super().choose(lines, options)

@@ -139,6 +139,10 @@ class Bench:
             self.careful = True
         return readings[-1]
 
+    def glance(self, picture: Picture) -> Reading:
+        """One reading that is not kept, of light that is meant to change."""
+        return self._read_uncovered(picture, self.settle_s)
+
     def measure(self, rgb: Rgb, keep: Callable[[Rgb, Reading], None], *, steady: bool = False) -> Reading:
         """Read a central patch. `keep` also gets the signal that was really sent."""
         sent = self.output.format.quantised(rgb)
@@ -182,11 +186,13 @@ def require_contrast(white: Reading, black: Reading) -> None:
         )
 
 
-def require_as_before(then: tuple[Reading, Reading], now: tuple[Reading, Reading]) -> None:
-    """White and black, when a run stopped and when it is to carry on."""
-    if not (same_white(then[0], now[0]) and agree(then[1], now[1], BLACK_SHARE)):
+def require_as_before(
+    then: tuple[Reading, Reading], now: tuple[Reading, Reading], share: float = DRIFT_SHARE
+) -> None:
+    """White and black, when they were first read and when a run is to carry on."""
+    if not (same_white(then[0], now[0], share) and agree(then[1], now[1], BLACK_SHARE)):
         was, has_become = (" and ".join(map(light_text, pair)) for pair in (then, now))
         raise UntrustedError(
-            f"The display has changed since the run stopped: white and black were {was} cd/m², and are "
-            f"now {has_become}. Let it warm up and put the meter back as it was, or start a new run."
+            f"The display has changed since it was read: white and black were {was} cd/m², and are now "
+            f"{has_become}. Let it warm up, and put the meter and the lights back as they were."
         )

@@ -19,7 +19,7 @@ _INDENT = " " * 14
 
 
 class AdjustConsole(Dialogue):
-    """A dialogue that can also look for Enter without waiting for it."""
+    """A dialogue that can also show a live readout, and look for Enter without waiting for it."""
 
     def __init__(self, *, typed: bool, nobody: bool) -> None:
         super().__init__()
@@ -36,7 +36,10 @@ class AdjustConsole(Dialogue):
             yield
             return
         with Live(console=self._console, auto_refresh=False, transient=True) as self._live:
-            yield
+            try:
+                yield
+            finally:
+                self._live = None
 
     def show(self, step: str, readout: Readout) -> None:
         text = Text.assemble((f"\n{STEPS[step]}\n", "bold"))
@@ -51,6 +54,15 @@ class AdjustConsole(Dialogue):
         elif text.plain != self._last:
             self._console.print(text)
         self._last = text.plain
+
+    def watch(self, step: str, readouts: Iterator[Readout]) -> None:
+        self._begin([])
+        self.tell(f"\n{STEPS[step]}: turn the control as the readout says.\n[Enter] done")
+        with self.drawing():
+            for readout in readouts:
+                self.show(step, readout)
+                if self.moves_on():
+                    return
 
     def moves_on(self) -> bool:
         if self._nobody:
@@ -125,5 +137,5 @@ def print_outcomes(outcomes: dict[str, Readout], meter: str, *, as_json: bool) -
         return
     states = {True: "on target", False: "off target", None: "not settled by the meter"}
     rows = [(STEPS[step], states[each.on_target], each.advice) for step, each in outcomes.items()]
-    print_table(("Step" + " (SIMULATED)" * is_simulated(meter), "Last readout", "Advice"), rows)
+    print_table(("Step (SIMULATED)" if is_simulated(meter) else "Step", "Last readout", "Advice"), rows)
     say("\nThis is no verdict. `calib calibrate` corrects what is left, and `calib qualify` judges.")

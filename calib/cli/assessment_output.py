@@ -1,6 +1,10 @@
 """A qualification's assessment, on the terminal."""
 
+import shlex
+from pathlib import Path
+
 from calib.cli.terminal import print_table, say
+from calib.qualification.amending import steps_to_redo
 from calib.qualification.assessment import Assessment
 from calib.qualification.result import contrast_text
 from calib.standards.check import Check, figure
@@ -26,6 +30,16 @@ def print_assessment(assessment: Assessment) -> None:
     for verdict in ("fail", "not_measured"):
         for advice in dict.fromkeys(check.advice for check in required if check.verdict == verdict):
             say(f"  - {advice}")
+
+
+def print_way_on(assessment: Assessment, lab_file: Path, out: Path) -> None:
+    """How to read, or judge, only what was wrong."""
+    if words := steps_to_redo(assessment):
+        redo = " ".join(f"--redo {word}" for word in words)
+        say(f"\nOnce that is mended, repeat the command with: {redo} --out {shlex.quote(str(out))}")
+    elif assessment.verdict != "pass":
+        command = shlex.join(["calib", "judge", str(out), "--lab", str(lab_file)])
+        say(f"\nWhere only the lab file must change, nothing is measured again: {command}")
 
 
 def _print_checks(heading: str, checks: list[Check]) -> None:

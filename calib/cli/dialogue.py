@@ -18,7 +18,7 @@ _NOBODY = (
 
 
 class Dialogue:
-    """A `Guide`, and an `Operator` for a meter whose readings are typed."""
+    """Most of a `Guide`, and an `Operator` for a meter whose readings are typed."""
 
     def __init__(self) -> None:
         self._window: InteractiveOutput | None = None
@@ -36,12 +36,15 @@ class Dialogue:
     def choose(self, lines: Sequence[str], options: Mapping[str, str]) -> str:
         keys = "   ".join(f"[{key.capitalize()}] {label}" for key, label in options.items())
         self._begin([*lines, keys] if lines else [])
-        tell("\n".join(["", *lines, keys]))
+        tell("\n".join(["", *filter(None, lines), keys]))
         try:
             while True:
                 key, line = self.poll()
                 if line is not None:
-                    key = line.strip().lower()[:1] or "enter"
+                    first = line.strip().lower()[:1]
+                    key = {"": "enter", "l": "left", "r": "r" if "r" in options else "right"}.get(
+                        first, first
+                    )
                 if key is not None and key in options:
                     return key
                 if line is not None:
@@ -69,8 +72,10 @@ class Dialogue:
         finally:
             self._show([])
 
-    def wait(self, seconds: float, hold: Callable[[float], None], line: str) -> bool:
-        self._begin([line, _STOP_WAITING])
+    def wait(
+        self, seconds: float, hold: Callable[[float], None], line: str, *, on_screen: bool = True
+    ) -> bool:
+        self._begin([line, _STOP_WAITING] if on_screen else [])
         tell(f"{line} {_STOP_WAITING}")
         end_s = time.monotonic() + seconds
         try:

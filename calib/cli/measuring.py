@@ -1,47 +1,80 @@
 """The work of `calib qualify`: from its options to a finished record."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from calib.bench import is_simulated
-from calib.cli.dialogue import Dialogue
+from calib.bench.opening import origin_of
+from calib.cli.adjust_console import AdjustConsole
 from calib.cli.equipment import Equipment, attended_bench, nobody_answers, operator_for
 from calib.cli.terminal import tell
 from calib.display.lut.loading import load_lut
 from calib.errors import InputError
-from calib.lab.model import load_lab
+from calib.lab.model import Lab, load_lab
+from calib.qualification.amending import MeasuredThrough, profile_as_before, refuse_other_readings
 from calib.qualification.baseline import load_baseline
+from calib.qualification.evidence import Evidence, read_evidence
 from calib.qualification.guide import AbsentGuide
+from calib.qualification.kind import QUALIFICATION
 from calib.qualification.session import Request, qualify
-from calib.runs.folder import RunFolder
-from calib.runs.record import Record
-from calib.standards.profile import profile_for
+from calib.qualification.steps import stage_named
+from calib.runs.folder import RUNS_FOLDER, RunFolder
+from calib.runs.record import RECORD_NAME, Record, has_begun, read_record
+from calib.standards.profile import Profile, profile_for
 from patterns.stereo.modes import stereo_mode
 
 
-def prepare(
-    lab_file: Path,
-    meter: str,
-    profile: str | None,
-    baseline: Path | None,
-    lut_file: Path | None,
-    *,
-    quick: bool,
-    unattended: bool,
-    warm_up_s: float | None,
-) -> Request:
-    """Read every file before anything is opened or written."""
-    lab = load_lab(lab_file)
+@dataclass(frozen=True)
+class Wishes:
+    """The options of `calib qualify` that are not about its equipment."""
+
+    lab_file: Path
+    out: Path | None
+    profile: str | None
+    baseline: Path | None
+    lut: Path | None
+    quick: bool
+    unattended: bool
+    warm_up_s: float | None
+    resume: bool
+    redo: Sequence[str]
+
+
+def prepare(wishes: Wishes, equipment: Equipment) -> tuple[Request, Equipment, RunFolder]:
+    """Read every file before anything is opened or written. What an earlier run knows need not be given."""
+    lab = load_lab(wishes.lab_file)
     if lab.screening.stereo_mode:
         stereo_mode(lab.screening.stereo_mode)
-    limits = profile_for(lab, profile, baseline=baseline is not None)
+    redo = tuple(dict.fromkeys(stage_named(word) for each in wishes.redo for word in each.split(",")))
+    out = _run_to_amend(wishes.out) if redo else wishes.out
+    folder = RunFolder.claim(QUALIFICATION, out, "qualify", resume=wishes.resume or bool(redo))
+    begun = read_evidence(folder.earlier) if folder.earlier else None
+    source = folder.path if begun else wishes.baseline
+    lut_file = wishes.lut
+    if source:
+        kept = MeasuredThrough.kept_in(source)
+        lut_file, equipment = lut_file or kept.lut, _as_before(equipment, read_record(source), kept)
     lut = load_lut(lut_file) if lut_file else None
-    earlier = None
-    if baseline is not None:
-        earlier = load_baseline(
-            baseline, lab, simulated=is_simulated(meter), lut_sha256=lut.sha256 if lut else None
-        )
-    return Request(lab, limits, quick, unattended, lut, earlier, warm_up_s)
+    quick, baseline = wishes.quick, None
+    profile: Profile | None
+    if begun and (redo or begun.log.has_finished_once):
+        _refuse_to_amend(begun, lab, wishes.profile, only_reporting=bool(folder.finished and not redo))
+        quick, baseline, profile = begun.set_up.mode == "quick", begun.set_up.baseline, begun.applied.profile
+    else:
+        profile = profile_for(lab, wishes.profile, baseline=bool(wishes.baseline)) if wishes.profile else None
+        if wishes.baseline:
+            simulated, lut_sha256 = is_simulated(equipment.meter), lut.sha256 if lut else None
+            baseline = load_baseline(wishes.baseline, lab, simulated=simulated, lut_sha256=lut_sha256)
+            profile = profile or profile_as_before(
+                read_evidence(read_record(wishes.baseline)), lab, daily=True
+            )
+        profile = profile or profile_for(lab)
+        folder.refuse_changes({"lab": lab.dump(), "profile": profile.dump()})
+    to_keep = MeasuredThrough(lut_file, equipment.correction, equipment.player_config).copies()
+    request = Request(lab, profile, quick, wishes.unattended, lut, baseline, wishes.warm_up_s, redo, to_keep)
+    return request, equipment, folder
 
 
 def measure(request: Request, equipment: Equipment, folder: RunFolder) -> Record:
@@ -52,7 +85,8 @@ def measure(request: Request, equipment: Equipment, folder: RunFolder) -> Record
             "With --player it is the player that must apply the LUT. Leave out --lut, and give "
             "--player-config a file with the lines vo=gpu-next and target-lut=FILE, for a .cube file."
         )
-    dialogue, nobody = Dialogue(), nobody_answers(equipment.meter, unattended=request.unattended)
+    nobody = nobody_answers(equipment.meter, unattended=request.unattended)
+    dialogue = AdjustConsole(typed=origin_of(equipment.meter) == "typed", nobody=nobody)
     with attended_bench(request.lab, equipment, dialogue, nobody=nobody) as bench, ExitStack() as stack:
         second = None
         if not request.unattended and (spec := equipment.room_meter or bench.usual_room_meter):
@@ -60,3 +94,39 @@ def measure(request: Request, equipment: Equipment, folder: RunFolder) -> Record
             second = bench.open_room_meter(spec, operator=operator, timeout_s=equipment.timeout_s)
             stack.enter_context(second)
         return qualify(request, bench, folder, AbsentGuide(tell) if nobody else dialogue, room_meter=second)
+
+
+def _run_to_amend(out: Path | None) -> Path:
+    if out is None:
+        records = sorted(RUNS_FOLDER.glob(f"*-qualify*/{RECORD_NAME}"), key=lambda path: path.stat().st_mtime)
+        out = records[-1].parent if records else RUNS_FOLDER
+    if not has_begun(out):
+        raise InputError(f"{out}: there is no run here to read again. Give the run's folder with --out.")
+    return out
+
+
+def _as_before(equipment: Equipment, earlier: Record, kept: MeasuredThrough) -> Equipment:
+    equipment = replace(equipment, correction=equipment.correction or kept.correction)
+    if "player" in earlier.header and not equipment.resolve:
+        return replace(equipment, player="mpv", player_config=equipment.player_config or kept.player_config)
+    return equipment
+
+
+def _refuse_to_amend(then: Evidence, lab: Lab, profile: str | None, *, only_reporting: bool) -> None:
+    if only_reporting and lab.dump() != then.lab.dump():
+        raise InputError(
+            f"{then.record.name}: this run has finished, and the lab file has changed since. To judge it "
+            "with the new file, use `calib judge` with --lab."
+        )
+    if then.set_up.imported:
+        raise InputError(
+            f"{then.record.name}: these readings came from a file. Measure again, and give the new file to "
+            "`calib check`."
+        )
+    refuse_other_readings(then, lab)
+    other_profile = profile is not None and profile_for(lab, profile).name != then.applied.profile.name
+    if other_profile or (lab.profile, lab.tolerances) != (then.lab.profile, then.lab.tolerances):
+        raise InputError(
+            f"{then.record.name}: the profile or a tolerance has changed since this run. First judge it anew "
+            "with `calib judge` and --lab, and then read the step again in that copy."
+        )

@@ -6,7 +6,7 @@ from calib.cli.options import JsonOption, LabArgument, ProfileOption
 
 if TYPE_CHECKING:
     from calib.standards.profile import Profile
-    from calib.standards.seating import Comfort, Layout, Range
+    from calib.standards.seating import Comfort, Layout, Range, SeatFit
 
 
 def command(
@@ -26,21 +26,26 @@ def command(
     from calib.errors import InputError
     from calib.lab.model import load_lab
     from calib.standards.profile import profile_for
-    from calib.standards.seating import lay_out
+    from calib.standards.seating import lay_out, seat_fits
 
     if math.isnan(spacing + (peak or 0)):
         raise InputError("--peak and --spacing take a number.")
     lab = load_lab(lab_file)
     limits = profile_for(lab, profile)
     layout = lay_out(lab, limits, seat_spacing_m=spacing, peak_cd_m2=peak)
+    fits = seat_fits(lab, limits)
     if as_json:
-        print_json({"format": 1, "profile": limits.name} | asdict(layout))
+        own = [asdict(fit) | {"in_range": fit.in_range} for fit in fits]
+        print_json({"format": 1, "profile": limits.name} | asdict(layout) | {"lab_seats": own})
         return
     say(f"{lab.display.label} under {limits.name} ({limits.title})\n")
     _print_seats(layout)
+    _print_own_seats(fits)
     _print_light(layout, limits)
     if layout.comfort:
         _print_comfort(layout.comfort)
+    if fits and all(fit.in_range for fit in fits):
+        return
     say("\nFor the lab file:")
     for seat in layout.seats:
         say(f'\n[[seats]]\nname = "{seat.name}"\ndistance_m = {seat.distance_m:.3f}')
@@ -67,6 +72,27 @@ def _print_seats(layout: "Layout") -> None:
         for s in layout.seats
     ]
     print_table(("Seat", "Angle", "From the centre line", "From the screen"), rows)
+    say()
+
+
+def _print_own_seats(fits: "list[SeatFit]") -> None:
+    from calib.cli.terminal import print_table, say
+    from calib.standards.english import joined
+
+    if not fits:
+        return
+    rows = []
+    for fit in fits:
+        distance = f"{fit.move_to_m:.2f} m" if fit.move_to_m is not None else None
+        angle = f"{fit.move_to_deg:+g}° or less" if fit.move_to_deg is not None else None
+        state = (
+            "in range"
+            if fit.in_range
+            else f"out of range: move it to {joined(distance, angle, separator=' and ')}"
+        )
+        stated = "not stated" if fit.angle_deg is None else f"{fit.angle_deg:+g}°"
+        rows.append((fit.name, f"{fit.distance_m:.2f} m", stated, state))
+    print_table(("Seat in the lab file", "Distance", "Angle", ""), rows)
     say()
 
 

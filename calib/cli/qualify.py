@@ -13,6 +13,15 @@ def command(
     quick: Annotated[bool, typer.Option("--quick", help="Read only what the profile requires.")] = False,
     unattended: options.UnattendedOption = False,
     resume: options.ResumeOption = False,
+    redo: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="STEP",
+            help="Read one step of the run in --out again, and what that spoils: declarations, warm-up, "
+            "pluge, white, levels, greys, colours, contrast, uniformity, angle, crosstalk, wall, periphery, "
+            "inactive, light or sweep.",
+        ),
+    ] = None,
     profile: options.ProfileOption = None,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
@@ -41,18 +50,17 @@ def command(
     player_config: PlayerConfigOption = None,
 ) -> None:
     """Measure the display and the room, and judge them."""
-    from calib.cli.assessment_output import print_assessment
+    from dataclasses import replace
+
+    from calib.cli.assessment_output import print_assessment, print_way_on
     from calib.cli.conclusion import conclude, resumable
     from calib.cli.equipment import Equipment
-    from calib.cli.measuring import measure, prepare
+    from calib.cli.measuring import Wishes, measure, prepare
     from calib.qualification.assessment import assess
-    from calib.qualification.kind import QUALIFICATION
-    from calib.runs.folder import RunFolder
     from calib.study.finishing import finish
+    from calib.study.root import study_root
 
-    request = prepare(
-        lab_file, meter, profile, baseline, lut, quick=quick, unattended=unattended, warm_up_s=warm_up
-    )
+    wishes = Wishes(lab_file, out, profile, baseline, lut, quick, unattended, warm_up, resume, redo or ())
     equipment = Equipment(
         meter,
         screen,
@@ -66,9 +74,15 @@ def command(
         player=player,
         player_config=player_config,
     )
-    folder = RunFolder.claim(QUALIFICATION, out, "qualify", resume=resume)
-    folder.refuse_changes({"lab": request.lab.dump(), "profile": request.profile.dump()})
-    with resumable(folder):
-        assessment = assess(folder.finished or measure(request, equipment, folder))
+    request, equipment, folder = prepare(wishes, equipment)
+    finished = None if redo else folder.finished
+    with resumable(folder if finished else replace(folder, earlier=None)):
+        assessment = assess(finished or measure(request, equipment, folder))
         ending = finish(folder, assessment.record, assessment.outcome())
-    conclude(ending, lambda: print_assessment(assessment), as_json=as_json)
+
+    def show() -> None:
+        print_assessment(assessment)
+        if study_root() is None:
+            print_way_on(assessment, lab_file, folder.path)
+
+    conclude(ending, show, as_json=as_json)

@@ -1,12 +1,13 @@
 """The assessment of a qualification record: a pure function of it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from calib.display.figures import DisplayFigures
 from calib.lab.model import Lab
+from calib.qualification.advice import as_one_plan
 from calib.qualification.caveats import caveats, uncertainty_text
 from calib.qualification.evidence import Evidence, read_evidence
 from calib.qualification.findings import FINDERS
@@ -21,6 +22,7 @@ from calib.qualification.player import (
     read_player,
 )
 from calib.qualification.result import display_json
+from calib.qualification.steps import PURPOSES, STAGE_OF_CHECK
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
 from calib.standards.check import Check, Value, decide, decision_text, limit_text, rounded, value_text
@@ -122,7 +124,7 @@ def assess(record: Record, profile: Profile | None = None) -> Assessment:
 
 def assessment_of(evidence: Evidence, profile: Profile) -> Assessment:
     checks = sorted(_checks(evidence, profile), key=lambda check: not check.required)
-    return Assessment(evidence, profile, tuple(checks))
+    return Assessment(evidence, profile, tuple(as_one_plan(checks, profile, evidence.room)))
 
 
 def limits_of(profile: Profile, lab: Lab) -> dict[str, Limit]:
@@ -135,8 +137,17 @@ def _checks(evidence: Evidence, profile: Profile) -> Iterator[Check]:
     for check_id, limit in limits_of(profile, evidence.lab).items():
         found = FINDERS[check_id](evidence, limit)
         for finding in found if isinstance(found, list) else [found]:
-            yield _judged(check_id, finding.limit or limit, finding, evidence.lab)
+            yield _if_void(_judged(check_id, finding.limit or limit, finding, evidence.lab), evidence)
     yield from player_checks(read_player(evidence.record), evidence.lab)
+
+
+def _if_void(check: Check, evidence: Evidence) -> Check:
+    """Setting a reading aside never earns more than the reading could have."""
+    stage = STAGE_OF_CHECK.get(check.id, "")
+    if stage not in evidence.void or check.verdict != "not_measured":
+        return check
+    advice = f"{evidence.void[stage]} Read it again with `calib qualify --redo {PURPOSES[stage].word}`."
+    return replace(check, advice=advice, required=check.required or check.counts_against)
 
 
 def _judged(check_id: str, limit: Limit, finding: Finding, lab: Lab) -> Check:

@@ -7,16 +7,21 @@ from typing import Any
 from calib.display.samples import Sample
 from calib.errors import InputError
 from calib.lab.model import Lab
+from calib.qualification.amending import AS_READ, other_display, steps_to_redo
+from calib.qualification.assessment import assess
 from calib.qualification.evidence import read_evidence
 from calib.qualification.header import Baseline
 from calib.runs.record import read_record
+from calib.standards.english import listed
 
 _MID_GREYS = (0.4, 0.6)
+_SAME_MODE = (*AS_READ, "diagonal_in", "transfer", "gamma")
 
 
 def load_baseline(folder: Path, lab: Lab, *, simulated: bool, lut_sha256: str | None) -> Baseline:
-    record = read_record(folder)
-    then = read_evidence(record)
+    """A daily check that is given as a baseline stands for its own, so that drift cannot add up."""
+    found = assess(read_record(folder))
+    then, record = found.evidence, found.record
     white, black = then.display.white, then.display.black
     if record.simulated and not simulated:
         raise InputError(f"{record.name}: this baseline is simulated. Give a real qualification.")
@@ -24,20 +29,34 @@ def load_baseline(folder: Path, lab: Lab, *, simulated: bool, lut_sha256: str | 
         raise InputError(
             f"{record.name}: this baseline has no white and black in cd/m². Give a finished run."
         )
-    if difference := then.lab.display.differs_from(lab.display):
+    if difference := other_display(then.lab, lab, _SAME_MODE):
         raise InputError(
-            "{}: this baseline is of another display or mode ({} was {}, and is {}). Give this display's "
-            "own qualification.".format(record.name, *difference)
+            f"{record.name}: this baseline is of another display or mode ({difference}). Give this "
+            "display's own qualification."
         )
     if (then.set_up.lut and then.set_up.lut.sha256) != lut_sha256:
         raise InputError(
             f"{record.name}: the baseline and this run differ in their LUT. Give the same --lut."
         )
+    if found.verdict != "pass":
+        wrong = dict.fromkeys(c.title.lower() for c in found.checks if c.required and c.verdict != "pass")
+        redo = "".join(f" --redo {word}" for word in steps_to_redo(found))
+        cure = f"`calib qualify{redo}`" if redo else "`calib judge` with --lab"
+        raise InputError(
+            f"{record.name}: this baseline did not pass ({listed(wrong)}), so a daily check would prove "
+            f"nothing. Mend that first, with {cure}."
+        )
+    if then.set_up.baseline:
+        return then.set_up.baseline
     greys = [g for g in then.display.greys if _MID_GREYS[0] <= g.signal <= _MID_GREYS[1] and not g.too_dark]
-    middle = min(
-        (grey for grey in greys if grey.gamma), key=lambda grey: abs(grey.signal - 0.5), default=None
-    )
-    room = then.room
+    middle = min((g for g in greys if g.gamma), key=lambda grey: abs(grey.signal - 0.5), default=None)
+    # A value that the lab has typed anew since then is the newer word.
+    read = {
+        role: reading
+        for role, reading in then.room_readings.items()
+        if getattr(lab.room, role) in (None, getattr(then.lab.room, role))
+    }
+    wall_xy = then.room.background_xy if then.room.background_xy_origin != "typed" else None
     return Baseline(
         time=record.header["time"],
         sha256=record.sha256,
@@ -47,8 +66,10 @@ def load_baseline(folder: Path, lab: Lab, *, simulated: bool, lut_sha256: str | 
         white_xy=white.xy,
         mid_signal=middle.signal if middle else None,
         mid_gamma=middle.gamma if middle else None,
-        room={role: read.value for role, read in then.room_readings.items() if not read.too_dark},
-        background_xy=room.background_xy if room.background_xy_origin != "typed" else None,
+        room={role: reading.value for role, reading in read.items()},
+        room_too_dark=tuple(role for role, reading in read.items() if reading.too_dark),
+        background_xy=wall_xy if lab.room.background_xy in (None, then.lab.room.background_xy) else None,
+        declarations=then.declarations,
     )
 
 
@@ -62,10 +83,9 @@ def measured_display(path: Path, lab: Lab) -> tuple[Sequence[Sample], dict[str, 
     measured = evidence.lab.display
     if lab.display.hdr or measured.hdr:
         raise InputError(f"{path}: readings in HDR say nothing of the SDR mode. Leave out --qualification.")
-    if difference := measured.differs_from(lab.display):
-        name, then, now = difference
+    if difference := other_display(evidence.lab, lab, _SAME_MODE):
         raise InputError(
-            f"{path}: this measured a display whose {name} is {then}, and {lab.path} says {now}. "
+            f"{path}: this measured another display than that of {lab.path} ({difference}). "
             "Name this display's qualification."
         )
     source = {"time": record.header["time"], "sha256": record.sha256}

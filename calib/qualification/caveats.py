@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from calib.qualification.entries import Caveat
 from calib.qualification.evidence import Evidence
-from calib.qualification.findings.doubts import queries
+from calib.qualification.findings.doubts import LEVELS_UNSEEN, queries
 from calib.qualification.header import OutputFacts
 from calib.standards.check import Check
 from calib.standards.profile import Profile
@@ -18,7 +19,8 @@ def caveats(evidence: Evidence, profile: Profile, checks: Sequence[Check]) -> It
             f"Measured through the LUT {set_up.lut.name} (SHA-256 {set_up.lut.sha256}). The verdict holds "
             "only when the player applies it."
         )
-    yield from dict.fromkeys(str(entry.get("text")) for entry in evidence.record.of_type("caveat"))
+    said = dict.fromkeys(caveat.text for caveat in evidence.record.read(Caveat))
+    yield from (text for text in said if not text.startswith(LEVELS_UNSEEN))
     yield from _about_limits(evidence, profile, checks)
     yield from (query.text for query in queries(evidence))
     if evidence.lab.test.processing_under_test and evidence.declarations.get("processing_off") is False:
@@ -74,11 +76,6 @@ def _about_output(evidence: Evidence, output: OutputFacts) -> Iterator[str]:
     yield from output.warnings
     if output.gamma_table == "modified" and not any("gamma table" in text for text in output.warnings):
         yield "The video card's gamma table is not linear. The verdict holds only while it stays as it was."
-    if output.kind in ("window", "mpv") and (output.width, output.height) != display.resolution:
-        yield (
-            f"The patterns filled {output.width}×{output.height} pixels, but the lab file gives the display "
-            f"{display.resolution[0]}×{display.resolution[1]}. Check the screen and its mode."
-        )
     if output.kind == "window" and display.hdr:
         yield "The window carried no HDR signalling: the lab declares that the display was forced into HDR."
     if output.kind == "mpv" and display.hdr and evidence.lab.declarations.hdr_mode_forced:

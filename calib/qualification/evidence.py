@@ -4,30 +4,31 @@ import math
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, NonNegativeFloat, ValidationError
+from pydantic import ValidationError
 
 from calib.display.colorimetry import Xy, uv_uncertainty, xy_of
 from calib.display.figures import DisplayFigures
 from calib.display.levels import Level
-from calib.display.samples import Role, Sample, Triple
 from calib.errors import InputError
 from calib.lab.model import Lab, parse_lab
-from calib.qualification.header import KIND, MeterInfo, SetUp
-from calib.runs.record import Entry, Record
+from calib.qualification import steps
+from calib.qualification.entries import Answer, LabChanged, LightRead, MetersNoted, RoomRole, StageLog
+from calib.qualification.header import KIND, Baseline, SetUp
+from calib.runs.record import Record
 from calib.standards.applied import Applied, applied_profile
 from calib.standards.check import Value
 from calib.standards.room_light import RoomLight
 from calib.standards.verdict import Origin
 
-RoomRole = Literal["illuminance_lx", "inactive_screen_cd_m2", "background_cd_m2", "periphery_cd_m2"]
-ROOM_ROLES: tuple[RoomRole, ...] = (
-    "illuminance_lx",
-    "inactive_screen_cd_m2",
-    "background_cd_m2",
-    "periphery_cd_m2",
-)
+ROOM_STAGES: dict[RoomRole, str] = {
+    "illuminance_lx": steps.ROOM_LIGHT,
+    "inactive_screen_cd_m2": steps.INACTIVE,
+    "background_cd_m2": steps.WALL,
+    "periphery_cd_m2": steps.PERIPHERY,
+}
+_OUT_OF_DATE = "What was read for this no longer holds."
+_UNPROVEN = "The meter read no light, and did not then show that it sees white, so it may have been covered."
 
 
 @dataclass(frozen=True)
@@ -41,22 +42,6 @@ class Uncertainties:
     angle_deg: float = 1.0
 
 
-class _ReadingEntry(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
-
-    role: Role | RoomRole = "patch"
-    rgb: Triple = (0.0, 0.0, 0.0)
-    value: NonNegativeFloat
-    xyz: Triple | None = None
-    too_dark: bool = False
-    origin: Origin
-    point: int = 1
-    area: float | None = None
-    angle_deg: float = 0.0
-    eye: str | None = None
-    elapsed_s: float = 0.0
-
-
 @dataclass(frozen=True)
 class Evidence:
     record: Record
@@ -65,10 +50,28 @@ class Evidence:
     display: DisplayFigures
     origin: Origin
     """Of the display's readings."""
-    room_readings: dict[str, _ReadingEntry]
+    room_readings: dict[str, LightRead]
     declarations: dict[str, bool]
-    unconfirmed: tuple[str, ...]
-    """Stages that were begun, and neither confirmed nor skipped."""
+    log: StageLog
+    void: dict[str, str]
+    """The stages whose readings no longer count, each with the reason. Nothing typed stands in for them."""
+
+    @property
+    def unconfirmed(self) -> tuple[str, ...]:
+        """Stages that were begun, and neither confirmed nor skipped."""
+        return tuple(stage for stage in self.log.unfinished if stage != steps.PROOF)
+
+    @property
+    def read_at(self) -> dict[str, datetime]:
+        """When each stage that counts was done."""
+        done = (stage for stage in steps.PURPOSES if stage in self.log.counted and stage not in self.void)
+        return {stage: self.log.confirmed_at[stage] for stage in done if stage in self.log.confirmed_at}
+
+    @property
+    def last_measured(self) -> datetime:
+        return max(
+            [self.measured, *(at for stage, at in self.read_at.items() if stage in self.log.read_again)]
+        )
 
     @cached_property
     def applied(self) -> Applied:
@@ -77,6 +80,8 @@ class Evidence:
     @property
     def measured(self) -> datetime:
         """When the display was read, as far as is known. A time without a zone is taken as it is written."""
+        if steps.CORE in self.log.read_again:
+            return self.log.confirmed_at[steps.CORE]
         imported = self.set_up.imported
         if imported is None or imported.measured is None:
             return self.record.happened
@@ -94,13 +99,15 @@ class Evidence:
 
     @cached_property
     def room(self) -> RoomLight:
-        """What was read; failing that what the lab file says; failing that what the baseline read."""
-        lux, inactive, background, periphery = map(self._room_value, ROOM_ROLES)
+        """What was read; failing that what the baseline read; failing that what the lab file says."""
+        lux, inactive, background, periphery = map(self._room_value, ROOM_STAGES)
         room = RoomLight(lux, inactive, background, periphery)
         wall, baseline = self.room_readings.get("background_cd_m2"), self.set_up.baseline
         if wall is not None and (xy := xy_of(wall.xyz)):
             return replace(room, background_xy=xy, background_xy_origin=wall.origin)
-        if self.lab.room.background_xy is None and baseline is not None:
+        if steps.WALL in self.void:
+            return room
+        if baseline is not None and baseline.background_xy is not None:
             return replace(room, background_xy=baseline.background_xy, background_xy_origin="imported")
         return replace(room, background_xy=self.lab.room.background_xy)
 
@@ -127,62 +134,67 @@ class Evidence:
         share = (stated.illuminance_percent if role == "illuminance_lx" else stated.luminance_percent) / 100
         if (read := self.room_readings.get(role)) is not None:
             return Value(read.value, read.origin, share * read.value, "upper" if read.too_dark else None)
-        if (typed := getattr(self.lab.room, role)) is not None:
-            return Value(typed, "typed", share * typed)
-        if self.set_up.baseline and (earlier := self.set_up.baseline.room.get(role)) is not None:
-            return Value(earlier, "imported", share * earlier)
-        return None
+        if ROOM_STAGES[role] in self.void:
+            return None
+        if (baseline := self.set_up.baseline) and (earlier := baseline.room.get(role)) is not None:
+            return Value(
+                earlier, "imported", share * earlier, "upper" if role in baseline.room_too_dark else None
+            )
+        typed = getattr(self.lab.room, role)
+        return None if typed is None else Value(typed, "typed", share * typed)
 
 
 def read_evidence(record: Record) -> Evidence:
     if record.kind != KIND:
         raise InputError(f"{record.name}: this is a record of {record.kind}. Name that of a qualification.")
+    set_up, log = _set_up(record), StageLog.of(record)
     lab = parse_lab(record.header.get("lab"), f"{record.name}, line 1")
+    answers: dict[str, bool] = {}
+    for entry in record.read(Answer, LabChanged):
+        if isinstance(entry, Answer):
+            answers[entry.id] = entry.value
+        elif isinstance(entry, LabChanged):
+            lab = parse_lab(entry.lab, record.name)
+            answers |= {name: False for name, value in lab.declarations if value is False}
+    void = _void(log)
+    readings = [read for stage, each in log.counted.items() if stage not in void for read in each.values()]
+    of_display = [read for read in readings if read.role not in (*ROOM_STAGES, "proof")]
+    absolute = set_up.imported is None or set_up.imported.absolute
+    samples = tuple(read.sample() for read in of_display)
+    display = DisplayFigures(samples, lab.display, absolute, lab.meter.floor_cd_m2)
+    origin: Origin = "simulated" if record.simulated else of_display[0].origin if of_display else "measured"
+    in_room: dict[str, LightRead] = {read.role: read for read in readings if read.role in ROOM_STAGES}
+    declarations = declared(lab, set_up.baseline) | answers
+    return Evidence(record, lab, set_up, display, origin, in_room, declarations, log, void)
+
+
+def declared(lab: Lab, baseline: Baseline | None) -> dict[str, bool]:
+    """What the lab file declares, over what held for the baseline."""
+    stated = {name: value for name, value in lab.declarations if value is not None}
+    return (baseline.declarations if baseline else {}) | stated
+
+
+def _set_up(record: Record) -> SetUp:
     try:
         set_up = SetUp.model_validate(record.header.get("set_up"))
-        if set_up.meter and (later := record.of_type("meter")):
-            meter = MeterInfo.model_validate(set_up.meter.model_dump() | {"notes": later[-1]["notes"]})
-            set_up = set_up.model_copy(update={"meter": meter})
-        counted, unconfirmed = _counted(record)
-        readings = [_ReadingEntry.model_validate(entry) for entry in counted]
-        answers = {e["id"]: e["value"] for e in record.of_type("declaration")}
-    except (ValidationError, KeyError, TypeError):
+    except ValidationError:
         raise InputError(f"{record.name}: the record is damaged. Restore the file from a copy.") from None
-    of_display = [reading for reading in readings if reading.role not in ROOM_ROLES]
-    absolute = set_up.imported is None or set_up.imported.absolute
-    display = DisplayFigures(tuple(map(_sample, of_display)), lab.display, absolute, lab.meter.floor_cd_m2)
-    origin: Origin = "simulated" if record.simulated else of_display[0].origin if of_display else "measured"
-    in_room: dict[str, _ReadingEntry] = {r.role: r for r in readings if r.role in ROOM_ROLES}
-    declared = {
-        name: value for name, value in [*lab.declarations, *answers.items()] if isinstance(value, bool)
+    for noted in record.read(MetersNoted):
+        meter = set_up.meter and set_up.meter.model_copy(update={"notes": noted.notes})
+        set_up = set_up.model_copy(
+            update={"meter": meter, "room_meter": noted.room_meter or set_up.room_meter}
+        )
+    return set_up
+
+
+def _void(log: StageLog) -> dict[str, str]:
+    counted = log.counted
+    void = {
+        stage: _OUT_OF_DATE for stage, read in log.last_confirmed.items() if read and stage not in counted
     }
-    return Evidence(record, lab, set_up, display, origin, in_room, declared, unconfirmed)
-
-
-def stage_log(record: Record) -> tuple[dict[str, str], dict[str, dict[Any, Entry]]]:
-    """Each stage's status, and the last reading of each of its steps since it was last begun."""
-    status: dict[str, str] = {}
-    readings: dict[str, dict[Any, Entry]] = {}
-    for entry in record.entries:
-        if entry["type"] == "stage":
-            status[entry["stage"]] = entry["status"]
-            if entry["status"] == "begun":
-                readings[entry["stage"]] = {}
-        elif entry["type"] == "reading":
-            readings[entry["stage"]][entry["step"]] = entry
-            status[entry["stage"]] = "begun"
-    return status, readings
-
-
-def _counted(record: Record) -> tuple[list[Entry], tuple[str, ...]]:
-    """The readings of the confirmed stages, and the stages that were left open."""
-    status, readings = stage_log(record)
-    confirmed = [stage for stage in readings if status[stage] == "confirmed"]
-    counted = [entry for stage in confirmed for entry in readings[stage].values()]
-    return counted, tuple(stage for stage, state in status.items() if state not in ("confirmed", "skipped"))
-
-
-def _sample(entry: _ReadingEntry) -> Sample:
-    role: Any = entry.role
-    place = (entry.point, entry.area, entry.angle_deg, entry.eye, entry.elapsed_s)
-    return Sample(entry.rgb, entry.value, entry.xyz, entry.too_dark, role, *place)
+    for stage in ROOM_STAGES.values():
+        readings = counted.get(stage, {})
+        dark = any(r.too_dark and r.role != "proof" and r.origin != "typed" for r in readings.values())
+        if dark and (steps.WHITE_SEEN not in readings or readings[steps.WHITE_SEEN].too_dark):
+            void[stage] = _UNPROVEN
+    return void

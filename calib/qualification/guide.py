@@ -1,7 +1,9 @@
 """Talking to the operator of a run."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Protocol
+
+from calib.qualification.adjust.readout import Readout
 
 
 class Guide(Protocol):
@@ -11,11 +13,16 @@ class Guide(Protocol):
     def choose(self, lines: Sequence[str], options: Mapping[str, str]) -> str:
         """Show instructions and return the key chosen. With no `lines`, the picture is left clear."""
 
-    def ask(self, question: str) -> str:
-        """Return a typed line."""
+    def ask(self, question: str, *, at_once: bool = False) -> str:
+        """Return a typed line. Unless `at_once`, the screen stays clear until a key is pressed."""
 
-    def wait(self, seconds: float, hold: Callable[[float], None], line: str) -> bool:
+    def wait(
+        self, seconds: float, hold: Callable[[float], None], line: str, *, on_screen: bool = True
+    ) -> bool:
         """Let time pass. False if the operator cut it short."""
+
+    def watch(self, step: str, readouts: Iterator[Readout]) -> None:
+        """Show one readout after another, while the operator turns a control."""
 
 
 class AbsentGuide:
@@ -30,9 +37,14 @@ class AbsentGuide:
     def choose(self, lines: Sequence[str], options: Mapping[str, str]) -> str:
         return "enter" if "enter" in options else "s"
 
-    def ask(self, question: str) -> str:
+    def ask(self, question: str, *, at_once: bool = False) -> str:
         return ""
 
-    def wait(self, seconds: float, hold: Callable[[float], None], line: str) -> bool:
+    def wait(
+        self, seconds: float, hold: Callable[[float], None], line: str, *, on_screen: bool = True
+    ) -> bool:
         hold(seconds)
         return True
+
+    def watch(self, step: str, readouts: Iterator[Readout]) -> None:
+        """Nobody turns a control."""

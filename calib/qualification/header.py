@@ -10,6 +10,8 @@ from instruments import Meter
 from patterns import Output
 
 KIND = "qualification"
+KEPT_FOLDER = "measured-through"
+"""In a run's folder: copies of its LUT, correction and player settings."""
 
 
 class _Facts(BaseModel):
@@ -73,7 +75,10 @@ class Baseline(_Facts):
     mid_gamma: float | None = None
     room: dict[str, float] = {}
     """What was read in the room then, by the lab file's names."""
+    room_too_dark: tuple[str, ...] = ()
+    """Those of `room` that are only upper bounds."""
     background_xy: Xy | None = None
+    declarations: dict[str, bool] = {}
 
 
 class SetUp(_Facts):

@@ -1,17 +1,18 @@
-"""A qualification record from readings that were taken with other software, or from another record."""
+"""A qualification record from readings that were taken with other software."""
 
-from dataclasses import replace
 from datetime import date
-from typing import Any
 
 from calib.display.samples import ImportedReadings, Sample
 from calib.errors import InputError
 from calib.files.dates import end_of
 from calib.lab.model import Lab
+from calib.qualification.entries import LightRead, StageMark
 from calib.qualification.header import KIND, ImportFacts, SetUp
 from calib.runs.record import Record, RecordWriter, new_header
 from calib.standards.profile import Profile
+from calib.standards.verdict import Origin
 
+_STAGE = "import"
 _STRAIGHT = 0.5 / 255
 
 
@@ -42,31 +43,17 @@ def import_readings(
     header["how_read"] = list(readings.how_read)
     if day := stated or dated:
         header["dated"] = end_of(day).isoformat()
-    common = {"stage": "import", "origin": "simulated" if readings.simulated else "imported"}
+    origin: Origin = "simulated" if readings.simulated else "imported"
     with RecordWriter.in_memory(header) as writer:
-        writer.append("stage", stage="import", status="begun")
-        writer.extend(
-            "reading", [common | {"step": n} | _fields(s) for n, s in enumerate(readings.samples, 1)]
+        writer.add(
+            StageMark(stage=_STAGE, status="begun"),
+            *(_entry(number, sample, origin) for number, sample in enumerate(readings.samples, 1)),
+            StageMark(stage=_STAGE, status="confirmed"),
         )
-        writer.append("stage", stage="import", status="confirmed")
         return writer.record
 
 
-def judged_again(record: Record, profile: Profile) -> Record:
-    """A copy of `record` under another profile. Its readings keep their times."""
-    source = {
-        "profile": record.header["profile"]["name"],
-        "sha256": record.sha256,
-    }
-    return replace(
-        record,
-        header=record.header | {"profile": profile.dump(), "copied_from": source},
-        name="the copied record",
-    )
-
-
-def _fields(sample: Sample) -> dict[str, Any]:
-    usual = Sample(sample.rgb, sample.luminance)
-    rare = ("xyz", "too_dark", "role", "point", "area", "angle_deg", "eye", "elapsed_s")
-    given = {name: getattr(sample, name) for name in rare if getattr(sample, name) != getattr(usual, name)}
-    return {"rgb": sample.rgb, "value": sample.luminance} | given
+def _entry(number: int, sample: Sample, origin: Origin) -> LightRead:
+    shared = ("rgb", "xyz", "too_dark", "role", "point", "area", "angle_deg", "eye", "elapsed_s")
+    fields = {name: getattr(sample, name) for name in shared}
+    return LightRead(stage=_STAGE, step=number, origin=origin, value=sample.luminance, **fields)

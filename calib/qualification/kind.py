@@ -1,7 +1,8 @@
 """Qualification as a kind of run."""
 
 from calib.qualification.assessment import assess
-from calib.qualification.header import KIND
+from calib.qualification.entries import RUN, StageMark
+from calib.qualification.header import KEPT_FOLDER, KIND
 from calib.qualification.report import contribute
 from calib.runs.kind import Kind
 from calib.runs.record import Record
@@ -12,15 +13,21 @@ _PLAYER = ("version", "driver", "screen", "settings_sha256")
 
 
 def _has_finished(record: Record) -> bool:
-    runs = [entry for entry in record.of_type("stage") if entry.get("stage") == "run"]
-    return bool(runs) and runs[-1].get("status") == "confirmed"
+    marks = [mark for mark in record.read(StageMark) if mark.stage == RUN]
+    return bool(marks) and marks[-1].status == "confirmed"
 
 
 QUALIFICATION = Kind(
     KIND,
     judge=lambda record: assess(record).outcome(),
     contribute=contribute,
-    own_files=("report-methods.md", "report-methods.tex", "report-readings.csv", "report-readings.ti3"),
+    own_files=(
+        "report-methods.md",
+        "report-methods.tex",
+        "report-readings.csv",
+        "report-readings.ti3",
+        KEPT_FOLDER,
+    ),
     has_finished=_has_finished,
     unchanging={
         "display in the lab file": ("lab.display",),

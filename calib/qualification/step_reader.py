@@ -3,18 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 from calib.bench import Bench
 from calib.bench.reading import Picture, patch_scene
 from calib.display.levels import BLACK, WHITE
 from calib.display.samples import Triple
+from calib.qualification.entries import LightRead, StageLog, StageMark, StageReadings, Status
 from calib.qualification.steps import Step
-from calib.runs.record import Entry, RecordWriter
+from calib.runs.entries import RecordEntry
+from calib.runs.record import RecordWriter
 from calib.standards.verdict import Origin
 from instruments import Reading
 from patterns import Scene, rasterise
 from patterns.stereo import eye_format, pack
+
+Readings = dict[str, Reading]
 
 
 @dataclass
@@ -24,13 +27,20 @@ class StepReader:
     lut: Callable[[Triple], Triple] | None = None
     stereo_mode: str | None = None
     on_reading: Callable[[Step, Reading], None] = lambda step, reading: None
-    started_s: float = field(init=False)
+    log: StageLog = field(init=False)
+    _started_s: float = field(init=False)
 
     def __post_init__(self) -> None:
-        self.started_s = self.bench.now_s
+        self.log = StageLog.of(self.writer.record)
+        self._started_s = self.bench.now_s
 
-    def mark(self, stage: str, status: str, **fields: Any) -> None:
-        self.writer.append("stage", stage=stage, status=status, **fields)
+    def add(self, *entries: RecordEntry) -> None:
+        self.writer.add(*entries)
+        for entry in entries:
+            self.log.apply(entry)
+
+    def mark(self, stage: str, status: Status, reason: str | None = None) -> None:
+        self.add(StageMark(stage=stage, status=status, reason=reason))
 
     def take(self, stage: str, step: Step, *, steady: bool = False) -> Reading:
         self.bench.aim(step.aim)
@@ -38,24 +48,24 @@ class StepReader:
         return self.bench.take(self.picture(step), keep, steady=steady or step.steady)
 
     def keep(self, stage: str, step: Step, origin: Origin, reading: Reading) -> None:
-        fields = {
-            "stage": stage,
-            "step": step.name,
-            "role": step.role,
-            "rgb": self.bench.output.format.quantised(step.rgb),
-            "value": reading.value,
-            "xyz": reading.xyz,
-            "raw_xyz": reading.raw_xyz,
-            "too_dark": reading.too_dark,
-            "origin": origin,
-            "point": step.point,
-            "area": step.area,
-            "angle_deg": step.aim.angle_deg,
-            "eye": step.eye,
-            "elapsed_s": round(self.bench.now_s - self.started_s, 3),
-            "spectrum": reading.spectrum,
-        }
-        self.writer.append("reading", **{name: value for name, value in fields.items() if value is not None})
+        entry = LightRead(
+            stage=stage,
+            step=step.name,
+            role=step.role,
+            rgb=self.bench.output.format.quantised(step.rgb),
+            value=reading.value,
+            xyz=reading.xyz,
+            raw_xyz=reading.raw_xyz,
+            too_dark=reading.too_dark,
+            origin=origin,
+            point=step.point,
+            area=step.area,
+            angle_deg=step.aim.angle_deg,
+            eye=step.eye,
+            elapsed_s=round(self.bench.now_s - self._started_s, 3),
+            spectrum=reading.spectrum,
+        )
+        self.add(entry)
         self.on_reading(step, reading)
 
     def picture(self, step: Step) -> Picture:
@@ -77,6 +87,5 @@ class StepReader:
         return Scene(patches, lut(quantised(scene.background)))
 
 
-def reading_of(entry: Entry) -> Reading:
-    xyz = entry.get("xyz")
-    return Reading("luminance", entry["value"], xyz and (xyz[0], xyz[1], xyz[2]), entry["too_dark"])
+def readings_of(entries: StageReadings) -> Readings:
+    return {str(step): entry.reading() for step, entry in entries.items()}

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from calib.bench.reading import DRIFT_SHARE, DRIFT_UV, agree, light_text
+from calib.bench.reading import BLACK_SHARE, DRIFT_SHARE, DRIFT_UV, agree, light_text, same_white
 from calib.display.colorimetry import delta_uv
 from calib.display.tone import ToneTarget
-from calib.qualification.steps import Step
+from calib.qualification.steps import Stage, Step
 from instruments import Reading
 
 AIMED_AGAIN_SHARE = 0.04
@@ -13,6 +13,7 @@ AIMED_AGAIN_SHARE = 0.04
 REPEAT_SHARE = 0.05
 _BLANKED_SHARE = 0.5
 _DISTINCT_RATIO = 1.08
+_DARK_SIGNAL = 0.2
 _DARK_SHARE = 0.005
 
 
@@ -33,6 +34,20 @@ def white_fault(first: Reading, again: Reading) -> str:
         f"{change}: the display drifts, or the meter has moved. Let it warm up for 30 minutes, and switch "
         "off eco mode, night light and any light sensor."
     )
+
+
+def has_changed(stage: Stage, before: Mapping[str, Reading], now: Mapping[str, Reading]) -> bool:
+    """Whether a stage that was read again came out otherwise. False for one that was never read before."""
+    for step in stage.steps:
+        if step.role != "proof" and step.name in before and step.name in now:
+            first, again = before[step.name], now[step.name]
+            if stage.kind == "room" or max(step.rgb) < _DARK_SIGNAL:
+                same = agree(first, again, REPEAT_SHARE if stage.kind == "room" else BLACK_SHARE)
+            else:
+                same = same_white(first, again, AIMED_AGAIN_SHARE)
+            if not same:
+                return True
+    return False
 
 
 def suspects(

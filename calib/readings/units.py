@@ -7,7 +7,7 @@ CANDELAS = "cd/m²"
 RELATIVE = "relative"
 
 _PER = r"[ _/·.*-]*(?:per[ _]*)?"
-_SQUARED = r"[ _^*â-]*[2?\ufffd]"
+_SQUARED = r"[ _^*â-]*(?:[2?]|[^\x00-\x7f])"  # a wrong code page turns ² into any other sign
 _CD = r"(?:cd|candelas?)"
 _SQUARE = r"sq(?:uare)?[ ._]*"
 # In the order of trial: mcd/m² holds cd/m². Each has its worth in cd/m², or None if it is no luminance.

@@ -108,7 +108,11 @@ def load_profile(name: str | Path, folder: Path = Path(), *, baseline: bool = Fa
         profile = _own(plain)
     else:
         profile = parse_profile(_tables(str(name), folder, _MAX_DEPTH), str(name))
-    daily = {k: v for k, v in _daily().items() if k not in profile.checks} if baseline else {}
+    return with_daily_checks(profile) if baseline else profile
+
+
+def with_daily_checks(profile: Profile) -> Profile:
+    daily = {check_id: limit for check_id, limit in _daily().items() if check_id not in profile.checks}
     return profile.model_copy(update={"checks": profile.checks | daily})
 
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from calib.lab.geometry import design_distance_h, seat_position_m, seats_on_arc, subtended_deg, wall_size_m
-from calib.lab.model import Lab
-from calib.standards.check import aim_of
+from calib.lab.model import Decision, Lab
+from calib.standards.check import Value, aim_of, decide
 from calib.standards.distance import distance_limit
 from calib.standards.profile import Profile
 
@@ -29,6 +29,21 @@ class PlannedSeat:
     """From the centre line; negative is to the left."""
     out_m: float
     """From the plane of the screen."""
+
+
+@dataclass(frozen=True)
+class SeatFit:
+    """A seat of the lab file, and where it must go if it is out of range."""
+
+    name: str
+    distance_m: float
+    angle_deg: float | None
+    move_to_m: float | None
+    move_to_deg: float | None
+
+    @property
+    def in_range(self) -> bool:
+        return self.move_to_m is None and self.move_to_deg is None
 
 
 @dataclass(frozen=True)
@@ -99,6 +114,21 @@ def lay_out(lab: Lab, profile: Profile, *, seat_spacing_m: float, peak_cd_m2: fl
         background_range_cd_m2=_scaled((wall.min, wall.max), scale) if wall else (None, None),
         comfort=comfort_limits(width_m, lab.picture_resolution[0], distance_m) if stereo else None,
     )
+
+
+def seat_fits(lab: Lab, profile: Profile) -> list[SeatFit]:
+    """For each seat of the lab file. This tells where to put a seat; the qualification judges it."""
+    distance, angle = (profile.checks.get(name) for name in ("viewing_distance", "viewing_angle"))
+    height_m, allowed = lab.picture_m[1], distance_limit(distance, lab) if distance else None
+    fits = []
+    for seat in lab.seats:
+        move_to_m = move_to_deg = None
+        if allowed and decide(Value(seat.distance_m / height_m, "typed"), allowed, Decision())[0] != "pass":
+            move_to_m = round(aim_of(allowed) * height_m, 2)
+        if angle and angle.max is not None and abs(seat.angle_deg or 0) > angle.max:
+            move_to_deg = math.copysign(angle.max, seat.angle_deg or 0)
+        fits.append(SeatFit(seat.name, seat.distance_m, seat.angle_deg, move_to_m, move_to_deg))
+    return fits
 
 
 def comfort_limits(width_m: float, columns: int, distance_m: float) -> Comfort:

@@ -20,7 +20,16 @@ _MEAN = 0.5
 _SWING = 0.4
 _FIELD = 0.25
 _CELL_SHARE = 0.31
-_CELL_CORNERS = ((0.015, 0.015), (0.675, 0.015), (0.345, 0.345), (0.015, 0.675), (0.675, 0.675))
+_LEVEL_SHARE = 0.68
+_POINTER = (0.75, 0.4, 0.0)
+SWEEP_PLACES = {
+    "centre": (0.345, 0.345),
+    "top left": (0.015, 0.015),
+    "top right": (0.675, 0.015),
+    "bottom left": (0.015, 0.675),
+    "bottom right": (0.675, 0.675),
+}
+"""The top left corner of each cell."""
 
 
 def tv_lines(cycles_per_pixel: float, format: SignalFormat) -> int:
@@ -45,13 +54,27 @@ def _chirp(length: int, format: SignalFormat) -> tuple[NDArray[np.float64], list
 def sweep(format: SignalFormat) -> Frame:
     white = reference_white(format.transfer)
     canvas = Canvas(format, _FIELD * white)
-    for left, top in _CELL_CORNERS:
+    for left, top in SWEEP_PLACES.values():
         cell = canvas.edges(left, top, left + _CELL_SHARE, top + _CELL_SHARE)
-        split = nearest(cell[0] + 0.68 * (cell[2] - cell[0]))
+        split = nearest(cell[0] + _LEVEL_SHARE * (cell[2] - cell[0]))
         _horizontal_sweep(canvas, (cell[0], cell[1], split, cell[3]), white)
         _vertical_sweep(canvas, (split, cell[1], cell[2], cell[3]), white)
     label(canvas, "Scales: cycles per pixel, and TV lines", format.width / 2, 0.7 * format.height, white)
     return canvas.frame()
+
+
+def with_sweep_pointer(frame: Frame, place: str, share: float) -> Frame:
+    """`sweep` with a pointer on the level sweep at one of `SWEEP_PLACES`, at this share of Nyquist."""
+    format = frame.format
+    canvas = Canvas(format, 0)
+    left, top = SWEEP_PLACES[place]
+    left, top, right, bottom = canvas.edges(left, top, left + _CELL_SHARE, top + _CELL_SHARE)
+    marks = _chirp(nearest(_LEVEL_SHARE * (right - left)), format)[1]
+    x, size = left + nearest(share * marks[-1]), max((bottom - top) // 10, 2)
+    codes = frame.codes.copy()
+    for row in range(size):  # a triangle that points up, in the middle of the stripes
+        codes[(top + bottom) // 2 + row, max(x - row // 2, 0) : x + row // 2 + 1] = format.codes(_POINTER)
+    return Frame(codes, format)
 
 
 def _horizontal_sweep(canvas: Canvas, edges: Edges, ink: float) -> None:

@@ -50,11 +50,12 @@ def run_simulated(
     meter="pr655,floor=0.001",
     guide=None,
     resume=False,
+    simulation=None,
     **options,
 ):
     """Qualify through the real driver. `spoil(number, light)` may change what each reading sees."""
     lab = lab or make_lab()
-    simulation, looks = simulated_lab(lab, display or DisplayModel()), []
+    simulation, looks = simulation or simulated_lab(lab, display or DisplayModel()), []
 
     def light():
         looks.append(simulation.light())
@@ -64,7 +65,7 @@ def run_simulated(
     request = Request(lab, profile, **{"quick": True, "unattended": True} | options)
     with open_emulated(meter, light) as opened, open_emulated("cl200a,unit=lx", simulation.light) as lux:
         bench = SimulatedBench(simulation, opened)
-        claimed = RunFolder.claim(QUALIFICATION, folder, resume=resume)
+        claimed = RunFolder.claim(QUALIFICATION, folder, resume=resume or "redo" in options)
         return assess(qualify(request, bench, claimed, guide, room_meter=lux))
 
 

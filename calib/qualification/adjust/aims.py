@@ -1,15 +1,18 @@
 """What a profile asks of each control."""
 
+import math
 from dataclasses import dataclass
 
 from calib.display.colorimetry import D65, Xy
 from calib.errors import InputError
 from calib.lab.model import Lab
 from calib.qualification.adjust.readout import Range
+from calib.qualification.advice import whites_that_suit
 from calib.qualification.findings.colour import CIELUV_PER_UV
 from calib.standards.check import aim_of
 from calib.standards.limit import Limit
 from calib.standards.profile import Profile
+from calib.standards.room_light import RoomLight
 
 _ANY_PEAK = Range(70, 250, 160)  # BT.500-15 Part 1 §2.1.1, for a profile that sets none
 _PEAK_SLACK = 0.02
@@ -22,6 +25,8 @@ class Aims:
     profile: Profile
     peak_cd_m2: float | None = None
     """A figure of the lab's own choice."""
+    room: RoomLight | None = None
+    """Where it is known, white is steered to suit it."""
 
     def __post_init__(self) -> None:
         allowed = _range(self.profile.checks.get("peak_luminance"))
@@ -34,6 +39,9 @@ class Aims:
     @property
     def peak(self) -> Range:
         allowed = _range(self.profile.checks.get("peak_luminance"))
+        if self.peak_cd_m2 is None and allowed and self.room:
+            low, high, aim = whites_that_suit(self.profile, self.room)
+            return Range(low or None, high if high < math.inf else None, aim)
         if self.peak_cd_m2 is None:
             return allowed or _ANY_PEAK
         low, high = (self.peak_cd_m2 * (1 + side * _PEAK_SLACK) for side in (-1, 1))

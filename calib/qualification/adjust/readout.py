@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calib.bench.reading import light_text
 from calib.display.colorimetry import D65, GAMUTS, Xy, delta_uv, rgb_to_xyz_matrix, uv_of
 from calib.standards.check import figure, plain
 from instruments import Reading
@@ -93,9 +94,10 @@ def gains(white: Reading, allowed: Range, most_uv: float) -> Readout:
     if not bars[3].on_target:
         excess = [value - min(balance) for value in balance]
         turn = [name.upper() for name, over in zip(_CHANNELS, excess, strict=True) if over >= max(excess) / 2]
-        advice = f"Turn the {' and '.join(turn)} gain{'s' * (len(turn) > 1)} DOWN."
+        advice = f"Turn the {' and '.join(turn)} {'gains' if len(turn) > 1 else 'gain'} DOWN."
         return Readout(tuple(bars), advice, False)
-    return Readout(tuple(bars), "White is D65." + f" {level.advice}" * (not level.on_target), level.on_target)
+    advice = "White is D65." if level.on_target else f"White is D65. {level.advice}"
+    return Readout(tuple(bars), advice, level.on_target)
 
 
 def black(level: Reading, lighter: Reading, darker: Reading | None, most_cd_m2: float | None) -> Readout:
@@ -165,4 +167,4 @@ def _distance_bar(xy: Xy, wanted: Xy, name: str, most_uv: float) -> Bar:
 
 
 def _shown(reading: Reading) -> str:
-    return "under " * reading.too_dark + figure(reading.value, 4 if reading.value >= 100 else 3)
+    return light_text(reading, 4 if reading.value >= 100 else 3)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 from calib.bench import Bench
@@ -51,24 +52,40 @@ def adjust(
 ) -> Iterator[tuple[str, Readout]]:
     """Every readout, with its step."""
     bench.prove(lambda rgb, reading: None)
-    bench.careful = False  # from here on, the light is meant to change between readings
     for step in steps:
-        screen = _Screen(bench, step)
-        read = _reader(step, screen, aims, operator)
-        if isinstance(read, str):
-            yield step, Readout((), read, None)
+        white = None
+        if left_out := _reason_to_leave_out(step, bench, aims):
+            yield step, Readout((), left_out, None)
             continue
-        while True:
-            screen.readout = read()
-            yield step, screen.readout
+        if step == "lamp":
+            white = bench.glance(patch_scene(WHITE))
+            instruction = "Aim the meter at the wall behind the display."
+            if not bench.aim(Aim("background"), partial(operator.confirm, instruction)):
+                yield step, Readout((), "Left out: the meter was not aimed at the wall.", None)
+                continue
+        for each in readouts(bench, aims, step, white):
+            yield step, each
             if operator.moves_on():
                 break
+
+
+def readouts(
+    bench: Bench, aims: Aims, step: str, white: Reading | None = None, lut: Callable[[Rgb], Rgb] | None = None
+) -> Iterator[Readout]:
+    """One step's readouts, without end. For the lamp, give the `white` that was read before."""
+    screen = _Screen(bench, step, lut(WHITE) if lut else WHITE)
+    bench.aim(Aim("background" if step == "lamp" else "screen"))
+    read = _reader(step, screen, aims, white)
+    while True:
+        screen.readout = read()
+        yield screen.readout
 
 
 class _Screen:
     """Reads a patch, with the last readout drawn under it where the output can show that."""
 
-    def __init__(self, bench: Bench, step: str) -> None:
+    def __init__(self, bench: Bench, step: str, white: Rgb) -> None:
+        self.white = white
         self.bench = bench
         self.readout = Readout((), "Reading ...", None)
         self._step = step
@@ -76,16 +93,16 @@ class _Screen:
 
     def read(self, rgb: Rgb) -> Reading:
         if not isinstance(self.bench.output, InteractiveOutput):
-            return self.bench.take(patch_scene(rgb), lambda reading: None)
+            return self.bench.glance(patch_scene(rgb))
         if rgb not in self._frames:
             self._frames[rgb] = self._frame(rgb)
         heading = f"{STEPS[self._step]}.   Enter: next step.   Esc: stop."
-        frame = with_readout(self._frames[rgb], heading, self.readout, _BRIGHT if rgb == WHITE else _DIM)
-        return self.bench.take(frame, lambda reading: None)
+        frame = with_readout(self._frames[rgb], heading, self.readout, _BRIGHT if rgb == self.white else _DIM)
+        return self.bench.glance(frame)
 
     def _frame(self, rgb: Rgb) -> Frame:
         signal = self.bench.output.format
-        if self._step != "black" or rgb == WHITE:
+        if self._step != "black" or rgb == self.white:
             return rasterise(patch_scene(rgb), signal)
         # PLUGE's stripes stay at the sides for the eye, while its centre shows the meter each level in turn.
         codes = render("pluge" if signal.levels == "limited" else "pluge-near-black", signal).codes.copy()
@@ -97,42 +114,38 @@ class _Screen:
         return Frame(codes, signal)
 
 
-def _reader(step: str, screen: _Screen, aims: Aims, operator: Operator) -> Callable[[], Readout] | str:
-    """What takes one readout of the step, or why the step is left out."""
+def _reason_to_leave_out(step: str, bench: Bench, aims: Aims) -> str | None:
+    if step == "gains" and not bench.meter.abilities.colour:
+        return "Left out: this meter reads no colour."
+    if step == "lamp" and aims.wall(1) is None and aims.wall_colour(None) is None:
+        return f"Left out: {aims.profile.name} asks nothing of the wall."
+    if step == "lamp" and bench.meter.abilities.contact:
+        return "Left out: a contact probe cannot read the wall."
+    return None
+
+
+def _reader(step: str, screen: _Screen, aims: Aims, white: Reading | None) -> Callable[[], Readout]:
+    """What takes one readout of the step."""
     if step == "backlight":
-        return lambda: readout.backlight(screen.read(WHITE), aims.peak)
+        return lambda: readout.backlight(screen.read(screen.white), aims.peak)
     if step == "gains":
-        if not screen.bench.meter.abilities.colour:
-            return "Left out: this meter reads no colour."
-        return lambda: readout.gains(screen.read(WHITE), aims.peak, aims.white_uv)
-    if step == "black":
-        most_cd_m2 = aims.most_black_cd_m2(screen.read(WHITE).value)
-        below_black = screen.bench.output.format.levels == "limited"
-        return lambda: readout.black(
+        return lambda: readout.gains(screen.read(screen.white), aims.peak, aims.white_uv)
+    white = white or screen.read(screen.white)
+    below_black = screen.bench.output.format.levels == "limited"
+
+    def black() -> Readout:
+        found = readout.black(
             screen.read(BLACK),
             screen.read((_LIGHTER, _LIGHTER, _LIGHTER)),
             screen.read((_DARKER, _DARKER, _DARKER)) if below_black else None,
-            most_cd_m2,
+            aims.most_black_cd_m2(white.value),
         )
-    return _lamp_reader(screen, aims, operator)
+        return replace(found, bars=(*found.bars, *readout.backlight(white, aims.peak).bars))
 
-
-def _lamp_reader(screen: _Screen, aims: Aims, operator: Operator) -> Callable[[], Readout] | str:
-    bench = screen.bench
-    if aims.wall(1) is None and aims.wall_colour(None) is None:
-        return f"Left out: {aims.profile.name} asks nothing of the wall."
-    if bench.meter.abilities.contact:
-        return "Left out: a contact probe cannot read the wall."
-    white = screen.read(WHITE)
-    if not bench.aim(
-        Aim("background"), lambda: operator.confirm("Aim the meter at the wall behind the display.")
-    ):
-        return "Left out: the meter was not aimed at the wall."
-
-    def read() -> Readout:
+    def lamp() -> Readout:
         wall = screen.read(BLACK)
         if wall.raw_xyz:  # a correction is made for the display's spectrum, not for the lamp's
             wall = replace(wall, value=wall.raw_xyz[1], xyz=wall.raw_xyz)
         return readout.lamp(wall, aims.wall(white.value), aims.wall_colour(white.xy))
 
-    return read
+    return black if step == "black" else lamp

@@ -31,9 +31,11 @@ def _black(evidence: Evidence, limit: Limit) -> Finding:
     advice = f"Black was {figure(then.black_cd_m2)} and is {figure(black.at_most)} cd/m². {_CURE}"
     darker, brighter = sorted([(then.black_cd_m2, then.black_too_dark), (black.at_most, black.too_dark)])
     if brighter[1] and darker[1]:
-        note = "Black was, and is, beyond what the meter can show."
         at_most = Value(100 * brighter[0] / then.white_cd_m2, evidence.origin, bound="upper")
-        return Finding(at_most, advice, note=note)
+        if black.at_most > then.black_cd_m2:
+            return Finding(at_most, advice, note="Black was, and is, beyond what the meter can show.")
+        note = f"On both days, black was below the meter's floor of {figure(then.black_cd_m2)} cd/m²."
+        return Finding(Value(0, evidence.origin), "", note=note, text="below the floor", has_figure=False)
     change = brighter[0] if brighter[1] else brighter[0] - darker[0]
     value = Value(100 * change / then.white_cd_m2, evidence.origin, 100 * black.spread / then.white_cd_m2)
     bounded = Value(value.number, value.origin, bound="upper" if brighter[1] else "lower")

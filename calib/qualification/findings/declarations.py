@@ -47,7 +47,10 @@ def _meter_calibration(evidence: Evidence, limit: Limit) -> Finding:
         return Finding(None, advice, limit=decisive)
     if stated.calibration_date is None:
         return gap("Give the certificate's calibration_date under [meter].")
-    day, due = evidence.measured.date(), _months_after(stated.calibration_date, stated.calibration_months)
+    day, due = (
+        evidence.last_measured.date(),
+        _months_after(stated.calibration_date, stated.calibration_months),
+    )
     if (stated.calibration_date - day).days > 1:
         advice = "calibration_date is later than the readings. Under [meter], give the one that held then."
         return Finding(None, advice, limit=decisive)

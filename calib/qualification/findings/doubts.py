@@ -6,9 +6,12 @@ from statistics import median
 
 from calib.bench.levels import CLIPPED_SHARE, is_crushed
 from calib.display.colorimetry import D65, delta_uv
+from calib.lab.model import Display
 from calib.lab.plausibility import Query, queries_of
+from calib.qualification.entries import Caveat
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap
+from calib.qualification.header import OutputFacts
 from calib.standards.check import Value, figure
 from calib.standards.dates import FRESH_DAYS, is_later
 from calib.standards.english import day_text
@@ -20,6 +23,7 @@ LEVELS_WRONG = "The readings suggest that the display does not expect"
 DOUBTS = {
     "signal_levels": Limit(clause="BT.500-15 Part 1 §2.1.6.3", source="default"),
     "display_as_stated": Limit(clause="BT.500-15 Part 2 Table 2-3", source="default"),
+    "output_as_stated": Limit(clause="BT.500-15 Part 2 Table 2-3", source="default"),
     "plausible_values": Limit(clause="Good practice", source="default"),
     "limits_unedited": Limit(clause="Good practice", source="default"),
 }
@@ -32,6 +36,7 @@ _POSSIBLE_WHITE_CD_M2 = (5, 20_000)
 _OTHER_WHITE_UV = 0.02
 _OTHER_GAMMA = 0.4
 _OTHER_CURVE_ITP = 30.0
+_OTHER_RATE = 0.02  # some desktops give 59.94 Hz as 59
 _MID_GREYS = (0.2, 0.8)
 _CONFIRM = (
     "Check by eye with `calib pattern black-clipping` that black is black and each bar above it can be seen. "
@@ -50,17 +55,22 @@ def _signal_levels(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
             "Greys below 93 % signal are as bright as white. The display clips, as it does when it expects "
             "limited levels and is sent full ones. Mend that or lower its contrast, and measure again.",
         )
-    caveats = [str(entry.get("text")) for entry in evidence.record.of_type("caveat")]
+    caveats = [caveat.text for caveat in evidence.record.read(Caveat)]
     if any(text.startswith(LEVELS_WRONG) for text in caveats) and evidence.set_up.lut is None:
         return Finding(
             Value(0, evidence.origin),
             "The meter saw black or white clipped or lifted, whatever is declared. Take levels_confirmed out "
             "of the lab file, and run `calib qualify` again to see what to change.",
         )
-    if evidence.lab.declarations.levels_confirmed:
-        return []
+    if (confirmed := evidence.declarations.get("levels_confirmed")) is not None:
+        advice = "By eye, the levels are wrong. Set the display, the video card and `levels` to one range."
+        return [] if confirmed else Finding(Value(0, "typed"), advice)
     if any(text.startswith(LEVELS_UNSEEN) for text in caveats):
-        return gap(f"The meter cannot read near black, so it cannot tell the levels. {_CONFIRM}")
+        return gap(
+            "The meter cannot read near black, so it cannot tell the levels. Check them by eye with "
+            "`calib qualify --redo levels`, or with `calib pattern black-clipping` and then "
+            "levels_confirmed = true under [declarations]."
+        )
     if _crushes_black(evidence):
         return gap(
             "In this file, grey at 6 % signal is as dark as black, as when the display expects limited "
@@ -120,6 +130,32 @@ def _other_tone(evidence: Evidence) -> Iterator[str]:
         yield f"{cure} or, if you mean this one, put {stated} under [display]."
 
 
+def other_mode(display: Display, output: OutputFacts) -> str | None:
+    """How the screen that shows the patterns differs from the lab file's display, with the cure."""
+    if output.kind not in ("window", "mpv"):
+        return None
+    if (output.width, output.height) != display.resolution:
+        return (
+            f"The patterns fill {output.width}×{output.height} pixels, but the display has "
+            "{}×{}. Choose its screen with --screen, and set that to this resolution, without scaling."
+        ).format(*display.resolution)
+    if (
+        display.refresh_hz
+        and output.refresh_hz
+        and abs(output.refresh_hz / display.refresh_hz - 1) > _OTHER_RATE
+    ):
+        return (
+            f"The screen runs at {output.refresh_hz:g} Hz, but refresh_hz is {display.refresh_hz:g}. Set the "
+            "screen to the rate of the test."
+        )
+    return None
+
+
+def _output_as_stated(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
+    difference = evidence.set_up.output and other_mode(evidence.lab.display, evidence.set_up.output)
+    return gap(f"{difference} Then qualify it again.") if difference else []
+
+
 def _plausible_values(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
     slips = [query.text for query in queries(evidence) if query.slip]
     return gap(" ".join(slips)) if slips else []
@@ -161,6 +197,7 @@ def _about_dates(evidence: Evidence) -> Iterator[Query]:
 FINDERS: dict[str, Finder] = {
     "signal_levels": _signal_levels,
     "display_as_stated": _display_as_stated,
+    "output_as_stated": _output_as_stated,
     "plausible_values": _plausible_values,
     "limits_unedited": _limits_unedited,
 }

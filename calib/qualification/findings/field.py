@@ -2,6 +2,7 @@
 
 import math
 
+from calib.qualification.entries import SweepSeen
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.colour import CIELUV_PER_UV
 from calib.qualification.findings.finding import FULL_RUN, GUIDED_RUN, NO_COLOUR, Finder, Finding, gap
@@ -78,13 +79,27 @@ def _off_axis(evidence: Evidence, *, colour: bool) -> Finding | list[Finding]:
         return gap(_NO_ANGLE)
     angle, shift = evidence.display.off_axis
     advice, note = f"Bring the seats at {angle:g}° nearer the centre line.", f"At {angle:g}°."
+    widest = max((abs(each or 0) for each in angles), default=0)
+    bound: Bound | None = "lower" if widest > angle + evidence.uncertainties.angle_deg else None
+    wider = f"A seat now stands at {widest:g}°. Read it with `calib qualify --redo angle`."
     if not colour:
-        return Finding(_percent(evidence, -shift.percent), advice, note=note)
-    return (
-        gap(NO_COLOUR)
-        if shift.delta_uv is None
-        else Finding(_shift(evidence, shift.delta_uv), advice, note=note)
+        return Finding(_percent(evidence, -shift.percent, bound), advice, wider, note)
+    if shift.delta_uv is None:
+        return gap(NO_COLOUR)
+    return Finding(_shift(evidence, shift.delta_uv, bound=bound), advice, wider, note)
+
+
+def _sweep_resolution(evidence: Evidence, limit: Limit) -> Finding:
+    sweeps, lines = evidence.record.read(SweepSeen), evidence.lab.display.resolution[1]
+    if not sweeps:
+        return gap("The sweep was not inspected in the run. Do that with `calib qualify --redo sweep`.")
+    lowest, highest = sweeps[-1].lowest_tvl, sweeps[-1].highest_tvl
+    advice = (
+        f"The stripes fade at {lowest:g} of the panel's {lines} lines. Switch off overscan, scaling and "
+        "noise reduction, or focus the projector."
     )
+    note = f"From {lowest:g} to {highest:g} TV lines, over the centre and the four corners."
+    return Finding(Value(100 * lowest / lines, "typed"), advice, note=note)
 
 
 def _warm_up(evidence: Evidence, limit: Limit) -> Finding:
@@ -150,6 +165,7 @@ FINDERS: dict[str, Finder] = {
     "angle_colour_shift": lambda evidence, _: _off_axis(evidence, colour=True),
     "angle_luminance_loss": lambda evidence, _: _off_axis(evidence, colour=False),
     "warm_up": _warm_up,
+    "sweep_resolution": _sweep_resolution,
     "crosstalk": _crosstalk,
     "stereo_white_match": lambda evidence, _: _stereo_match(evidence, of_black=False),
     "stereo_black_match": lambda evidence, _: _stereo_match(evidence, of_black=True),

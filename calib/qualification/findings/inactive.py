@@ -88,7 +88,9 @@ def _given(evidence: Evidence, read: Value, own: Value, white: Value, most: floa
         <= most
         < (own.number + reflected_cd_m2(_HIGH_REFLECTANCE, lux)) / white.number
     )
-    if unlit and could_fail and ("inactive_screen_cd_m2" in evidence.room_readings or read.number == 0):
+    # Over a black that can be read, so little reflection may be lost in the meter's scatter.
+    was_read = "inactive_screen_cd_m2" in evidence.room_readings
+    if unlit and ((was_read and (could_fail or own.number == 0)) or (could_fail and read.number == 0)):
         return gap(
             f"{_READ_IT}: {figure(read.number)} cd/m² shows no reflection of {figure(lux)} lx, so the meter "
             "was on the glass or the lights were off."

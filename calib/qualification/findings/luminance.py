@@ -2,6 +2,7 @@
 
 import math
 
+from calib.qualification.advice import peak_advice
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import (
     FULL_RUN,
@@ -15,10 +16,10 @@ from calib.qualification.findings.finding import (
     peak,
 )
 from calib.standards.check import Value, aim_of, figure, limit_text
+from calib.standards.declarations import pluge_pattern
 from calib.standards.limit import Limit
 
 BEYOND_METER = "Black is beyond what the meter can show."
-_SET_BLACK = "Set black with PLUGE (`calib pattern pluge`), and check that `levels` matches the display."
 _FAR_DARKER = 0.5
 
 
@@ -26,13 +27,7 @@ def _peak_luminance(evidence: Evidence, limit: Limit) -> Finding:
     value = _window(evidence, 0.01) if limit.variant == "1_percent" else peak(evidence)
     if isinstance(value, Finding):
         return value
-    control = "backlight (on an OLED, the pixel brightness; on a projector, the lamp or iris)"
-    way = "Lower" if is_high(value, limit) else "Raise"
-    return Finding(
-        value,
-        f"{way} the {control} from {figure(value.number)} to about {figure(aim_of(limit))} cd/m² "
-        f"(allowed: {limit_text(limit)}). `calib adjust` shows it live.",
-    )
+    return Finding(value, peak_advice(value.number, aim_of(limit), limit_text(limit)))
 
 
 def _window(evidence: Evidence, area: float) -> Value | Finding:
@@ -55,10 +50,10 @@ def _black_ratio(evidence: Evidence, limit: Limit) -> Finding:
     if white is None or black is None:
         return gap(NO_BLACK if white else NO_WHITE)
     ratio = evidence.luminance(black).over(evidence.luminance(white))
-    advice = f"Black must be {limit_text(limit)} of white. {_SET_BLACK}"
+    advice = f"Black must be {limit_text(limit)} of white. {_set_black(evidence)}"
     if limit.max is not None and is_high(ratio, limit) and evidence.display.absolute:
         wanted = figure(limit.max * white.luminance)
-        advice = f"Lower black from {figure(black.at_most)} to {wanted} cd/m² or less. {_SET_BLACK}"
+        advice = f"Lower black from {figure(black.at_most)} to {wanted} cd/m² or less. {_set_black(evidence)}"
     note = BEYOND_METER if black.too_dark else ""
     if not note and limit.nominal and limit.min is None and ratio.number < _FAR_DARKER * limit.nominal:
         note = f"Far darker than the standard's {limit.nominal:g}, as on any modern panel."
@@ -69,7 +64,7 @@ def _black_luminance(evidence: Evidence, limit: Limit) -> Finding:
     black = evidence.display.black
     if black is None or not evidence.display.absolute:
         return gap(NOT_ABSOLUTE if black else NO_BLACK)
-    advice = f"Bring black from {figure(black.at_most)} to {limit_text(limit)} cd/m². {_SET_BLACK}"
+    advice = f"Bring black from {figure(black.at_most)} to {limit_text(limit)} cd/m². {_set_black(evidence)}"
     return Finding(evidence.luminance(black), advice, note=BEYOND_METER if black.too_dark else "")
 
 
@@ -79,8 +74,13 @@ def _sequential_contrast(evidence: Evidence, limit: Limit) -> Finding:
         return ratio
     dark = ratio.value
     contrast = Value(1 / dark.number, dark.origin, dark.uncertainty / dark.number**2, dark.bound and "lower")
-    advice = f"Bring contrast from {figure(contrast.number)} to {limit_text(limit)}. {_SET_BLACK}"
+    advice = f"Bring contrast from {figure(contrast.number)} to {limit_text(limit)}. {_set_black(evidence)}"
     return Finding(contrast, advice, note=BEYOND_METER if dark.bound else "")
+
+
+def _set_black(evidence: Evidence) -> str:
+    pattern = pluge_pattern(evidence.lab)
+    return f"Set black with `calib pattern {pattern}`, and check that `levels` matches the display."
 
 
 def with_contrast(ratio: Value) -> str:

@@ -34,7 +34,6 @@ def _background_ratio(evidence: Evidence, limit: Limit) -> Finding:
     advice = _steer(
         "the wall behind the display", wall, aim * white.number, "cd/m²", high=is_high(ratio, limit)
     )
-    advice += f" That is {aim:.2g} of the present peak, so set peak luminance first."
     return Finding(ratio, advice, _TOO_DARK)
 
 

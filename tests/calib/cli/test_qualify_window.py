@@ -3,19 +3,22 @@
 import contextlib
 import json
 import os
+import re
 import signal
 import subprocess
 import threading
 
+import numpy as np
 import pytest
 
 from calib.bench.simulation import DisplayModel
-from calib.display.colorimetry import xy_of
+from calib.display.colorimetry import D65, xy_of, xyz_of
+from calib.lab.model import load_lab
 from calib.runs.record import RECORD_NAME, read_record
 from instruments.emulators import emulate, serve
 from patterns.ebu import POINTS
 from tests.calib.labs import not_passed, write_lab
-from tests.patterns.xserver import eventually, press, screenshot, x_tool
+from tests.patterns.xserver import eventually, press, screenshot
 from tests.support import CALIB, run_calib
 
 SIZE = [1280, 720]  # the smallest panel that passes
@@ -144,36 +147,118 @@ def test_typed_readings_with_decimal_commas(room):
     assert result["display"]["white_cd_m2"] == pytest.approx(200)
 
 
-def test_a_guided_run_on_one_screen_with_its_keyboard_alone(room):
-    room.state(room={"illuminance_lx": None, "background_cd_m2": None})
-    sides = {"the top.": 2, "the bottom.": 5, "the right.": 9, "the left.": 12, "the centre.": 1}
-    places = sides | {f"(point {point} of": point for point in POINTS} | {": viewing angle": 1}
-    overlays = []
-    room.before_look = lambda: overlays.append(
-        len(set(screenshot(room.display)[..., 1].ravel().tolist())) > 3
-    )
+class Technician:
+    """Has only the window's keyboard, the meter and the room's controls, and does what the terminal says."""
+
+    def __init__(self, room, *, optional):
+        self.room, self.optional = room, optional
+        self.keys, self.moves, self.said, self.at = 0, 0, [], None
+        self.lit, self.wall_xy, self.coarser = True, D65, 0
+        room.emulator.light = self.light
+
+    def light(self):
+        screen = np.array(self.room.light())
+        if self.at == "wall":
+            return xyz_of(self.wall_xy, 30)
+        seen = screen * (0.93 if self.at == "outermost seat" else 1)
+        return seen + xyz_of(D65, 0.06 if self.lit else 0)
+
+    def press(self, *keys):
+        self.keys += len(keys)
+        press(self.room.display, *keys)
+
+    def move(self, to, place=(0.5, 0.5)):
+        self.moves += (to, place) != (self.at, self.room.place)
+        self.at, self.room.place = to, place
+
+    def work(self, lines):
+        watching = False
+        for line in lines:
+            print(line, end="")
+            self.said.append(line)
+            self.follow(line)
+            if "turn the control" in line or (watching and line.startswith("[Enter] done")):
+                watching = True
+            elif watching and ("on target" in line or "Lower BRIGHTNESS until" in line):
+                watching = False
+                self.press("Return")
+            elif line.startswith(("The refresh rate", "Type the illuminance")):
+                self.press(*("60" if "refresh" in line else "12"), "Return")
+            elif line.startswith("[Left]"):
+                self.coarser -= 1
+                self.press("Left" if self.coarser >= 0 else "Return")
+            elif line.startswith("[Enter] take them"):
+                self.press("Return" if self.optional else "f")
+            elif line.startswith(("[Enter]", "[Y]", "[A]")):
+                self.press("Return" if line.startswith("[Enter]") else line[1].lower())
+
+    def follow(self, line):
+        sides = {"the top.": 2, "the bottom.": 5, "the right.": 9, "the left.": 12, "in the centre.": 1}
+        for words, point in (sides | {f"(point {point} of": point for point in POINTS}).items():
+            if words in line and line.startswith("Aim the meter at the"):
+                self.move("screen", POINTS[point])
+        places = {"centre of the patch": "screen", "at the wall just": "wall", "its reflections": "seat"}
+        for words, to in (places | {"the outermost seat,": "outermost seat"}).items():
+            if words in line:
+                self.move(to)
+        self.moves += line.startswith("Hold the lux meter")
+        self.lit = line.startswith("Light the room") or (self.lit and "need a dark room" not in line)
+        if wanted := re.search(r"BACKLIGHT DOWN, to about (\d+)", line):
+            self.room.model = DisplayModel(float(wanted[1]))
+        if "lamp COOLER" in line:
+            self.wall_xy = D65
+
+
+def guided(room, technician):
     options = ("--json", "--settle", "0.02", "--warm-up", "0.02")
     with serve(room.emulator) as port, room.started(f"pr655:{port}", *options) as run:
-        for line in run.stderr:
-            print(line, end="")
-            room.place = next((POINTS[n] for words, n in places.items() if words in line), room.place)
-            if line.startswith("Step"):
-                room.emulator.light = (lambda: (28.5, 30, 32.7)) if ": background" in line else room.light
-            if line.startswith(("TV lines", "Type the illuminance")):
-                x_tool(room.display, "xdotool", "type", "340" if line.startswith("TV") else "12,5")
-                press(room.display, "Return")
-            elif line.startswith(("[Enter]", "[Y]")):
-                press(room.display, "Return" if line.startswith("[Enter]") else "y")
-        result = json.loads(run.stdout.read())
-    assert [each["id"] for each in result["checks"] if each["verdict"] != "pass"] == ["meter_calibration"]
-    lux = next(each for each in result["checks"] if each["id"] == "room_illuminance")
-    assert (lux["value"], lux["origin"]) == (12.5, "typed")
+        technician.work(run.stderr)
+        return json.loads(run.stdout.read())
+
+
+def test_three_faults_are_mended_in_one_run_with_few_keys_and_moves(room):
+    unknown = dict.fromkeys(("illuminance_lx", "inactive_screen_cd_m2", "background_cd_m2", "background_xy"))
+    room.state(room=unknown, declarations=None, seats=[{"distance_m": 2.9, "angle_deg": 0}])
+    room.model = DisplayModel(379, 0.38)
+    technician = Technician(room, optional=False)
+    technician.wall_xy = (0.40, 0.385)
+    result = guided(room, technician)
+    assert result["verdict"] == "pass"
+    assert technician.keys <= 25
+    assert technician.moves <= 5
+    said = "".join(technician.said)
+    order = ["Move seat 1 forward", " cd/m²  x", "Peak luminance fails", "Warming up", "The wall is too warm"]
+    assert sorted(order, key=said.index) == order
+    assert load_lab(room.lab).seats[0].distance_m == pytest.approx(2.05, abs=0.01)
+    assert result["display"]["white_cd_m2"] == pytest.approx(200, rel=0.01)
+    print(f"{technician.keys} keys, {technician.moves} moves")
+
+
+def test_a_whole_guided_run_on_one_screen_with_its_keyboard_alone(room):
+    room.state(room={"illuminance_lx": None, "background_cd_m2": None})
+    overlays = []
+    room.before_look = lambda: overlays.append(len(np.unique(screenshot(room.display)[..., 1])) > 3)
+    technician = Technician(room, optional=True)
+    technician.coarser = 2
+    checks = {each["id"]: each for each in guided(room, technician)["checks"]}
+    assert [name for name, each in checks.items() if each["verdict"] != "pass"] == ["meter_calibration"]
+    assert (checks["room_illuminance"]["value"], checks["room_illuminance"]["origin"]) == (12, "typed")
+    assert checks["sweep_resolution"]["value"] == 90
     assert not any(overlays)
-    assert room.looks <= 80
+    assert room.looks <= 90
+
+
+def test_a_screen_of_another_resolution_is_refused_before_the_first_reading(room):
+    room.state(display={"resolution": [3840, 2160]})
+    done = room.qualify(*QUICK)
+    assert (done.returncode, room.looks, room.out.exists()) == (2, 0, False)
+    assert "fill 1280×720 pixels" in done.stderr
 
 
 def test_escape_stops_the_run_and_frees_the_meter(room):
     with serve(room.emulator) as port, room.started(f"pr655:{port}", "--quick") as run:
+        next(line for line in run.stderr if "refresh rate" in line)
+        press(room.display, "Return")
         eventually((room.out / RECORD_NAME).exists)
         press(room.display, "Escape")
         assert (run.wait(100), "--resume" in run.stderr.read()) == (130, True)

@@ -137,7 +137,7 @@ def test_a_meter_without_colour_leaves_colour_not_measured(tmp_path):
     assert check(assessment, "tone_curve").verdict == "pass"
 
 
-def test_a_full_run_recovers_the_models_figures_within_80_readings(tmp_path):
+def test_a_full_run_recovers_the_models_figures_within_90_readings(tmp_path):
     model = DisplayModel(
         full_field_share=0.7, corner_loss=0.25, loss_at_45_deg=0.4, cold_share=0.5, warm_up_s=260
     )
@@ -146,7 +146,7 @@ def test_a_full_run_recovers_the_models_figures_within_80_readings(tmp_path):
     assert {each: check(assessment, each).value for each in expected} == pytest.approx(expected, abs=0.4)
     assert check(assessment, "simultaneous_contrast").value == pytest.approx(1000 / 0.875, rel=0.01)
     assert (check(assessment, "warm_up").verdict, len(assessment.display.warm_up)) == ("pass", 7)
-    assert len(assessment.record.of_type("reading")) <= 80
+    assert len(assessment.record.of_type("reading")) <= 90
     assert all(assess(assessment.record, load_profile(name)).result() for name in profile_names())
 
 

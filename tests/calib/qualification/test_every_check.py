@@ -43,7 +43,8 @@ def spoilt(record):
             return entry | {"value": 2 * entry["value"]}
         return entry
 
-    return replace(record, entries=tuple(map(changed, record.entries)))
+    sweep = {"type": "sweep", "places": {}, "lowest_tvl": 300, "highest_tvl": 700}
+    return replace(record, entries=(*map(changed, record.entries), sweep))
 
 
 def test_every_check_fails_in_a_poor_lab(tmp_path):
@@ -58,8 +59,8 @@ def test_every_check_fails_in_a_poor_lab(tmp_path):
         declarations=dict.fromkeys(DECLARATIONS, False),
         screening={"stereo_mode": "anaglyph"},
     )
-    run_simulated(tmp_path / "then", lab=lab, quick=False)
-    baseline = load_baseline(tmp_path / "then", lab, simulated=True, lut_sha256=None)
+    run_simulated(tmp_path / "then")
+    baseline = load_baseline(tmp_path / "then", make_lab(), simulated=True, lut_sha256=None)
     sdr = run_simulated(tmp_path / "sdr", POOR, lab=lab, baseline=baseline, **FULL).record
     model = replace(DISPLAYS["hdr"], gamma_errors=(0.9,) * 3, primaries=GAMUTS["bt709"])
     hdr = run_simulated(tmp_path / "hdr", model, lab=make_lab(display={"transfer": "pq"}), quick=False).record

@@ -137,13 +137,15 @@ def test_limited_levels_on_a_full_range_oled_do_not_pass_a_meter_that_is_blind_n
     assert "levels_confirmed = true" in check(found, "signal_levels").advice
 
 
-@pytest.mark.parametrize(("floor", "verdict"), [(1, "not_measured"), (0.1, "pass")])
-def test_the_daily_check_passes_an_unread_black_only_within_its_limit(tmp_path, floor, verdict):
-    lab, meter = make_lab(), f"pr655,floor={floor}"
-    run_simulated(tmp_path / "first", DISPLAYS["oled"], meter=meter)
-    baseline = load_baseline(tmp_path / "first", lab, simulated=True, lut_sha256=None)
-    daily = run_simulated(tmp_path / "daily", DISPLAYS["oled"], meter=meter, baseline=baseline)
-    assert check(daily, "baseline_black").verdict == verdict
+@pytest.mark.parametrize(
+    ("then", "now", "verdict"), [(1, 1, "pass"), (1, 0.01, "pass"), (0.01, 1, "not_measured")]
+)
+def test_the_daily_check_of_an_oled_passes_below_the_same_floor(tmp_path, then, now, verdict):
+    run_simulated(tmp_path / "first", DISPLAYS["oled"], meter=f"pr655,floor={then}")
+    baseline = load_baseline(tmp_path / "first", make_lab(), simulated=True, lut_sha256=None)
+    daily = run_simulated(tmp_path / "daily", DISPLAYS["oled"], meter=f"pr655,floor={now}", baseline=baseline)
+    black = check(daily, "baseline_black")
+    assert (black.verdict, black.value_text == "below the floor") == (verdict, verdict == "pass")
 
 
 def test_warm_up_goes_on_until_white_is_stable(tmp_path):

@@ -55,10 +55,8 @@ def test_a_mismatch_is_found_by_a_meter_that_cannot_read_near_black(tmp_path):
 
 def test_levels_that_stay_in_doubt_are_flagged(tmp_path):
     lab, display = make_lab(display={"levels": "limited"}), DisplayModel(240, 0, levels="full")
-    assert (
-        "could not be confirmed"
-        in run_simulated(tmp_path / "a", display, lab=lab, **floor_of(0.5)).warnings[0]
-    )
+    blind = run_simulated(tmp_path / "a", display, lab=lab, **floor_of(0.5))
+    assert not_passed(blind.checks) == {"signal_levels": "not_measured"}
     vouched = make_lab(display={"levels": "limited"}, declarations={"levels_confirmed": True})
     seen = run_simulated(tmp_path / "b", display, lab=vouched)
     assert "The lab declares" in seen.warnings[0]
@@ -79,7 +77,11 @@ def test_a_picture_that_lags_at_first_is_given_a_second_chance(tmp_path):
 def test_an_inactive_screen_that_reflects_nothing_of_a_lit_room_is_not_measured(tmp_path):
     lab = make_lab(profile="bt500-home", room={"illuminance_lx": 200, "screen_reflectance": None})
     on_the_glass = run_simulated(
-        tmp_path, lab=lab, unattended=False, spoil=lambda n, light: light if n < 8 else (0.19, 0.2, 0.22)
+        tmp_path,
+        lab=lab,
+        unattended=False,
+        guide=Operator({"as it did in the dark": "y"}),
+        spoil=lambda number, light: (0.19, 0.2, 0.22) if number == 10 else light,
     )
     assert not_passed(on_the_glass.checks) == {"inactive_ratio": "not_measured"}
 
@@ -124,12 +126,11 @@ def test_a_slow_display_is_waited_for(tmp_path, unattended):
 @pytest.mark.parametrize("levels", ["full", "limited"])
 @pytest.mark.parametrize("unattended", [True, False])
 @pytest.mark.parametrize("name", ["lcd", "oled", "washed-out", "uncalibrated"])
-def test_a_quick_run_takes_at_most_ten_readings(tmp_path, name, unattended, levels):
+def test_a_quick_run_takes_at_most_ten_readings_of_the_display(tmp_path, name, unattended, levels):
     lab = make_lab(display={"levels": levels})
-    assert (
-        len(run_simulated(tmp_path, DISPLAYS[name], lab=lab, unattended=unattended).record.of_type("reading"))
-        <= 10
-    )
+    found = run_simulated(tmp_path, DISPLAYS[name], lab=lab, unattended=unattended)
+    assert len(found.display.samples) <= 10
+    assert len(found.record.of_type("reading")) <= (10 if unattended else 14)
 
 
 @pytest.mark.parametrize("options", [{}, {"quick": False, "unattended": False}])
@@ -178,19 +179,12 @@ class Operator(AbsentGuide):
 
 
 def test_a_skipped_step_is_not_measured_and_a_repeated_one_counts_once(tmp_path):
-    lab = make_lab(room={"background_cd_m2": None})
-    guide = Operator({": background (": "s", ": colours (": "r", "motion interpolation": "n"})
+    lab = make_lab(room={"background_cd_m2": None}, declarations={"processing_off": None})
+    guide = Operator({": background (": "s", ": simultaneous contrast (": "r", "motion interpolation": "n"})
     assessment = run_simulated(tmp_path, lab=lab, guide=guide, quick=False, unattended=False)
     assert not_passed(assessment.checks) == {"background_ratio": "not_measured", "processing_off": "fail"}
-    assert sum(entry["step"] == "grey 50.0 %" for entry in assessment.record.of_type("reading")) == 2
-    assert (
-        sum(
-            sample.rgb[0] == pytest.approx(0.5, abs=0.003)
-            for sample in assessment.display.samples
-            if len(set(sample.rgb)) == 1
-        )
-        == 1
-    )
+    assert sum(entry["step"] == "red" for entry in assessment.record.of_type("reading")) == 2
+    assert sum(sample.rgb == (1, 0, 0) for sample in assessment.display.samples) == 1
 
 
 @pytest.mark.parametrize("with_real_displays", [False, True])

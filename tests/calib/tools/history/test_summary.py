@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from calib.errors import InputError
-from calib.qualification.importing import judged_again
+from calib.qualification.amending import judged_again
 from calib.runs.record import RecordWriter, new_header, read_record
 from calib.standards.profile import load_profile
 from calib.tools.history.summary import read_history

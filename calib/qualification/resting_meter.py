@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from calib.bench import UntrustedError
+from calib.bench.levels import TOE_SIGNALS, least_rise, levels_fault, shows_super_white, toe_fault
 from calib.bench.reading import (
     BLACK_SHARE,
+    DRIFT_SHARE,
     UnseenError,
     agree,
     light_text,
@@ -16,26 +18,37 @@ from calib.bench.reading import (
 from calib.display.tone import BT1886_GAMMA, ToneTarget
 from calib.lab.model import Lab
 from calib.qualification import trust
-from calib.qualification.levels_proof import levels_problem
-from calib.qualification.step_reader import StepReader
+from calib.qualification.entries import Caveat
+from calib.qualification.findings.doubts import LEVELS_UNSEEN, LEVELS_WRONG
+from calib.qualification.guide import Guide
+from calib.qualification.step_reader import Readings, StepReader
 from calib.qualification.steps import (
     CLOSING_BLACK,
     CLOSING_WHITE,
     CORE,
     HIGH_PROBE,
     LOW_PROBE,
+    MID_GREY,
+    PROOF,
     Stage,
     Step,
+    grey,
     opening_steps,
 )
 from instruments import Reading
 
-Readings = dict[str, Reading]
 _LAGGING_SETTLE_S = 3.0
 _OUT_OF_STEP = (
     "The readings do not follow the patches: {}. Something covers the screen at times, or the picture lags. "
     "Switch off notifications and screen savers, or wait longer with --settle."
 )
+_LIGHT_CAME_ON = (
+    "Black rose from {} to {} cd/m²: a room light has come on, or something covered the screen. Keep the "
+    "room dark, and switch off notifications and screen savers."
+)
+_UNSEEN = LEVELS_UNSEEN + ", because the meter cannot read near black. The display may not expect {} levels."
+_SHOWN = LEVELS_WRONG + " {} levels. The lab declares that it does."
+_VOUCHED = "The display may not expect {} levels, to judge by its shadows. The lab declares that it does."
 
 
 class DriftError(UntrustedError):
@@ -43,12 +56,15 @@ class DriftError(UntrustedError):
 
 
 @dataclass
-class RestingStages:
+class RestingMeter:
     reader: StepReader
     lab: Lab
+    guide: Guide
     white: Reading | None = None
     """What every later white is compared with."""
     black: Reading | None = None
+    _white_from_here: Reading | None = None
+    """White as a meter that was put back sees it, which is not quite the same spot."""
 
     def read(self, stage: Stage, done: Readings) -> None:
         """Take what is left of a stage. If it cannot be believed, take it once more with care."""
@@ -58,26 +74,28 @@ class RestingStages:
             problem = str(error)
             self.reader.bench.settle_s = max(self.reader.bench.settle_s, _LAGGING_SETTLE_S)
         if problem is not None:
-            self.reader.mark(stage.name, "begun", reason=problem)
+            self.reader.mark(stage.name, "begun", problem)
+            self.guide.choose([problem], {"enter": "read this step again"})
             self.reader.bench.careful = True
             problem = self._problem(stage, self._taken(stage, {}))
         if problem is not None:
             raise UntrustedError(problem)
 
-    def prove_unchanged(self) -> None:
-        """Before a run carries on: the meter sees the patterns, and white and black are as they were."""
+    def prove_unchanged(self, *, with_black: bool, aimed_again: bool) -> None:
+        """The meter sees the patterns, and white is as it was. Black can show that only in the dark."""
         if self.white is None or self.black is None:
             return
-        white_step, black_step = (replace(s, role="reference") for s in opening_steps(bypass_lut=False))
-        name = "resuming"
-        self.reader.mark(name, "begun")
-        white = self.reader.take(name, replace(white_step, steady=False))
+        share = trust.AIMED_AGAIN_SHARE if aimed_again else DRIFT_SHARE
+        white_step, black_step = (replace(step, role="proof") for step in opening_steps(bypass_lut=False))
+        self.reader.mark(PROOF, "begun")
+        white = self.reader.take(PROOF, replace(white_step, steady=False))
         if not same_white(self.white, white):
-            white = self.reader.take(name, white_step)
-        black = self.reader.take(name, black_step)
+            white = self.reader.take(PROOF, white_step)
+        black = self.reader.take(PROOF, black_step) if with_black else self.black
         require_contrast(white, black)
-        require_as_before((self.white, self.black), (white, black))
-        self.reader.mark(name, "confirmed")
+        require_as_before((self.white, self.black), (white, black), share)
+        self._white_from_here = white
+        self.reader.mark(PROOF, "confirmed")
 
     def _taken(self, stage: Stage, done: Readings) -> Readings:
         readings = dict(done)
@@ -90,31 +108,34 @@ class RestingStages:
                     readings[step.name] = self.reader.take(stage.name, step, steady=True)
                 require_contrast(white, readings[step.name])
         if stage.name == CORE:
-            self.white, self.black = readings["white"], readings["black"]
+            self.white, self.black, self._white_from_here = readings["white"], readings["black"], None
         return readings
 
     def _problem(self, stage: Stage, readings: Readings) -> str | None:
         if self.white is None or self.black is None:
             return "White and black were not read first."
         require_contrast(self.white, self.black)
-        if problem := self._closing_problem(stage, self.white, readings[CLOSING_WHITE]):
+        reference = self._white_from_here or self.white
+        if problem := self._closing_problem(stage, reference, readings[CLOSING_WHITE]):
             return problem
-        if CLOSING_BLACK in readings and not agree(self.black, readings[CLOSING_BLACK], BLACK_SHARE):
-            again = light_text(readings[CLOSING_BLACK])
-            return _OUT_OF_STEP.format(f"black read {light_text(self.black)}, then {again} cd/m²")
+        if not agree(self.black, readings[CLOSING_BLACK], BLACK_SHARE):
+            first, again = light_text(self.black), light_text(readings[CLOSING_BLACK])
+            if readings[CLOSING_BLACK].value > self.black.value:
+                return _LIGHT_CAME_ON.format(first, again)
+            return _OUT_OF_STEP.format(f"black read {first}, then {again} cd/m²")
         if stage.name == CORE:
             white, black = (readings[step.name] for step in stage.steps[:2])
             probes = (readings[LOW_PROBE], readings[HIGH_PROBE])
             if trust.is_blanked(white, probes[1]) or not trust.is_blanked(white, probes[0]):
                 seen = " and ".join(map(light_text, probes))
                 return _OUT_OF_STEP.format(f"near-black and near-white read {seen} cd/m²")
-            if fault := levels_problem(self.reader, self.lab, white, black, *probes):
+            if fault := self._levels_problem(white, black, readings):
                 return fault
         display = self.lab.display
         dark = 0.0 if self.black.too_dark else self.black.value
         target = ToneTarget(display.transfer, self.white.value, dark, display.gamma or BT1886_GAMMA)
         odd = trust.suspects(stage.steps, readings, target, display.signal_gamut)
-        return self._second_look(stage, odd, readings, self.white)
+        return self._second_look(stage, odd, readings, reference)
 
     def _closing_problem(self, stage: Stage, white: Reading, closing: Reading) -> str | None:
         if same_white(white, closing):
@@ -140,3 +161,34 @@ class RestingStages:
         if not odd:
             return None
         return self._closing_problem(stage, white, self.reader.take(stage.name, stage.steps[-1]))
+
+    def _levels_problem(self, white: Reading, black: Reading, readings: Readings) -> str | None:
+        """The reason to stop, if the probes show wrong levels. A doubt that remains is recorded."""
+        display, reader = self.lab.display, self.reader
+        low, high = readings[LOW_PROBE], readings[HIGH_PROBE]
+        fault = shown = levels_fault(display.levels, display.transfer, white, black, low, high)
+        # A full-range display lifts black by this much. In SDR it also shows codes above white.
+        may_be_lifted = black.value > least_rise(display.transfer, white.value) / 4 and (
+            display.hdr or shows_super_white(white, high)
+        )
+        unseen = low.too_dark if display.levels == "full" else black.too_dark and may_be_lifted
+        if fault is None and unseen and display.levels == "full" and not display.hdr:
+            toe = [
+                Step(f"toe probe {n}", grey(v), "reference", bypass_lut=True)
+                for n, v in enumerate(TOE_SIGNALS, 1)
+            ]
+            dark = reader.take(CORE, toe[0])
+            middle = reader.take(CORE, toe[1]) if reader.lut else readings[MID_GREY]
+            unseen = dark.too_dark or middle.too_dark
+            fault = None if unseen else toe_fault(white, dark, middle)
+        vouched = self.lab.declarations.levels_confirmed
+        if fault is not None and not vouched:
+            # A declaration outweighs an inference. Only a LUT outweighs what the meter saw.
+            if shown is None or reader.lut is not None:
+                fault += " If you have made sure of them, put levels_confirmed = true under [declarations]."
+            return fault
+        if fault is not None or (unseen and not vouched):
+            reader.add(
+                Caveat(text=(_SHOWN if shown else _VOUCHED if fault else _UNSEEN).format(display.levels))
+            )
+        return None
