@@ -1,15 +1,11 @@
-"""Taking an earlier qualification as the baseline of a daily check, or as the display to draw charts for."""
+"""Taking an earlier qualification as the baseline of a daily check."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from calib.display.samples import Sample
 from calib.errors import InputError
 from calib.lab.model import Lab
 from calib.qualification.amending import AS_READ, other_display, steps_to_redo
 from calib.qualification.assessment import assess
-from calib.qualification.evidence import read_evidence
 from calib.qualification.header import Baseline
 from calib.runs.record import read_record
 from calib.standards.english import listed
@@ -71,22 +67,3 @@ def load_baseline(folder: Path, lab: Lab, *, simulated: bool, lut_sha256: str | 
         background_xy=wall_xy if lab.room.background_xy in (None, then.lab.room.background_xy) else None,
         declarations=then.declarations,
     )
-
-
-def measured_display(path: Path, lab: Lab) -> tuple[Sequence[Sample], dict[str, Any]]:
-    """The readings in a qualification of this lab's display, and what identifies that record."""
-    record = read_record(path)
-    evidence = read_evidence(record)
-    if record.simulated or evidence.set_up.lut:
-        how = "simulated" if record.simulated else "taken through a LUT that the screening does not apply"
-        raise InputError(f"{path}: these readings were {how}. Name a run on the display as it is.")
-    measured = evidence.lab.display
-    if lab.display.hdr or measured.hdr:
-        raise InputError(f"{path}: readings in HDR say nothing of the SDR mode. Leave out --qualification.")
-    if difference := other_display(evidence.lab, lab, _SAME_MODE):
-        raise InputError(
-            f"{path}: this measured another display than that of {lab.path} ({difference}). "
-            "Name this display's qualification."
-        )
-    source = {"time": record.header["time"], "sha256": record.sha256}
-    return evidence.display.samples, source
