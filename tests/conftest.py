@@ -1,4 +1,5 @@
 import contextlib
+import os
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -14,6 +15,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# The workers fill the cores already. A pool of threads in each would only spin.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+
+def pytest_xdist_auto_num_workers():
+    """More than there are cores, since many tests wait on a window, a player or a serial line."""
+    return min((os.cpu_count() or 1) + 3, 8)
 
 
 @pytest.fixture(scope="session")
