@@ -1,6 +1,7 @@
 """Session records as a report embeds them, when it is not to name the observers."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,33 +15,44 @@ def identity(record: Record) -> str:
 
 
 def with_numbered_observers(records: Sequence[Record]) -> list[Record]:
-    """One person gets one number, in the order of their ids, as in the scores."""
-    keys = {
-        observer_key(observer) for record in records for observer in record.header["session"]["observers"]
-    }
-    numbers = {key: str(place) for place, key in enumerate(sorted(keys), 1)}
+    """One person gets one number. The numbers are dealt by a secret that only the records as written give."""
+    secret = hashlib.sha256(b"".join([b"numbering", *(record.to_bytes() for record in records)])).digest()
+    keys = {observer_key(who) for record in records for who in record.header["session"]["observers"]}
+    dealt = sorted(keys, key=lambda key: hashlib.sha256(secret + key.encode()).digest())
+    numbers = {key: place for place, key in enumerate(dealt, 1)}
+    return [
+        each if "numbered_from" in each.header["session"] else _numbered(each, numbers) for each in records
+    ]
 
-    def number(observer: str) -> str:
+
+def _numbered(record: Record, numbers: Mapping[str, int]) -> Record:
+    """Whatever was listed in the order of the ids is listed in the order of the numbers."""
+
+    def number(observer: str) -> int:
         return numbers[observer_key(observer)]
 
     def hidden(entry: Entry) -> Entry:
         changed: dict[str, Any] = {}
         if "observer" in entry:
-            changed["observer"] = number(entry["observer"])
+            changed["observer"] = str(number(entry["observer"]))
         for name in ("screened", "expertise"):
             if entry.get(name):
-                changed[name] = {number(observer): was for observer, was in entry[name].items()}
+                changed[name] = {
+                    str(number(who)): entry[name][who] for who in sorted(entry[name], key=number)
+                }
         if "votes" in entry:
-            changed["votes"] = list(map(hidden, entry["votes"]))
+            changed["votes"] = list(
+                map(hidden, sorted(entry["votes"], key=lambda each: number(each["observer"])))
+            )
+        if "rows" in entry:
+            rows = ([take, seats[seat], *rest] for take, seat, *rest in entry["rows"])
+            changed["rows"] = sorted(rows, key=lambda row: row[:3])
         return entry | changed
 
-    def numbered(record: Record) -> Record:
-        head = record.header["session"]
-        observers = list(map(number, head["observers"]))
-        if "numbered_from" in head:
-            return record
-        head = head | {"observers": observers, "order": head["order"] | {"observers": observers}}
-        header = record.header | {"session": head | {"numbered_from": record.sha256}}
-        return replace(record, header=header, entries=tuple(map(hidden, record.entries)))
-
-    return list(map(numbered, records))
+    head = {name: value for name, value in record.header["session"].items() if name != "order_number"}
+    in_turn = sorted(head["observers"], key=number)
+    seats = [in_turn.index(observer) for observer in head["observers"]]
+    observers = [str(number(observer)) for observer in in_turn]
+    head |= {"observers": observers, "order": head["order"] | {"observers": observers}}
+    header = record.header | {"session": head | {"numbered_from": record.sha256}}
+    return replace(record, header=header, entries=tuple(map(hidden, record.entries)))

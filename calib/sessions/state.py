@@ -228,6 +228,8 @@ class SessionState:
                 self.takes[entry.take].vote_s = entry.vote_s
                 self.current, self.hold, self.last_watched = None, None, time
                 self._close_ballot(ran_out=time)
+                if entry.vote_s > LONG_BREAK_S:  # a vote that was waited for so long was a break too
+                    self.since_break = 0
             case entries.Rejected():
                 self._reject(self.takes[entry.take])
             case entries.Recalled():

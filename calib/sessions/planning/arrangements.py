@@ -79,7 +79,7 @@ class RoundsArrangement(Arrangement):
         )
 
     def _lack(self, items: Items, count: int) -> str:
-        fewer = ", or plan fewer sittings" * (count > 1)
+        fewer = ", or plan fewer sittings" if count > 1 else ""
         if len(items) // count < 4:
             return f"A sitting needs at least four clips. Add clips{fewer}."
         if not self._fits(items):

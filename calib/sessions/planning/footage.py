@@ -46,7 +46,7 @@ def survey(files: Iterable[str], folder: Path, clip_s: float) -> FootageSurvey:
     )
     if not present or not (probe := _prober()):
         unchecked = f"ffprobe is not installed, so see for yourself that each clip lasts {clip_s:g} s."
-        return FootageSurvey(None, {}, warnings + [unchecked] * bool(present))
+        return FootageSurvey(None, {}, [*warnings, unchecked] if present else warnings)
     videos = {name: video for name in present if (video := probe(folder / name))}
     lengths = {
         name: video.duration_s for name, video in videos.items() if video.duration_s and not is_still(name)

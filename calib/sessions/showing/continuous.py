@@ -116,7 +116,8 @@ class ContinuousPresenter:
             frozen_s = max(frozen_s, lags_s[-1] - min(lags_s))
             if twin:  # the two are asked in turn, so only a difference that lasts is real
                 skews_s.append(abs(twin.player.get("time-pos", 0) - self._offset_s - position_s))
-                skew_s = max(skew_s, min(skews_s) * (len(skews_s) == skews_s.maxlen))
+                if len(skews_s) == skews_s.maxlen:
+                    skew_s = max(skew_s, min(skews_s))
             # The clock moves a frame at a time, and stops on the last frame.
             zero_s = min(list(lags_s)[-3:]) + self._lead_s
             reached_s = length_s if ended else position_s

@@ -68,6 +68,7 @@ class TimedPresenter:
             theatre.wait(ends=keypad.take)
             theatre.stage.player.show_pointer(False)
             theatre.keep_card(time.monotonic(), _ECHO_S, following)
+            theatre.run.stored().result()  # a period with no set length can wait for the disk
         else:
             theatre.keep_card(since_s, theatre.design.times_s["vote"], following)
             if theatre.waits_for_votes:

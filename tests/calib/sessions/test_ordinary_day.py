@@ -15,6 +15,7 @@ from calib.runs.record import RecordWriter, read_record
 from calib.sessions.entries import Closed, Opened, Started
 from calib.sessions.live.commands import GRACE_S, Answer, RefusedError, Repeat, decide
 from calib.sessions.live.run import LiveRun
+from calib.sessions.privacy import with_numbered_observers
 from calib.sessions.report import contribute
 from calib.sessions.result import judge_session
 from calib.sessions.running import SessionRequest
@@ -164,6 +165,24 @@ def test_every_stimulus_of_the_plan_is_listed_with_or_without_votes(method):
         s.id for s in planned_stimuli(plan.design)
     }
     assert len(set(votes.stimulus)) < len(votes.stimuli)
+
+
+@pytest.mark.parametrize("method", ["ss", "sscqe"])
+def test_an_observers_number_in_a_report_follows_neither_their_id_nor_their_seat(method):
+    plan = planned(method, (1, 1), observers=12, seats=12, choices={"times_s": {"clip": 10}})
+    record = simulate_session(SessionRequest(plan, Path("absent"), plan.orders[0].observers, "simulated"))
+    (numbered,) = with_numbered_observers([record])
+
+    def by_seat(state):
+        trials = [trial for trial in state.order.trials if trial.counts]
+        own = [(who, take.marks.get(who) or take.samples[who]) for who, take in state.counted_takes()]
+        assert len(own) == 12 * len(trials)
+        return [repr([given for who, given in own if who == observer]) for observer in state.observers]
+
+    before, after = by_seat(replay(record)), by_seat(replay(numbered))
+    assert sorted(before) == sorted(after) and before != after
+    assert replay(numbered).observers == tuple(map(str, range(1, 13)))
+    assert with_numbered_observers([numbered]) == [numbered]
 
 
 def begun(method, **wishes):
