@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 from siti_tools.siti import SiTiCalculator
 
-from calib.clips.measuring import describe
 from calib.clips.facts import Stated
+from calib.clips.measuring import describe
 from calib.clips.reading import Clip
 from calib.clips.signal import DEFAULT_DISPLAYS, P910Display
 from tests.calib.clips.footage import luma_of, write_y4m

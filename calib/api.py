@@ -41,6 +41,7 @@ from calib.study import delivery, verification
 from calib.study.finishing import Ending, finish, finish_each
 from calib.study.qualified_display import qualified_display
 from calib.study.registry import judge, kind_of
+from calib.study.survey import records_to_report
 from calib.tools.history.summary import read_history
 from calib.votes import Votes, analyse, read_votes
 from calib.votes.joining import joined
@@ -272,7 +273,7 @@ def write_report(
     ('pass', 'study.pdf')
     """
     publication, written = delivery.deliver(
-        find_records(runs),
+        records_to_report(runs),
         Path(output),
         attach_to=Path(attach_to) if attach_to else None,
         observer_details=observer_details,

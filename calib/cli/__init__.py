@@ -20,6 +20,7 @@ from calib.cli import (
     clips,
     compare,
     correct,
+    daily,
     demo,
     doctor,
     evp,
@@ -27,6 +28,7 @@ from calib.cli import (
     init,
     judge,
     meters,
+    new,
     panel,
     pattern,
     plan,
@@ -36,12 +38,17 @@ from calib.cli import (
     report,
     screen,
     session,
+    status,
     verify,
     votes,
+    withdraw,
 )
 from calib.cli.failures import explain
+from calib.study.root import study_root
 
 COMMANDS = (
+    new,
+    status,
     demo,
     doctor,
     init,
@@ -52,6 +59,7 @@ COMMANDS = (
     read,
     correct,
     qualify,
+    daily,
     check,
     judge,
     adjust,
@@ -63,6 +71,7 @@ COMMANDS = (
     session,
     votes,
     evp,
+    withdraw,
     report,
     verify,
     history,
@@ -92,7 +101,13 @@ class _LazyGroup(TyperGroup):
         if not isinstance(single, typer.Typer):
             single = typer.Typer(add_completion=False, rich_markup_mode=None)
             single.command(cmd_name)(_BY_NAME[cmd_name].command)
-        return typer.main.get_command(single)
+        command = typer.main.get_command(single)
+        if root := study_root():
+            from calib.cli.in_study import adapt
+            from calib.cli.study_options import FILLERS
+
+            adapt(command, cmd_name, root, FILLERS)
+        return command
 
 
 app = typer.Typer(
@@ -118,6 +133,8 @@ def _root(
     ] = False,
 ) -> None:
     """Qualify display, room and observers for a subjective video test (ITU-R BT.500).
+
+    Begin with `calib new DIR`. In that folder, `calib status` always says what to do next.
 
     Exit status: 0 pass, 1 fail, 2 bad input or usage, 3 incomplete, 4 meter or display fault.
     """

@@ -33,6 +33,9 @@ def command(
     levels: clip_options.RangeOption = None,
     transfer: clip_options.TransferOption = None,
     allow: clip_options.AllowOption = None,
+    simulated: Annotated[
+        bool, typer.Option("--simulated", help="For a rehearsal: read no file, and make the figures up.")
+    ] = False,
     resume: options.ResumeOption = False,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
@@ -44,7 +47,6 @@ def command(
     from calib.clips.kind import CLIPS
     from calib.clips.limits import ALLOWABLE
     from calib.clips.listing import wanted_clips
-    from calib.clips.run import describe_clips
     from calib.lab.model import load_lab
     from calib.runs.folder import RunFolder
     from calib.study.finishing import finish
@@ -65,7 +67,15 @@ def command(
         qualified = qualified_display(qualification)
     folder = RunFolder.claim(CLIPS, out, "clips", resume=resume)
     with resumable(folder):
-        with clip_options.TerminalWatcher() as watcher:
-            record = describe_clips(folder, clips, watcher, lab, qualified)
+        if simulated:
+            from calib.clips.simulated import simulate_clips
+
+            sources = {each.clip.name: each.source.name if each.source else None for each in clips}
+            record = simulate_clips(folder.path, sources, lab or (qualified.lab if qualified else None))
+        else:
+            from calib.clips.run import describe_clips
+
+            with clip_options.TerminalWatcher() as watcher:
+                record = describe_clips(folder, clips, watcher, lab, qualified)
         ending = finish(folder, record)
     conclude(ending, lambda: print_clips(ending.outcome), as_json=as_json)

@@ -1,6 +1,6 @@
 """The results of `calib clips` and `calib compare`, for the terminal."""
 
-from calib.cli.terminal import print_table, say
+from calib.cli.terminal import print_table, say, verdict_word
 from calib.clips.findings import notes
 from calib.runs.outcome import Outcome
 
@@ -35,6 +35,6 @@ def print_comparisons(outcome: Outcome) -> None:
 def _print_verdict(outcome: Outcome, subject: str) -> None:
     for warning in outcome.warnings:
         say(f"Note: {warning}")
-    say(f"{outcome.verdict.upper()}{' (SIMULATED)' * outcome.simulated}: {subject}")
+    say(f"{verdict_word(outcome.verdict, outcome.simulated)}: {subject}")
     for advice in outcome.advice:
         say(f"  - {advice}")

@@ -44,8 +44,8 @@ def command(
     def show() -> None:
         say()
         print_assessment(assessment)
-        for section in report.sections[1:]:
+        for section in report.parts[1:]:
             say(f"{section.contribution.verdict.upper()} (SIMULATED): {section.contribution.headline}")
-        say(f"\nOpen {pdf}\nFor your own lab, begin with `calib init`.")
+        say(f"\nOpen {pdf}\nFor your own lab, begin with `calib new DIR`.")
 
     announce(outcome, show, as_json=as_json)

@@ -43,16 +43,15 @@ def command(
     The methods paragraph and the readings are written beside it. The exit status is the report's verdict.
     With --attach-to, the page size is that document's unless you give another.
     """
-    from dataclasses import replace
-
     from calib.cli.conclusion import announce
     from calib.cli.parsing import parse_paper
-    from calib.cli.terminal import say, tell
-    from calib.runs.finder import find_records
+    from calib.cli.terminal import say, tell, verdict_word
+    from calib.study.daily_checks import daily_line
     from calib.study.delivery import Signer, deliver
-    from calib.study.typed_tables import unrecorded_tables
+    from calib.study.kind import left_out_sentences
+    from calib.study.survey import records_to_report
 
-    records = find_records(folders)
+    records = records_to_report(folders)
     publication, written = deliver(
         records,
         output,
@@ -66,22 +65,24 @@ def command(
     report = publication.report
 
     def show() -> None:
-        say(f"Report {publication.identifier}: {report.verdict.upper()}" + " (SIMULATED)" * report.simulated)
-        for section in report.sections:
-            part = section.contribution
+        say(f"Report {publication.identifier}: {verdict_word(report.verdict, report.simulated)}")
+        for part in (section.contribution for section in report.parts):
             say(f"  {part.title}: {part.verdict}. {part.headline}")
+        if daily := list(report.daily_checks.values()):
+            say(f"  {daily[0].title}: {daily_line(daily)}")
         for link in report.chain:
             say(f"  {link.title}: {link.state}. {link.text}")
-        for text in (text for section in report.sections for text in section.contribution.warnings):
+        for text in left_out_sentences(report.records):
+            say(f"  {text}")
+        for text in report.warnings:
             say(f"Note: {text}")
         for path in written:
             say(f"Wrote {path}")
 
-    unrecorded = list(unrecorded_tables(records))
-    for warning in (*unrecorded, *publication.warnings):
+    for warning in publication.warnings:
         tell(f"Warning: {warning}")
     outcome = report.outcome(id=publication.identifier, files=list(map(str, written)))
-    announce(replace(outcome, warnings=[*outcome.warnings, *unrecorded]), show, as_json=as_json)
+    announce(outcome, show, as_json=as_json)
 
 
 def _password(certificate: Path) -> str | None:

@@ -47,6 +47,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     from rich.text import Text
 
     styles = {"pass": "green", "fail": "bold red", "not measured": "yellow", "incomplete": "yellow"}
+    styles |= {"done": "green", "failed": "bold red", "stale": "yellow"}
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:
         table.add_column(printable(heading), overflow="fold")
@@ -61,3 +62,7 @@ class TerminalOperator:
     def ask(self, question: str) -> str:
         print(printable(question), end=" ", file=sys.stderr, flush=True)
         return input().strip()
+
+
+def verdict_word(verdict: str, simulated: bool) -> str:
+    return f"{verdict.upper()} (SIMULATED)" if simulated else verdict.upper()

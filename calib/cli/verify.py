@@ -10,7 +10,7 @@ from calib.cli.options import JsonOption
 if TYPE_CHECKING:
     from calib.study.verification import CheckedReport, Verification
 
-_MOST_PROBLEMS = 15
+_MOST_LINES = 15
 
 
 def command(
@@ -28,7 +28,8 @@ def command(
     """Check that a report says what its embedded records give.
 
     This proves consistency, not authorship. Status 0 means consistent, whatever the report's verdict; 1 means
-    inconsistent; 2 means that the PDF is damaged, encrypted or holds no report.
+    inconsistent; 2 means that the PDF is damaged, encrypted or holds no report; 3 means that its signature
+    could not be checked.
     """
     from calib.cli.terminal import print_json
     from calib.study.verification import verify
@@ -38,13 +39,14 @@ def command(
         print_json(found.outcome().to_json())
     else:
         _print_verification(pdf, found)
-    raise typer.Exit(0 if found.consistent else 1)
+    raise typer.Exit(found.exit_status)
 
 
 def _print_verification(pdf: Path, found: "Verification") -> None:
     from calib.cli.terminal import say
 
-    say(f"{pdf}: {'CONSISTENT' if found.consistent else 'NOT CONSISTENT'}")
+    word = {0: "CONSISTENT", 1: "NOT CONSISTENT", 3: "INCOMPLETE"}[found.exit_status]
+    say(f"{pdf}: {word}")
     for report in found.reports:
         _print_report(report)
     for signature in found.signatures:
@@ -55,7 +57,9 @@ def _print_verification(pdf: Path, found: "Verification") -> None:
     say()
     for line in (*found.problems, *found.notes):
         say(line)
-    if not found.consistent:
+    if word == "INCOMPLETE":
+        say("Until the signature is checked, nothing shows that the signed pages are unchanged.")
+    elif not found.consistent:
         say("Do not rely on this file. Ask the lab for its report as calib wrote it.")
     elif any(signature.trusted for signature in found.signatures):
         say("This proves consistency, and the signature proves authorship. Neither proves the readings true.")
@@ -64,33 +68,32 @@ def _print_verification(pdf: Path, found: "Verification") -> None:
 
 
 def _print_report(report: "CheckedReport") -> None:
-    from calib.cli.terminal import say
-    from calib.standards.english import counted
-
-    pages = " to ".join(dict.fromkeys(map(str, report.pages[:1] + report.pages[-1:])))
-    say(f"\nReport {report.id}" + f", page{'s' * (len(report.pages) > 1)} {pages}" * bool(pages))
-    if not report.problems:
-        say(f"  Verdict: {str(report.verdict).upper()}" + " (SIMULATED)" * bool(report.simulated))
-        say(f"  Computed again from {counted(report.records, 'embedded record')}, with the same results.")
-        say(f"  The pages are unchanged, and the {counted(report.claims, 'statement')} on them agree.")
-        _print_rules(report)
-    for problem in report.problems[:_MOST_PROBLEMS]:
-        say(f"  {problem}")
-    if len(report.problems) > _MOST_PROBLEMS:
-        say(f"  And {len(report.problems) - _MOST_PROBLEMS} more; --json lists them all.")
-
-
-def _print_rules(report: "CheckedReport") -> None:
-    from calib.cli.terminal import say
+    from calib.cli.terminal import say, verdict_word
+    from calib.standards.english import counted, joined
     from calib.study.embedded import RULES
 
-    if report.rules == RULES:
+    pages = " to ".join(dict.fromkeys(map(str, report.pages[:1] + report.pages[-1:])))
+    where = f"pages {pages}" if len(report.pages) > 1 else pages and f"page {pages}"
+    say(joined(f"\nReport {report.id}", where))
+    for problem in report.problems[:_MOST_LINES]:
+        say(f"  {problem}")
+    if len(report.problems) > _MOST_LINES:
+        say(f"  And {len(report.problems) - _MOST_LINES} more; --json lists them all.")
+    if report.problems:
         return
-    say(f"  It was made, and is checked, under revision {report.rules} of calib's rules.")
-    verdict = (
-        "the same verdict" if report.verdict_today == report.verdict else str(report.verdict_today).upper()
+    verdict, today = (
+        verdict_word(str(each), bool(report.simulated)) for each in (report.verdict, report.verdict_today)
     )
-    why = ", with these differences:" if report.corrections else "."
-    say(f"  Today's rules (revision {RULES}) give {verdict}{why}")
-    for reason in report.corrections:
-        say(f"    - {reason}")
+    records = counted(report.records, "embedded record")
+    if report.rules == RULES:
+        say(f"  Verdict: {verdict}")
+        say(f"  Computed again from {records}, with the same results.")
+    else:
+        say(f"  Verdict as stated, under revision {report.rules} of calib's rules: {verdict}")
+        say(f"  Verdict of today's rules (revision {RULES}) on its {records}: {today}")
+        for change in report.corrections:
+            say(f"    - {change}")
+        say(
+            "  The stated verdict and figures are not computed again, because calib holds only today's rules."
+        )
+    say(f"  The pages are unchanged, and the {counted(report.claims, 'statement')} on them agree.")

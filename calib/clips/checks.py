@@ -91,11 +91,15 @@ def _tags(facts: ClipFacts) -> Finding:
         return Finding("tags", False, "stated to be full range, but a player will take it for limited", cure)
     if facts.transfer != "sdr" and facts.bits < 10:
         return Finding("tags", False, f"{facts.transfer.upper()} in 8 bits", "Make it in 10 or 12 (BT.2100).")
-    doubts = [f"no tag for {listed(absent)}"] if (absent := [tag for tag in _TAGS if tag not in tags]) else []
-    doubts += ["a BT.601 matrix on an HD picture"] * (tags.get("matrix") == "bt601" and facts.height >= 720)
-    doubts += [f"pixels of aspect {facts.pixel_aspect:.3g}"] * (abs(facts.pixel_aspect - 1) > 0.001)
-    doubts += [f"a rotation of {facts.rotation_deg}°"] * bool(facts.rotation_deg)
-    doubts += ["a tag that mirrors it"] * facts.mirrored
+    absent = [tag for tag in _TAGS if tag not in tags]
+    oddities = {
+        f"no tag for {listed(absent)}": absent,
+        "a BT.601 matrix on an HD picture": tags.get("matrix") == "bt601" and facts.height >= 720,
+        f"pixels of aspect {facts.pixel_aspect:.3g}": abs(facts.pixel_aspect - 1) > 0.001,
+        f"a rotation of {facts.rotation_deg}°": facts.rotation_deg,
+        "a tag that mirrors it": facts.mirrored,
+    }
+    doubts = [text for text, applies in oddities.items() if applies]
     found = "; ".join(doubts) if doubts else ", ".join(f"{tag} {tags[tag]}" for tag in _TAGS)
     cure = "Players may differ on such a file: see that yours shows it rightly."
     return Finding("tags", not doubts, found, cure, required=False)
@@ -132,7 +136,9 @@ def _interlacing(clip: Description, lab: Lab | None) -> Finding:
     if clip.facts.interlaced:
         named = bool(lab and lab.test.deinterlacer)
         cure = "De-interlace it, or name the de-interlacer as `deinterlacer` under [test] in the lab file."
-        return Finding("interlacing", named, "interlaced" + ", with a named de-interlacer" * named, cure)
+        return Finding(
+            "interlacing", named, "interlaced, with a named de-interlacer" if named else "interlaced", cure
+        )
     if order := clip.field_order:
         found = f"marked progressive, but its pictures are interlaced, {order} field first"
         return Finding("interlacing", False, found, "De-interlace it, or mark it as interlaced.")
@@ -159,7 +165,7 @@ def lab_findings(clip: Description, lab: Lab | None, refresh: Mapping[str, Any] 
 
     bits = lab.display.bits
     padded = facts.bits > 8 and not facts.rgb and 32 < clip.entry.codes_used <= 256 and _span(clip) > 128
-    found = f"{facts.bits} bits{', of which only 8 are used,' * padded} on a display of {bits}"
+    found = f"{facts.bits} bits{', of which only 8 are used,' if padded else ''} on a display of {bits}"
     cure = f"Use a display path of {facts.bits} bits, or convert the clip to {bits}."
     yield Finding(
         "depth", facts.bits <= bits, found, cure, value=facts.bits, limit=f"≤ {bits} bits", own_limit=True

@@ -91,7 +91,7 @@ class ClipFacts:
 def raw_format_hint(*files: str | Path) -> str:
     """A sentence to follow a cure. A raw file that is read wrongly can show almost any fault."""
     raw = any(Path(file).suffix.lower() in RAW_SUFFIXES for file in files)
-    return " First see that --pixel-format and --size are right for the raw file." * raw
+    return " First see that --pixel-format and --size are right for the raw file." if raw else ""
 
 
 def file_sha256(path: Path) -> str:

@@ -114,7 +114,8 @@ class Likeness:
             found = "its colour planes U and V are exchanged"
         else:
             found = "its colours differ from its source's"
-        found += f", in {len(wrong)} of {len(self._alike)} sampled frames" * (len(wrong) < len(self._alike))
+        if len(wrong) < len(self._alike):
+            found += f", in {len(wrong)} of {len(self._alike)} sampled frames"
         return Finding(check_id, False, found, "Look at the pixel format in each step of its making.")
 
 

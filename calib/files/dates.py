@@ -13,22 +13,25 @@ DATE_HEADINGS = ("date", "datum", "fecha", "дата", "日期", "testdate", "ti
 
 
 def day_in(text: str) -> date | None:
-    """The first date in `text`. Where day and month could be either way round, the latest that has been.
+    """The first date in `text`. None if day and month could be either way round, and both days have been.
 
-    >>> day_in("Datum: 10.05.2023"), day_in("2023-05-10T09:30"), day_in("5/25/2023")
-    (datetime.date(2023, 5, 10), datetime.date(2023, 5, 10), datetime.date(2023, 5, 25))
+    >>> day_in("Datum: 10.05.2023"), day_in("2023-05-10T09:30"), day_in("5/25/2023"), day_in("5/10/2023")
+    (datetime.date(2023, 5, 10), datetime.date(2023, 5, 10), datetime.date(2023, 5, 25), None)
     """
     readings = []
     if match := _YEAR_FIRST.search(text):
         readings = [(match[1], match[2], match[3])]
     elif match := _YEAR_LAST.search(text):
-        readings = [(match[4], match[3], match[1])] + [(match[4], match[1], match[3])] * (match[2] != ".")
-    days = []
+        readings = [(match[4], match[3], match[1])]
+        if match[2] != ".":
+            readings.append((match[4], match[1], match[3]))
+    days = set()
     for year, month, day in readings:
         with suppress(ValueError):
-            days += [date(int(year), int(month), int(day))] * (int(year) >= _EARLIEST_YEAR)
+            if int(year) >= _EARLIEST_YEAR:
+                days.add(date(int(year), int(month), int(day)))
     past = [day for day in days if day <= datetime.now(UTC).date()]
-    return max(past) if past else min(days, default=None)
+    return None if len(past) > 1 else min(past or days, default=None)
 
 
 def end_of(day: date) -> datetime:

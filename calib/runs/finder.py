@@ -42,7 +42,7 @@ def record_files(paths: Sequence[Path], trouble: Trouble = _refuse, *, strays: b
     With `strays`, so is any other file that is named like a record.
     """
     named = [path for path in paths if path.is_file()]
-    return named + [path for path in files_under(paths, trouble) if _is_record(path, strays)]
+    return named + [path for path in files_under(paths, trouble) if is_record(path, strays)]
 
 
 def files_under(paths: Sequence[Path], trouble: Trouble = _refuse) -> Iterator[Path]:
@@ -74,7 +74,7 @@ def files_under(paths: Sequence[Path], trouble: Trouble = _refuse) -> Iterator[P
                     )
 
 
-def _is_record(path: Path, strays: bool) -> bool:
+def is_record(path: Path, strays: bool = False) -> bool:
     if path.name == RECORD_NAME:
         # A run that died in its first line measured nothing. Beside a result, such a file is damaged.
         return has_begun(path.parent) or path.with_name(RESULT_NAME).exists()

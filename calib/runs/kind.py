@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from calib.runs.contribution import Context, Contribution
+from calib.runs.facts import Known, Statements
+from calib.runs.lab_facts import whole_lab_files
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
 
@@ -34,3 +36,5 @@ class Kind:
     """Whether --resume looks again at a finished run, whose files may have been mended since."""
     unchanging: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """What must be the same for a run to be resumed: its name for people, and dotted paths in the header."""
+    facts_and_needs: Callable[[Sequence[Record], Known], Statements] = whole_lab_files
+    """What its records show, and what they rely on other runs to show. It is given the embedded records."""

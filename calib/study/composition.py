@@ -7,10 +7,13 @@ from typing import Any
 from calib import __version__
 from calib.files.names import first_spellings
 from calib.runs.claims import under
+from calib.runs.join import STUDY
 from calib.standards.english import counted, day_text, in_print, joined, listed, moment_text
+from calib.standards.verdict import overall
+from calib.study.daily_checks import TITLE as DAILY_TITLE
+from calib.study.daily_checks import daily_line, daily_table
 from calib.study.embedded import embed, footer_text
-from calib.study.links import State
-from calib.study.methods import methods_paragraph
+from calib.study.methods import methods_paragraphs
 from calib.study.sections import Report, Section
 from reports import (
     Banner,
@@ -31,11 +34,14 @@ from reports import (
 
 STAMP = "SIMULATED"
 _MOST_FINDINGS = 6
-_LINK_MARKS: dict[State, Mark] = {
-    "holds": "pass",
-    "missing": "info",
-    "queried": "info",
-    "broken": "incomplete",
+_COVERED = {
+    "qualification": "the display and room",
+    "calibration": "the calibration",
+    "clips": "the clips",
+    "comparison": "their alignment",
+    "screening": "the observers’ vision",
+    "session": "the way the test was run",
+    "votes": "the scores",
 }
 
 
@@ -63,50 +69,56 @@ def compose(report: Report, paper: Paper = "a4") -> tuple[str, Document]:
 
 
 def body(report: Report) -> list[Block]:
-    """All that states a result."""
+    """The part that a reviewer reads. Page one always has the key figures of the newest room."""
     blocks: list[Block] = [Banner(report.verdict, report.verdict.upper(), _headline(report), claim="verdict")]
     if report.simulated:
         blocks.append(
             Paragraph("This report holds simulated data. It is no evidence about a real lab.", "strong")
         )
-    if len(report.sections) > 1:
-        blocks.append(_contents(report))
-    blocks += _chain(report)
+    blocks += _contents(report)
     blocks += _findings(report)
-    rooms = len(report.of_kind("qualification"))
-    for section in report.sections:
+    rooms = [section for section in report.parts if section.kind == "qualification"]
+    for section in reversed(rooms):
         part = section.contribution
-        if section.kind != "qualification":
-            opening: list[Block] = [PageBreak(after=0.8), Heading(part.title)]
-        elif rooms == 1:
+        if section is rooms[-1]:
             opening = [*part.overview, PageBreak(after=0.5)]
         else:
             banner = Banner(part.verdict, part.verdict.upper(), part.headline, claim="verdict")
             opening = [PageBreak(), Heading(_which(report, section)), banner, *part.overview]
         blocks += under(section.name, [*opening, *part.blocks])
+    if report.daily_checks:
+        blocks += [Heading(DAILY_TITLE), daily_table(report.daily_checks)]
+    for section in report.parts:
+        part = section.contribution
+        own = [*part.blocks, *part.appendix] if len(report.parts) == 1 else part.blocks
+        if section.kind != "qualification" and own:
+            blocks += under(section.name, [PageBreak(after=0.85), Heading(part.title), *own])
     return blocks
 
 
 def appendix(report: Report) -> list[Block]:
+    """Hashes, orders and long tables. The report of one run has them among its own pages."""
     blocks: list[Block] = []
     for section in report.sections:
-        if part := section.contribution.appendix:
+        is_shown = report.parts == [section] and section.kind != "qualification"
+        if section.contribution.appendix and not is_shown:
             title = joined(
                 f"Appendix: {section.contribution.title}", _which(report, section), separator=" · "
             )
-            blocks += under(section.name, [PageBreak(after=0.8 if blocks else 0), Heading(title), *part])
+            opening = [PageBreak(after=0.8 if blocks else 0), Heading(title)]
+            blocks += under(section.name, [*opening, *section.contribution.appendix])
     return blocks
 
 
 def _title(report: Report) -> str:
     if report.of_kind("qualification") and not (report.of_kind("votes") or report.of_kind("session")):
         return "Viewing conditions report"
-    return report.sections[0].contribution.title if len(report.sections) == 1 else "Subjective test report"
+    return report.parts[0].contribution.title if len(report.parts) == 1 else "Subjective test report"
 
 
 def _which(report: Report, section: Section) -> str:
     """What tells a qualification from the others in the report, if there are any."""
-    if len(report.of_kind(section.kind)) == 1:
+    if section.is_daily or len(report.of_kind(section.kind)) < 2:
         return ""
     record = section.contribution.records[0]
     return joined(record.header["lab"]["lab"].get("name"), moment_text(record.created))
@@ -120,55 +132,65 @@ def _site(report: Report) -> dict[str, Any]:
 
 
 def _headline(report: Report) -> str:
-    # With no scores, the link to the votes is broken only by too few observers.
-    few = [link for link in report.broken if link.id == "votes" and not report.of_kind("votes")]
-    strays = listed(link.id for link in report.broken if link not in few)
-    apart = joined(
-        f"The runs do not belong together: {strays}." * bool(strays),
-        "The sessions have too few observers." * bool(few),
-        separator=" ",
-    )
-    if len(report.sections) == 1:
-        return joined(report.sections[0].contribution.headline, apart, separator=" ")
+    unjoined = listed(link.id for link in report.blocking)
+    apart = f"The runs are not shown to be one study: see {unjoined}." if unjoined else ""
+    if len(report.parts) == 1:
+        (part,) = report.parts
+        # Such a report could be taken for the verdict on a whole test.
+        limit = f"This covers {_COVERED[part.kind]} alone." if part.kind in ("session", "votes") else ""
+        return joined(part.contribution.headline, apart or limit, separator=" ")
     if report.verdict == "pass":
-        unqualified = " It holds no qualification of display and room." * (
-            not report.of_kind("qualification")
-        )
-        people = [link.text for link in report.chain if link.id == "people" and link.state == "missing"]
-        unscreened = f" {people[0]}" if people and report.of_kind("votes") else ""
-        return f"Every part of this report meets its requirements.{unqualified}{unscreened}"
+        return _covered(report)
     behind = [s.contribution.title for s in report.sections if s.contribution.verdict == report.verdict]
     parts = listed(dict.fromkeys(title[:1].lower() + title[1:] for title in behind))
     opening = "Requirements are not met" if report.verdict == "fail" else "Something is missing"
-    return joined(f"{opening}: {parts}." * bool(parts), apart, separator=" ")
+    return joined(f"{opening}: {parts}." if parts else "", apart, separator=" ")
 
 
-def _contents(report: Report) -> Table:
-    rows = [
+def _covered(report: Report) -> str:
+    held = dict.fromkeys(section.kind for section in report.parts)
+    text = f"This pass covers {listed(_COVERED[kind] for kind in held)}."
+    lacking = [_COVERED[kind] for kind in ("qualification", "clips", "session") if kind not in held]
+    if "votes" not in held:
+        return (
+            f"{text} It holds no votes." if "qualification" in held else f"{text} It holds no room or votes."
+        )
+    return f"{text} It does not cover {' or '.join(lacking)}." if lacking else text
+
+
+def _contents(report: Report) -> list[Block]:
+    """A row for each part, one for the daily checks, and one for each link that does not hold."""
+    rows: list[tuple[str | Cell, ...]] = [
         (
             Cell(section.contribution.title, bold=True, note=_which(report, section)),
             section.contribution.headline,
             Cell(verdict=section.contribution.verdict, claim=f"{section.name}/verdict"),
         )
-        for section in report.sections
+        for section in report.parts
+        if len(report.parts) > 1
     ]
-    return Table([Column("Part", width=24), Column("Finding", width=62), Column("Verdict", width=16)], rows)
-
-
-def _chain(report: Report) -> list[Block]:
-    rows = [
+    if daily := list(report.daily_checks.values()):
+        verdict = overall(part.verdict for part in daily)
+        rows.append((Cell(DAILY_TITLE, bold=True), daily_line(daily), Cell(verdict=verdict)))
+    if holding := [link.id for link in report.chain if not link.faults]:
+        rows.append(
+            (Cell("One study?", bold=True), f"The runs agree on {listed(holding)}.", Cell("Holds", "pass"))
+        )
+    rows += [
         (
-            Cell(link.title, bold=True),
-            link.text,
-            Cell(link.state.capitalize(), _LINK_MARKS[link.state], claim=f"chain/{link.id}"),
+            Cell(f"Link: {link.id}", bold=True),
+            in_print(link.text),
+            Cell(link.state.capitalize(), "incomplete" if link.blocks else "info", claim=f"chain/{link.id}"),
         )
         for link in report.chain
+        if link.faults
     ]
-    columns = [
-        Column("One study?", width=12),
-        Column("What the runs show", width=74),
-        Column("Link", width=16),
+    rows += [
+        (Cell("Left out", bold=True), section.contribution.headline, "")
+        for section in report.sections
+        if section.kind == STUDY and section.contribution.headline
     ]
+    columns = [Column("Part", width=20), Column("Finding", width=68), Column("Verdict", width=14)]
     return [Table(columns, rows)] if rows else []
 
 
@@ -197,7 +219,8 @@ def _findings(report: Report) -> list[Block]:
 
 
 def _methods(report: Report, identifier: str) -> list[Block]:
-    return [Heading("For the methods section"), Paragraph(methods_paragraph(report, identifier), "quote")]
+    paragraphs = (Paragraph(text, "quote") for text in methods_paragraphs(report, identifier))
+    return [Heading("For the methods section"), *paragraphs]
 
 
 def _closing(report: Report, identifier: str, site: dict[str, Any]) -> list[Block]:
@@ -214,7 +237,10 @@ def _closing(report: Report, identifier: str, site: dict[str, Any]) -> list[Bloc
         ("Recorded", _period(first, last)),
         ("Recorded with", ", ".join(version.removeprefix("system\xa0") for version in versions)),
         ("Report made by", f"calib {__version__}"),
-        ("Embedded", counted(len(records), "record") + ", less the observers' own details" * bool(withheld)),
+        (
+            "Embedded",
+            joined(counted(len(records), "record"), "less the observers' own details" if withheld else ""),
+        ),
     ]
     return [
         Heading("About this report"),

@@ -9,6 +9,7 @@ from calib.errors import InputError
 from calib.files.writing import write_files
 from calib.runs.record import Record
 from calib.standards.english import listed
+from calib.study.memory import note_report
 from calib.study.publish import Publication, publish
 from reports import Paper
 
@@ -44,7 +45,9 @@ def deliver(
         )
     if signer:
         pdf = sign_pdf(pdf, signer.certificate, signer.password())
-    return publication, _write(publication, pdf, output, attach_to, force=force)
+    written = _write(publication, pdf, output, attach_to, force=force)
+    note_report(records, written[0])
+    return publication, written
 
 
 def _check_output(output: Path | None, host: Path | None) -> None:

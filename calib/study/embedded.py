@@ -27,7 +27,7 @@ def embed(report: Report) -> tuple[str, list[Attachment]]:
     for section in report.sections:
         contribution, names = section.contribution, []
         for number, record in enumerate(contribution.records, start=1):
-            names.append(f"{section.name}-record{f'-{number}' * (number > 1)}.jsonl")
+            names.append(f"{section.name}-record{f'-{number}' if number > 1 else ''}.jsonl")
             files[names[-1]] = (record.to_bytes(), f"Record: {section.kind}")
         if contribution.profile:
             profile = _as_json(contribution.profile.dump())
@@ -42,6 +42,7 @@ def embed(report: Report) -> tuple[str, list[Attachment]]:
         "chain": {link.id: link.state for link in report.chain},
         "verdict": report.verdict,
         "simulated": report.simulated,
+        "alone": report.alone,
         "observer_details": report.observer_details,
         "sha256": {name: hashlib.sha256(data).hexdigest() for name, (data, _) in files.items()},
         "sections": sections,

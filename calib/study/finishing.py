@@ -24,7 +24,7 @@ def ending_of(folder: RunFolder, record: Record, outcome: Outcome | None = None)
     """Give `outcome` where the record has been judged already."""
     kind, path = folder.kind, folder.path
     outcome = outcome or kind.judge(record)
-    publication = publish([kind.as_own_report(record)], observer_details=kind.names_observers)
+    publication = publish([kind.as_own_report(record)], observer_details=kind.names_observers, own=True)
     files = {} if folder.has_written(record) else {path / RECORD_NAME: record.to_bytes()}
     files |= {path / name: data for name, data in kind.files_of(record, outcome).items()}
     companions = publication.companions(path / REPORT_NAME)

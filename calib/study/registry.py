@@ -1,11 +1,9 @@
-"""The kinds of run, in the order of a report's sections. Each is imported only when it is asked for."""
+"""The kinds of run. Each is imported only when it is asked for."""
 
 from calib.errors import InputError
 from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
-
-KINDS = ("qualification", "calibration", "clips", "comparison", "screening", "session", "votes")
 
 
 def kind_of(record: Record) -> Kind:
@@ -24,6 +22,8 @@ def kind_of(record: Record) -> Kind:
             from calib.sessions.kind import SESSION as KIND
         case "votes":
             from calib.votes.kind import VOTES as KIND
+        case "study":
+            from calib.study.kind import FOLDER as KIND
         case _:
             raise InputError(
                 f"{record.name}: a {record.kind} record has no report in this calib. Leave it out."

@@ -18,6 +18,17 @@ def study_root(start: Path = Path()) -> Path | None:
     return None
 
 
+def this_study() -> Path:
+    from calib.errors import InputError
+
+    if (root := study_root()) is None:
+        raise InputError(
+            f"There is no {SETTINGS_NAME} in this folder or above it. Go to the study's folder, or make one "
+            "with calib new DIR."
+        )
+    return root
+
+
 def is_study(folder: Path) -> bool:
     """A lab file or a profile that happens to have the name makes no study."""
     file = folder / SETTINGS_NAME

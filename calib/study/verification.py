@@ -14,13 +14,13 @@ from typing import Any
 from calib.errors import InputError
 from calib.qualification.evidence import read_evidence
 from calib.runs import claims
+from calib.runs.join import KINDS
 from calib.runs.outcome import Outcome, plain_check
 from calib.runs.record import Record, parse_record
-from calib.standards.verdict import Verdict, overall
+from calib.standards.verdict import EXIT_STATUS, Verdict, overall
 from calib.study import embedded
 from calib.study.comparison import differences, shown
 from calib.study.composition import STAMP, appendix, body
-from calib.study.registry import KINDS
 from calib.study.sections import Report, assemble
 from reports.reading import Claim, Contents, Sheet, read_pdf
 from reports.signing import NEEDS_EXTRA, Signature, can_sign, check_signatures
@@ -53,15 +53,33 @@ class Verification:
     problems: list[str]
     """With the file as a whole."""
     notes: list[str]
+    unchecked_signature: bool = False
+    """The file is signed, and this install cannot tell whether it has changed since."""
 
     @property
     def consistent(self) -> bool:
-        return not self.problems and not any(report.problems for report in self.reports)
+        sound = not self.problems and not any(report.problems for report in self.reports)
+        return sound and not self.unchecked_signature
+
+    @property
+    def exit_status(self) -> int:
+        return EXIT_STATUS["pass" if self.consistent else self._doubt]
+
+    @property
+    def _doubt(self) -> Verdict:
+        return "fail" if self.problems or any(report.problems for report in self.reports) else "incomplete"
 
     def outcome(self) -> Outcome:
         """Its verdict is a pass only where the file is consistent and its reports pass, then and today."""
         problems = [*self.problems, *(problem for report in self.reports for problem in report.problems)]
-        checks = [plain_check("consistent", "Consistent", "fail" if problems else "pass", " ".join(problems))]
+        checks = [
+            plain_check(
+                "consistent",
+                "Consistent",
+                "pass" if self.consistent else self._doubt,
+                " ".join(problems or self.notes[-1:]),
+            )
+        ]
         checks += [
             plain_check(
                 r.id, f"Report {r.id}", overall(v or "incomplete" for v in (r.verdict, r.verdict_today))
@@ -98,7 +116,7 @@ def verify(path: Path, trusted: Sequence[Path] = ()) -> Verification:
             f"Pages that are no part of a report are not checked ({others} of {contents.page_count})."
         )
     if contents.signed and not can_sign() and not trusted:
-        return Verification(reports, [], [], [*notes, f"The signature was NOT checked. {NEEDS_EXTRA}"])
+        return Verification(reports, [], [], [*notes, f"The signature was NOT checked. {NEEDS_EXTRA}"], True)
     return Verification(reports, *_check_signatures(path, contents, trusted), notes)
 
 
@@ -220,7 +238,10 @@ def _compute_again(manifest: dict[str, Any], files: dict[str, list[bytes]]) -> R
 
     groups = [(section["kind"], list(map(record, section["records"]))) for section in manifest["sections"]]
     today = date.fromisoformat(manifest["today"]) if "today" in manifest else None
-    return assemble(groups, observer_details=bool(manifest["observer_details"]), today=today)
+    alone = manifest.get("alone", sum(len(records) for _, records in groups) == 1)
+    return assemble(
+        groups, observer_details=bool(manifest["observer_details"]), alone=bool(alone), today=today
+    )
 
 
 def _changed_checks(stated: dict[str, Any], today: dict[str, Any]) -> Iterator[str]:
@@ -247,8 +268,8 @@ def _verdicts(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ..
 
 
 def _edited_limits(report: Report) -> Iterator[str]:
-    for room in report.of_kind("qualification"):
-        if (applied := read_evidence(room.records[0]).applied).edited:
+    for record in report.records:
+        if record.kind == "qualification" and (applied := read_evidence(record).applied).edited:
             yield applied.edit_text
 
 

@@ -1,7 +1,7 @@
 """The whole job in a simulated lab: display and room, clips, observers, their sessions and the scores."""
 
+import tomllib
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -24,40 +24,17 @@ from calib.sessions.running import SessionRequest
 from calib.sessions.scoring import session_votes
 from calib.sessions.simulated import simulate_session
 from calib.standards.profile import Profile
+from calib.study.creation import simulated_clip_rows, simulated_lab_text
 from calib.votes.panel import new_run
 from calib.votes.run import record_of
 
 _STEREO_TESTS = ("vt-04", "vt-07")
-_SOURCES = {"harbour": -2.0, "meadow": 1.5, "market": 0.0, "dancers": 0.5}
-"""How much more each can be compressed than the average, in steps of the quantiser."""
-_QUANTISERS = (27, 32, 37, 42, 47)
-_TRAINING_SOURCES, _TRAINING_QUANTISERS = ("river", "street"), (27, 37, 47)
 _DRAWS = 20
-_DECLARED = ("pluge_set", "processing_off", "sweep_inspected", "surfaces_dark", "white_by_backlight")
+_SEAT_ANGLES_DEG = (-17, 0, 17)
 
 
 def demo_lab() -> Lab:
-    calibrated = datetime.now(UTC).date() - timedelta(days=100)
-    return parse_lab(
-        {
-            "profile": "bt500-hdtv",
-            "lab": {"name": "Simulated viewing room"},
-            "display": {"model": "Simulated 55 in panel", "diagonal_in": 55, "resolution": [1920, 1080]},
-            "test": {"method": "DSIS", "input_format": "1080p50", "output_format": "1080p50"},
-            "room": {
-                "background_cd_m2": 29.0,
-                "background_xy": [0.3152, 0.3331],
-                "background_size_m": [4.5, 2.6],
-            },
-            "seats": [{"distance_m": 2.06, "angle_deg": angle} for angle in (-17, 0, 17)],
-            "meter": {
-                "calibration_date": calibrated,
-                "luminance_uncertainty_percent": 2,
-                "xy_uncertainty": 0.0015,
-            },
-            "declarations": dict.fromkeys(_DECLARED, True),
-        }
-    )
+    return parse_lab(tomllib.loads(simulated_lab_text(_SEAT_ANGLES_DEG)))
 
 
 def run_demo(lab: Lab, profile: Profile, display: str, tell: Callable[[str], None]) -> dict[Path, Record]:
@@ -68,7 +45,7 @@ def run_demo(lab: Lab, profile: Profile, display: str, tell: Callable[[str], Non
     if not profile.panel.tests:
         return records
     tell("Checking simulated clips...")
-    clips = _listed_clips()
+    clips = [ListedClip(*row[:-1], training=row[-1]) for row in simulated_clip_rows()]
     with TemporaryDirectory() as scratch:
         checked = simulate_clips(Path(scratch), {clip.file: clip.source for clip in clips}, lab)
     records[Path("clips")] = checked
@@ -82,19 +59,6 @@ def run_demo(lab: Lab, profile: Profile, display: str, tell: Callable[[str], Non
         except InputError as refusal:  # as in a real lab, a broken chain stops the test
             tell(str(refusal))
     return records
-
-
-def _listed_clips() -> list[ListedClip]:
-    def clip(source: str, quantiser: int) -> ListedClip:
-        quality, training = 51 - quantiser + _SOURCES.get(source, 0), source not in _SOURCES
-        return ListedClip(
-            f"{source}-qp{quantiser}.mkv", f"{source}.mkv", f"QP {quantiser}", quality, training=training
-        )
-
-    return [
-        *(clip(source, quantiser) for source in _SOURCES for quantiser in _QUANTISERS),
-        *(clip(source, quantiser) for source in _TRAINING_SOURCES for quantiser in _TRAINING_QUANTISERS),
-    ]
 
 
 def _test(

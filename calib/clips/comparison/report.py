@@ -51,7 +51,7 @@ def psnr_text(psnr_db: float | None) -> str:
 def _table(comparisons: list[Json], path: str) -> Table:
     rows = [
         (
-            Cell(one["file"], note=f"from {names[one['source']]}"),
+            Cell(one["file"], note=f"from {one['source']}"),
             "; ".join(one["findings"]) or "follows its source",
             Cell(psnr_text(one["psnr_db"]), claim=f"{path}/comparisons/{index}/psnr_db"),
             Cell(f"{one['score']:.2f}", claim=f"{path}/comparisons/{index}/score"),

@@ -208,7 +208,7 @@ class _Timeline:
             frames = sum(last - first for first, last in spans)
             first, last = max(spans, key=lambda span: span[1] - span[0])
             speed = (self._matches[last] - self._matches[first]) / (last - first) / self._pace
-            where = f" {self._at(first)}" * (frames < 0.8 * len(self._matches))
+            where = f" {self._at(first)}" if frames < 0.8 * len(self._matches) else ""
             yield f"plays at {100 * speed:.0f} % of its source's speed{where}"
 
     def _running(self, *, without_stills: bool) -> Iterator[list[tuple[int, int]]]:
@@ -236,4 +236,4 @@ class _Timeline:
             ways = ((right, "right", "left"), (down, "down", "up"))
             parts = [f"{counted(abs(n), 'pixel')} {on if n > 0 else back}" for n, on, back in ways if n]
             if parts:
-                yield f"moved {' and '.join(parts)}" + f" {self._at(first)}" * (len(runs) > 1)
+                yield f"moved {' and '.join(parts)}" + (f" {self._at(first)}" if len(runs) > 1 else "")

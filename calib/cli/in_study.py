@@ -1,0 +1,152 @@
+"""Running a command in a study: what was not typed is filled in, and what was typed is remembered."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from calib.cli.terminal import say
+from calib.clips.facts import file_sha256
+from calib.errors import InputError
+from calib.runs.record import has_begun, read_header
+from calib.study.folder import Study
+from calib.study.memory import Failed, Imported, Memory
+from calib.study.root import SETTINGS_NAME
+from calib.study.settings import Options, TableName, remember
+
+_NAMES_OF_FILES = ("files", "source", "right", "processed")
+"""Parameters that are paths, although they are kept as the user spelt them."""
+
+
+class Call:
+    """One command line, as its parameters by name."""
+
+    def __init__(self, study: Study, context: Any) -> None:
+        self.study, self._context, self.values = study, context, context.params
+        self._parameters = {each.name: each for each in context.command.params}
+        self._typed = {
+            name for name in self.values if context.get_parameter_source(name).name == "COMMANDLINE"
+        }
+        self._to_remember: list[tuple[TableName, Options, bool]] = []
+        self.imports: list[Path] = []
+        """The files that the run is made from. If one changes later, the run is out of date."""
+
+    def typed(self, *names: str) -> bool:
+        return any(name in self._typed and self.values[name] not in ((), []) for name in names)
+
+    def offer(self, **values: Any) -> None:
+        """An option that was typed wins."""
+        for name, value in values.items():
+            if name in self._parameters and value not in (None, []) and not self.typed(name):
+                parameter = self._parameters[name]
+                many = parameter.multiple or parameter.nargs == -1
+                words = value if isinstance(value, list | tuple) else [value]
+                plain = [word if isinstance(word, bool) else str(word) for word in words]
+                self.values[name] = parameter.type_cast_value(self._context, plain if many else plain[0])
+
+    def use(
+        self, table: TableName, names: Collection[str], *, afresh: bool = False, keeps: bool = True
+    ) -> None:
+        """Offer what a table of `study.toml` holds, and remember there what was typed.
+
+        With `afresh`, what it holds belongs to another file or design, and is replaced.
+        """
+        keys = {self._key(name): name for name in names if name in self._parameters}
+        held: Options = {} if afresh else getattr(self.study.settings, table)
+        for key, value in held.items():
+            if (name := keys.get(key.replace("_", "-"))) is None:
+                continue
+            try:
+                self.offer(**{name: self._converted(name, value, self.study.path)})
+            except typer.BadParameter as error:
+                place = f"{self.study.path(SETTINGS_NAME)}: {key} under [{table}]"
+                raise InputError(f"{place}: {error.message} Mend it, or delete that line.") from None
+        if keeps:
+            typed = {key: name for key, name in keys.items() if self.typed(name)}
+            options = {
+                key: self._converted(name, self.values[name], self.study.name) for key, name in typed.items()
+            }
+            self.note(table, options, alone=afresh)
+
+    def note(self, table: TableName, options: Options, *, alone: bool = False) -> None:
+        self._to_remember.append((table, options, alone))
+
+    def all_but(self, *names: str) -> list[str]:
+        return [name for name in self._parameters if name not in (*names, "out", "as_json", "resume", "help")]
+
+    def _key(self, name: str) -> str:
+        first: str = self._parameters[name].opts[0]
+        return first.removeprefix("--") if first.startswith("--") else {"paths": "files"}.get(name, name)
+
+    def _converted(self, name: str, value: Any, convert_path: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [self._converted(name, each, convert_path) for each in value]
+        is_path = name in _NAMES_OF_FILES or self._parameters[name].type.name in ("path", "file")
+        return convert_path(value) if is_path else value
+
+    def keep(self, exit_status: int | None) -> None:
+        """Once the command has made its run, or begun it."""
+        root, out = self.study.root, self.values.get("out")
+        for table, options, alone in self._to_remember:
+            remember(root, table, options, alone=alone)
+        if out is None:
+            return
+        memory, name = Memory.of(root), self.study.name(out)
+        before = memory.model_copy(deep=True)
+        for path in filter(Path.is_file, self.imports):
+            memory.imports[self.study.name(path)] = Imported(sha256=file_sha256(path), out=name)
+        if exit_status == 1 and has_begun(Path(out)) and not Path(name).is_absolute():
+            header = read_header(Path(out, "record.jsonl"))
+            # An observer may be erased, and a trial run counts for nothing.
+            if header["kind"] != "screening" and not header.get("trial"):
+                memory.failures[header["time"]] = Failed(kind=header["kind"], out=name)
+        if memory != before:
+            memory.save(root)
+
+
+def adapt(command: Any, name: str, root: Path, fillers: Mapping[str, Any]) -> None:
+    """Make a command of the command line, and any under it, work in the study at `root`."""
+    for own, below in getattr(command, "commands", {}).items():
+        adapt(below, f"{name} {own}", root, fillers)
+    if (fill := fillers.get(name)) is None:
+        return
+    required = [parameter for parameter in command.params if parameter.required]
+    for parameter in required:
+        parameter.required = False
+    invoke = command.invoke
+
+    def invoke_in_the_study(context: Any) -> None:
+        call = Call(Study(root), context)
+        tells_next = fill(call)
+        for parameter in required:
+            if call.values[parameter.name] in (None, (), []):
+                word = parameter.opts[0] if parameter.opts[0].startswith("-") else parameter.metavar
+                raise InputError(
+                    f"The study does not know {word} yet. Give it once: calib {name} --help explains it."
+                )
+        try:
+            invoke(context)
+            raise typer.Exit
+        except typer.Exit as end:
+            call.keep(end.exit_code)
+            if tells_next and not call.values.get("as_json"):
+                _tell_next(root)
+            raise
+        except BaseException:
+            if call.values.get("out") and has_begun(Path(call.values["out"])):
+                call.keep(None)
+            raise
+
+    command.invoke = invoke_in_the_study
+
+
+def _tell_next(root: Path) -> None:
+    from calib.study.status import status_of
+
+    try:
+        line = status_of(Study(root)).next_line
+    except InputError as error:  # the command itself did its work
+        line = f"Next: {error}"
+    where = "" if root == Path() else f" (in {root})"
+    say(f"\n{line}{where}")

@@ -1,0 +1,327 @@
+"""What a study gives each command in place of its options.
+
+Each function returns whether the command is a step, after which the next one is named.
+"""
+
+import re
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+from calib.cli.in_study import Call
+from calib.errors import InputError
+from calib.qualification.needs import is_daily_check
+from calib.runs.record import Record
+from calib.study.folder import files_of, folder_of
+from calib.study.registry import judge, kind_of
+
+_OF_THE_METER = ("meter", "spec", "timeout", "timeout_s", "settle", "settle_s")
+_OF_THE_OUTPUT = ("player", "player_config", "resolve", "dialect")
+_OF_A_FILE_OF_READINGS = (
+    "readings",
+    "rgb_scale",
+    "column",
+    "luminance",
+    "sheet",
+    "encoding",
+    "where",
+    "dated",
+)
+
+
+def _equipment(call: Call, *more: str, keeps: bool = True) -> None:
+    """A correction belongs to its meter, and a typed output takes the place of the one that is known."""
+    known = call.study.settings.equipment
+    call.offer(lab_file=call.study.lab_file, lab_path=call.study.lab_file, lab=call.study.lab_file)
+    typed_meter = call.values.get("meter") or call.values.get("spec") or ""
+    is_other_meter = (
+        typed_meter and typed_meter.partition(":")[0] != str(known.get("meter")).partition(":")[0]
+    )
+    spoilt = {"correction"} if is_other_meter else set()
+    if call.typed("resolve"):
+        spoilt |= {"player", "player-config"}
+    if call.typed("player"):
+        spoilt |= {"resolve", "dialect"}
+    if keeps and spoilt & set(known):
+        call.note("equipment", {key: value for key, value in known.items() if key not in spoilt}, alone=True)
+    names = (*_OF_THE_METER, "screen", *more)
+    usable = [name for name in names if name.replace("_", "-") not in spoilt or call.typed(name)]
+    call.use("equipment", usable, keeps=keeps)
+
+
+def _out(call: Call, parent: str, unfinished: Callable[[Record], bool]) -> None:
+    """A new folder or, for --resume, that of the last run which did not finish."""
+    if not call.values.get("resume"):
+        call.offer(out=call.study.new_folder(parent))
+    elif runs := [run for run in call.study.in_force if unfinished(run)]:
+        call.offer(out=folder_of(runs[-1]))
+    elif not call.typed("out"):
+        raise InputError("This study has no such run to resume. Leave out --resume.")
+
+
+def _is_open(kind: str) -> Callable[[Record], bool]:
+    return lambda run: (
+        run.kind == kind and (kind_of(run).resumes_when_finished or not kind_of(run).has_finished(run))
+    )
+
+
+def _passed_room(call: Call) -> Path | None:
+    room = call.study.room
+    return Path(room.name) if room and judge(room).verdict == "pass" else None
+
+
+def _qualify(call: Call) -> bool:
+    study = call.study
+    _equipment(call, "correction", "room_meter", "lut", *_OF_THE_OUTPUT)
+    is_simulated = str(call.values["meter"]).startswith("simulated")
+    if study.has_sessions and not is_simulated and not call.values["resolve"]:
+        call.offer(player="mpv")
+    calibrations = [run for run in study.of_kind("calibration") if judge(run).verdict == "pass"]
+    if calibrations and not call.values["player"] and not call.values["lut"]:  # a player has its own setting
+        from calib.calibration.output_files import CAL_NAME, CUBE_NAME
+
+        luts = (folder_of(calibrations[-1]) / name for name in (CUBE_NAME, CAL_NAME))
+        call.offer(lut=next(filter(Path.is_file, luts), None))
+    _out(call, "daily" if call.values["baseline"] else "room", _is_open("qualification"))
+    return True
+
+
+def _daily(call: Call) -> bool:
+    if (room := call.study.room) and not is_daily_check(room):
+        call.offer(baseline=folder_of(room))
+    return _qualify(call)
+
+
+def _check(call: Call) -> bool:
+    call.offer(lab_file=call.study.lab_file, out=call.study.new_folder("room"))
+    call.use("readings", _OF_A_FILE_OF_READINGS, afresh=call.typed("readings"))
+    call.imports += map(Path, filter(None, [call.values["readings"]]))
+    return True
+
+
+def _judge(call: Call) -> bool:
+    """With another profile, it only answers a question, and its run stays out of the study."""
+    study = call.study
+    call.offer(run=study.room and folder_of(study.room))
+    if call.typed("profile") and not call.typed("lab_file"):
+        call.offer(out=study.new_folder(".calib/judged"))
+        return False
+    call.offer(lab_file=study.lab_file, out=study.new_folder("room"))
+    return True
+
+
+def _calibrate(call: Call) -> bool:
+    if call.typed("readings"):
+        call.offer(lab_file=call.study.lab_file)
+    else:
+        _equipment(call, "correction", *_OF_THE_OUTPUT)
+    _out(call, "calibration", _is_open("calibration"))
+    return True
+
+
+def _with_equipment(*more: str, keeps: bool = False) -> Callable[[Call], bool]:
+    def fill(call: Call) -> bool:
+        _equipment(call, *more, keeps=keeps)
+        return False
+
+    return fill
+
+
+def _pattern(call: Call) -> bool:
+    if not call.typed("list_patterns", "screens"):
+        call.offer(lab=call.study.lab_file)
+        if not call.typed("export", "resolve"):
+            call.use("equipment", ("screen", "player", "player_config"), keeps=False)
+    return False
+
+
+def _plan_of_the_room(call: Call) -> bool:
+    call.offer(lab_file=call.study.lab_file)
+    return False
+
+
+def _clips(call: Call) -> bool:
+    study, room = call.study, call.study.room
+    call.use(
+        "clips",
+        call.all_but("lab_file", "qualification", "simulated"),
+        afresh=call.typed("files") and not _is_the_list(call),
+    )
+    call.offer(files=study.clip_list, lab_file=study.lab_file)
+    if room and judge(room).fields["display"]["absolute"]:
+        call.offer(qualification=Path(room.name))
+    _out(call, "checked", _is_open("clips"))
+    return True
+
+
+def _is_the_list(call: Call) -> bool:
+    return [Path(name).resolve() for name in call.values["files"]] == [
+        p.resolve() for p in call.study.clip_list
+    ]
+
+
+def _compare(call: Call) -> bool:
+    call.offer(source=call.study.clip_list[:1])
+    call.use("clips", ("size", "pixel_format", "rate", "levels", "transfer", "allow"), keeps=False)
+    _out(call, "compared", _is_open("comparison"))
+    return True
+
+
+def _screen(call: Call) -> bool:
+    study, observer = call.study, call.values["observer"]
+    call.offer(lab_file=study.lab_file)
+    call.use("equipment", ("screen",))
+    room = study.room
+    if room and not (room.simulated or study.lab.display.hdr or call.typed("simulated")):
+        call.offer(qualification=Path(room.name))
+        if "lut" in room.header["set_up"]:
+            call.use("equipment", ("lut",), keeps=False)
+    if call.typed("chart_file"):
+        call.imports.append(Path(call.values["chart_file"]))
+        call.offer(out=study.new_folder("panel/sheets"))
+    elif observer is None:
+        call.offer(out=study.path("panel"))
+    elif call.values["resume"]:
+        _out(
+            call, "panel", lambda run: _is_open("screening")(run) and run.header["observer"]["id"] == observer
+        )
+    else:
+        stem = re.sub(r"[^\w-]", "-", observer)
+        folders = (study.path(f"panel/{stem}" if n == 1 else f"panel/{stem}-{n}") for n in count(1))
+        call.offer(out=next(folder for folder in folders if not folder.exists()))
+    return True
+
+
+def _panel(call: Call) -> bool:
+    screenings = files_of(call.study.of_kind("screening"))
+    call.offer(folders=screenings if screenings and not call.typed("erase") else [call.study.root])
+    return False
+
+
+def _session_plan(call: Call) -> bool:
+    from calib.study.session_steps import passed_observers, stated_method
+
+    study, method = call.study, stated_method(call.study)
+    call.offer(
+        clips=study.clip_list[:1],
+        method=method and method.name,
+        observers=",".join(passed_observers(study)) or None,
+    )
+    is_other = call.typed("method") and call.values["method"] != study.settings.plan.get("method")
+    call.use("plan", call.all_but(), afresh=is_other)
+    call.offer(out=study.new_folder("plans"))
+    call.note("sessions", {"plan": study.name(call.values["out"])})
+    return True
+
+
+def _session_run(call: Call) -> bool:
+    from calib.sessions.state import replay
+    from calib.study.session_steps import next_observers
+
+    study, values = call.study, call.values
+    if values["resume"] or values["again"]:
+        runs = [run for run in study.of_kind("session") if replay(run).to_show(again=values["again"])]
+        call.offer(out=folder_of(runs[-1]) if runs else None)
+    else:
+        call.offer(
+            plan_folder=study.plan_folder, out=study.new_folder("trials" if values["trial"] else "sessions")
+        )
+        if not call.typed("observer") and study.plan:
+            if not (group := next_observers(study)):
+                raise InputError("Nobody in the plan is left who passed the screening. Give --observer.")
+            call.offer(observer=group)
+        call.use("sessions", ("votes", "listen", "wait", "footage", "swap_eyes"), keeps=not values["trial"])
+        call.use("equipment", ("screen", "player_config"), keeps=not values["trial"])
+    if study.room and not call.typed("lab_file"):
+        call.offer(qualification=Path(study.room.name))
+    elif not call.typed("qualification"):
+        call.offer(lab_file=study.lab_file)
+    call.offer(screenings=files_of(study.of_kind("screening")), clips=files_of(study.of_kind("clips")))
+    return True
+
+
+def _session_review(call: Call) -> bool:
+    call.offer(run=[folder_of(run) for run in call.study.of_kind("session")[-1:]])
+    call.use("equipment", ("screen", "player_config"), keeps=False)
+    return True
+
+
+def _votes(call: Call) -> bool:
+    study = call.study
+    typed = [Path(path) for path in call.values["paths"] or ()]
+    never = ("screenings", "lab_file", "profile", "annex2", "observer_details")
+    if typed and all(path.is_dir() or path.suffix.lower() == ".jsonl" for path in typed):
+        call.use("votes", call.all_but(*never, "paths"))
+    elif not typed and (sessions := study.of_kind("session")):
+        call.offer(paths=files_of(sessions))
+        call.use("votes", call.all_but(*never, "paths"))
+    else:
+        is_other = bool(typed) and (not study.votes_file or typed[0].resolve() != study.votes_file.resolve())
+        call.offer(paths=study.votes_file)
+        call.use("votes", call.all_but(*never), afresh=is_other)
+        call.imports += map(Path, call.values["paths"] or ())
+    call.imports += map(Path, filter(None, [call.values["stimuli"]]))
+    call.offer(
+        lab_file=study.lab_file,
+        screenings=files_of(study.of_kind("screening")),
+        out=study.new_folder("scores"),
+    )
+    return True
+
+
+def _expert_viewing_kit(call: Call) -> bool:
+    call.offer(design=call.study.clip_list[:1], out=call.study.new_folder("kits"))
+    return False
+
+
+def _report(call: Call) -> bool:
+    call.offer(folders=[call.study.root])
+    return True
+
+
+def _history(call: Call) -> bool:
+    call.offer(folders=files_of(run for run in call.study.records if run.kind == "qualification"))
+    return False
+
+
+def _verify(call: Call) -> bool:
+    from calib.study.memory import Memory
+
+    written = Memory.of(call.study.root).report
+    call.offer(pdf=written and call.study.path(written.file))
+    return False
+
+
+def _demo(call: Call) -> bool:
+    """Its simulated runs would be found as the study's own."""
+    call.offer(out=call.study.new_folder(".calib/demo"))
+    return False
+
+
+FILLERS: dict[str, Callable[[Call], bool]] = {
+    "demo": _demo,
+    "doctor": _with_equipment("player_config"),
+    "plan": _plan_of_the_room,
+    "pattern": _pattern,
+    "read": _with_equipment("correction"),
+    "correct": _with_equipment(),
+    "qualify": _qualify,
+    "daily": _daily,
+    "check": _check,
+    "judge": _judge,
+    "adjust": _with_equipment("correction", *_OF_THE_OUTPUT, keeps=True),
+    "calibrate": _calibrate,
+    "clips": _clips,
+    "compare": _compare,
+    "screen": _screen,
+    "panel": _panel,
+    "session plan": _session_plan,
+    "session run": _session_run,
+    "session review": _session_review,
+    "votes": _votes,
+    "evp": _expert_viewing_kit,
+    "report": _report,
+    "verify": _verify,
+    "history": _history,
+    "withdraw": lambda call: True,
+}

@@ -1,0 +1,110 @@
+"""What calib notes about a study's files between commands, in `.calib/memory.json`."""
+
+import hashlib
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from calib.clips.facts import file_sha256
+from calib.errors import InputError
+from calib.files.writing import write_files
+from calib.runs.join import STUDY
+from calib.runs.record import Record
+from calib.study.entries import Due
+
+MEMORY_PATH = Path(".calib", "memory.json")
+
+
+class _Note(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class Hashed(_Note):
+    stamp: list[int]
+    """The size, and the time of the last change in nanoseconds."""
+    sha256: str
+
+
+class Imported(_Note):
+    sha256: str
+    out: str
+    """The folder of the runs that were made from it."""
+
+
+class Failed(_Note):
+    kind: str
+    out: str
+
+
+class Written(_Note):
+    file: str
+    sha256: str
+    evidence: str
+    """A digest of the records that it was made from."""
+
+
+class Memory(_Note):
+    """Each path starts at the study's folder."""
+
+    format: Literal[1] = 1
+    hashes: dict[str, Hashed] = Field(default_factory=dict)
+    imports: dict[str, Imported] = Field(default_factory=dict)
+    failures: dict[str, Failed] = Field(default_factory=dict)
+    """By the time in the run's header, so that a failed run cannot leave unseen."""
+    report: Written | None = None
+
+    @classmethod
+    def of(cls, root: Path) -> "Memory":
+        path = root / MEMORY_PATH
+        try:
+            return cls.model_validate_json(path.read_bytes()) if path.exists() else cls()
+        except ValidationError:
+            raise InputError(
+                f"{path}: this file is damaged, or comes from a newer calib. Restore it, or delete it."
+            ) from None
+
+    def save(self, root: Path) -> None:
+        write_files({root / MEMORY_PATH: self.model_dump_json(indent=1).encode()}, "", replace=True)
+
+
+def evidence_digest(records: Sequence[Record]) -> str:
+    return hashlib.sha256("".join(sorted(record.sha256 for record in records)).encode()).hexdigest()
+
+
+def note_report(records: Sequence[Record], pdf: Path) -> None:
+    """If it is the report of a whole study, so that `calib status` knows whether it is still true."""
+    for record in records:
+        if record.kind == STUDY and record.read(Due):
+            root = Path(record.name)
+            memory, whole = Memory.of(root), pdf.resolve()
+            file = whole.relative_to(root.resolve()) if whole.is_relative_to(root.resolve()) else whole
+            memory.report = Written(
+                file=file.as_posix(), sha256=file_sha256(pdf), evidence=evidence_digest(records)
+            )
+            with suppress(OSError):
+                memory.save(root)
+
+
+def stamp_of(path: Path) -> list[int]:
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns]
+
+
+def current_hashes(root: Path, files: dict[str, Path], checked: dict[str, Hashed]) -> dict[str, str]:
+    """Of those `files` that are there. Only one that has changed since it was last hashed is read."""
+    memory, hashes, fresh = Memory.of(root), {}, {}
+    for name, path in files.items():
+        if path.is_file():
+            stamp = stamp_of(path)
+            known = (each for each in (checked.get(name), memory.hashes.get(name)) if each)
+            if not (hashed := next((each for each in known if each.stamp == stamp), None)):
+                hashed = fresh[name] = Hashed(stamp=stamp, sha256=file_sha256(path))
+            hashes[name] = hashed.sha256
+    if fresh:
+        memory.hashes |= fresh
+        with suppress(OSError):  # an archived study may be read-only
+            memory.save(root)
+    return hashes

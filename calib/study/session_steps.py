@@ -1,0 +1,138 @@
+"""The steps of a test that calib runs: its plan, and its sessions."""
+
+from collections.abc import Sequence
+
+from calib.clips.entries import short_names
+from calib.errors import InputError
+from calib.files.names import name_key, observer_key
+from calib.observers.panel import members
+from calib.runs.facts import Fault
+from calib.sessions.methods import SessionMethod, session_method
+from calib.sessions.result import session_outcome
+from calib.sessions.state import SessionState, replay
+from calib.sessions.typed_in import changed_tables
+from calib.standards.english import counted, listed
+from calib.study.folder import Study, folder_of
+from calib.study.status import Command, Step
+
+_Pair = tuple[str, str]
+
+
+def passed_observers(study: Study) -> list[str]:
+    return [member.person.id for member in members(study.of_kind("screening")) if member.verdict == "pass"]
+
+
+def stated_method(study: Study) -> SessionMethod | None:
+    """The lab file's, if it names one of the planner's."""
+    try:
+        return session_method(study.lab.test.method)
+    except InputError:
+        return None
+
+
+def plan_step(study: Study) -> Step:
+    has_method = "method" in study.settings.plan or stated_method(study)
+    command = ("session", "plan") if has_method and study.clip_list else None
+    cure = "" if command else " Run calib session plan --method NAME."
+    if (plan := study.plan) is None:
+        if study.of_kind("session"):
+            return Step("plan", "done", "Each session holds its own order.")
+        elsewhere = " If another program runs the test, write run_by_calib = false in study.toml."
+        return Step("plan", "todo", f"The test is not planned yet.{cure}{elsewhere}", command)
+    wanted = _pairs([(each.clip.name, each.source.name) for each in study.clips if each.source])
+    planned = _pairs([(clip.file, clip.source) for clip in plan.design.clips if clip.file != clip.source])
+    is_used = any(run.header["session"]["plan"] == plan.id for run in study.of_kind("session"))
+    if wanted and wanted != planned and not is_used:
+        return Step(
+            "plan", "stale", f"The list of clips has changed since the test was planned.{cure}", command
+        )
+    people = counted(sum(len(order.observers) for order in plan.orders), "observer")
+    return Step("plan", "done", f"{plan.id}: {plan.design.method.title}, for {people}.")
+
+
+def _pairs(files: Sequence[_Pair]) -> set[_Pair]:
+    def bare(name: str) -> str:
+        return name_key(short_names([name])[name])
+
+    return {(bare(clip), bare(source)) for clip, source in files}
+
+
+def observers_to_come(study: Study) -> list[tuple[str, ...]]:
+    """For each order of the plan, those who have not yet been shown its clips."""
+    if (plan := study.plan) is None:
+        return []
+    files = {clip.file for clip in plan.design.clips}
+    heads = (run.header["session"] for run in study.of_kind("session"))
+    done = {
+        observer_key(observer)
+        for head in heads
+        if head["design"]["method"] == plan.design.method.name
+        and head["design"].get("stereo") == (plan.design.stereo and plan.design.stereo._asdict())
+        and files <= {clip["file"] for clip in head["design"]["clips"]}
+        for observer in head["observers"]
+    }
+    groups = (tuple(who for who in order.observers if observer_key(who) not in done) for order in plan.orders)
+    return [group for group in groups if group]
+
+
+def next_observers(study: Study) -> tuple[str, ...]:
+    """The first group that is still to come, less anyone who has not passed the screening."""
+    passed = set(map(observer_key, passed_observers(study)))
+    groups = (
+        tuple(who for who in group if observer_key(who) in passed) for group in observers_to_come(study)
+    )
+    return next(filter(None, groups), ())
+
+
+def sessions_step(study: Study, faults: Sequence[Fault], finding: str) -> Step:
+    runs = study.of_kind("session")
+    for run in runs:
+        if step := _unsound(study, replay(run)):
+            return step
+    if runs and faults:
+        own = next((run for run in runs if run.name == faults[0].origin.run), None)
+        where = f" This concerns {study.name(folder_of(own))}; calib withdraw takes a run out." if own else ""
+        return Step("sessions", "stale", f"{faults[0].text}{where}")
+    came = len({observer_key(who) for run in runs for who in replay(run).observers})
+    enough = came >= study.profile.panel.min_observers
+    scored = {
+        sha256
+        for run in study.of_kind("votes")
+        for test in run.of_type("test")
+        for sha256 in test.get("sessions", ())
+    }
+    if enough and all(run.sha256 in scored for run in runs):
+        return Step("sessions", "done", finding)
+    if group := next_observers(study):
+        reason = f"{counted(came, 'observer')} so far. Next to watch: {listed(group)}."
+        if enough:
+            reason += " If nobody else is coming, run calib votes."
+        return Step("sessions", "todo", reason, ("session", "run"))
+    if enough or (runs and study.of_kind("votes")):
+        return Step("sessions", "done", finding)
+    if study.plan is None:
+        return Step("sessions", "todo", "No session has been run yet.")
+    reason = (
+        f"{counted(came, 'observer')} so far, and the plan has no other who passed the screening. To add one, "
+        "run calib session run --observer ID --order-of ID."
+    )
+    return Step("sessions", "todo", reason)
+
+
+def _unsound(study: Study, state: SessionState) -> Step | None:
+    folder = study.name(folder_of(state.record))
+
+    def carry_on(option: str) -> Command:
+        return "session", "run", option, "--out", folder
+
+    if state.to_show():
+        return Step("sessions", "todo", f"{folder} was stopped before its end.", carry_on("--resume"))
+    if (outcome := session_outcome(state)).verdict == "pass":
+        return None
+    reason = f"{folder}: {' '.join(outcome.advice)}"
+    if state.way == "paper" and changed_tables(state, folder_of(state.record)):
+        return Step(
+            "sessions", "todo", f"{folder} has typed votes that are not read yet.", carry_on("--resume")
+        )
+    command = carry_on("--again") if state.to_show(again=True) else None
+    return Step("sessions", "failed" if outcome.verdict == "fail" else "todo", reason, command)

@@ -1,0 +1,69 @@
+"""`study.toml`: what a study has been told. A person may edit it, so calib keeps its comments."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from calib.files.text import read_text
+from calib.files.toml import MAX_TOML_BYTES, AsNumber, Table, Text, read_toml, refuse_newer, validated
+from calib.files.writing import write_files
+from calib.study.root import SETTINGS_NAME
+
+FORMAT = 1
+
+Remembered = bool | int | float | str | list[str | int]
+Options = dict[str, Remembered]
+"""By the option's name, without its dashes. A path starts at the study's folder."""
+TableName = Literal["equipment", "readings", "clips", "plan", "sessions", "votes"]
+
+TEMPLATE = f"""\
+# This folder is a study. Run `calib status` in it to see what to do next.
+# calib writes here the options that you give it, and uses them again. You may change or delete them.
+format = {FORMAT}
+lab = "lab.toml"
+# Write false if another program shows the clips and takes the votes.
+run_by_calib = true
+"""
+
+
+class StudySettings(Table):
+    format: Annotated[Literal[1], AsNumber] = 1
+    lab: Text = "lab.toml"
+    run_by_calib: bool = True
+    rehearsal: bool = False
+    equipment: Options = Field(default_factory=dict)
+    readings: Options = Field(default_factory=dict)
+    clips: Options = Field(default_factory=dict)
+    plan: Options = Field(default_factory=dict)
+    sessions: Options = Field(default_factory=dict)
+    votes: Options = Field(default_factory=dict)
+
+
+def read_settings(root: Path) -> StudySettings:
+    path = root / SETTINGS_NAME
+    tables = read_toml(path)
+    refuse_newer(tables, FORMAT, str(path))
+    return validated(StudySettings, tables, str(path))
+
+
+def remember(root: Path, name: TableName, options: Mapping[str, Remembered], *, alone: bool = False) -> None:
+    """With `alone`, the table's other options are forgotten."""
+    import tomlkit
+
+    was = getattr(read_settings(root), name)
+    wanted = dict(options) if alone else was | dict(options)
+    if wanted == was:
+        return
+    path = root / SETTINGS_NAME
+    try:
+        document = tomlkit.parse(read_text(path, max_bytes=MAX_TOML_BYTES))
+    except ValueError:  # calib reads slips of typing that are not TOML
+        document = tomlkit.parse(tomlkit.dumps(read_toml(path)))
+    table = document.setdefault(next((key for key in document if key.lower() == name), name), tomlkit.table())
+    for key in list(table):
+        if key not in wanted:
+            del table[key]
+    table.update({key: value for key, value in wanted.items() if table.get(key) != value})
+    write_files({path: tomlkit.dumps(document).encode()}, "", replace=True)

@@ -1,0 +1,193 @@
+"""From a study, or from the folders that a user names, to the records of its report."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from calib import __version__
+from calib.clips.entries import Described, measured_clips, short_names
+from calib.clips.facts import file_sha256
+from calib.errors import InputError
+from calib.runs import record as records
+from calib.runs.entries import RecordEntry
+from calib.runs.finder import find_records, record_files
+from calib.runs.join import STUDY
+from calib.runs.record import RECORD_NAME, Entry, Record
+from calib.standards.english import day_text
+from calib.standards.verdict import Verdict
+from calib.study.entries import FORMAT, Due, LeftOut, ListedFile, Outdated
+from calib.study.folder import Study
+from calib.study.kind import LINK_OF, NAME_OF
+from calib.study.memory import Hashed, Memory, current_hashes
+from calib.study.registry import judge
+from calib.study.root import study_root
+from calib.study.succession import is_among
+
+
+def records_to_report(paths: Sequence[Path | str]) -> list[Record]:
+    """The runs in or under `paths`. Where they lie in a study, they are held to what that study holds."""
+    places = list(map(Path, paths))
+    roots = [study_root(place if place.is_dir() else place.parent) for place in places]
+    if not (root := next(filter(None, roots), None)):
+        found = find_records(places)
+        changed = list(_changed_tables(found))
+        return [*found, _folder_record(found, {}, changed)] if changed else found
+    study = Study(root)
+    inside = [place for place, own in zip(places, roots, strict=True) if own == root]
+    others = records_to_report([place for place in places if place not in inside]) if inside != places else []
+    if any(place.resolve() == root.resolve() for place in inside):
+        return [*whole_study(study), *others]
+    return [*_part_of_a_study(study, inside), *others]
+
+
+def whole_study(study: Study) -> list[Record]:
+    """The runs that count, and last the record of the folder."""
+    due = ["qualification", "screening"]
+    if study.clip_list or study.has_sessions:
+        due.append("clips")
+    if study.has_sessions:
+        due.append("session")
+    if study.has_sessions or study.votes_file:
+        due.append("votes")
+    return _with_the_folder(study, study.in_force, [Due(kind=kind) for kind in due])
+
+
+def _part_of_a_study(study: Study, places: Sequence[Path]) -> list[Record]:
+    """A kind of run may be left out of the report, but not some of the runs of a kind."""
+    named = {file.resolve() for file in record_files(places)}
+    chosen = [record for record in study.in_force if Path(record.name).resolve() in named]
+    if not chosen:
+        raise InputError(
+            f"{places[0]}: no run that counts is here. It may be withdrawn, or replaced by a newer run. Run "
+            "calib report with no folder."
+        )
+    cure = "Run calib report with no folder, or take that run out with calib withdraw."
+    unnamed = [
+        Outdated(
+            kind=record.kind,
+            link=LINK_OF[record.kind],
+            text=f"The study also holds {NAME_OF[record.kind]} of {day_text(record.created)}. {cure}",
+            by_repeating=False,
+        )
+        for record in study.in_force
+        if not is_among(record, chosen) and record.kind in {each.kind for each in chosen}
+    ]
+    return _with_the_folder(study, chosen, unnamed)
+
+
+def _with_the_folder(study: Study, runs: Sequence[Record], entries: Sequence[RecordEntry]) -> list[Record]:
+    context: Entry = {"lab": study.lab.dump(), "profile": study.profile.dump()}
+    if room := study.room:
+        context["room"] = room.sha256
+    if (lut := study.settings.equipment.get("lut")) and study.path(lut).is_file():
+        context["lut_sha256"] = file_sha256(study.path(lut))
+    own = [
+        *entries,
+        *_listed(study, runs),
+        *_left_out(study),
+        *_changed_tables(runs),
+        *_changed_imports(study, runs),
+        *_lost_failures(study),
+    ]
+    return [*runs, _folder_record(runs, context, own, str(study.root))]
+
+
+def _folder_record(
+    runs: Sequence[Record], context: Entry, entries: Sequence[RecordEntry], name: str = "the folder"
+) -> Record:
+    """It takes the time of the newest run, so that the same folder always gives the same report."""
+    time = max((run.created for run in runs), default=datetime.now(UTC)).isoformat(timespec="milliseconds")
+    header = {"type": "header", "format": records.FORMAT, "kind": STUDY, "time": time, "simulated": False}
+    header |= {"software": {"calib": __version__}, "study": FORMAT} | context
+    return Record(header, tuple(entry.to_line() | {"time": time} for entry in entries), name)
+
+
+def _listed(study: Study, runs: Sequence[Record]) -> Iterator[ListedFile]:
+    if not (checks := [run for run in runs if run.kind == "clips"]):
+        return
+    checked = {
+        file: Hashed(stamp=clip.stamp[0], sha256=clip.sha256)
+        for run in checks
+        for file, clip in measured_clips(run, Described).items()
+        if clip.stamp
+    }
+    hashes = current_hashes(study.root, {each.clip.name: each.clip.path for each in study.clips}, checked)
+    short = short_names(each.clip.name for each in study.clips)
+    for each in study.clips:
+        source = short[each.source.name] if each.source else None
+        yield ListedFile(file=short[each.clip.name], source=source, sha256=hashes.get(each.clip.name))
+
+
+def _left_out(study: Study) -> Iterator[LeftOut]:
+    for note in sorted(study.withdrawn.values(), key=lambda note: (note.day, note.kind, note.why)):
+        # The verdict of one screening is a person's eye result.
+        verdict = None if note.kind == "screening" else note.verdict
+        yield LeftOut(
+            kind=note.kind, how="withdrawn", made=note.made, verdict=verdict, why=_nameless(note.why, study)
+        )
+    for run in study.replaced:
+        yield LeftOut(kind=run.kind, how="replaced", made=run.happened.date(), verdict=_verdict(run))
+    for run in study.trials:
+        yield LeftOut(kind=run.kind, how="trial", made=run.happened.date())
+
+
+def _verdict(run: Record) -> Verdict | None:
+    """Only where a reviewer would ask. Earlier scores and false starts are costly to judge, and say little."""
+    return judge(run).verdict if run.kind in ("qualification", "calibration", "clips", "comparison") else None
+
+
+def _nameless(why: str, study: Study) -> str:
+    """The reason is printed in the report, which names no observer."""
+    headers = [run.header for run in study.records]
+    for file in record_files(list(study.withdrawn)):
+        try:
+            headers.append(records.read_header(file))
+        except InputError:
+            continue
+    ids = {header["observer"]["id"] for header in headers if "observer" in header}
+    ids.update(observer for header in headers for observer in header.get("session", {}).get("observers", ()))
+    for observer in sorted(ids, key=len, reverse=True):
+        why = re.sub(rf"(?<!\w){re.escape(observer)}(?!\w)", "[an observer]", why, flags=re.IGNORECASE)
+    return why
+
+
+def _changed_tables(runs: Sequence[Record]) -> Iterator[Outdated]:
+    """A table of paper votes, or a review form, that was typed or corrected after calib last read it."""
+    sessions = sorted((run for run in runs if run.kind == "session"), key=lambda run: run.created)
+    for number, run in enumerate(sessions, start=1):
+        if (file := Path(run.name)).name != RECORD_NAME:
+            continue
+        from calib.sessions.state import replay
+        from calib.sessions.typed_in import changed_tables
+
+        try:
+            changed = list(changed_tables(replay(run), file.parent))
+        except InputError:
+            changed = ["a table that cannot be read"]
+        for name in changed:
+            text = f"Run {number} has {name}, which differs from what was scored. Run calib votes again."
+            yield Outdated(kind="votes", link="votes", text=text)
+
+
+def _changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
+    for name, imported in Memory.of(study.root).imports.items():
+        out, path = study.path(imported.out), study.path(name)
+        made = next((run for run in runs if Path(run.name).is_relative_to(out)), None)
+        if made and path.is_file() and file_sha256(path) != imported.sha256:
+            text = f"A file has changed since {NAME_OF[made.kind]} was made from it. Import it again."
+            yield Outdated(kind=made.kind, link=LINK_OF[made.kind], text=text)
+
+
+def _lost_failures(study: Study) -> Iterator[Outdated]:
+    for made, failed in Memory.of(study.root).failures.items():
+        time, own = datetime.fromisoformat(made), [run for run in study.records if run.kind == failed.kind]
+        withdrawn = [note for note in study.withdrawn.values() if note.kind == failed.kind]
+        if any(run.created >= time for run in own) or study.path(failed.out) in study.withdrawn:
+            continue
+        if not any(note.verdict == "fail" and note.day >= time.date() for note in withdrawn):
+            text = (
+                f"The study held {NAME_OF[failed.kind]} of {day_text(time)}, which failed and is gone. Put it "
+                "back. A run leaves a study only by calib withdraw."
+            )
+            yield Outdated(kind=failed.kind, link=LINK_OF[failed.kind], text=text, by_repeating=False)
