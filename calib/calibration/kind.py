@@ -3,6 +3,7 @@
 from calib.calibration.output_files import CAL_NAME, CUBE_NAME, ICC_NAME
 from calib.calibration.report import contribute
 from calib.calibration.result import KIND, result_of
+from calib.calibration.needs import facts_and_needs
 from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 
@@ -10,6 +11,7 @@ CALIBRATION = Kind(
     KIND,
     judge=lambda record: Outcome.of(KIND, result_of(record)),
     contribute=contribute,
+    facts_and_needs=facts_and_needs,
     own_files=(CAL_NAME, CUBE_NAME, ICC_NAME),
     has_finished=lambda record: result_of(record)["status"] != "unfinished",
     unchanging={

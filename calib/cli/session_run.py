@@ -96,6 +96,7 @@ def command(
     from calib.sessions.running import SessionRequest, run_session, seated
     from calib.sessions.simulated import simulate_session
     from calib.sessions.state import replay
+    from calib.study.session_steps import in_its_study
     from calib.study.finishing import finish
 
     if lab_file and qualification:
@@ -123,12 +124,13 @@ def command(
         raise InputError("Name the plan: the folder that calib session plan wrote.")
     plan = read_plan(given.plan)
     observers, order_of = _who_watches(plan, named, order_of, earlier, folder.path)
+    is_trial = trial or bool(earlier and earlier.is_trial)
     request = SessionRequest(
         plan,
         given.footage or plan_file(given.plan).parent / plan.footage,
         observers,
         _way(votes or (earlier.way if earlier else None), len(observers), web_only=bool(listen or wait)),
-        find_proofs(given.qualification, given.screenings, given.clips),
+        in_its_study(find_proofs(given.qualification, given.screenings, given.clips), folder.path, is_trial),
         load_lab(lab_file) if lab_file else None,
         given.player_config,
         given.screen,
@@ -138,7 +140,7 @@ def command(
         given.reference_screen,
         find_proofs(given.reference_qualification, (), ()),
         swap_eyes or bool(earlier and any(start.swaps_eyes for start in earlier.starts)),
-        trial or bool(earlier and earlier.is_trial),
+        is_trial,
         order_of,
     )
     _refuse_for_method(request)

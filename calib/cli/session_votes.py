@@ -10,6 +10,7 @@ from calib.runs.folder import RunFolder
 from calib.runs.record import RECORD_NAME
 from calib.sessions.checks import outdated_advice
 from calib.sessions.kind import SESSION
+from calib.sessions.pooling import refuse_unpoolable
 from calib.sessions.privacy import identity
 from calib.sessions.state import KIND, SessionState, replay
 from calib.sessions.typed_in import with_typed_votes
@@ -41,6 +42,7 @@ def session_logs(
     if (real := [state for state in found if not state.is_trial]) and len(real) < len(found):
         tell(f"Left out: {counted(len(found) - len(real), 'run')} made with --trial.")
         found = real
+    refuse_unpoolable(found)
     return found
 
 

@@ -168,6 +168,9 @@ def _compare(call: Call) -> bool:
 
 
 def _screen(call: Call) -> bool:
+    from calib.observers.person import parse_id
+    from calib.observers.retest import free_name
+
     study, observer = call.study, call.values["observer"]
     call.offer(lab_file=study.lab_file)
     call.use("equipment", ("screen",))
@@ -186,9 +189,7 @@ def _screen(call: Call) -> bool:
             call, "panel", lambda run: _is_open("screening")(run) and run.header["observer"]["id"] == observer
         )
     else:
-        stem = re.sub(r"[^\w-]", "-", observer)
-        folders = (study.path(f"panel/{stem}" if n == 1 else f"panel/{stem}-{n}") for n in count(1))
-        call.offer(out=next(folder for folder in folders if not folder.exists()))
+        call.offer(out=study.path("panel") / free_name(study.path("panel"), parse_id(observer)))
     return True
 
 

@@ -157,7 +157,7 @@ def lab_findings(clip: Description, lab: Lab | None, refresh: Mapping[str, Any] 
     size, wanted = "{}×{}".format(*shown), "{}×{}".format(*lab.picture_resolution)
     cure = f"Scale it to {wanted}."
     if all(side <= most for side, most in zip(shown, lab.display.resolution, strict=True)):
-        cure += f' Or write resolution = "{shown[0]}x{shown[1]}" under [picture] in the lab file.'
+        cure += f' Or write resolution = "{shown[0]}x{shown[1]}" under [picture], and qualify the room again.'
     found = f"{size}, where the lab's picture is {wanted}"
     yield Finding("size", lab.picture_resolution in (shown, view), found, cure, limit=wanted, own_limit=True)
     if facts.rate_hz and facts.duration_s:

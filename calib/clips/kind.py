@@ -6,6 +6,7 @@ from calib.clips.batch import has_tried_every_clip
 from calib.clips.report import contribute
 from calib.clips.result import KIND, descriptions_of, judge_clips
 from calib.files.tables import csv_bytes
+from calib.clips.needs import of_checks
 from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
@@ -31,6 +32,7 @@ CLIPS = Kind(
     KIND,
     judge=judge_clips,
     contribute=contribute,
+    facts_and_needs=of_checks,
     own_files=(FRAMES_NAME,),
     files_of=_frames_file,
     has_finished=has_tried_every_clip,

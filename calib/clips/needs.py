@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 from calib.clips.entries import Compared, Described, measured_clips
 from calib.files.names import name_key
-from calib.runs.facts import Fact, Known, LinkId, Need, Statements, Subject, Witness
+from calib.runs.facts import Fact, Known, LinkId, Need, Statements, Subject, Witness, join
+from calib.errors import InputError
+from calib.lab.model import Lab
 from calib.runs.lab_facts import (
     HOW_THE_ROOM_IS_JUDGED,
+    NO_ROOM,
     ROOMS,
+    field_facts,
     identifying_fields,
     lab_facts,
     lab_in,
@@ -107,6 +111,19 @@ def _for_a_room(record: Record, files: Counter[str], origin: Witness, known: Kno
             by_repeating=True,
         )
     yield Fact(Subject(CHECKS.kind, record.sha256), "checked", Check(frozenset(rooms), files), origin)
+
+
+def refuse_another_room(lab: Lab, qualified: Lab) -> None:
+    """Before any clip is read, since the report would find the two in conflict."""
+    cure = "Qualify the room with this lab file first, or name the qualification that was made with it."
+    facts = [
+        fact
+        for each, label in ((qualified, "the qualification"), (lab, str(lab.path)))
+        for fact in field_facts(identifying_fields(each, (*_APART, "clips")), NO_ROOM, Witness("", label), cure)
+    ]
+    for link in join(facts, ()):
+        if link.faults:
+            raise InputError(link.faults[0].text)
 
 
 def of_comparisons(records: Sequence[Record], known: Known) -> Statements:

@@ -10,6 +10,7 @@ from calib.clips.extra import av, cv2
 from calib.clips.facts import ClipTransfer, Progress
 from calib.clips.limits import QualifiedDisplay, limits_for, refresh_for
 from calib.clips.listing import Named, Wanted, with_sources
+from calib.clips.needs import refuse_another_room
 from calib.clips.reading import Clip
 from calib.clips.signal import DEFAULT_DISPLAYS, P910Display
 from calib.errors import InputError
@@ -30,11 +31,8 @@ def describe_clips(
     """Measure each clip and each source. Without `lab`, that of the qualification is used."""
     from calib.clips.measuring import describe
 
-    if lab and qualified and (other := lab.display.differs_from(qualified.lab.display)):
-        raise InputError(
-            f"{lab.path}: the display's {other[0]} is {other[1]}, but in the qualification it is {other[2]}. "
-            "Name the qualification of this display, or leave out --lab."
-        )
+    if lab and qualified:
+        refuse_another_room(lab, qualified.lab)
     lab, clips = lab or (qualified.lab if qualified else None), with_sources(clips)
     header = _header(
         folder,

@@ -4,6 +4,7 @@ from calib.observers.entries import Finished
 from calib.observers.report import as_one_observer, contribute
 from calib.observers.results import KIND, assess_screening, is_screening
 from calib.observers.summary import panel_result
+from calib.observers.needs import facts_and_needs
 from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
@@ -19,6 +20,7 @@ SCREENING = Kind(
     KIND,
     judge=_judge,
     contribute=contribute,
+    facts_and_needs=facts_and_needs,
     names_observers=True,
     private=True,
     as_own_report=as_one_observer,

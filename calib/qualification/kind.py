@@ -3,6 +3,7 @@
 from calib.qualification.assessment import assess
 from calib.qualification.entries import RUN, StageMark
 from calib.qualification.header import KEPT_FOLDER, KIND
+from calib.qualification.needs import facts_and_needs
 from calib.qualification.report import contribute
 from calib.runs.kind import Kind
 from calib.runs.record import Record
@@ -21,6 +22,7 @@ QUALIFICATION = Kind(
     KIND,
     judge=lambda record: assess(record).outcome(),
     contribute=contribute,
+    facts_and_needs=facts_and_needs,
     own_files=(
         "report-methods.md",
         "report-methods.tex",

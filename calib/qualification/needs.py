@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from calib.files.names import name_key
 from calib.qualification.evidence import ROOM_ROLES, Evidence, read_evidence
@@ -35,6 +36,19 @@ _CURE = (
 def is_daily_check(record: Record) -> bool:
     set_up = record.header.get("set_up", {})
     return "baseline" in set_up and set_up.get("mode") == "quick"
+
+
+def read_at(room: Record) -> datetime:
+    return min(read_evidence(room).measured, room.created)
+
+
+def in_order_of_reading(rooms: Sequence[Record]) -> list[Record]:
+    """An old file that is imported today is no newer than its readings. A run comes after its original."""
+
+    def last_change(room: Record) -> datetime:
+        return max(datetime.fromisoformat(line["time"]) for line in (room.header, *room.entries[-1:]))
+
+    return sorted(rooms, key=lambda room: (read_at(room), last_change(room), "copied_from" in room.header))
 
 
 def room_of(record: Record) -> Subject:

@@ -93,8 +93,8 @@ class Fault:
     """The run that is to be made again, or whose need is not met."""
     required: bool = True
     by_repeating: bool = True
-    contradicts: str = ""
-    """Where two values differ: the kind of run whose value stands."""
+    contradicts: Witness | None = None
+    """Where two values differ: the run whose value stands."""
 
 
 @dataclass(frozen=True)
@@ -203,7 +203,7 @@ def _contradictions(facts: Sequence[Fact]) -> Iterator[Fault]:
                 "broken",
                 f"{text} {fact.cure}".strip(),
                 fact.origin,
-                contradicts=first.origin.kind,
+                contradicts=first.origin,
             )
 
 

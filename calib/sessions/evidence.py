@@ -1,4 +1,4 @@
-"""What a run rests on: the `start` entry that keeps it, the refusal to start without it, and its checks."""
+"""What a run rests on: the `start` entry that keeps it, and the refusal to start without it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
@@ -7,20 +7,27 @@ from typing import TYPE_CHECKING
 from calib.errors import InputError
 from calib.runs.outcome import Json
 from calib.runs.record import Entry, Record
-from calib.sessions.chain import chain_checks
+from calib.sessions.chain import evidence_checks, player_change
+from calib.sessions.kind import SESSION
+from calib.sessions.needs import STARTING
+from calib.runs.facts import Fault
+from calib.runs.join import join_runs
 from calib.sessions.checks import session_check, worst_check
 from calib.sessions.entries import Started
 from calib.sessions.plan import SessionDesign
-from calib.sessions.proofs import Proofs, find_proofs, vetted
+from calib.sessions.proofs import Proofs, find_proofs
 from calib.sessions.state import SessionState
 
 if TYPE_CHECKING:
     from calib.sessions.running import SessionRequest
 
-__all__ = ["Evidence", "Proofs", "evidence_checks", "find_proofs"]
+__all__ = ["Evidence", "Proofs", "find_proofs"]
 
-_STEREOPSIS = ("vt-04", "vt-07")
-_OF_A_SCREEN = ("room_passed", "room_recent", "same_screen", "same_player")
+SIMULATED_PLAYER: Json = {"version": "(simulated)", "driver": "simulated", "screen": "simulated"}
+SIMULATED_PLAYER |= {"size": [1920, 1080], "settings": {}, "settings_sha256": ""}
+
+_OPTIONS = {"room": "--qualification", "screened": "--screenings", "checked": "--clips"}
+_MOST_TOLD = 3
 
 
 class Evidence:
@@ -28,66 +35,66 @@ class Evidence:
 
     def __init__(self, request: "SessionRequest", hashes: Mapping[str, str], earlier: Record | None) -> None:
         self._request, self._design = request, request.plan.design
+        self._header = earlier.header if earlier else request.header
         self._earlier = earlier.of_type("start") if earlier else []
         self._fields = request.proofs.evidence(request.watching, hashes, self._design.method)
-        vetted(self._fields, self._earlier)
+        room = request.proofs.qualification
+        if room and room.simulated and request.way == "simulated":  # its meter read the simulated player
+            self._fields["room"] = self._fields["room"] | {"player": SIMULATED_PLAYER}
+        self._unjoined = self._faults_of_the_join()
+        self._vetted(self._fields)
 
     def started(self, player: Json, second: Json | None, *, swaps_eyes: bool) -> tuple[Started, list[str]]:
         """Once the players are known: the entry, and advice on each thing that it lacks."""
         start: Json = self._fields | {"player": player, "swaps_eyes": swaps_eyes}
-        gaps = vetted(start, self._earlier)
-        checks = list(stereo_checks(self._design, [start]))
         if second:
             room = self._request.reference_proofs.evidence((), {}, self._design.method)["room"]
             start["reference_screen"] = {"room": room, "player": second}
-            checks.append(reference_screen_check([start | {"time": datetime.now(UTC).isoformat()}]))
-            if checks[-1]["verdict"] == "fail":
-                raise InputError(f"The session cannot start. {checks[-1]['advice']}")
-        return Started(**start), gaps + [check["advice"] for check in checks if check["advice"]]
+        return Started(**start), self._vetted(start)
 
-    def simulated_start(self, player: Json) -> Started:
+    def _faults_of_the_join(self) -> list[Fault]:
+        """As the report would find them. Those of the scores, or of an earlier session, do not stop this one."""
+        start = {"type": "start", "time": self._header["time"], "player": {}} | self._fields
+        others = [(kind, run) for kind, run in self._request.proofs.runs if run.header != self._header]
+        links = join_runs([*others, (SESSION, Record(self._header, (start,), STARTING))])
+        return [
+            fault
+            for link in links
+            for fault in link.faults
+            if link.id != "votes" and (fault.origin.kind != "session" or fault.origin.run == STARTING)
+        ]
+
+    def _vetted(self, start: Json) -> list[str]:
+        """Refuse to start on broken evidence. Returns what is missing from it. The player may be unknown yet."""
+        for before in self._earlier[-1:]:
+            _refuse_changes(before, start)
+        player = start.get("player") or (start["room"] or {}).get("player")
+        now = start | {"time": datetime.now(UTC).isoformat(), "player": player}
+        checks = evidence_checks(self._design, [now])
+        broken = [check["advice"] for check in checks if check["verdict"] == "fail"]
+        broken = broken or [fault.text for fault in self._unjoined if fault.state == "broken"]
+        if broken:
+            raise InputError(f"The session cannot start. {' '.join(list(dict.fromkeys(broken))[:_MOST_TOLD])}")
+        gaps = [check["advice"] for check in checks if check["required"] and check["advice"]]
+        gaps = list(dict.fromkeys(gaps or (fault.text for fault in self._unjoined)))
+        if gaps and self._request.proofs.must_be_whole:
+            raise InputError(
+                f"The session cannot start, because its votes would not count. {' '.join(gaps[:_MOST_TOLD])} "
+                "To try the plan and the room without that, add --trial."
+            )
+        return gaps
+
+    def simulated_start(self) -> Started:
         """With the player that a real room was measured through, or else with the simulated one."""
-        room, qualification = self._fields["room"], self._request.proofs.qualification
-        if qualification and qualification.simulated:  # a simulated meter reads the simulated player's screen
-            room = self._fields["room"] = room | {"player": player}
-        return self.started((room or {}).get("player") or player, None, swaps_eyes=False)[0]
+        room = self._fields["room"]
+        return self.started((room or {}).get("player") or SIMULATED_PLAYER, None, swaps_eyes=False)[0]
 
 
-def evidence_checks(state: SessionState) -> list[Json]:
-    starts = state.record.of_type("start")
-    checks = chain_checks(starts)
-    if with_second := [start for start in starts if "reference_screen" in start]:
-        checks.append(reference_screen_check(with_second))
-    return [*checks, *stereo_checks(state.design, starts)]
-
-
-def stereo_checks(design: SessionDesign, starts: Sequence[Entry]) -> Iterator[Json]:
-    """A pass under a profile for 2D says nothing of an observer's stereo vision."""
-    if design.stereo:
-        proved = starts and all(
-            each["screened"] and set(_STEREOPSIS) <= set(each["tests"]) for each in starts
-        )
-        yield session_check(
-            "stereo_screened",
-            "The screening included stereo vision",
-            "BT.500-15 Part 3 §A7-6.2",
-            lacking=""
-            if proved
-            else "Stereo vision was not screened. Before a session, qualify the room and screen the "
-            "observers under the profile bt500-3dtv.",
-        )
-
-
-def reference_screen_check(starts: Sequence[Entry]) -> Json:
-    """A second screen is held to what the first is."""
-    links = chain_checks([start | start["reference_screen"] for start in starts])
-    worst = worst_check([check for check in links if check["id"] in _OF_A_SCREEN])
-    advice = worst["advice"].replace("--qualification", "--reference-qualification")
-    advice = advice and f"For the reference's screen: {advice.replace('--screen', '--reference-screen')}"
-    return worst | {
-        "id": "reference_screen",
-        "title": "The reference's screen is qualified too",
-        "advice": advice,
-        "value_text": "",
-        "clause": "BT.500-15 Part 2 §A6-1",
-    }
+def _refuse_changes(before: Entry, start: Json) -> None:
+    if dropped := [option for name, option in _OPTIONS.items() if before[name] and not start[name]]:
+        raise InputError(f"This run began with {' and '.join(dropped)}. Give the same again to resume it.")
+    for file, sha256 in start["files"].items():
+        if before["files"].get(file) != sha256:
+            raise InputError(f"{file} has changed since this run began. Put the clip back to resume it.")
+    if "player" in start and (change := player_change(before["player"], start["player"])):
+        raise InputError(f"This run cannot be resumed. {change.partition(', or qualify')[0]}.")

@@ -1,5 +1,6 @@
 """A session as a kind of run."""
 
+from calib.sessions.needs import facts_and_needs
 from calib.runs.kind import Kind
 from calib.sessions.phase_two import FORM_NAME
 from calib.sessions.remembered import OPTIONS_NAME
@@ -13,6 +14,7 @@ SESSION = Kind(
     KIND,
     judge=judge_session,
     contribute=contribute,
+    facts_and_needs=facts_and_needs,
     names_observers=True,
     own_files=(TABLE_NAME, SEATS_NAME, FORM_NAME, OPTIONS_NAME),
     has_finished=lambda record: not replay(record).to_show(),

@@ -24,6 +24,9 @@ from calib.votes.methods import known_method
 from calib.votes.needs import SCORE_AGAIN, SCORES, SESSIONS
 from calib.votes.run import VotesRun
 
+STARTING = "this session"
+"""The name of the record of a run that asks to start."""
+
 _PUT_BACK = (
     "Put the checked file back. Or run calib clips again, and leave out the sessions that showed the other."
 )
@@ -33,7 +36,8 @@ _MOST_NAMED = 4
 def facts_and_needs(records: Sequence[Record], known: Known) -> Statements:
     states, names = list(map(replay, records)), CheckedNames(known)
     for number, state in enumerate(states, start=1):
-        origin = Witness("session", f"run {number}" if len(states) > 1 else "the session", state.record.name)
+        label = STARTING if state.record.name == STARTING else f"run {number}"
+        origin = Witness("session", label, state.record.name)
         yield Fact(Subject(SESSIONS.kind, identity(state.record)), "run", identity(state.record), origin)
         yield from _pooled(state, origin)
         for start in state.record.of_type("start") or [{}]:
@@ -74,6 +78,9 @@ def _pooled(state: SessionState, origin: Witness) -> Iterator[Fact]:
         for name in ("source", "condition"):
             value = getattr(clip, name) or ""
             yield Fact(stimulus, name, value, origin, "sessions", f"the {name} of {clip.file}", apart)
+    for file, sha256 in (item for start in state.starts for item in start.files.items()):
+        shown = Subject("stimulus", f"{test} {name_key(file)}")
+        yield Fact(shown, "sha256", sha256, origin, "sessions", f"the hash of {file}", apart, sha256[:8])
     for observer in _voters(state):
         yield Fact(
             Subject("voter", f"{state.plan} {observer_key(observer)}"),
@@ -89,7 +96,9 @@ def _pooled(state: SessionState, origin: Witness) -> Iterator[Fact]:
 
 def _voters(state: SessionState) -> Sequence[str]:
     """A run that is about to start stands for all its observers."""
-    return state.voters if state.takes else state.observers
+    if state.record.name == STARTING:
+        return state.observers
+    return sorted({who for who, take in state.counted_takes() if who in take.marks or who in take.samples})
 
 
 def _of_the_evidence(start: Entry, origin: Witness) -> Iterator[Need]:

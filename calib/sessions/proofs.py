@@ -8,7 +8,7 @@ from pathlib import Path
 
 from calib.clips.result import CheckedClip, checked_clips
 from calib.errors import InputError
-from calib.files.names import name_key
+from calib.files.names import observer_key
 from calib.lab.model import Lab, parse_lab
 from calib.observers.panel import distinct, members
 from calib.observers.results import Needs
@@ -21,13 +21,16 @@ from calib.runs.provenance import Provenance
 from calib.runs.record import Entry, Record
 from calib.sessions.chain import chain_checks, player_change
 from calib.sessions.methods import SessionMethod
-from calib.sessions.mistaken_files import mistaken_files
+from calib.clips.kind import CLIPS
+from calib.observers.kind import SCREENING
+from calib.runs.kind import Kind
+from calib.qualification.evidence import read_evidence
+from calib.qualification.needs import in_order_of_reading
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel, parse_profile
 from calib.votes.joining import _EXPERTISE_OF_METHODS
 
-_OPTIONS = {"room": "--qualification", "screened": "--screenings", "checked": "--clips"}
-_CLIP_STANDINGS = ("fail", "incomplete", "pass", "no_display", "other_display")
+_CLIP_STANDINGS = ("fail", "incomplete", "pass", "no_display")
 """Where several runs checked one file, the first of these that any of them gave stands."""
 
 
@@ -36,6 +39,10 @@ class Proofs:
     qualification: Record | None = None
     screenings: Sequence[Record] = ()
     clips: Sequence[Record] = ()
+    beside: Sequence[tuple[Kind, Record]] = ()
+    """In a study: its other runs, and the record of its folder."""
+    must_be_whole: bool = False
+    """Whether missing evidence stops the session too, as it does in a study."""
 
     @cached_property
     def simulated(self) -> bool:
@@ -49,11 +56,7 @@ class Proofs:
 
     def evidence(self, observers: Sequence[str], hashes: Mapping[str, str], method: SessionMethod) -> Json:
         """The fields of a `start` entry, but for the player."""
-        standings, mistaken = self._clip_standings, mistaken_files(hashes, self._checked)
-        checked = {
-            file: mistaken.get(file, standings[sha256]) if sha256 in standings else "not_checked"
-            for file, sha256 in hashes.items()
-        }
+        checked = {file: self._clip_standings.get(sha256, "not_checked") for file, sha256 in hashes.items()}
         return {
             "files": dict(hashes),
             "method": method.analysis,
@@ -83,6 +86,7 @@ class Proofs:
         return {
             "record": record.sha256,
             "time": record.header["time"],
+            "measured": read_evidence(record).measured.isoformat(),
             "verdict": QUALIFICATION.judge(record).verdict,
             "profile": record.header["profile"]["name"],
             "site": {"name": self._lab.lab.name, "organisation": self._lab.lab.organisation},
@@ -99,18 +103,18 @@ class Proofs:
     def _people(self, observers: Sequence[str], method: SessionMethod) -> Json:
         """Expert viewing asks for no vision test, but one that was failed still counts."""
         tests = () if method.analysis == "evp" else self._panel.tests
-        of_profile = "expert" * self._panel.experts or "non-expert" * self._panel.non_experts
+        of_profile = "expert" if self._panel.experts else "non-expert" if self._panel.non_experts else ""
         wanted = _EXPERTISE_OF_METHODS.get(method.analysis, (of_profile,))[0]
         fields: Json = {"screened": None, "tests": list(tests), "expertise_wanted": wanted}
         if not self.screenings:
             return fields
-        keys, every = set(map(name_key, observers)), self._screenings
-        own = {sha: one for sha, one in every.items() if name_key(one.header["observer"]["id"]) in keys}
+        keys, every = set(map(observer_key, observers)), self._screenings
+        own = {sha: one for sha, one in every.items() if observer_key(one.header["observer"]["id"]) in keys}
         panel = {
-            name_key(each.person.id): each
+            observer_key(each.person.id): each
             for each in members(list(own.values()), Needs((), tests, 1) if tests else None)
         }
-        found = {observer: panel[name_key(observer)] for observer in observers if name_key(observer) in panel}
+        found = {observer: panel[observer_key(observer)] for observer in observers if observer_key(observer) in panel}
         latest = [each.screenings[-1] for each in found.values()]
         return fields | {
             "screened": dict.fromkeys(observers, "not_screened")
@@ -120,24 +124,26 @@ class Proofs:
                 "own": sorted(own),
                 "given": sorted(every),
                 **Provenance.joined(each.provenance for each in latest).dump(),
+                "undated": any(each.undated for each in found.values()),
             },
         }
-
-    @cached_property
-    def _checked(self) -> list[list[CheckedClip]]:
-        return list(map(checked_clips, self.clips))
 
     @cached_property
     def _clip_standings(self) -> dict[str, str]:
         """By the file's hash, so that a clip may be moved or renamed."""
         found: dict[str, set[str]] = {}
-        for record, clips in zip(self.clips, self._checked, strict=True):
-            lab = parse_lab(record.header["lab"]) if record.header.get("lab") else None
-            elsewhere = lab and self._lab and lab.display.differs_from(self._lab.display)
-            for clip in clips:
-                standing = "no_display" if clip.verdict == "pass" and not lab else clip.verdict
-                found.setdefault(clip.sha256 or "", set()).add("other_display" if elsewhere else standing)
+        for record in self.clips:
+            for clip in checked_clips(record):
+                is_bare = clip.verdict == "pass" and not record.header.get("lab")
+                found.setdefault(clip.sha256 or "", set()).add("no_display" if is_bare else clip.verdict)
         return {sha256: min(each, key=_CLIP_STANDINGS.index) for sha256, each in found.items()}
+
+    @property
+    def runs(self) -> list[tuple[Kind, Record]]:
+        """All that a session is joined with before it starts."""
+        rooms = [(QUALIFICATION, self.qualification)] if self.qualification else []
+        given = [*rooms, *((CLIPS, each) for each in self.clips), *((SCREENING, each) for each in self.screenings)]
+        return list({record.sha256: (kind, record) for kind, record in (*self.beside, *given)}.values())
 
 
 def find_proofs(qualification: Path | None, screenings: Sequence[Path], clips: Sequence[Path]) -> Proofs:
@@ -160,26 +166,4 @@ def find_proofs(qualification: Path | None, screenings: Sequence[Path], clips: S
             f"{screenings[0]}: this is a panel's summary, which names nobody. Give --screenings the folders "
             "that calib screen wrote."
         )
-    latest = max(rooms, key=lambda record: record.created, default=None)
-    return Proofs(latest, people, found(clips, "clips", "calib clips"))
-
-
-def vetted(start: Json, earlier: Sequence[Entry]) -> list[str]:
-    """Refuse to start on a broken chain. Returns what is missing from it. The player may be unknown yet."""
-    for before in earlier[-1:]:
-        _refuse_changes(before, start)
-    player = start.get("player") or (start["room"] or {}).get("player")
-    checks = chain_checks([start | {"time": datetime.now(UTC).isoformat(), "player": player}])
-    if broken := [check["advice"] for check in checks if check["verdict"] == "fail"]:
-        raise InputError(f"The session cannot start. {' '.join(broken)}")
-    return list(dict.fromkeys(check["advice"] for check in checks if check["required"] and check["advice"]))
-
-
-def _refuse_changes(before: Entry, start: Json) -> None:
-    if dropped := [option for name, option in _OPTIONS.items() if before[name] and not start[name]]:
-        raise InputError(f"This run began with {' and '.join(dropped)}. Give the same again to resume it.")
-    for file, sha256 in start["files"].items():
-        if before["files"].get(file) != sha256:
-            raise InputError(f"{file} has changed since this run began. Put the clip back to resume it.")
-    if "player" in start and (change := player_change(before["player"], start["player"])):
-        raise InputError(f"This run cannot be resumed. {change.partition(', or qualify')[0]}.")
+    return Proofs(in_order_of_reading(rooms)[-1] if rooms else None, people, found(clips, "clips", "calib clips"))

@@ -7,7 +7,7 @@ from calib.runs.outcome import Json, Outcome
 from calib.runs.record import Record
 from calib.sessions.checks import conduct_checks, design_checks, longest_stretch_s
 from calib.sessions.departures import stated_departures
-from calib.sessions.evidence import evidence_checks
+from calib.sessions.chain import evidence_checks
 from calib.sessions.method_checks import own_conduct_checks
 from calib.sessions.phase_two import reviewed_items
 from calib.sessions.state import KIND, SessionState, replay
@@ -23,7 +23,7 @@ def session_outcome(state: SessionState) -> Outcome:
     record, design = state.record, state.design
     try:
         groups = {
-            "chain": evidence_checks(state),
+            "chain": evidence_checks(state.design, state.record.of_type("start")),
             "design": design_checks(state),
             "conduct": [*conduct_checks(state), *own_conduct_checks(state)],
         }

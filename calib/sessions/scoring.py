@@ -117,7 +117,6 @@ def trial_answers(states: Sequence[SessionState]) -> Iterator[TrialAnswer]:
 def session_votes(states: Sequence[SessionState]) -> Votes:
     """The votes of runs that share a method and a scale. A stimulus's id is its clip."""
     _refuse_mixed(states)
-    _refuse_other_descriptions(states)
     return replace(_scored(states), simulated=any(state.record.simulated for state in states))
 
 
@@ -263,37 +262,8 @@ def _folder(state: SessionState) -> str:
     return str(path.parent if path.name == RECORD_NAME else path)
 
 
-def _cure_for_two_runs(earlier: SessionState, later: SessionState) -> str:
-    """The extra run is the one that can go with no other observer's votes; of two such, the later."""
-    first, second = ({observer_key(observer) for observer, _ in _voted(state)} for state in (earlier, later))
-    extra, kept = (earlier, later) if first < second else (later, earlier)
-    cure = f"Leave out {_folder(extra)}, or move it out of the folder that you named."
-    if first <= second or second <= first:
-        return f"{cure} Every observer's votes in {_folder(kept)} then count."
-    return f"{cure} Then run its other observers again, if you need their votes."
-
-
-def _refuse_other_descriptions(states: Sequence[SessionState]) -> None:
-    """A clip is one stimulus, so the plans must agree on what it is."""
-    known: dict[str, tuple[ListedClip, SessionState]] = {}
-    for state in {state.plan: state for state in states}.values():
-        own = {name_key(clip.file): clip for clip in reversed(state.design.clips) if not clip.training}
-        for key, clip in own.items():
-            first, other = known.setdefault(key, (clip, state))
-            for what in ("source", "condition"):
-                was, now = (getattr(each, what) or "" for each in (first, clip))
-                if name_key(was) != name_key(now):
-                    raise InputError(
-                        f"{quoted(clip.file)} has the {what} {quoted(was)} in {_folder(other)}, but "
-                        f"{quoted(now)} in {_folder(state)}, so their votes cannot be pooled. Score the runs "
-                        "of each plan apart."
-                    )
-
-
 def _refuse_mixed(states: Sequence[SessionState]) -> None:
     first = states[0]
-    sat: dict[tuple[str, str], SessionState] = {}
-    hashes: dict[str, tuple[str, SessionState]] = {}
     for state in states:
         if state.is_trial != first.is_trial:
             raise InputError(
@@ -312,16 +282,3 @@ def _refuse_mixed(states: Sequence[SessionState]) -> None:
                 f"{first.record.name} and {state.record.name} judge different things, so their votes "
                 "cannot be pooled. Score 2D, and each dimension of 3D, apart."
             )
-        for observer in sorted({observer for observer, _ in _voted(state)}):
-            if (other := sat.setdefault((state.plan, observer_key(observer)), state)) is not state:
-                raise InputError(
-                    f"{observer} voted in both {_folder(other)} and {_folder(state)}, and would count twice. "
-                    + _cure_for_two_runs(other, state)
-                )
-        for file, sha256 in (item for start in state.starts for item in start.files.items()):
-            known, other = hashes.setdefault(name_key(file), (sha256, state))
-            if known != sha256:
-                raise InputError(
-                    f"{quoted(file)} was one file in {other.record.name} and another in "
-                    f"{state.record.name}. Score these runs apart."
-                )

@@ -1,11 +1,13 @@
 """The end of every run: its result and its report, beside its record."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from calib.runs.folder import REPORT_NAME, RESULT_NAME, RunFolder
-from calib.runs.outcome import Outcome, summed_up
+from calib.runs.outcome import Outcome, plain_check, summed_up
+from calib.runs.facts import Link
+from calib.standards.verdict import overall
 from calib.runs.record import RECORD_NAME, Record
 from calib.study.publish import publish
 
@@ -25,12 +27,21 @@ def ending_of(folder: RunFolder, record: Record, outcome: Outcome | None = None)
     kind, path = folder.kind, folder.path
     outcome = outcome or kind.judge(record)
     publication = publish([kind.as_own_report(record)], observer_details=kind.names_observers, own=True)
+    outcome = _with_contradictions(outcome, publication.report.blocking)
     files = {} if folder.has_written(record) else {path / RECORD_NAME: record.to_bytes()}
     files |= {path / name: data for name, data in kind.files_of(record, outcome).items()}
     companions = publication.companions(path / REPORT_NAME)
     files |= {file: data for file, data in companions.items() if file.name in kind.own_files}
     files |= {path / REPORT_NAME: publication.pdf, path / RESULT_NAME: outcome.to_bytes()}
     return Ending(outcome, files, publication.warnings)
+
+
+def _with_contradictions(outcome: Outcome, links: Sequence[Link]) -> Outcome:
+    """Such as scores whose voters were screened in another lab. The command must agree with its report."""
+    if not links:
+        return outcome
+    checks = [plain_check(f"same_{link.id}", link.title, link.verdict, link.text) for link in links]
+    return replace(outcome, verdict=overall([outcome.verdict, "incomplete"]), checks=[*outcome.checks, *checks])
 
 
 def finish(

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 from calib.clips.listing import LIST_SUFFIXES, Wanted, wanted_clips, with_sources
 from calib.errors import InputError
 from calib.lab.model import Lab, load_lab
-from calib.qualification.needs import is_daily_check
+from calib.qualification.needs import in_order_of_reading, is_daily_check
 from calib.runs.finder import files_under, is_record
 from calib.runs.record import RECORD_NAME, Record, read_record
 from calib.standards.profile import Profile, profile_for
 from calib.study.root import SETTINGS_NAME, is_study
 from calib.study.settings import StudySettings, read_settings
-from calib.study.succession import in_order_of_reading, is_among, replaced_runs
+from calib.study.succession import is_among, replaced_runs
 from calib.study.withdrawal import NOTE_NAME, Withdrawal, read_withdrawal
 
 if TYPE_CHECKING:

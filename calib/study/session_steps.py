@@ -1,6 +1,8 @@
 """The steps of a test that calib runs: its plan, and its sessions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
 from calib.clips.entries import short_names
 from calib.errors import InputError
@@ -13,9 +15,27 @@ from calib.sessions.state import SessionState, replay
 from calib.sessions.typed_in import changed_tables
 from calib.standards.english import counted, listed
 from calib.study.folder import Study, folder_of
+from calib.study.registry import judge, kind_of
+from calib.study.root import study_root
+from calib.study.survey import whole_study
+from calib.sessions.proofs import Proofs
 from calib.study.status import Command, Step
 
 _Pair = tuple[str, str]
+
+
+def in_its_study(proofs: Proofs, out: Path, is_trial: bool) -> Proofs:
+    """A session that is run in a study, or into one, is held to all that the study holds."""
+    if is_trial or (root := study_root(out) or study_root()) is None:
+        return proofs
+    study = Study(root)
+    for run in (*filter(None, [study.daily_check]), *study.of_kind("comparison")):
+        if (outcome := judge(run)).verdict != "pass":
+            raise InputError(
+                f"The session cannot start, because {folder_of(run)} did not pass. {' '.join(outcome.advice[:2])}"
+            )
+    beside = [(kind_of(run), run) for run in whole_study(study) if run.kind != "votes"]
+    return replace(proofs, beside=beside, must_be_whole=True)
 
 
 def passed_observers(study: Study) -> list[str]:

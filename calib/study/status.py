@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from calib.clips.facts import file_sha256
 from calib.errors import Advice
+from calib.qualification.needs import read_at
 from calib.runs.facts import Fault
 from calib.runs.join import STUDY, join_runs
 from calib.runs.record import Record
@@ -164,7 +165,7 @@ class Steps:
         """Where only typed values of the lab file have changed, no meter is needed."""
         from calib.qualification.rejudging import needs_no_reading
 
-        contradictions = all(fault.contradicts == STUDY for fault in self.faults("qualification"))
+        contradictions = all(fault.contradicts and fault.contradicts.kind == STUDY for fault in self.faults("qualification"))
         return ("judge",) if contradictions and needs_no_reading(room, self.study) else None
 
     def _unfit_for_sessions(self, room: Record) -> str:
@@ -174,7 +175,7 @@ class Steps:
 
         if self.study.plan and not observers_to_come(self.study):
             return ""
-        if (age_days := (datetime.now(UTC) - room.happened).days) > FRESH_DAYS:
+        if (age_days := (datetime.now(UTC) - read_at(room)).days) > FRESH_DAYS:
             return f"The qualification is {age_days} days old, and a session allows {FRESH_DAYS}."
         if not room.simulated and not room.header.get("player"):
             return "calib is to run this test, so the display must be measured through its player, mpv."

@@ -11,7 +11,7 @@ from itertools import pairwise
 from calib.clips.entries import short_names
 from calib.files.names import name_key
 from calib.qualification.evidence import read_evidence
-from calib.qualification.needs import is_daily_check, is_dated
+from calib.qualification.needs import in_order_of_reading, is_daily_check, is_dated, read_at
 from calib.runs.lab_facts import lab_in
 from calib.runs.record import Record
 from calib.study.registry import judge
@@ -39,15 +39,6 @@ def is_among(record: Record, others: Sequence[Record]) -> bool:
     return any(record is other for other in others)
 
 
-def in_order_of_reading(rooms: Sequence[Record]) -> list[Record]:
-    """An old file that is imported today is no newer than its readings."""
-    return sorted(rooms, key=lambda room: (_read_at(room), room.created))
-
-
-def _read_at(room: Record) -> datetime:
-    return min(read_evidence(room).measured, room.created)
-
-
 def _may_replace(new: Record, old: Record) -> bool:
     return old.simulated or not new.simulated
 
@@ -61,7 +52,7 @@ def _replaced_rooms(rooms: Sequence[Record], tests: Sequence[Record]) -> Iterato
         successor = next((new for new in later if _may_replace(new, room) and not _hides(new, room)), None)
         if successor is None or room.sha256 in used:
             continue
-        since, until = _read_at(room), _read_at(successor)
+        since, until = read_at(room), read_at(successor)
         if any(lies_between(since, until) for lies_between in moments):
             continue
         # Sound daily checks are the record of the display's drift, until it is qualified again.

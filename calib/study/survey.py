@@ -161,12 +161,8 @@ def _changed_tables(runs: Sequence[Record]) -> Iterator[Outdated]:
         from calib.sessions.state import replay
         from calib.sessions.typed_in import changed_tables
 
-        try:
-            changed = list(changed_tables(replay(run), file.parent))
-        except InputError:
-            changed = ["a table that cannot be read"]
-        for name in changed:
-            text = f"Run {number} has {name}, which differs from what was scored. Run calib votes again."
+        for name in changed_tables(replay(run), file.parent):
+            text = f"The {name} of run {number} has changed since calib last read it. Run calib votes again."
             yield Outdated(kind="votes", link="votes", text=text)
 
 

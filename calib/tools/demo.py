@@ -13,7 +13,7 @@ from calib.observers.panel import members
 from calib.observers.simulation import simulate_panel
 from calib.qualification.session import Request, qualify
 from calib.runs.record import Record
-from calib.sessions.log import read_log
+from calib.sessions.state import replay
 from calib.sessions.methods import SESSION_METHODS
 from calib.sessions.plan import ListedClip
 from calib.sessions.planning.designing import make_design, observer_groups
@@ -74,7 +74,7 @@ def _test(
             requests = [
                 SessionRequest(plan, Path(empty), o.observers, "simulated", proofs) for o in plan.orders
             ]
-            logs = [read_log(simulate_session(each, seed=seed, careless=careless)) for each in requests]
+            logs = [replay(simulate_session(each, seed=seed, careless=careless)) for each in requests]
         run = resting_on(new_run(plan.id, session_votes(logs), profile), logs)
         if set(run.analyse().reasons) == careless:
             break

@@ -1,5 +1,6 @@
 """The analysis of votes as a kind of run."""
 
+from calib.votes.needs import facts_and_needs
 from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
@@ -17,6 +18,7 @@ VOTES = Kind(
     KIND,
     judge=_judge,
     contribute=contribute,
+    facts_and_needs=facts_and_needs,
     private=True,
     own_files=tuple(SPREADSHEETS),
     files_of=lambda record, outcome: spreadsheets(outcome.to_json()),
