@@ -1,9 +1,9 @@
 """Calibration as a kind of run."""
 
+from calib.calibration.needs import facts_and_needs
 from calib.calibration.output_files import CAL_NAME, CUBE_NAME, ICC_NAME
 from calib.calibration.report import contribute
 from calib.calibration.result import KIND, result_of
-from calib.calibration.needs import facts_and_needs
 from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 

@@ -1,8 +1,10 @@
 """Running a command in a study: what was not typed is filled in, and what was typed is remembered."""
 
-from collections.abc import Collection, Mapping
+import inspect
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import typer
 
@@ -23,8 +25,10 @@ class Call:
     """One command line, as its parameters by name."""
 
     def __init__(self, study: Study, context: Any) -> None:
-        self.study, self._context, self.values = study, context, context.params
+        self.study, self.values = study, dict(context.params)
+        self.defaults: dict[str, Any] = {}
         self._parameters = {each.name: each for each in context.command.params}
+        self._signature = inspect.signature(context.command.callback)
         self._typed = {
             name for name in self.values if context.get_parameter_source(name).name == "COMMANDLINE"
         }
@@ -43,7 +47,7 @@ class Call:
                 many = parameter.multiple or parameter.nargs == -1
                 words = value if isinstance(value, list | tuple) else [value]
                 plain = [word if isinstance(word, bool) else str(word) for word in words]
-                self.values[name] = parameter.type_cast_value(self._context, plain if many else plain[0])
+                self.values[name] = self.defaults[name] = plain if many else plain[0]
 
     def use(
         self, table: TableName, names: Collection[str], *, afresh: bool = False, keeps: bool = True
@@ -55,13 +59,8 @@ class Call:
         keys = {self._key(name): name for name in names if name in self._parameters}
         held: Options = {} if afresh else getattr(self.study.settings, table)
         for key, value in held.items():
-            if (name := keys.get(key.replace("_", "-"))) is None:
-                continue
-            try:
+            if name := keys.get(key.replace("_", "-")):
                 self.offer(**{name: self._converted(name, value, self.study.path)})
-            except typer.BadParameter as error:
-                place = f"{self.study.path(SETTINGS_NAME)}: {key} under [{table}]"
-                raise InputError(f"{place}: {error.message} Mend it, or delete that line.") from None
         if keeps:
             typed = {key: name for key, name in keys.items() if self.typed(name)}
             options = {
@@ -82,7 +81,7 @@ class Call:
     def _converted(self, name: str, value: Any, convert_path: Any) -> Any:
         if isinstance(value, list | tuple):
             return [self._converted(name, each, convert_path) for each in value]
-        is_path = name in _NAMES_OF_FILES or self._parameters[name].type.name in ("path", "file")
+        is_path = name in _NAMES_OF_FILES or _holds_paths(self._signature.parameters[name].annotation)
         return convert_path(value) if is_path else value
 
     def keep(self, exit_status: int | None) -> None:
@@ -105,6 +104,10 @@ class Call:
             memory.save(root)
 
 
+def _holds_paths(annotation: Any) -> bool:
+    return annotation is Path or any(map(_holds_paths, get_args(annotation)))
+
+
 def adapt(command: Any, name: str, root: Path, fillers: Mapping[str, Any]) -> None:
     """Make a command of the command line, and any under it, work in the study at `root`."""
     for own, below in getattr(command, "commands", {}).items():
@@ -112,33 +115,48 @@ def adapt(command: Any, name: str, root: Path, fillers: Mapping[str, Any]) -> No
     if (fill := fillers.get(name)) is None:
         return
     required = [parameter for parameter in command.params if parameter.required]
-    for parameter in required:
-        parameter.required = False
-    invoke = command.invoke
+    parse_args, invoke, words = command.parse_args, command.invoke, list[str]()
 
-    def invoke_in_the_study(context: Any) -> None:
-        call = Call(Study(root), context)
+    def parse_what_was_typed(context: Any, args: list[str]) -> Any:
+        words[:] = args
+        for parameter in required:
+            parameter.required = False
+        return parse_args(context, args)
+
+    def invoke_in_the_study(typed: Any) -> None:
+        call = Call(Study(root), typed)
         tells_next = fill(call)
         for parameter in required:
-            if call.values[parameter.name] in (None, (), []):
-                word = parameter.opts[0] if parameter.opts[0].startswith("-") else parameter.metavar
-                raise InputError(
-                    f"The study does not know {word} yet. Give it once: calib {name} --help explains it."
-                )
+            parameter.required = True
+        command.parse_args = parse_args
         try:
+            context = command.make_context(typed.info_name, words, typed.parent, default_map=call.defaults)
+        except typer.BadParameter as error:
+            where = call.study.path(SETTINGS_NAME)
+            raise InputError(f"{error.format_message()} Give it once, or mend it in {where}.") from None
+        with context, _keeping(call, tells_next=tells_next):
             invoke(context)
-            raise typer.Exit
-        except typer.Exit as end:
-            call.keep(end.exit_code)
-            if tells_next and not call.values.get("as_json"):
-                _tell_next(root)
-            raise
-        except BaseException:
-            if call.values.get("out") and has_begun(Path(call.values["out"])):
-                call.keep(None)
-            raise
 
-    command.invoke = invoke_in_the_study
+    command.parse_args, command.invoke = parse_what_was_typed, invoke_in_the_study
+
+
+@contextmanager
+def _keeping(call: Call, *, tells_next: bool) -> Iterator[None]:
+    """What was typed for a run that was refused may be the mistake, so it is not remembered."""
+    try:
+        yield
+        raise typer.Exit
+    except typer.Exit as end:
+        call.keep(end.exit_code)
+        if tells_next and not call.values.get("as_json"):
+            _tell_next(call.study.root)
+        raise
+    except InputError:
+        raise
+    except BaseException:
+        if call.values.get("out") and has_begun(Path(call.values["out"])):
+            call.keep(None)
+        raise
 
 
 def _tell_next(root: Path) -> None:

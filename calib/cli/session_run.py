@@ -96,8 +96,8 @@ def command(
     from calib.sessions.running import SessionRequest, run_session, seated
     from calib.sessions.simulated import simulate_session
     from calib.sessions.state import replay
-    from calib.study.session_steps import in_its_study
     from calib.study.finishing import finish
+    from calib.study.session_steps import in_its_study
 
     if lab_file and qualification:
         raise InputError("The qualification already holds the lab file. Leave out --lab.")

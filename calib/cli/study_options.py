@@ -3,9 +3,7 @@
 Each function returns whether the command is a step, after which the next one is named.
 """
 
-import re
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 
 from calib.cli.in_study import Call
@@ -72,7 +70,8 @@ def _passed_room(call: Call) -> Path | None:
 
 def _qualify(call: Call) -> bool:
     study = call.study
-    _equipment(call, "correction", "room_meter", "lut", *_OF_THE_OUTPUT)
+    for_the_room = () if call.values["unattended"] else ("room_meter",)
+    _equipment(call, "correction", "lut", *for_the_room, *_OF_THE_OUTPUT)
     is_simulated = str(call.values["meter"]).startswith("simulated")
     if study.has_sessions and not is_simulated and not call.values["resolve"]:
         call.offer(player="mpv")
@@ -181,8 +180,7 @@ def _screen(call: Call) -> bool:
             call.use("equipment", ("lut",), keeps=False)
     if call.typed("chart_file"):
         call.imports.append(Path(call.values["chart_file"]))
-        call.offer(out=study.new_folder("panel/sheets"))
-    elif observer is None:
+    if observer is None:
         call.offer(out=study.path("panel"))
     elif call.values["resume"]:
         _out(
@@ -216,12 +214,14 @@ def _session_plan(call: Call) -> bool:
 
 
 def _session_run(call: Call) -> bool:
+    from calib.sessions.live.steps import repeats
     from calib.sessions.state import replay
     from calib.study.session_steps import next_observers
 
     study, values = call.study, call.values
-    if values["resume"] or values["again"]:
-        runs = [run for run in study.of_kind("session") if replay(run).to_show(again=values["again"])]
+    if values["resume"] or values["again"] or values["without"]:
+        states = map(replay, study.of_kind("session"))
+        runs = [each.record for each in states if each.to_show() or (values["again"] and repeats(each))]
         call.offer(out=folder_of(runs[-1]) if runs else None)
     else:
         call.offer(

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from calib.clips.batch import has_tried_every_clip
+from calib.clips.needs import of_checks
 from calib.clips.report import contribute
 from calib.clips.result import KIND, descriptions_of, judge_clips
 from calib.files.tables import csv_bytes
-from calib.clips.needs import of_checks
 from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record

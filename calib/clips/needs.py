@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from calib.clips.entries import Compared, Described, measured_clips
-from calib.files.names import name_key
-from calib.runs.facts import Fact, Known, LinkId, Need, Statements, Subject, Witness, join
 from calib.errors import InputError
+from calib.files.names import name_key
 from calib.lab.model import Lab
+from calib.runs.facts import Fact, Known, LinkId, Need, Statements, Subject, Witness, join
 from calib.runs.lab_facts import (
     HOW_THE_ROOM_IS_JUDGED,
     NO_ROOM,
@@ -119,7 +119,9 @@ def refuse_another_room(lab: Lab, qualified: Lab) -> None:
     facts = [
         fact
         for each, label in ((qualified, "the qualification"), (lab, str(lab.path)))
-        for fact in field_facts(identifying_fields(each, (*_APART, "clips")), NO_ROOM, Witness("", label), cure)
+        for fact in field_facts(
+            identifying_fields(each, (*_APART, "clips")), NO_ROOM, Witness("", label), cure
+        )
     ]
     for link in join(facts, ()):
         if link.faults:
@@ -148,7 +150,7 @@ def of_comparisons(records: Sequence[Record], known: Known) -> Statements:
         for listing in (listing for listing in record.header["clips"] if listing["file"] in clips):
             compared = clips[listing["file"]]
             pair = (compared.file, compared.sha256), (listing["source"], compared.source_sha256)
-            yield from (names.file_fact(*file, origin, "clips", cure) for file in pair)
+            yield from (names.file_fact(file, sha256, origin, "clips", cure) for file, sha256 in pair)
             if compared.sha256 != compared.source_sha256:
                 yield source_fact(*pair, origin, "clips", cure)
 

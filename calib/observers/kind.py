@@ -1,10 +1,10 @@
 """Screening as a kind of run. Its record is one observer's, or the summary of a panel."""
 
 from calib.observers.entries import Finished
+from calib.observers.needs import facts_and_needs
 from calib.observers.report import as_one_observer, contribute
 from calib.observers.results import KIND, assess_screening, is_screening
 from calib.observers.summary import panel_result
-from calib.observers.needs import facts_and_needs
 from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record

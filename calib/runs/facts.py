@@ -95,6 +95,8 @@ class Fault:
     by_repeating: bool = True
     contradicts: Witness | None = None
     """Where two values differ: the run whose value stands."""
+    name: str = ""
+    """Of that fact."""
 
 
 @dataclass(frozen=True)
@@ -204,6 +206,7 @@ def _contradictions(facts: Sequence[Fact]) -> Iterator[Fault]:
                 f"{text} {fact.cure}".strip(),
                 fact.origin,
                 contradicts=first.origin,
+                name=fact.name,
             )
 
 

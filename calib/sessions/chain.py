@@ -191,7 +191,9 @@ def _observers(start: Entry) -> Iterator[Json]:
         _stale("A screening", _days_before(start, time), VALID_DAYS, "screen that observer again")
         for time in screenings.get("times", ())
     ]
-    if unfit := [f"{who} ({was.replace('_', ' ')})" for who, was in (screened or {}).items() if was != "pass"]:
+    if unfit := [
+        f"{who} ({was.replace('_', ' ')})" for who, was in (screened or {}).items() if was != "pass"
+    ]:
         cure = "Screen them with calib screen under these ids, or leave them out of --observer."
         against.insert(0, f"Without a pass in the screening: {', '.join(unfit)}. {cure}")
     yield session_check(

@@ -1,22 +1,19 @@
 """What a run rests on: the `start` entry that keeps it, and the refusal to start without it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
 from calib.errors import InputError
+from calib.runs.facts import Fault
+from calib.runs.join import join_runs
 from calib.runs.outcome import Json
 from calib.runs.record import Entry, Record
 from calib.sessions.chain import evidence_checks, player_change
+from calib.sessions.entries import Started
 from calib.sessions.kind import SESSION
 from calib.sessions.needs import STARTING
-from calib.runs.facts import Fault
-from calib.runs.join import join_runs
-from calib.sessions.checks import session_check, worst_check
-from calib.sessions.entries import Started
-from calib.sessions.plan import SessionDesign
 from calib.sessions.proofs import Proofs, find_proofs
-from calib.sessions.state import SessionState
 
 if TYPE_CHECKING:
     from calib.sessions.running import SessionRequest
@@ -74,7 +71,9 @@ class Evidence:
         broken = [check["advice"] for check in checks if check["verdict"] == "fail"]
         broken = broken or [fault.text for fault in self._unjoined if fault.state == "broken"]
         if broken:
-            raise InputError(f"The session cannot start. {' '.join(list(dict.fromkeys(broken))[:_MOST_TOLD])}")
+            raise InputError(
+                f"The session cannot start. {' '.join(list(dict.fromkeys(broken))[:_MOST_TOLD])}"
+            )
         gaps = [check["advice"] for check in checks if check["required"] and check["advice"]]
         gaps = list(dict.fromkeys(gaps or (fault.text for fault in self._unjoined)))
         if gaps and self._request.proofs.must_be_whole:

@@ -1,7 +1,7 @@
 """A session as a kind of run."""
 
-from calib.sessions.needs import facts_and_needs
 from calib.runs.kind import Kind
+from calib.sessions.needs import facts_and_needs
 from calib.sessions.phase_two import FORM_NAME
 from calib.sessions.remembered import OPTIONS_NAME
 from calib.sessions.report import contribute

@@ -110,9 +110,7 @@ def _of_the_evidence(start: Entry, origin: Witness) -> Iterator[Need]:
     for room in filter(None, (start.get("room"), start.get("reference_screen", {}).get("room"))):
         made = moment_text(datetime.fromisoformat(room["time"]))
         cure = f"The sessions used the qualification of {made}. Add it."
-        yield Need(
-            ROOMS, "qualification", lambda held, used=room["record"]: used in held, cure, origin, "sessions"
-        )
+        yield Need(ROOMS, "qualification", partial(_is_held, room["record"]), cure, origin, "sessions")
         cure = (
             "The room was qualified through --lut, which a session does not apply. Put the LUT in the "
             "player's settings, and qualify again."
@@ -132,6 +130,10 @@ def _of_the_evidence(start: Entry, origin: Witness) -> Iterator[Need]:
         )
 
 
+def _is_held(sha256: str, held: Sequence[str]) -> bool:
+    return sha256 in held
+
+
 def _of_the_clips(
     state: SessionState, start: Entry, names: CheckedNames, known: Known, origin: Witness
 ) -> Iterator[Fact | Need]:
@@ -142,8 +144,9 @@ def _of_the_clips(
         # A source that is not shown is known only by its name.
         checked = names.checked(clip.source)
         source_sha256 = hashes.get(clip.source) or (checked.value if checked else None)
-        if sha256 := hashes.get(clip.file) or ((own := names.checked(clip.file)) and own.value):
-            yield Fact(Subject("planned clip", sha256), "sha256", sha256, origin)
+        own = names.checked(clip.file)
+        if planned := hashes.get(clip.file) or (own.value if own else None):
+            yield Fact(Subject("planned clip", planned), "sha256", planned, origin)
         if clip.file in hashes and source_sha256 and source_sha256 != hashes[clip.file]:
             pair = (clip.file, hashes[clip.file]), (clip.source, source_sha256)
             yield source_fact(*pair, origin, "sessions", "Mend the list, and plan again.")
@@ -192,9 +195,9 @@ def _unscored_text(states: Sequence[SessionState], runs: Sequence[VotesRun]) -> 
             f"The scores were not read from {unscored} of the {len(held)} runs as they are now. {SCORE_AGAIN}"
         )
     for run in runs:
-        if run.sessions and set(run.sessions) <= set(held):
-            if not _holds_their_votes(run, [held[sha256] for sha256 in run.sessions]):
-                return f"The votes of {run.file} differ from the sessions'. {SCORE_AGAIN}"
+        own = [held[sha256] for sha256 in run.sessions or () if sha256 in held]
+        if own and len(own) == len(run.sessions or ()) and not _holds_their_votes(run, own):
+            return f"The votes of {run.file} differ from the sessions'. {SCORE_AGAIN}"
     return ""
 
 

@@ -8,22 +8,22 @@ from calib.errors import InputError
 from calib.files.names import observer_key
 from calib.lab.model import Lab, parse_lab
 from calib.observers.summary import NOT_GIVEN
-from calib.runs.provenance import Provenance
-from calib.sessions.state import SessionState
-from calib.sessions.kind import SESSION
 from calib.runs.join import join_runs
+from calib.runs.provenance import Provenance
+from calib.sessions.kind import SESSION
 from calib.sessions.privacy import identity
 from calib.sessions.result import session_outcome
-from calib.sessions.scoring import session_votes
+from calib.sessions.state import SessionState
 from calib.standards.profile import Profile, parse_profile
-from calib.votes.data import Votes
 from calib.votes.run import Standing, VotesRun
 
 
 def shared_context(states: Sequence[SessionState]) -> tuple[Lab | None, Profile | None]:
     """The lab, if all the runs name the same one, and the strictest of their profiles."""
     labs = [state.record.header.get("lab") for state in states]
-    profiles = [parse_profile(state.record.header["profile"]) for state in states if "profile" in state.record.header]
+    profiles = [
+        parse_profile(state.record.header["profile"]) for state in states if "profile" in state.record.header
+    ]
     lab = parse_lab(labs[0]) if labs[0] and labs.count(labs[0]) == len(labs) else None
     if states[0].design.method.analysis == "evp":  # which has a rule of its own for the panel
         return lab, None

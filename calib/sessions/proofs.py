@@ -2,30 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 
-from calib.clips.result import CheckedClip, checked_clips
+from calib.clips.kind import CLIPS
+from calib.clips.result import checked_clips
 from calib.errors import InputError
 from calib.files.names import observer_key
 from calib.lab.model import Lab, parse_lab
+from calib.observers.kind import SCREENING
 from calib.observers.panel import distinct, members
 from calib.observers.results import Needs
 from calib.observers.summary import NOT_GIVEN
+from calib.qualification.evidence import read_evidence
 from calib.qualification.kind import QUALIFICATION
+from calib.qualification.needs import in_order_of_reading
 from calib.qualification.player import recorded_player
 from calib.runs.finder import find_records
+from calib.runs.kind import Kind
 from calib.runs.outcome import Json
 from calib.runs.provenance import Provenance
-from calib.runs.record import Entry, Record
-from calib.sessions.chain import chain_checks, player_change
+from calib.runs.record import Record
 from calib.sessions.methods import SessionMethod
-from calib.clips.kind import CLIPS
-from calib.observers.kind import SCREENING
-from calib.runs.kind import Kind
-from calib.qualification.evidence import read_evidence
-from calib.qualification.needs import in_order_of_reading
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel, parse_profile
 from calib.votes.joining import _EXPERTISE_OF_METHODS
@@ -114,7 +112,11 @@ class Proofs:
             observer_key(each.person.id): each
             for each in members(list(own.values()), Needs((), tests, 1) if tests else None)
         }
-        found = {observer: panel[observer_key(observer)] for observer in observers if observer_key(observer) in panel}
+        found = {
+            observer: panel[observer_key(observer)]
+            for observer in observers
+            if observer_key(observer) in panel
+        }
         latest = [each.screenings[-1] for each in found.values()]
         return fields | {
             "screened": dict.fromkeys(observers, "not_screened")
@@ -142,7 +144,11 @@ class Proofs:
     def runs(self) -> list[tuple[Kind, Record]]:
         """All that a session is joined with before it starts."""
         rooms = [(QUALIFICATION, self.qualification)] if self.qualification else []
-        given = [*rooms, *((CLIPS, each) for each in self.clips), *((SCREENING, each) for each in self.screenings)]
+        given = [
+            *rooms,
+            *((CLIPS, each) for each in self.clips),
+            *((SCREENING, each) for each in self.screenings),
+        ]
         return list({record.sha256: (kind, record) for kind, record in (*self.beside, *given)}.values())
 
 
@@ -166,4 +172,6 @@ def find_proofs(qualification: Path | None, screenings: Sequence[Path], clips: S
             f"{screenings[0]}: this is a panel's summary, which names nobody. Give --screenings the folders "
             "that calib screen wrote."
         )
-    return Proofs(in_order_of_reading(rooms)[-1] if rooms else None, people, found(clips, "clips", "calib clips"))
+    return Proofs(
+        in_order_of_reading(rooms)[-1] if rooms else None, people, found(clips, "clips", "calib clips")
+    )

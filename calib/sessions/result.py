@@ -5,9 +5,9 @@ from datetime import UTC
 from calib.errors import InputError
 from calib.runs.outcome import Json, Outcome
 from calib.runs.record import Record
+from calib.sessions.chain import evidence_checks
 from calib.sessions.checks import conduct_checks, design_checks, longest_stretch_s
 from calib.sessions.departures import stated_departures
-from calib.sessions.chain import evidence_checks
 from calib.sessions.method_checks import own_conduct_checks
 from calib.sessions.phase_two import reviewed_items
 from calib.sessions.state import KIND, SessionState, replay

@@ -9,9 +9,8 @@ import numpy as np
 
 from calib.errors import InputError
 from calib.files.names import name_key, observer_key
-from calib.files.text import quoted
 from calib.runs.record import RECORD_NAME
-from calib.sessions.plan import ListedClip, PlannedTrial, SessionDesign
+from calib.sessions.plan import PlannedTrial, SessionDesign
 from calib.sessions.scales import RatingScale
 from calib.sessions.state import SessionState
 from calib.sessions.traces import observer_spellings, sample_gaps, session_samples

@@ -8,7 +8,6 @@ from typing import Any
 from calib.clips.facts import file_sha256
 from calib.clips.simulated import simulated_sha256
 from calib.runs.folder import RunFolder
-from calib.runs.outcome import Json
 from calib.runs.record import Record, RecordWriter
 from calib.sessions.entries import Closed, Held, Opened, Played, Sampled, SampleRow, Segment, Shown
 from calib.sessions.evidence import Evidence
@@ -18,8 +17,6 @@ from calib.sessions.plan import PlannedTrial, SessionDesign, Shot, shot_fields
 from calib.sessions.running import SessionRequest
 from calib.sessions.state import Take, sample_count
 
-_PLAYER: Json = {"version": "(simulated)", "driver": "simulated", "screen": "simulated", "size": [1920, 1080]}
-_PLAYER |= {"settings": {}, "settings_sha256": ""}
 _BIAS, _INCONSISTENCY, _CARELESSNESS = 0.05, 0.11, 0.4
 
 
@@ -29,7 +26,7 @@ def simulate_session(
     """With no folder, the record is made in memory. Nothing is played, and the files need not exist."""
     paths = {file: request.footage / file for file in request.files}
     hashes = {file: file_sha256(at) if at.is_file() else simulated_sha256(file) for file, at in paths.items()}
-    started = Evidence(request, hashes, folder.earlier if folder else None).simulated_start(_PLAYER)
+    started = Evidence(request, hashes, folder.earlier if folder else None).simulated_start()
     writer = folder.begin(request.header) if folder else RecordWriter.in_memory(request.header)
     with writer, LiveRun(writer) as run:
         request.start(run, started)

@@ -105,7 +105,7 @@ def appendix(report: Report) -> list[Block]:
             title = joined(
                 f"Appendix: {section.contribution.title}", _which(report, section), separator=" · "
             )
-            opening = [PageBreak(after=0.8 if blocks else 0), Heading(title)]
+            opening: list[Block] = [PageBreak(after=0.8 if blocks else 0), Heading(title)]
             blocks += under(section.name, [*opening, *section.contribution.appendix])
     return blocks
 

@@ -24,7 +24,6 @@ rehearsal = true
 
 [equipment]
 meter = "simulated"
-room-meter = "simulated"
 
 [plan]
 method = "dsis-1"
@@ -53,6 +52,8 @@ input_format = "1080p30"
 output_format = "1080p60"
 
 [room]
+illuminance_lx = 10
+inactive_screen_cd_m2 = 0.3
 background_cd_m2 = 29.0
 background_xy = [0.3152, 0.3331]
 background_size_m = [4.5, 2.6]

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from calib.runs.facts import Link
 from calib.runs.folder import REPORT_NAME, RESULT_NAME, RunFolder
 from calib.runs.outcome import Outcome, plain_check, summed_up
-from calib.runs.facts import Link
-from calib.standards.verdict import overall
 from calib.runs.record import RECORD_NAME, Record
+from calib.standards.verdict import overall
 from calib.study.publish import publish
 
 
@@ -41,7 +41,9 @@ def _with_contradictions(outcome: Outcome, links: Sequence[Link]) -> Outcome:
     if not links:
         return outcome
     checks = [plain_check(f"same_{link.id}", link.title, link.verdict, link.text) for link in links]
-    return replace(outcome, verdict=overall([outcome.verdict, "incomplete"]), checks=[*outcome.checks, *checks])
+    return replace(
+        outcome, verdict=overall([outcome.verdict, "incomplete"]), checks=[*outcome.checks, *checks]
+    )
 
 
 def finish(

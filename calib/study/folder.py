@@ -125,7 +125,7 @@ class Study:
         rooms = [record for record in self._readings if not is_daily_check(record)] or self._readings
         display = self.lab.display.model_dump(include=_SAME_DISPLAY)
         own = [room for room in rooms if display.items() <= room.header["lab"]["display"].items()]
-        return (own or rooms or [None])[-1]
+        return (own or rooms)[-1] if rooms else None
 
     @property
     def daily_check(self) -> Record | None:

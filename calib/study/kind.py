@@ -56,7 +56,15 @@ def _facts_and_needs(records: Sequence[Record], known: Known) -> Statements:
         yield from _of_the_clips(record.read(ListedFile), known)
         for due in record.read(Due):
             origin = Witness(due.kind, "the study")
-            yield Need(Subject("runs", due.kind), "held", bool, _LACKING[due.kind], origin, LINK_OF[due.kind])
+            yield Need(
+                Subject("runs", due.kind),
+                "held",
+                bool,
+                _LACKING[due.kind],
+                origin,
+                LINK_OF[due.kind],
+                by_repeating=True,
+            )
         for each in record.read(Outdated):
             origin, never = Witness(each.kind, "the study"), lambda _: False
             yield Need(

@@ -9,7 +9,9 @@ from calib.errors import InputError
 from calib.files.names import name_key, observer_key
 from calib.observers.panel import members
 from calib.runs.facts import Fault
+from calib.sessions.live.steps import repeats
 from calib.sessions.methods import SessionMethod, session_method
+from calib.sessions.proofs import Proofs
 from calib.sessions.result import session_outcome
 from calib.sessions.state import SessionState, replay
 from calib.sessions.typed_in import changed_tables
@@ -17,9 +19,8 @@ from calib.standards.english import counted, listed
 from calib.study.folder import Study, folder_of
 from calib.study.registry import judge, kind_of
 from calib.study.root import study_root
-from calib.study.survey import whole_study
-from calib.sessions.proofs import Proofs
 from calib.study.status import Command, Step
+from calib.study.survey import whole_study
 
 _Pair = tuple[str, str]
 
@@ -154,5 +155,5 @@ def _unsound(study: Study, state: SessionState) -> Step | None:
         return Step(
             "sessions", "todo", f"{folder} has typed votes that are not read yet.", carry_on("--resume")
         )
-    command = carry_on("--again") if state.to_show(again=True) else None
+    command = carry_on("--again") if repeats(state) else None
     return Step("sessions", "failed" if outcome.verdict == "fail" else "todo", reason, command)

@@ -9,7 +9,8 @@ from datetime import UTC, datetime
 from typing import Any, Literal
 
 from calib.clips.facts import file_sha256
-from calib.errors import Advice
+from calib.errors import Advice, InputError
+from calib.qualification.evidence import read_evidence
 from calib.qualification.needs import read_at
 from calib.runs.facts import Fault
 from calib.runs.join import STUDY, join_runs
@@ -135,7 +136,7 @@ class Steps:
             earlier = self.study.name(folder_of(behind[-1].records[0]))
             reason = f"The test rests on {earlier}, which did not pass, or no dated run replaces it. {advice}"
         else:
-            reason = joined(advice, command and f"Then run {command_line(command)}.", separator=" ")
+            reason = joined(advice, f"Then run {command_line(command)}." if command else "", separator=" ")
         return Step(step, "failed" if verdict == "fail" else "todo", reason)
 
     def _measuring(self, name: str) -> Command | None:
@@ -163,10 +164,16 @@ class Steps:
 
     def _judged_again(self, room: Record) -> Command | None:
         """Where only typed values of the lab file have changed, no meter is needed."""
-        from calib.qualification.rejudging import needs_no_reading
+        faults = self.faults("qualification")
+        if not faults or not all(fault.contradicts and fault.contradicts.kind == STUDY for fault in faults):
+            return None
+        from calib.qualification.amending import refuse_other_readings
 
-        contradictions = all(fault.contradicts and fault.contradicts.kind == STUDY for fault in self.faults("qualification"))
-        return ("judge",) if contradictions and needs_no_reading(room, self.study) else None
+        try:
+            refuse_other_readings(read_evidence(room), self.study.lab)
+        except InputError:
+            return None
+        return None if any(fault.name == "lut" for fault in faults) else ("judge",)
 
     def _unfit_for_sessions(self, room: Record) -> str:
         if not self.study.has_sessions or self.study.of_kind("votes"):

@@ -13,7 +13,6 @@ from calib.observers.panel import members
 from calib.observers.simulation import simulate_panel
 from calib.qualification.session import Request, qualify
 from calib.runs.record import Record
-from calib.sessions.state import replay
 from calib.sessions.methods import SESSION_METHODS
 from calib.sessions.plan import ListedClip
 from calib.sessions.planning.designing import make_design, observer_groups
@@ -23,6 +22,7 @@ from calib.sessions.proofs import Proofs
 from calib.sessions.running import SessionRequest
 from calib.sessions.scoring import session_votes
 from calib.sessions.simulated import simulate_session
+from calib.sessions.state import replay
 from calib.standards.profile import Profile
 from calib.study.creation import simulated_clip_rows, simulated_lab_text
 from calib.votes.panel import new_run

@@ -1,9 +1,9 @@
 """The analysis of votes as a kind of run."""
 
-from calib.votes.needs import facts_and_needs
 from calib.runs.kind import Kind
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record
+from calib.votes.needs import facts_and_needs
 from calib.votes.report import contribute
 from calib.votes.result import SPREADSHEETS, result_of, spreadsheets
 from calib.votes.run import KIND, read_run

@@ -207,7 +207,8 @@ class _Timeline:
         if spans:
             frames = sum(last - first for first, last in spans)
             first, last = max(spans, key=lambda span: span[1] - span[0])
-            speed = (self._matches[last] - self._matches[first]) / (last - first) / self._pace
+            matched = dict(self._matched)
+            speed = (matched[last] - matched[first]) / (last - first) / self._pace
             where = f" {self._at(first)}" if frames < 0.8 * len(self._matches) else ""
             yield f"plays at {100 * speed:.0f} % of its source's speed{where}"
 
