@@ -1,4 +1,4 @@
-"""From the records of some runs to the links between them. Status, sessions, scores and reports all ask here."""
+"""From records to the links between their runs. Status, sessions, scores and reports all ask here."""
 
 from collections.abc import Iterable, Sequence
 

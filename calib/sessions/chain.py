@@ -36,11 +36,11 @@ _CLIP_ADVICE = {
 def evidence_checks(design: SessionDesign, starts: Sequence[Entry]) -> list[Json]:
     checks = chain_checks(starts)
     if with_second := [start for start in starts if "reference_screen" in start]:
-        checks.append(_reference_screen_check(with_second))
-    return [*checks, *_stereo_checks(design, starts)]
+        checks.append(reference_screen_check(with_second))
+    return [*checks, *stereo_checks(design, starts)]
 
 
-def _stereo_checks(design: SessionDesign, starts: Sequence[Entry]) -> Iterator[Json]:
+def stereo_checks(design: SessionDesign, starts: Sequence[Entry]) -> Iterator[Json]:
     """A pass under a profile for 2D says nothing of an observer's stereo vision."""
     if design.stereo:
         proved = starts and all(
@@ -57,7 +57,7 @@ def _stereo_checks(design: SessionDesign, starts: Sequence[Entry]) -> Iterator[J
         )
 
 
-def _reference_screen_check(starts: Sequence[Entry]) -> Json:
+def reference_screen_check(starts: Sequence[Entry]) -> Json:
     """A second screen is held to what the first is."""
     links = chain_checks([start | start["reference_screen"] for start in starts])
     worst = worst_check([check for check in links if check["id"] in _OF_A_SCREEN])

@@ -50,7 +50,7 @@ class Evidence:
         return Started(**start), self._vetted(start)
 
     def _faults_of_the_join(self) -> list[Fault]:
-        """As the report would find them. Those of the scores, or of an earlier session, do not stop this one."""
+        """As the report would find them. Those of the scores or of another session do not count."""
         start = {"type": "start", "time": self._header["time"], "player": {}} | self._fields
         others = [(kind, run) for kind, run in self._request.proofs.runs if run.header != self._header]
         links = join_runs([*others, (SESSION, Record(self._header, (start,), STARTING))])
@@ -62,7 +62,7 @@ class Evidence:
         ]
 
     def _vetted(self, start: Json) -> list[str]:
-        """Refuse to start on broken evidence. Returns what is missing from it. The player may be unknown yet."""
+        """Refuse broken evidence, and return what is missing from it. The player may be unknown yet."""
         for before in self._earlier[-1:]:
             _refuse_changes(before, start)
         player = start.get("player") or (start["room"] or {}).get("player")

@@ -105,7 +105,10 @@ def _of_the_evidence(start: Entry, origin: Witness) -> Iterator[Need]:
     label = origin.label.capitalize()
     given = {"room": "qualification", "screened": "screenings", "checked": "check of the clips"}
     if lacking := [name for key, name in given.items() if not start.get(key)]:
-        text = f"{label} was given no {' and no '.join(lacking)}. Run it again with them, and leave this one out."
+        text = (
+            f"{label} was given no {' and no '.join(lacking)}. Run it again with them, and leave this one "
+            "out."
+        )
         yield Need.unmet("sessions", text, origin)
     for room in filter(None, (start.get("room"), start.get("reference_screen", {}).get("room"))):
         made = moment_text(datetime.fromisoformat(room["time"]))
@@ -178,7 +181,10 @@ def _clip_faults(hashes: dict[str, str], room: Subject | None, checks: Sequence[
         )
     for_the_room = set[str]().union(*(check.files for check in checks if room is None or room in check.rooms))
     if elsewhere := [file for file, sha256 in hashes.items() if sha256 not in for_the_room]:
-        return f"Not checked for the sessions' display: {named(elsewhere)}. Run calib clips with its --qualification."
+        return (
+            f"Not checked for the sessions' display: {named(elsewhere)}. Run calib clips with its "
+            "--qualification."
+        )
     return ""
 
 

@@ -1,4 +1,4 @@
-"""The record of a study's folder as a kind of run: what it shows, what it needs, and its lines in a report."""
+"""The record of a study's folder as a kind of run: its facts, its needs, and its lines in a report."""
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, time
@@ -90,7 +90,8 @@ def _of_the_lab(record: Record, known: Known) -> Iterator[Fact | Need]:
             Subject("scores"),
             "test.date",
             lambda days: all(day == lab.test.date for day in days),
-            "The date under [test] in the lab file has changed since the votes were scored. Score them again.",
+            "The date under [test] in the lab file has changed since the votes were scored. Score them "
+            "again.",
             Witness("votes", "the scores"),
             "dates",
             by_repeating=True,
@@ -110,7 +111,10 @@ def _of_the_clips(files: Sequence[ListedFile], known: Known) -> Iterator[Fact | 
             yield source_fact(*pair, origin._replace(label="the study's list"), "clips", "")
     if unchecked := [file for file, fact in checked.items() if not fact]:
         more = [f"{len(unchecked) - _MOST_NAMED} more"] if len(unchecked) > _MOST_NAMED else []
-        text = f"The list has clips that are not checked: {listed(unchecked[:_MOST_NAMED] + more)}. Run calib clips."
+        text = (
+            f"The list has clips that are not checked: {listed(unchecked[:_MOST_NAMED] + more)}. Run calib "
+            "clips."
+        )
         origin = Witness("clips", "the check of the clips")
         yield Need(Subject(""), "", lambda _: False, text, origin, "clips", "broken", by_repeating=True)
     planned = {fact.value for fact in known.about(Subject("planned clip"), "sha256")}

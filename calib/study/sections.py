@@ -128,7 +128,8 @@ def gather(records: Sequence[Record], *, observer_details: bool, own: bool = Fal
     if len(rooms) - daily > MOST_QUALIFICATIONS or daily > MOST_DAILY_CHECKS:
         raise InputError(
             f"there are {len(rooms)} qualifications here, and a report holds {MOST_QUALIFICATIONS}, with "
-            f"{MOST_DAILY_CHECKS} daily checks. Name the runs of the test, or compare them with `calib history`."
+            f"{MOST_DAILY_CHECKS} daily checks. Name the runs of the test, or compare them with `calib "
+            "history`."
         )
     groups = [("qualification", [record]) for record in sorted(rooms, key=is_daily_check)]
     groups += [(kind, found) for kind in KINDS[1:] if (found := [r for r in records if r.kind == kind])]

@@ -33,7 +33,8 @@ def in_its_study(proofs: Proofs, out: Path, is_trial: bool) -> Proofs:
     for run in (*filter(None, [study.daily_check]), *study.of_kind("comparison")):
         if (outcome := judge(run)).verdict != "pass":
             raise InputError(
-                f"The session cannot start, because {folder_of(run)} did not pass. {' '.join(outcome.advice[:2])}"
+                f"The session cannot start, because {folder_of(run)} did not pass. "
+                f"{' '.join(outcome.advice[:2])}"
             )
     beside = [(kind_of(run), run) for run in whole_study(study) if run.kind != "votes"]
     return replace(proofs, beside=beside, must_be_whole=True)
@@ -134,7 +135,8 @@ def sessions_step(study: Study, faults: Sequence[Fault], finding: str) -> Step:
     if study.plan is None:
         return Step("sessions", "todo", "No session has been run yet.")
     reason = (
-        f"{counted(came, 'observer')} so far, and the plan has no other who passed the screening. To add one, "
+        f"{counted(came, 'observer')} so far, and the plan has no other who passed the screening. To add "
+        "one, "
         "run calib session run --observer ID --order-of ID."
     )
     return Step("sessions", "todo", reason)

@@ -133,7 +133,7 @@ def _left_out(study: Study) -> Iterator[LeftOut]:
 
 
 def _verdict(run: Record) -> Verdict | None:
-    """Only where a reviewer would ask. Earlier scores and false starts are costly to judge, and say little."""
+    """Earlier scores and false starts are costly to judge, and their verdicts say little."""
     return judge(run).verdict if run.kind in ("qualification", "calibration", "clips", "comparison") else None
 
 
@@ -183,7 +183,8 @@ def _lost_failures(study: Study) -> Iterator[Outdated]:
             continue
         if not any(note.verdict == "fail" and note.day >= time.date() for note in withdrawn):
             text = (
-                f"The study held {NAME_OF[failed.kind]} of {day_text(time)}, which failed and is gone. Put it "
+                f"The study held {NAME_OF[failed.kind]} of {day_text(time)}, which failed and is gone. Put "
+                "it "
                 "back. A run leaves a study only by calib withdraw."
             )
             yield Outdated(kind=failed.kind, link=LINK_OF[failed.kind], text=text, by_repeating=False)

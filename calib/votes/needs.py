@@ -82,7 +82,8 @@ def _of_the_room(
             lambda sites: not (sites and _strangers(run, sites)),
             lambda sites: (
                 f"The file of votes names the lab {listed(_strangers(run, sites))}, which has no "
-                "qualification here. Add it, or choose this lab's votes with --where. If it is this lab, write "
+                "qualification here. Add it, or choose this lab's votes with --where. If it is this lab, "
+                "write "
                 "its name in the file as the lab file has it."
             ),
             origin,
@@ -106,7 +107,8 @@ def _gaps(run: VotesRun, result: Mapping[str, Any], profiles: Sequence[Profile])
         if needs.methods and method and method not in needs.methods:
             yield (
                 f"The room was qualified under {profile.name}, which is for {' and '.join(needs.methods)} "
-                f"alone, but {run.file} is by {method}. Judge the room by that test's profile, with calib judge."
+                f"alone, but {run.file} is by {method}. Judge the room by that test's profile, with calib "
+                "judge."
             )
         lacking = [f"the {name} test" for name in needs.tests if name not in applied.tests]
         if max(applied.min_observers, fewest) < needs.min_observers:
@@ -170,7 +172,8 @@ def _of_the_sessions(used: set[str], origin: Witness) -> Need:
         "run",
         lambda held: used <= set(held),
         lambda held: (
-            f"The scores rest on {counted(len(used - set(held)), 'run')} that this report lacks, or that went "
+            f"The scores rest on {counted(len(used - set(held)), 'run')} that this report lacks, or that "
+            "went "
             f"on afterwards. {SCORE_AGAIN if held else 'Add the folders of the sessions.'}"
         ),
         origin,

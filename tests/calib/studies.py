@@ -3,15 +3,17 @@
 import contextlib
 import io
 import json
+import re
 import shlex
-from datetime import datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
 from calib.cli import app
 from tests.calib.labs import write_lab
 
-READINGS = "R,G,B,X,Y,Z\n0,0,0,0.19,0.2,0.218\n255,255,255,190.1,200,217.8\n"
+TODAY = datetime.now(UTC).date()
+READINGS = f"R,G,B,X,Y,Z,date\n0,0,0,0.19,0.2,0.218,{TODAY}\n255,255,255,190.1,200,217.8,{TODAY}\n"
 IDS = [f"P{number:02}" for number in range(1, 17)]
 
 
@@ -32,8 +34,8 @@ class Study:
 
     def charts(self, name, ids=IDS, acuity=None, expertise=None):
         """`acuity` and `expertise` are by id."""
-        rows = (f"{i},{(acuity or {}).get(i, '20/20')},14/14,{(expertise or {}).get(i, '')}\n" for i in ids)
-        self.write(name, "observer,acuity,colour,expertise\n" + "".join(rows))
+        rows = (f"{i},{(acuity or {}).get(i, '20/20')},14/14,{(expertise or {}).get(i, '')},{TODAY}\n" for i in ids)
+        self.write(name, "observer,acuity,colour,expertise,date\n" + "".join(rows))
 
     def votes(self, name, ids=IDS, table=None, seed=0):
         if table is None:
@@ -58,11 +60,12 @@ class Study:
 
     def age(self, run, days):
         """Move a run, or each run in a folder, so many days into the past."""
+
+        def earlier(day):
+            return str(date.fromisoformat(day[0]) - timedelta(days=days))
+
         for path in (self.folder / run).rglob("record.jsonl"):
-            entries = [json.loads(line) for line in path.read_text().splitlines()]
-            for entry in entries:
-                entry["time"] = (datetime.fromisoformat(entry["time"]) - timedelta(days=days)).isoformat()
-            path.write_text("".join(json.dumps(entry) + "\n" for entry in entries))
+            path.write_text(re.sub(r'(?<=")\d{4}-\d\d-\d\d(?=T\d\d:)', earlier, path.read_text()))
 
 
 def links(result):

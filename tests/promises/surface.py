@@ -6,6 +6,7 @@ import importlib
 import inspect
 import io
 import json
+import pkgutil
 import re
 import shlex
 import shutil
@@ -23,11 +24,9 @@ WHOLE_MODULES = (
 )
 SHOWN_IN_THE_MANUAL = {
     "calib.errors": ("InputError",),
-    "calib.files.record": ("read_record",),
-    "calib.files.readings": ("read_readings",),
-    "calib.qualification.assessment": ("assess", "Assessment.result"),
-    "calib.standards.profile": ("load_profile",),
-    "calib.display.calibration.lut": ("load_lut", "Lut.apply"),
+    "calib.readings": ("read_readings",),
+    "calib.runs.kind": ("Kind",),
+    "calib.runs.outcome": ("Outcome", "plain_check"),
     "patterns.stereo": (
         *("STEREO_MODES", "STEREO_TESTS", "Viewing", "eye_format", "frame_size", "pack"),
         *("render_test", "stereo_chart", "view_boxes"),
@@ -95,20 +94,34 @@ def _how_given(parameter):
 
 
 def public_names():
-    """Each name, and for what can be called its parameters: a name, how it is passed, and its default."""
-    modules = dict(SHOWN_IN_THE_MANUAL)
-    for name in WHOLE_MODULES:
-        modules[name] = importlib.import_module(name).__all__
-    found = {}
-    for module, names in modules.items():
-        for name in names:
-            value = importlib.import_module(module)
-            for part in name.split("."):
-                value = getattr(value, part)
-            found[f"{module}.{name}"] = _parameters(value)
-            for member in _members(value) if inspect.isclass(value) else ():
-                found[f"{module}.{name}.{member}"] = _parameters(getattr(value, member, None))
-    return found
+    """The names that the manual shows, and for what can be called its parameters."""
+    modules = dict(SHOWN_IN_THE_MANUAL) | {name: importlib.import_module(name).__all__ for name in WHOLE_MODULES}
+    names = []
+    for name in (f"{module}.{name}" for module, own in modules.items() for name in own):
+        value = pkgutil.resolve_name(name)
+        names += [name, *(f"{name}.{member}" for member in (_members(value) if inspect.isclass(value) else ()))]
+    return {name: parameters_of(name) for name in shown_in_the_manual(names, EXAMPLES.parent)}
+
+
+def shown_in_the_manual(names, root):
+    pages = [root / "README.md", *(root / "docs").glob("*.md")]
+    code = re.findall(r"```python.*?```|`[^`\n]+`", "".join(page.read_text("utf-8") for page in pages), re.DOTALL)
+    words = set(re.findall(r"\w+", " ".join(code)))
+    return [name for name in names if words.issuperset(re.split(r"\.", name)[-2 if _is_member(name) else -1 :])]
+
+
+def _is_member(name):
+    return name.split(".")[-2][0].isupper()
+
+
+def parameters_of(name):
+    """Each one's name, how it is passed, and its default. Raises if the name is gone."""
+    if not _is_member(name):
+        return _parameters(pkgutil.resolve_name(name))
+    owner, _, member = name.rpartition(".")
+    cls = pkgutil.resolve_name(owner)
+    assert member in _members(cls), name
+    return _parameters(getattr(cls, member, None))
 
 
 def _members(cls):

@@ -1,8 +1,8 @@
 """A program written against a release keeps working, and what a release stored opens whole."""
 
 import json
+import re
 import zipfile
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -13,7 +13,8 @@ from calib.study.comparison import differences
 from tests.promises import surface
 
 KEPT = Path(__file__).with_name("kept")
-RULES_OF = {"0.1.0": 1, "0.2.0": 2}
+CORRECTED = {"0.1.0": "XXX", "0.2.0": "XXX"}
+"""The results that today's rules give otherwise. CHANGELOG.md says why."""
 releases = pytest.mark.parametrize("release", sorted(path.name for path in KEPT.iterdir()))
 
 
@@ -35,9 +36,8 @@ def test_every_command_is_given_as_it_was(release):
 
 @releases
 def test_every_public_name_is_called_as_it_was(release):
-    today = surface.public_names()
     for name, was in kept(release, "names").items():
-        now = today[name]
+        now = surface.parameters_of(name)
         if was is None:
             continue
         in_order = [each for each in was if "positional" in each.split()[1]]
@@ -54,7 +54,7 @@ def test_every_public_name_is_called_as_it_was(release):
 
 def test_every_json_field_is_still_printed(tmp_path):
     today = surface.json_fields(tmp_path)
-    for release in RULES_OF:
+    for release in CORRECTED:
         for line, fields in kept(release, "fields").items():
             assert sorted(set(fields) - set(today[line])) == [], line
     for line, fields in today.items():
@@ -71,9 +71,9 @@ def test_what_was_stored_opens_whole(release, tmp_path):
         path = Path(record.name)
         assert record.to_bytes() == path.read_bytes()
         if path.with_name("result.json").exists():
-            as_then = api.judge(replace(record, rules=Rules.of_revision(RULES_OF[release])))
-            stated = json.loads(path.with_name("result.json").read_text())
-            assert list(differences(stated, as_then.to_json(), path.parent.name)) == []
+            stated, today = json.loads(path.with_name("result.json").read_text()), api.judge(record).to_json()
+            changed = {text.partition(":")[0] for text in differences(stated, today, path.parent.name)}
+            assert not [each for each in changed if not re.search(CORRECTED[release], each)]
     api.write_report([tmp_path], tmp_path / "all.pdf")
     assert api.verify_report(tmp_path / "all.pdf").fields["consistent"]
     assert [api.judge(api.read_record(tmp_path / "demo/observers" / o)).verdict for o in ("S01", "S04")] == [

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 from calib.runs.finder import find_records
 from calib.runs.record import read_record
-from calib.sessions.log import read_log
+from calib.sessions.state import replay
 from calib.study.sections import gather
 from tests.calib.sessions.chains import QUALIFY, SEATS, check_clips, ready_study, sitting
 from tests.calib.studies import IDS, Study, links
@@ -55,7 +55,7 @@ def test_each_runs_order_can_be_read_from_the_pages(study):
     report(study, "runs")
     text = " ".join(" ".join(page_texts(study.folder / "all.pdf")).split())
     for run in ("runs/1", "runs/2"):
-        log = read_log(read_record(study.folder / run))
+        log = replay(read_record(study.folder / run))
         files = sorted({file for trial in log.order.trials for file in trial.clips})
         places = [(files.index(trial.clips[0]) + 1, trial.counts) for trial in log.order.sittings[1]]
         assert " ".join(str(number) if counts else f"({number})" for number, counts in places) in text

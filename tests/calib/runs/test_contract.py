@@ -16,7 +16,8 @@ from calib.runs.folder import RunFolder
 from calib.runs.record import read_record
 from calib.standards.verdict import EXIT_STATUS
 from calib.study.delivery import deliver
-from calib.study.registry import KINDS, judge, kind_of
+from calib.runs.join import KINDS, STUDY
+from calib.study.registry import judge, kind_of
 from calib.study.verification import verify
 from tests.calib.runs.ways import WAYS, Way, lay_out
 from tests.support import run_calib
@@ -83,7 +84,7 @@ def finished(request, tmp_path_factory):
 
 
 def test_every_kind_is_held_to_the_contract():
-    assert {way.kind for way in WAYS.values()} == set(KINDS)
+    assert {way.kind for way in WAYS.values()} == set(KINDS) - {STUDY}
 
 
 def test_the_result_has_one_shape_and_follows_from_the_record(finished):

@@ -7,8 +7,7 @@ import pytest
 from calib.clips.result import CheckedClip
 from calib.errors import InputError
 from calib.sessions.chain import chain_checks
-from calib.sessions.mistaken_files import mistaken_files
-from calib.sessions.proofs import find_proofs, vetted
+from calib.sessions.proofs import find_proofs
 from calib.sessions.result import judge_session
 from calib.sessions.running import SessionRequest
 from calib.sessions.simulated import simulate_session

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from calib.sessions.evidence import reference_screen_check, stereo_checks
+from calib.sessions.chain import reference_screen_check, stereo_checks
 from calib.sessions.proofs import find_proofs
 from calib.sessions.result import judge_session
 from calib.sessions.running import SessionRequest

@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from calib.study.typed_tables import unrecorded_tables
 from openpyxl import Workbook
 from typer.testing import CliRunner
 
