@@ -1,6 +1,7 @@
 """Running a command in a study: what was not typed is filled in, and what was typed is remembered."""
 
 import inspect
+import shutil
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,8 @@ import typer
 from calib.cli.terminal import say
 from calib.clips.facts import file_sha256
 from calib.errors import InputError
-from calib.runs.record import has_begun, read_header
+from calib.qualification.header import KEPT_FOLDER
+from calib.runs.record import RECORD_NAME, Record, has_begun, read_header
 from calib.study.folder import Study
 from calib.study.memory import Failed, Imported, Memory
 from calib.study.root import SETTINGS_NAME
@@ -33,6 +35,7 @@ class Call:
             name for name in self.values if context.get_parameter_source(name).name == "COMMANDLINE"
         }
         self._to_remember: list[tuple[TableName, Options, bool]] = []
+        self._copy: tuple[Path, Record] | None = None
         self.imports: list[Path] = []
         """The files that the run is made from. If one changes later, the run is out of date."""
 
@@ -68,6 +71,19 @@ class Call:
             }
             self.note(table, options, alone=afresh)
 
+    def copy_of(self, run: Record, folder: Path) -> Path:
+        """A new run that begins as an earlier one ended."""
+        folder.mkdir(parents=True)
+        (folder / RECORD_NAME).write_bytes(run.to_bytes())
+        if (kept := Path(run.name).with_name(KEPT_FOLDER)).is_dir():
+            shutil.copytree(kept, folder / KEPT_FOLDER)
+        self._copy = folder, run
+        return folder
+
+    def drop_an_unused_copy(self) -> None:
+        if self._copy and (self._copy[0] / RECORD_NAME).read_bytes() == self._copy[1].to_bytes():
+            shutil.rmtree(self._copy[0])
+
     def note(self, table: TableName, options: Options, *, alone: bool = False) -> None:
         self._to_remember.append((table, options, alone))
 
@@ -96,7 +112,7 @@ class Call:
         for path in filter(Path.is_file, self.imports):
             memory.imports[self.study.name(path)] = Imported(sha256=file_sha256(path), out=name)
         if exit_status == 1 and has_begun(Path(out)) and not Path(name).is_absolute():
-            header = read_header(Path(out, "record.jsonl"))
+            header = read_header(Path(out, RECORD_NAME))
             # An observer may be erased, and a trial run counts for nothing.
             if header["kind"] != "screening" and not header.get("trial"):
                 memory.failures[header["time"]] = Failed(kind=header["kind"], out=name)
@@ -132,6 +148,7 @@ def adapt(command: Any, name: str, root: Path, fillers: Mapping[str, Any]) -> No
         try:
             context = command.make_context(typed.info_name, words, typed.parent, default_map=call.defaults)
         except typer.BadParameter as error:
+            call.drop_an_unused_copy()
             where = call.study.path(SETTINGS_NAME)
             raise InputError(f"{error.format_message()} Give it once, or mend it in {where}.") from None
         with context, _keeping(call, tells_next=tells_next):
@@ -157,6 +174,8 @@ def _keeping(call: Call, *, tells_next: bool) -> Iterator[None]:
         if call.values.get("out") and has_begun(Path(call.values["out"])):
             call.keep(None)
         raise
+    finally:
+        call.drop_an_unused_copy()
 
 
 def _tell_next(root: Path) -> None:

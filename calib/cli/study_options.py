@@ -8,6 +8,7 @@ from pathlib import Path
 
 from calib.cli.in_study import Call
 from calib.errors import InputError
+from calib.qualification.amending import MeasuredThrough
 from calib.qualification.needs import is_daily_check
 from calib.runs.record import Record
 from calib.study.folder import files_of, folder_of
@@ -63,13 +64,10 @@ def _is_open(kind: str) -> Callable[[Record], bool]:
     )
 
 
-def _passed_room(call: Call) -> Path | None:
-    room = call.study.room
-    return Path(room.name) if room and judge(room).verdict == "pass" else None
-
-
 def _qualify(call: Call) -> bool:
     study = call.study
+    if call.typed("redo"):
+        return _redo(call)
     for_the_room = () if call.values["unattended"] else ("room_meter",)
     _equipment(call, "correction", "lut", *for_the_room, *_OF_THE_OUTPUT)
     is_simulated = str(call.values["meter"]).startswith("simulated")
@@ -82,6 +80,16 @@ def _qualify(call: Call) -> bool:
         luts = (folder_of(calibrations[-1]) / name for name in (CUBE_NAME, CAL_NAME))
         call.offer(lut=next(filter(Path.is_file, luts), None))
     _out(call, "daily" if call.values["baseline"] else "room", _is_open("qualification"))
+    return True
+
+
+def _redo(call: Call) -> bool:
+    """In a copy of the run, because a test may rest on it as it was. The run knows its LUT and its player."""
+    _equipment(call, *(() if call.values["unattended"] else ("room_meter",)), "resolve", "dialect")
+    if not call.typed("out"):
+        if (room := call.study.room) is None:
+            raise InputError("The room is not qualified yet. Leave out --redo.")
+        call.offer(out=call.copy_of(room, call.study.new_folder("room")))
     return True
 
 
@@ -177,7 +185,7 @@ def _screen(call: Call) -> bool:
     if room and not (room.simulated or study.lab.display.hdr or call.typed("simulated")):
         call.offer(qualification=Path(room.name))
         if "lut" in room.header["set_up"]:
-            call.use("equipment", ("lut",), keeps=False)
+            call.offer(lut=MeasuredThrough.kept_in(folder_of(room)).lut)
     if call.typed("chart_file"):
         call.imports.append(Path(call.values["chart_file"]))
     if observer is None:
@@ -271,7 +279,10 @@ def _votes(call: Call) -> bool:
 
 
 def _expert_viewing_kit(call: Call) -> bool:
-    call.offer(design=call.study.clip_list[:1], out=call.study.new_folder("kits"))
+    call.use("equipment", ("player_config",), keeps=False)
+    call.offer(
+        design=call.study.clip_list[:1], lab_file=call.study.lab_file, out=call.study.new_folder("kits")
+    )
     return False
 
 

@@ -20,6 +20,7 @@ from calib.runs.lab_facts import (
     rooms_meant,
 )
 from calib.runs.record import Record
+from calib.standards.drift import WHITE_DRIFT_SHARE
 from calib.standards.english import moment_text
 from calib.standards.profile import Profile
 
@@ -27,7 +28,6 @@ SAME_REFRESH = 0.0004
 """Less than the 0.1 % between 23.976 and 24 Hz."""
 
 _SAME_LIGHT = 0.1
-_SAME_WHITE = 0.05
 _CURE = (
     "Put the lab file back, or qualify the room as it is now. For moved seats, calib judge --lab is enough."
 )
@@ -39,7 +39,9 @@ def is_daily_check(record: Record) -> bool:
 
 
 def read_at(room: Record) -> datetime:
-    return min(read_evidence(room).measured, room.created)
+    """When its last reading was taken. A file that states only a day was not read after its import."""
+    evidence = read_evidence(room)
+    return min(evidence.measured, room.created) if evidence.set_up.imported else evidence.last_measured
 
 
 def in_order_of_reading(rooms: Sequence[Record]) -> list[Record]:
@@ -136,7 +138,7 @@ def _room(evidence: Evidence, *, several: bool) -> list[Fact]:
         subject = Subject("display", which)
         facts.append(
             Fact(
-                subject, "white", white_cd_m2, origin, "display", "white, in cd/m²,", cure, within=_SAME_WHITE
+                subject, "white", white_cd_m2, origin, "display", "white, in cd/m²,", cure, within=WHITE_DRIFT_SHARE
             )
         )
     return facts

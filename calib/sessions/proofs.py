@@ -49,8 +49,12 @@ class Proofs:
     @property
     def context(self) -> Json:
         """The lab and the profile, for a session's header."""
-        header = self.qualification.header if self.qualification else {}
-        return {name: header[name] for name in ("lab", "profile") if name in header}
+        if self.qualification is None:
+            return {}
+        return {
+            "lab": read_evidence(self.qualification).lab.dump(),
+            "profile": self.qualification.header["profile"],
+        }
 
     def evidence(self, observers: Sequence[str], hashes: Mapping[str, str], method: SessionMethod) -> Json:
         """The fields of a `start` entry, but for the player."""

@@ -10,8 +10,9 @@ from typing import Any, Literal
 
 from calib.clips.facts import file_sha256
 from calib.errors import Advice, InputError
+from calib.qualification.amending import refuse_other_readings, steps_to_redo
+from calib.qualification.assessment import assess
 from calib.qualification.evidence import read_evidence
-from calib.qualification.needs import read_at
 from calib.runs.facts import Fault
 from calib.runs.join import STUDY, join_runs
 from calib.runs.record import Record
@@ -155,6 +156,8 @@ class Steps:
             )
         is_imported = "imported" in room.header["set_up"]
         command = ("check",) if is_imported and study.settings.readings else qualify
+        if qualify and not self.faults("qualification") and (step := self._to_redo(room, qualify)):
+            return step
         step = self._usual("room", "qualification", command, self._judged_again(room))
         if step.state == "done" and (reason := self._unfit_for_sessions(room)):
             return Step("room", "stale", reason if qualify else f"{reason} {with_a_meter}", qualify)
@@ -162,13 +165,22 @@ class Steps:
             return Step("room", "stale", f"{step.reason} {with_a_meter}", step.command)
         return step
 
+    def _to_redo(self, room: Record, qualify: Command) -> Step | None:
+        """What is still right is not measured again."""
+        part = next(each for each in self.report.of_kind(room.kind) if each.records[0].sha256 == room.sha256)
+        if part.verdict == "pass" or not kind_of(room).has_finished(room):
+            return None
+        if not (words := steps_to_redo(assess(room))):
+            return None
+        redo, advice = (*qualify, "--redo", ",".join(words)), " ".join(dict.fromkeys(part.advice))
+        state: StepState = "failed" if part.verdict == "fail" else "todo"
+        return Step("room", state, f"{advice} Then run {command_line(redo)}.")
+
     def _judged_again(self, room: Record) -> Command | None:
         """Where only typed values of the lab file have changed, no meter is needed."""
         faults = self.faults("qualification")
         if not faults or not all(fault.contradicts and fault.contradicts.kind == STUDY for fault in faults):
             return None
-        from calib.qualification.amending import refuse_other_readings
-
         try:
             refuse_other_readings(read_evidence(room), self.study.lab)
         except InputError:
@@ -182,7 +194,7 @@ class Steps:
 
         if self.study.plan and not observers_to_come(self.study):
             return ""
-        if (age_days := (datetime.now(UTC) - read_at(room)).days) > FRESH_DAYS:
+        if (age_days := (datetime.now(UTC) - read_evidence(room).measured).days) > FRESH_DAYS:
             return f"The qualification is {age_days} days old, and a session allows {FRESH_DAYS}."
         if not room.simulated and not room.header.get("player"):
             return "calib is to run this test, so the display must be measured through its player, mpv."
