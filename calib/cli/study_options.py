@@ -281,7 +281,7 @@ def _votes(call: Call) -> bool:
 def _expert_viewing_kit(call: Call) -> bool:
     call.use("equipment", ("player_config",), keeps=False)
     call.offer(
-        design=call.study.clip_list[:1], lab_file=call.study.lab_file, out=call.study.new_folder("kits")
+        design=call.study.clip_list[:1], lab=call.study.lab_file, out=call.study.new_folder("kits")
     )
     return False
 

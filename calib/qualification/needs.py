@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from calib.files.names import name_key
-from calib.qualification.evidence import ROOM_ROLES, Evidence, read_evidence
+from calib.qualification.evidence import ROOM_STAGES, Evidence, read_evidence
 from calib.runs.facts import Fact, Known, Statements, Subject, Witness
 from calib.runs.lab_facts import (
     HOW_THE_ROOM_IS_JUDGED,
@@ -100,7 +100,7 @@ def _room(evidence: Evidence, *, several: bool) -> list[Fact]:
     # A lab may type into its file what the qualification read.
     read = {
         f"room.{role}": light.number
-        for role in ROOM_ROLES
+        for role in ROOM_STAGES
         if (light := getattr(evidence.room, role)) and fields[f"room.{role}"] is None
     }
     facts = [
@@ -138,7 +138,14 @@ def _room(evidence: Evidence, *, several: bool) -> list[Fact]:
         subject = Subject("display", which)
         facts.append(
             Fact(
-                subject, "white", white_cd_m2, origin, "display", "white, in cd/m²,", cure, within=WHITE_DRIFT_SHARE
+                subject,
+                "white",
+                white_cd_m2,
+                origin,
+                "display",
+                "white, in cd/m²,",
+                cure,
+                within=WHITE_DRIFT_SHARE,
             )
         )
     return facts
