@@ -43,8 +43,8 @@ class Page:
         self._browser, self._handle = browser, browser.current_window_handle
         source = f"{NETWORK}Object.assign(network, {json.dumps(network)});"
         browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": source})
-        self.resize(*size)
         browser.get(link)
+        self.resize(*size)
 
     @property
     def browser(self):

@@ -51,10 +51,14 @@ def at_vote(seat, number):
     eventually(lambda: seat.text("#title") == f"Vote {number}")
 
 
-def repeat(operator, label, where="#in-hand"):
-    xpath = f"//*[@id='{where[1:]}']//button[contains(., '{label}')]"
-    operator.find(f"{where} button:enabled")
-    operator.browser.find_element("xpath", xpath).click()
+def repeat(operator, label):
+    press = """
+    const button = [...document.querySelectorAll("#in-hand :enabled")]
+        .find((b) => b.innerText.endsWith(arguments[0]));
+    button?.click();
+    return Boolean(button);
+    """
+    eventually(lambda: operator.run(press, label))
     operator.reads("#presses li", f"Show {label} again: accepted")
 
 
@@ -247,6 +251,30 @@ def test_the_operator_repeats_the_trial_that_is_named_across_a_stop_and_the_end(
             eventually(lambda: answers(tmp_path, 1) == [5])
         finally:
             run.kill()
+
+
+def test_a_repeat_in_a_rest_or_just_after_a_power_cut_is_of_the_trial_named(room, open_page, tmp_path):
+    write_plan(tmp_path, "ss", sizes=(2, 1), dummies=(0, 0), sittings=2)
+    with web_session(room, tmp_path, *ONE, "--wait") as (run, links):
+        seat, operator = open_page(links["seats"]["P01"]), open_page(links["operator"], OPERATOR_SIZE)
+
+        def vote_once_more(ballot, value):
+            operator.reads("#place", "Next: Sitting 1, trial 1")
+            operator.tap("#go")
+            seat.find(f"[data-panel='ballot {ballot}']")
+            seat.mark(0, value)
+            operator.reads("#place", "Next: Sitting 2, trial 1")
+            assert state_in(tmp_path).answers("P01", state_in(tmp_path).takes[1].trial) == [value]
+
+        vote_once_more(1, 1)
+        repeat(operator, "Sitting 1, trial 1")
+        vote_once_more(2, 2)
+        run.kill()
+    seat.says("offline")
+    operator.reads("#status", "No connection")
+    with web_session(room, tmp_path, "--resume"):
+        repeat(operator, "Sitting 1, trial 1")
+        vote_once_more(3, 3)
 
 
 def play_and_score(seat, version, value):

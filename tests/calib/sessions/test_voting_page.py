@@ -151,7 +151,9 @@ def test_a_wrong_address_is_dark_too(open_page, tmp_path):
         for link in (station.seats["P01"][:-1], station.operator.partition("/operator")[0]):
             page = open_page(link)
             assert "Ask the operator" in page.text("body") and mean_light(page) < 0.02
-        page = open_page(station.operator, (900, 700))
+        page = open_page(station.operator, (900, 900))
+        page.tap("#pause")
+        page.reads("#presses", "accepted")
         page.find("#seats summary").click()
         assert page.find("#seats img").get_attribute("src").startswith("data:image/svg+xml")
         assert mean_light(page) < 0.03

@@ -2,6 +2,7 @@
 import { ask, byId, element, FRESH_MS, hasEnded, randomName, sleep, write } from "./common.js";
 
 const ASK_EVERY_MS = 250;
+const SETTLING_MS = 600;
 const GIVE_UP_MS = 5000;
 /** @type {Record<Status, string>} */
 const STATUS = {
@@ -67,8 +68,9 @@ async function press(label, command, done) {
 function repeatButton({ take, label }) {
   const done = "accepted. The votes of that showing do not count.";
   const onclick = () => press(`Show ${label} again`, { do: "repeat", take }, done);
-  const button = element("button", { onclick }, `Show again: ${label}`);
-  button.dataset.take = String(take);
+  const button = element("button", { onclick, disabled: true }, `Show again: ${label}`);
+  // It may have taken the place of the button that a finger was on its way to.
+  setTimeout(() => button.removeAttribute("disabled"), SETTLING_MS);
   return button;
 }
 
