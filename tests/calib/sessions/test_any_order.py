@@ -305,6 +305,9 @@ class Day:
         if chance.random() < self.trouble / 15:
             self.load(phone)
         self.touch(phone)
+        while chance.random() < 2 * self.trouble:  # a change of mind, with the first tap on its way
+            self.exchange(phone)
+            self.touch(phone)
         for each in (phone, chance.choice(self.phones)):
             self.exchange(each)
         self.deliver()
