@@ -85,20 +85,19 @@ def read_chart_file(
         raise InputError(f"{path}: no row is for {observer}. Check the id, or leave out {way}.", advice=[way])
     sources = ", ".join(quoted(heading.cells[column]) for column in columns.values())
     how_read = f"Read from {table.origin}, in the columns {sources}. Observers: {len(wanted)}."
-    days = {person.id: day for row, (person, _) in pairs if (day := _day(table, row, columns.get("date")))}
+    dated = {person.id: row.cell(columns["date"]) for row, (person, _) in pairs if "date" in columns}
+    days = {name: day for name, text in dated.items() if (day := _day(text))}
+    if unread := [
+        text for name, text in dated.items() if name not in days and name_key(text) not in _NOT_TESTED
+    ]:
+        notes.append(f"{quoted(unread[0])} is not a past day such as 2026-03-31, so that row states no day.")
     return ChartFile(wanted, hashlib.sha256(data).hexdigest(), (*table.notes, *notes), (how_read,), days)
 
 
-def _day(table: Table, row: Row, column: int | None) -> date | None:
-    if column is None or name_key(text := row.cell(column)) in _NOT_TESTED:
-        return None
+def _day(text: str) -> date | None:
+    """None too for a day that has not been. A result of unknown day proves less, so nothing is risked."""
     day = day_in(text)
-    if day is None or day > datetime.now(UTC).date() + timedelta(days=1):
-        raise InputError(
-            f"{table.place(row, column)}: {quoted(text)} is not a day that has been. Write it with its year "
-            "first, as 2026-03-31."
-        )
-    return day
+    return day if day and day <= datetime.now(UTC).date() + timedelta(days=1) else None
 
 
 def _field(heading: str) -> str | None:

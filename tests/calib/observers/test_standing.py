@@ -4,7 +4,6 @@ import openpyxl
 import pytest
 from PIL import Image
 
-from calib.errors import InputError
 from calib.observers.summary import panel_result, summary_record
 from calib.runs.record import read_record
 from calib.votes.run import read_run
@@ -65,10 +64,10 @@ def test_a_pass_that_is_dated_before_the_failure_leaves_it_standing(study):
 
 
 @pytest.mark.parametrize("day", ["last Tuesday", "2999-01-01"])
-def test_a_day_that_cannot_be_used_is_refused(study, day):
-    study.write("c.csv", f"observer,acuity,date\nP01,20/20,{day}\n")
-    with pytest.raises(InputError, match=r"line 2, column 3: .* is not a day that has been"):
-        study.run("screen lab.toml --import c.csv")
+def test_a_day_that_cannot_be_used_is_unknown_and_not_today(study, day):
+    study.write("c.csv", f"observer,acuity,date\nP01,20/20,{day}\nP02,20/20,2026-03-31\n")
+    study.run("screen lab.toml --import c.csv --out panel")
+    assert [read_record(study.folder / "panel" / name).is_dated for name in ("P01", "P02")] == [False, True]
 
 
 @pytest.mark.parametrize(("colour", "verdict"), [("14/14", "pass"), ("3/14", "fail")])
