@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from calib.bench import Bench
 from calib.bench.reading import require_as_before
+from calib.calibration.entries import PatchRead
 from calib.display.levels import BLACK, WHITE
 from calib.display.samples import Sample, Triple
-from calib.runs.record import Entry, RecordWriter
+from calib.runs.record import RecordWriter
 from instruments import Reading
 
 Progress = Callable[[str, Triple], None]
@@ -22,55 +22,56 @@ class Journal:
     bench: Bench
     writer: RecordWriter
     progress: Progress
-    _kept: dict[int, Entry] = field(init=False)
+    _kept: dict[int, PatchRead] = field(init=False)
     _step: int = 0
 
     def __post_init__(self) -> None:
-        steps = {entry["step"]: entry for entry in self.writer.record.of_type("reading") if "step" in entry}
+        steps = {read.step: read for read in self.writer.record.read(PatchRead) if read.step is not None}
         # The last step may have been cut off while it settled.
         self._kept = {step: steps[step] for step in sorted(steps)[:-1]}
 
     def prove(self) -> list[Sample]:
         """Two settled readings of white, then two of black, once it is clear that the meter sees them."""
         self.progress("proof", WHITE)
-        now = self.bench.prove(self._keeper(stage="resuming" if self._kept else "proof"))
-        read = [_sample(e) for e in self.writer.record.of_type("reading") if e["stage"] == "proof"]
+        now = self.bench.prove(self._keeper("resuming" if self._kept else "proof"))
+        read = [each.sample() for each in self.writer.record.read(PatchRead) if each.stage == "proof"]
         settled = [s for rgb in (WHITE, BLACK) for s in [s for s in read if s.rgb == rgb][-2:]]
         require_as_before((reading_of(settled[1]), reading_of(settled[-1])), now)
         return settled
 
-    def measure(self, drive: Triple, stage: str = "fit", **fields: Any) -> Sample:
+    def measure(self, drive: Triple, stage: str = "fit", patch: int | None = None) -> Sample:
         self._step += 1
         kept = self._kept.get(self._step)
-        if kept and (kept["stage"], tuple(kept["rgb"])) == (stage, self.bench.output.format.quantised(drive)):
-            return _sample(kept)
+        if kept and (kept.stage, kept.rgb) == (stage, self.bench.output.format.quantised(drive)):
+            return kept.sample()
         self.forget()
         self.progress(stage, drive)
-        self.bench.measure(drive, self._keeper(stage=stage, step=self._step, **fields))
-        return _sample(self.writer.record.entries[-1])
+        reading = self.bench.measure(drive, self._keeper(stage, self._step, patch))
+        return Sample(self.bench.output.format.quantised(drive), reading.value, reading.xyz, reading.too_dark)
 
     def forget(self) -> None:
         """Read everything from here on."""
         self._kept = {}
 
-    def _keeper(self, **fields: Any) -> Callable[[Triple, Reading], None]:
+    def _keeper(
+        self, stage: str, step: int | None = None, patch: int | None = None
+    ) -> Callable[[Triple, Reading], None]:
         def keep(rgb: Triple, reading: Reading) -> None:
-            sample = Sample(rgb, reading.value, reading.xyz, reading.too_dark)
-            raw = {"raw_xyz": reading.raw_xyz} if reading.raw_xyz else {}
-            self.writer.append("reading", **fields, origin=self.bench.origin, **fields_of(sample), **raw)
+            entry = PatchRead(
+                stage=stage,
+                step=step,
+                patch=patch,
+                origin=self.bench.origin,
+                rgb=rgb,
+                luminance=reading.value,
+                xyz=reading.xyz,
+                too_dark=reading.too_dark,
+                raw_xyz=reading.raw_xyz,
+            )
+            self.writer.add(entry)
 
         return keep
 
 
-def fields_of(sample: Sample) -> dict[str, Any]:
-    return {name: getattr(sample, name) for name in ("rgb", "luminance", "xyz", "too_dark")}
-
-
 def reading_of(sample: Sample) -> Reading:
     return Reading("luminance", sample.luminance, sample.xyz, sample.too_dark)
-
-
-def _sample(entry: Entry) -> Sample:
-    return Sample(
-        tuple(entry["rgb"]), entry["luminance"], entry["xyz"] and tuple(entry["xyz"]), entry["too_dark"]
-    )

@@ -42,3 +42,7 @@ def trial_patches(
     if not grey_only:
         patches += [TrialPatch(colour.name, "colour", *unseen(colour.rgb)) for colour in TEST_COLOURS]
     return patches
+
+
+def trial_count(*, grey_only: bool) -> int:
+    return 1 + len(_GREY_PERCENTS) + (0 if grey_only else len(TEST_COLOURS))

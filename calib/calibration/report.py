@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from calib.calibration import wording
+from calib.calibration.entries import Fit
 from calib.calibration.result import Json, result_of
 from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
@@ -31,29 +32,36 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     verdict = overall(result["verdict"] for result in results)
     deciding = next(result for result in reversed(results) if result["verdict"] == verdict)
     blocks: list[Block] = [Paragraph(in_print(wording.NOT_A_QUALIFICATION), "strong")]
+    appendix: list[Block] = []
     for index, (record, result) in enumerate(zip(records, results, strict=True)):
-        if len(records) > 1:
-            blocks.append(Heading(f"Calibration of {moment_text(record.created)}", 2))
-        blocks += _blocks(record, result, f"calibrations/{index}")
+        heading = [Heading(f"Calibration of {moment_text(record.created)}", 2)] if len(records) > 1 else []
+        blocks += [*heading, *_blocks(result, f"calibrations/{index}")]
+        appendix += [*heading, *_details(record, result, f"calibrations/{index}")]
     return Contribution(
         title="Display calibration",
         verdict=verdict,
         headline=f"{wording.headline(deciding)} This is not a BT.500 qualification.",
         advice=tuple(dict.fromkeys(in_print(text) for result in results for text in wording.advice(result))),
         blocks=tuple(blocks),
+        appendix=tuple(appendix),
         methods=" ".join(map(_methods, results)),
         results={"verdict": verdict, "calibrations": results},
         records=tuple(records),
     )
 
 
-def _blocks(record: Record, result: Json, path: str) -> Iterator[Block]:
+def _blocks(result: Json, path: str) -> Iterator[Block]:
     if result["after"]:
         yield _summary(result, path)
-        yield SideBySide([_grey_chart(result), _curves_chart(record)])
-    if result["warnings"]:
+    # A file's notes are for whoever imports it.
+    if warnings := [warning["message"] for warning in result["warnings"] if warning["id"] != "import"]:
         yield Heading("Warnings", 2)
-        yield Bullets([in_print(warning["message"]) for warning in result["warnings"]])
+        yield Bullets([in_print(message) for message in warnings])
+
+
+def _details(record: Record, result: Json, path: str) -> Iterator[Block]:
+    if result["after"]:
+        yield SideBySide([_grey_chart(result), _curves_chart(record)])
     yield Heading("How it was made", 2)
     yield Facts([(name, value) for name, value in _facts(record, result) if value])
     if result["after"]:
@@ -95,7 +103,7 @@ def _grey_chart(result: Json) -> Chart:
 
 
 def _curves_chart(record: Record) -> Chart:
-    curves = record.of_type("fit")[-1]["curves"]
+    curves = record.read(Fit)[-1].curves
     levels = [100 * step / (len(curves) - 1) for step in range(len(curves))]
     series = [
         Series(name, levels, [100 * row[channel] - level for row, level in zip(curves, levels, strict=True)])
@@ -114,7 +122,6 @@ def _facts(record: Record, result: Json) -> Iterator[tuple[str, str]]:
     if imported := header.get("imported"):
         yield "Meter", imported["instrument"] or ""
         yield "Readings", f"{result['readings']} from {imported['file']}\nSHA-256 {imported['sha256']}"
-        yield "How they were read", "\n".join(imported.get("how_read", ()))
     else:
         meter = header["meter"]
         yield "Meter", joined(meter["model"], meter["serial"])

@@ -2,13 +2,15 @@
 
 from statistics import fmean
 
+from calib.calibration.entries import Fit, PatchRead, Warned
 from calib.calibration.target import Target
 from calib.display.colorimetry import D65, delta_e_2000, xy_of
+from calib.display.samples import Sample, Triple
 from calib.display.tone import ToneTarget
 from calib.errors import InputError
 from calib.runs.outcome import Json as Json
 from calib.runs.outcome import Outcome, plain_check
-from calib.runs.record import Entry, Record
+from calib.runs.record import Record
 from calib.standards.quantities import QUANTITIES
 from calib.standards.verdict import CheckVerdict, overall
 
@@ -47,14 +49,14 @@ def result_of(record: Record) -> Json:
         ) from None
 
 
-def latest_fit(record: Record) -> tuple[Entry | None, dict[int, Entry]]:
+def latest_fit(record: Record) -> tuple[Fit | None, dict[int, PatchRead]]:
     """The fit that the files were made from, and the last reading of each patch that has tried it."""
-    fit, trials = None, dict[int, Entry]()
-    for entry in record.entries:
-        if entry["type"] == "fit":
+    fit, trials = None, dict[int, PatchRead]()
+    for entry in record.read(Fit, PatchRead):
+        if isinstance(entry, Fit):
             fit, trials = entry, {}
-        elif entry["type"] == "reading" and entry["stage"] == "verification":
-            trials[entry["patch"]] = entry
+        elif isinstance(entry, PatchRead) and entry.patch is not None:
+            trials[entry.patch] = entry
     return fit, trials
 
 
@@ -62,13 +64,12 @@ def _result(record: Record) -> Json:
     header = record.header
     target = Target(**header["target"])
     fit, trials = latest_fit(record)
-    readings = record.of_type("reading")
     origin = "simulated" if record.simulated else "measured"
     if fit and "imported" in header:
         status, origin = "predicted", "derived"
-        shown = [{"xyz": patch["predicted_xyz"], "too_dark": False} for patch in fit["patches"]]
-    elif fit and len(trials) == len(fit["patches"]) and trials[0]["xyz"]:
-        status, shown = "verified", [trials[index] for index in range(len(trials))]
+        shown = [_modelled(patch.drive, patch.predicted_xyz) for patch in fit.patches]
+    elif fit and len(trials) == len(fit.patches) and trials[0].xyz:
+        status, shown = "verified", [trials[index].sample() for index in range(len(trials))]
     else:
         status, shown = "unfinished", []
     result: Json = {
@@ -77,11 +78,11 @@ def _result(record: Record) -> Json:
         "simulated": record.simulated,
         "target": header["target"] | {"white_xy": list(D65)},
         "grey_only": header["grey_only"],
-        "readings": len(readings),
+        "readings": len(record.of_type(PatchRead.TYPE)),
         "verification_readings": len(trials),
-        "files": fit["files"] if fit else {},
-        "warnings": [{"id": e["id"], "message": e["message"]} for e in record.of_type("warning")],
-        "model_error": fit["model_error"] if fit else None,
+        "files": fit.files if fit else {},
+        "warnings": [{"id": warned.id, "message": warned.message} for warned in record.read(Warned)],
+        "model_error": fit.model_error if fit else None,
         "before": None,
         "after": None,
         "patches": [],
@@ -90,7 +91,7 @@ def _result(record: Record) -> Json:
         result |= _before_and_after(
             fit, shown, target, origin, header.get("imported", {}).get("absolute", True)
         )
-    black_in_doubt = bool(fit and fit.get("black_in_doubt"))
+    black_in_doubt = bool(fit and fit.black_in_doubt)
     result["checks"] = [
         _check(name, result, black_in_doubt=black_in_doubt)
         for name in GOALS
@@ -102,7 +103,7 @@ def _result(record: Record) -> Json:
 
 def _levels_check(record: Record) -> list[Json]:
     """Curves that make up for wrong levels cannot bring back the codes that the display clips."""
-    faults = [entry["message"] for entry in record.of_type("warning") if entry["id"] == "levels"]
+    faults = [warned.message for warned in record.read(Warned) if warned.id == "levels"]
     vouched = record.header["lab"].get("declarations", {}).get("levels_confirmed")
     if not faults or vouched:
         return []
@@ -111,21 +112,21 @@ def _levels_check(record: Record) -> list[Json]:
     return [plain_check("signal_levels", QUANTITIES["signal_levels"].title, "not_measured", advice) | figures]
 
 
-def _before_and_after(fit: Entry, shown: list[Entry], target: Target, origin: str, absolute: bool) -> Json:
+def _before_and_after(fit: Fit, shown: list[Sample], target: Target, origin: str, absolute: bool) -> Json:
     """Each state is held against the target as it lies between that state's own black and white."""
-    rows = [{key: patch[key] for key in ("name", "group", "signal", "drive")} for patch in fit["patches"]]
-    native = [{"xyz": patch["before_xyz"], "too_dark": False} for patch in fit["patches"]]
+    rows = [patch.model_dump(mode="json", exclude={"before_xyz", "predicted_xyz"}) for patch in fit.patches]
+    native = [_modelled(patch.signal, patch.before_xyz) for patch in fit.patches]
     states = {}
     for state, lights, source in (("before", native, "derived"), ("after", shown, origin)):
-        white = lights[0]["xyz"]
-        tone = target.tone(white[1], fit["black_cd_m2"])
+        white = lights[0]
+        tone = target.tone(white.luminance, fit.black_cd_m2)
         for row, light in zip(rows, lights, strict=True):
             row[state] = _error(light, row["signal"], tone, target.gamut)
         states[state] = {
             "origin": source,
             "white_cd_m2": tone.white if absolute else None,
             "black_cd_m2": tone.black if absolute else None,
-            "white_xy": list(xy_of(white) or ()),
+            "white_xy": list(xy_of(white.xyz) or ()),
         }
         for group, members in (("grey", ("white", "grey")), ("colour", ("colour",))):
             errors = [row[state] for row in rows if row["group"] in members and row[state] is not None]
@@ -134,12 +135,16 @@ def _before_and_after(fit: Entry, shown: list[Entry], target: Target, origin: st
     return states | {"patches": rows}
 
 
-def _error(light: Entry, signal: list[float], tone: ToneTarget, gamut: str) -> float | None:
+def _modelled(rgb: Triple, xyz: Triple) -> Sample:
+    return Sample(rgb, xyz[1], xyz)
+
+
+def _error(light: Sample, signal: list[float], tone: ToneTarget, gamut: str) -> float | None:
     """None where the meter could not tell. A patch that was too dark and should not have been is an error."""
     wanted = tone.xyz(signal, gamut)
-    if light["too_dark"] and light["luminance"] < wanted[1]:
-        return float(delta_e_2000(wanted * light["luminance"] / wanted[1], wanted, tone.white))
-    return float(delta_e_2000(light["xyz"], wanted, tone.white)) if light["xyz"] else None
+    if light.too_dark and light.luminance < wanted[1]:
+        return float(delta_e_2000(wanted * light.luminance / wanted[1], wanted, tone.white))
+    return float(delta_e_2000(light.xyz, wanted, tone.white)) if light.xyz else None
 
 
 def _check(name: str, result: Json, *, black_in_doubt: bool) -> Json:

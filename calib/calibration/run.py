@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import asdict, dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,9 @@ import numpy as np
 from calib.bench import Bench, UntrustedError
 from calib.bench.levels import levels_fault, probe_signals
 from calib.calibration.cautions import Caution, cautions, drift, outside_profile
+from calib.calibration.entries import Fit, FittedPatch, PatchRead, Warned
 from calib.calibration.imported import as_driven, survey_of
-from calib.calibration.journal import Journal, Progress, fields_of, reading_of
+from calib.calibration.journal import Journal, Progress, reading_of
 from calib.calibration.model import UnfitError, light_of
 from calib.calibration.output_files import CAL_NAME, CUBE_NAME, make_files
 from calib.calibration.patches import TrialPatch, trial_patches
@@ -24,6 +26,7 @@ from calib.display.lut.loading import parse_lut
 from calib.display.samples import ImportedReadings
 from calib.errors import EquipmentError, InputError
 from calib.lab.model import Lab
+from calib.qualification.importing import import_fields
 from calib.runs.folder import RunFolder
 from calib.runs.record import Record, RecordWriter, new_header
 from calib.standards.profile import Profile
@@ -87,7 +90,7 @@ def calibrate(
             ) from None
         earlier_fit = latest_fit(writer.record)[0]
         patches, files = _fit(job, writer, found, signal, absolute=True)
-        if latest_fit(writer.record)[0] is not earlier_fit:
+        if latest_fit(writer.record)[0] != earlier_fit:
             journal.forget()
         folder.write({folder.path / name: data for name, data in files.items()})
         closing_white = measure(patches[0].drive, "verification", patch=0)
@@ -99,7 +102,9 @@ def calibrate(
         return writer.record
 
 
-def calibrate_imported(job: Job, readings: ImportedReadings) -> tuple[Record, dict[str, bytes]]:
+def calibrate_imported(
+    job: Job, readings: ImportedReadings, dated: date | None = None
+) -> tuple[Record, dict[str, bytes]]:
     """Make the files from another program's readings. What they will do can only be predicted."""
     try:
         found = survey_of(as_driven(readings), job.target)
@@ -112,10 +117,22 @@ def calibrate_imported(job: Job, readings: ImportedReadings) -> tuple[Record, di
     signal = SignalFormat(*display.resolution, display.bits, display.levels)
     source = {"file": readings.file_name, "sha256": readings.sha256, "absolute": readings.absolute}
     about = {"instrument": readings.instrument, "how_read": list(readings.how_read)}
-    header = _header(job, signal, readings.simulated, {"imported": source | about})
+    header = _header(
+        job, signal, readings.simulated, {"imported": source | about} | import_fields(readings, dated)
+    )
     with RecordWriter.in_memory(header) as writer:
-        writer.extend(
-            "reading", [{"stage": "fit", "origin": "imported"} | fields_of(s) for s in found.samples]
+        writer.add(
+            *(
+                PatchRead(
+                    stage="fit",
+                    origin="imported",
+                    rgb=s.rgb,
+                    luminance=s.luminance,
+                    xyz=s.xyz,
+                    too_dark=s.too_dark,
+                )
+                for s in found.samples
+            )
         )
         _warn(writer, [("import", note) for note in readings.notes])
         _, files = _fit(job, writer, found, signal, absolute=readings.absolute)
@@ -132,7 +149,7 @@ def _fit(
         cube_size=None if job.grey_only else job.cube_size,
         limited=signal.levels == "limited",
         absolute=absolute,
-        label=job.lab.display.label + " (SIMULATED)" * writer.record.simulated,
+        label=job.lab.display.label + (" (SIMULATED)" if writer.record.simulated else ""),
         created=writer.record.created,
     )
     tried = CAL_NAME if job.grey_only else CUBE_NAME
@@ -142,19 +159,20 @@ def _fit(
     before = model.xyz(np.array([patch.signal for patch in patches])).tolist()
     predicted = model.xyz(np.array([patch.drive for patch in patches])).tolist()
     misses = delta_e_2000(model.left_out(), [light_of(s) for s in found.samples], correction.white_cd_m2)
-    if (latest_fit(writer.record)[0] or {}).get("files") != digests:
-        writer.append(
-            "fit",
+    earlier = latest_fit(writer.record)[0]
+    if earlier is None or earlier.files != digests:
+        fit = Fit(
             files=digests,
             black_cd_m2=model.black_cd_m2,
             black_in_doubt=found.black_in_doubt,
             model_error=float(np.median(misses)),
             curves=correction.curves(_CHART_POINTS).round(5).tolist(),
             patches=[
-                asdict(patch) | {"before_xyz": was, "predicted_xyz": will_be}
+                FittedPatch(**asdict(patch), before_xyz=was, predicted_xyz=will_be)
                 for patch, was, will_be in zip(patches, before, predicted, strict=True)
             ],
         )
+        writer.add(fit)
     _warn(writer, cautions(found, signal, grey_only=job.grey_only))
     if job.target != Target.of(job.lab):
         _warn(writer, [("other_target", _OTHER_TARGET)])
@@ -175,6 +193,6 @@ def _header(job: Job, signal: SignalFormat, simulated: bool, source: dict[str, A
 
 
 def _warn(writer: RecordWriter, found: list[Caution]) -> None:
-    given = {(entry["id"], entry["message"]) for entry in writer.record.of_type("warning")}
-    if new := [{"id": name, "message": message} for name, message in found if (name, message) not in given]:
-        writer.extend("warning", new)
+    given = {(warned.id, warned.message) for warned in writer.record.read(Warned)}
+    if new := [Warned(id=name, message=message) for name, message in found if (name, message) not in given]:
+        writer.add(*new)

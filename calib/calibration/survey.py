@@ -72,7 +72,7 @@ def survey(measure: Measure, target: Target, *, grey_only: bool, taken: Sequence
             samples.append(measure(rgb))
     correction = Correction(Model(samples), target)
     disturbed = 0
-    for stage in (GREY_SKETCH, GREY_STAGE) if grey_only else (GREY_SKETCH, COLOUR_STAGE, GREY_STAGE):
+    for stage in _rounds(grey_only=grey_only):
         start = len(samples) + disturbed
         while (count := len(samples) + disturbed - start) < stage.most:
             drive, doubt = _most_telling(correction, stage.signals, samples)
@@ -142,3 +142,12 @@ def _readable(drives: Array, xyz: Array, samples: Sequence[Sample]) -> NDArray[n
         if sample.too_dark or sample.xyz is None:
             readable &= (drives > np.array(sample.rgb) + 0.01).any(axis=1) & (xyz[:, 1] > sample.luminance)
     return readable
+
+
+def most_readings(*, grey_only: bool) -> int:
+    """A survey ends sooner where the model is sure."""
+    return len(_OPENING) + sum(stage.most for stage in _rounds(grey_only=grey_only))
+
+
+def _rounds(*, grey_only: bool) -> tuple[SurveyRound, ...]:
+    return (GREY_SKETCH, GREY_STAGE) if grey_only else (GREY_SKETCH, COLOUR_STAGE, GREY_STAGE)

@@ -6,8 +6,9 @@ from calib.standards.check import figure
 
 NOT_A_QUALIFICATION = (
     "A calibration is not a BT.500 qualification, and says nothing of the room. It holds only while one of "
-    "its files is applied. To qualify the calibrated display, run `calib qualify --lut FILE`."
+    "its files is applied."
 )
+NEXT_STEP = "To qualify the calibrated display, run `calib qualify --lut FILE`."
 AFTER = {"verified": "After, verified", "predicted": "After, predicted", "unfinished": "After"}
 
 
@@ -28,7 +29,7 @@ def headline(result: Json) -> str:
     if after["colour_mean"] is not None:
         errors += f" and {after['colour_mean']:.2f} on colours"
     if result["status"] == "predicted":
-        outcome = "is predicted, not verified" + ", to miss its goal" * (result["verdict"] == "fail")
+        outcome = "is predicted, not verified" + (", to miss its goal" if result["verdict"] == "fail" else "")
     else:
         outcome = {
             "pass": "is verified",

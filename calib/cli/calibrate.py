@@ -51,6 +51,7 @@ def command(
     sheet: reading.SheetOption = None,
     encoding: reading.EncodingOption = None,
     where: reading.WhereOption = None,
+    dated: options.DatedOption = None,
 ) -> None:
     """Correct the display with curves, a 3D LUT and an ICC profile."""
     from calib.calibration.kind import CALIBRATION
@@ -60,6 +61,7 @@ def command(
     from calib.cli.conclusion import conclude, resumable
     from calib.cli.equipment import Equipment
     from calib.errors import InputError
+    from calib.files.dates import stated_day
     from calib.lab.model import load_lab
     from calib.runs.folder import RunFolder
     from calib.standards.profile import profile_for
@@ -88,7 +90,7 @@ def command(
             ending = finish(folder, record)
     elif readings is not None and all(it is None for it in (meter, correction, player, player_config)):
         imported = reading.readings_for(lab, readings, rgb_scale, column, luminance, sheet, encoding, where)
-        record, files = calibrate_imported(job, imported)
+        record, files = calibrate_imported(job, imported, stated_day(dated) if dated else None)
         ending = finish(folder, record, also={folder.path / name: data for name, data in files.items()})
     else:
         raise InputError("Give either --meter, with any --correction or --player, or --readings FILE.")

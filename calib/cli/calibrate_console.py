@@ -1,17 +1,19 @@
 """`calib calibrate` at the terminal."""
 
-import sys
+from collections import Counter
 
 from calib.calibration import wording
+from calib.calibration.patches import trial_count
 from calib.calibration.result import Json
 from calib.calibration.run import Job, calibrate, require_fit_bench
+from calib.calibration.survey import most_readings
 from calib.cli.dialogue import Dialogue
 from calib.cli.equipment import Equipment, attended_bench, nobody_answers, place_meter
 from calib.cli.terminal import print_table, say, tell
 from calib.display.samples import Triple
 from calib.runs.folder import RunFolder
 from calib.runs.record import Record
-from calib.standards.english import listed
+from calib.standards.english import duration_text, listed
 
 _STAGES = {
     "proof": "Checking that the meter sees the patches",
@@ -23,14 +25,26 @@ _STAGES = {
 
 def calibrate_live(job: Job, equipment: Equipment, folder: RunFolder, *, unattended: bool) -> Record:
     nobody, dialogue = nobody_answers(equipment.meter, unattended=unattended), Dialogue()
-    begun: set[str] = set()
+    most = {
+        "fit": most_readings(grey_only=job.grey_only),
+        "verification": trial_count(grey_only=job.grey_only),
+    }
+    counts: Counter[str] = Counter()
+    times_s: list[float] = []
 
     def progress(stage: str, drive: Triple) -> None:
-        if stage not in begun:
-            begun.add(stage)
+        if stage not in counts:
             tell(f"{_STAGES[stage]} ...")
-        if bench.origin == "typed" or sys.stderr.isatty():
-            tell("  R {:.3f}  G {:.3f}  B {:.3f}".format(*drive))
+        counts[stage] += 1
+        if stage not in most:
+            return
+        times_s.append(bench.now_s)
+        line = f"  {counts[stage]} of {'at most ' if stage == 'fit' else ''}{max(most[stage], counts[stage])}"
+        line += "  R {:.3f}  G {:.3f}  B {:.3f}".format(*drive)
+        if len(times_s) > 1:
+            left = max(most[stage] - counts[stage], 0) + 1 + (most["verification"] if stage == "fit" else 0)
+            line += f"  at most {duration_text(left * (times_s[-1] - times_s[0]) / (len(times_s) - 1))} left"
+        tell(line)
 
     with attended_bench(job.lab, equipment, dialogue, nobody=nobody) as bench:
         require_fit_bench(bench)
@@ -51,8 +65,9 @@ def print_result(result: Json) -> None:
     say(f"The model {wording.model_text(result)}.")
     for warning in result["warnings"]:
         say(f"Warning: {warning['message']}")
-    say(f"\n{result['verdict'].upper()}{' (SIMULATED)' * result['simulated']}: {wording.headline(result)}")
+    stamp = " (SIMULATED)" if result["simulated"] else ""
+    say(f"\n{result['verdict'].upper()}{stamp}: {wording.headline(result)}")
     for advice in wording.advice(result):
         say(f"  - {advice}")
-    say(wording.NOT_A_QUALIFICATION)
+    say(f"{wording.NOT_A_QUALIFICATION} {wording.NEXT_STEP}")
     say(f"Its files are {listed(result['files'])}.")

@@ -99,4 +99,5 @@ def _print(history: "History") -> None:
         say(f"\n{tables.POOLING_WORDS[history.pooling]}.")
         for reason in tables.pooling_reasons(history):
             say(f"  {reason}")
+    say(tables.MARKS_NOTE)
     say(tables.LIMITS_NOTE)

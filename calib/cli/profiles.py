@@ -38,7 +38,7 @@ def _show(profile: "Profile") -> None:
     from calib.standards.wording import describe_limit
 
     say(f"{profile.name}: {profile.title}" + (f" (extends {profile.extends})" if profile.extends else ""))
-    for note in profile.notes:
+    for note in filter(None, (profile.standard, *profile.notes)):
         say(note)
     for standing, heading in STANDING_TEXT.items():
         rows = [

@@ -6,6 +6,8 @@ from typing import Literal
 
 Triple = tuple[float, float, float]
 Role = Literal["patch", "uniformity", "window", "contrast", "angle", "warm_up", "stereo", "reference"]
+HOLD_ONLY = "hold only"
+"""These words in a note on a file make it a condition of the verdict."""
 
 
 @dataclass(frozen=True, slots=True)

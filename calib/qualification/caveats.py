@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from calib.display.samples import HOLD_ONLY
 from calib.qualification.entries import Caveat
 from calib.qualification.evidence import Evidence
-from calib.qualification.findings.doubts import LEVELS_UNSEEN, queries
+from calib.qualification.findings.doubts import LEVELS_UNSEEN
 from calib.qualification.header import OutputFacts
 from calib.standards.check import Check
 from calib.standards.profile import Profile
@@ -15,14 +16,10 @@ def caveats(evidence: Evidence, profile: Profile, checks: Sequence[Check]) -> It
     if evidence.unconfirmed:
         yield "The run did not finish, so its last readings are not judged. Carry on with --resume."
     if set_up.lut:
-        yield (
-            f"Measured through the LUT {set_up.lut.name} (SHA-256 {set_up.lut.sha256}). The verdict holds "
-            "only when the player applies it."
-        )
+        yield f"Measured through the LUT {set_up.lut.name}. The verdict holds only if the player applies it."
     said = dict.fromkeys(caveat.text for caveat in evidence.record.read(Caveat))
     yield from (text for text in said if not text.startswith(LEVELS_UNSEEN))
     yield from _about_limits(evidence, profile, checks)
-    yield from (query.text for query in queries(evidence))
     if evidence.lab.test.processing_under_test and evidence.declarations.get("processing_off") is False:
         yield "The display's picture processing is on. The lab states that it is what the test is about."
     if profile.own:
@@ -31,6 +28,8 @@ def caveats(evidence: Evidence, profile: Profile, checks: Sequence[Check]) -> It
         yield (
             "The file was measured through calibration curves. The verdict holds only while they are loaded."
         )
+    if set_up.imported:
+        yield from (note for note in set_up.imported.notes if HOLD_ONLY in note)
     if set_up.output:
         yield from _about_output(evidence, set_up.output)
     room = evidence.room

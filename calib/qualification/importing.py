@@ -1,6 +1,7 @@
 """A qualification record from readings that were taken with other software."""
 
 from datetime import date
+from typing import Any
 
 from calib.display.samples import ImportedReadings, Sample
 from calib.errors import InputError
@@ -20,9 +21,6 @@ def import_readings(
     lab: Lab, profile: Profile, readings: ImportedReadings, dated: date | None = None
 ) -> Record:
     """`dated` is the day of the readings, for a file that states none."""
-    stated = readings.measured.date() if readings.measured else None
-    if dated and stated and dated != stated:
-        raise InputError(f"{readings.file_name} states its own day, {stated}. Leave out --dated.")
     curves = readings.curves or ()
     bent = any(abs(v - i / max(len(curves) - 1, 1)) > _STRAIGHT for i, rgb in enumerate(curves) for v in rgb)
     facts = ImportFacts(
@@ -40,9 +38,7 @@ def import_readings(
     header = new_header(
         KIND, simulated=readings.simulated, lab=lab.dump(), profile=profile.dump(), set_up=set_up
     )
-    header["how_read"] = list(readings.how_read)
-    if day := stated or dated:
-        header["dated"] = end_of(day).isoformat()
+    header |= import_fields(readings, dated)
     origin: Origin = "simulated" if readings.simulated else "imported"
     with RecordWriter.in_memory(header) as writer:
         writer.add(
@@ -51,6 +47,15 @@ def import_readings(
             StageMark(stage=_STAGE, status="confirmed"),
         )
         return writer.record
+
+
+def import_fields(readings: ImportedReadings, dated: date | None) -> dict[str, Any]:
+    """What a header says of a file: how it was read, and the day of its readings where that is known."""
+    stated = readings.measured.date() if readings.measured else None
+    if dated and stated and dated != stated:
+        raise InputError(f"{readings.file_name} states its own day, {stated}. Leave out --dated.")
+    day = stated or dated
+    return {"how_read": list(readings.how_read)} | ({"dated": end_of(day).isoformat()} if day else {})
 
 
 def _entry(number: int, sample: Sample, origin: Origin) -> LightRead:

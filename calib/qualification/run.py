@@ -264,7 +264,9 @@ class StageLeader:
         before, now = (readings_of(each.get(stage.name, {})) for each in (log.last_confirmed, log.readings))
         changed = stage.name in _MAY_CHANGE_THE_DISPLAY or trust.has_changed(stage, before, now)
         if changed and stage.name in PURPOSES and stage.name not in self._knock_on:
-            for name in PURPOSES[stage.name].spoils:
+            # Uniformity compares the screen with itself, so its 14 moves are asked again only if it decides.
+            decisive = [s.name for s in self.stages if s.name == names.UNIFORMITY and s.need == "required"]
+            for name in (*PURPOSES[stage.name].spoils, *(decisive if stage.name == CORE else ())):
                 if log.status.get(name) == "confirmed":
                     self.reader.mark(name, "wanted", f"{stage.name} has changed")
                     self.guide.tell(f"That change spoils the step {name}, which must be read again.")

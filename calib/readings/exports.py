@@ -61,11 +61,10 @@ def samples_ti3(
     for number, sample in enumerate(patches, 1):
         xyz = sample.xyz or _at_luminance(white or _D65, sample.luminance)
         light = [value * scale for value in (xyz if coloured else [sample.luminance])]
-        rows.append(
-            [number, *(100.0 * level for level in sample.rgb), *light, *[int(sample.too_dark)] * marked]
-        )
+        mark = [int(sample.too_dark)] if marked else []
+        rows.append([number, *(100.0 * level for level in sample.rgb), *light, *mark])
     light_fields = ["XYZ_X", "XYZ_Y", "XYZ_Z"] if coloured else ["XYZ_Y"]
-    fields = ["SAMPLE_ID", "RGB_R", "RGB_G", "RGB_B", *light_fields, *[TOO_DARK_FIELD] * marked]
+    fields = ["SAMPLE_ID", "RGB_R", "RGB_G", "RGB_B", *light_fields, *([TOO_DARK_FIELD] if marked else [])]
     return format_cgats("CTI3", keywords, fields, rows)
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import datetime
 from html import unescape
 
+from calib.display.samples import HOLD_ONLY
 from calib.errors import InputError
 from calib.files.cgats import parse_cgats
 from calib.files.text import quoted
@@ -43,12 +44,12 @@ def read(text: str, name: str, choices: Choices) -> Draft:
         draft.measured = datetime.fromisoformat(fields.get("datetime", ""))
     if profile := fields.get("profile"):
         draft.notes.append(
-            f"DisplayCAL measured under the profile {quoted(profile)}. The readings hold only while its "
+            f"DisplayCAL measured under the profile {quoted(profile)}. The readings {HOLD_ONLY} while its "
             "calibration, if it has one, is loaded."
         )
     if conversion := _CONVERSION.search(text):
         draft.notes.append(
-            f"DisplayCAL may have converted each patch for {quoted(conversion[1])}. If so, the readings hold "
-            "only for a player that makes the same conversion."
+            f"DisplayCAL may have converted each patch for {quoted(conversion[1])}. If so, the readings "
+            f"{HOLD_ONLY} for a player that makes the same conversion."
         )
     return draft

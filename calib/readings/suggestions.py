@@ -25,7 +25,7 @@ def likely_columns(
         return []
     given = {key: known[key] for key in ("RGB" if "R" in known else ["level"]) if known.get(key) in numbers}
     ways = []
-    for signal in _signals(free) if no_signal else [given] * bool(given):
+    for signal in _signals(free) if no_signal else filter(None, [given]):
         named = signal if no_signal else {}
         if "Y" not in lacking:
             ways.append(named)

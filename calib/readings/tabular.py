@@ -139,7 +139,10 @@ def _account(table: Table, headings: list[Heading], columns: dict[str, Heading])
             return "the #rrggbb codes"
         return quoted(heading.text) if heading.text else f"column {heading.index + 1}"
 
-    unread = [name(heading) for heading in headings if heading.text and heading not in columns.values()]
+    # By number, since a heading that was not read may hold anything, such as a person's name.
+    unread = [
+        str(heading.index + 1) for heading in headings if heading.text and heading not in columns.values()
+    ]
     more = f" and {len(unread) - _LISTED} more" if len(unread) > _LISTED else ""
     read = ", ".join(f"{key} from {name(each)}" for key, each in columns.items())
     return [
@@ -239,7 +242,7 @@ def _check_colour(draft: Draft, headings: list[Heading], columns: dict[str, Head
             "Add a column of luminance."
         )
     unread = [
-        quoted(heading.text) for heading in headings if heading.text and heading not in columns.values()
+        str(heading.index + 1) for heading in headings if heading.text and heading not in columns.values()
     ]
     if len(unread) > 1 and not {"X", "x", "u'"} & set(columns):
         draft.notes.append(

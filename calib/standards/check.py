@@ -154,6 +154,12 @@ def value_text(value: Value, limit: Limit, unit: str) -> str:
     return BOUND_SIGNS[value.bound] + with_unit(text, unit)
 
 
+def uncertainty_text(check: Check) -> str:
+    """Empty where it is too small to show in the digits that the value has."""
+    text = figure(check.uncertainty or 0.0, 2, _DECIMALS.get(check.unit, 4) + 1)
+    return f"± {text}" if float(text) else ""
+
+
 def limit_text(limit: Limit) -> str:
     """The allowed range, without its unit."""
     if limit.min is not None and limit.max is not None:

@@ -47,3 +47,8 @@ def capitalised(text: str) -> str:
 
 def duration_text(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"
+
+
+def uncapitalised(title: str) -> str:
+    """For use within a sentence. An abbreviation stays as it is."""
+    return title if title[1:2].isupper() else title[:1].lower() + title[1:]

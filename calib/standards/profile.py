@@ -54,6 +54,8 @@ class Profile(Table):
     format: Literal[1] = 1
     name: Text
     title: Text
+    standard: Text = ""
+    """The full name and edition of the document that the limits come from."""
     extends: Text | None = None
     own: bool = False
     """A lab's own profile, not one that comes with calib."""

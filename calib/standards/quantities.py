@@ -67,7 +67,7 @@ QUANTITIES: dict[str, Quantity] = {
     "signal_levels": Quantity("Signal levels as the display expects", "", "trust"),
     "display_as_stated": Quantity("Tone and white as the lab file states", "", "trust"),
     "output_as_stated": Quantity("Resolution and refresh rate as the lab file states", "", "trust"),
-    "plausible_values": Quantity("No slip of unit", "", "trust"),
+    "plausible_values": Quantity("No value is too hard to believe", "", "trust"),
     "limits_unedited": Quantity("The record's limits are calib's own", "", "trust"),
     "baseline_white": Quantity("White, change from the baseline", "%", "baseline"),
     "baseline_black": Quantity("Black, change from the baseline", "% of white", "baseline"),

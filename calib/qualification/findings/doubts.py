@@ -6,14 +6,16 @@ from statistics import median
 
 from calib.bench.levels import CLIPPED_SHARE, is_crushed
 from calib.display.colorimetry import D65, delta_uv
+from calib.display.levels import WHITE
 from calib.lab.model import Display
-from calib.lab.plausibility import Query, queries_of
+from calib.lab.plausibility import slips_in
 from calib.qualification.entries import Caveat
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import Finder, Finding, gap
 from calib.qualification.header import OutputFacts
 from calib.standards.check import Value, figure
-from calib.standards.dates import FRESH_DAYS, is_later
+from calib.standards.dates import VALID_DAYS, is_later
+from calib.standards.drift import WHITE_DRIFT_SHARE
 from calib.standards.english import day_text
 from calib.standards.limit import Limit
 
@@ -42,10 +44,6 @@ _CONFIRM = (
     "Check by eye with `calib pattern black-clipping` that black is black and each bar above it can be seen. "
     "If so, put levels_confirmed = true under [declarations], and run this again."
 )
-
-
-def queries(evidence: Evidence) -> list[Query]:
-    return [*queries_of(evidence.lab), *_about_white(evidence), *_about_dates(evidence)]
 
 
 def _signal_levels(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
@@ -159,7 +157,7 @@ def _output_as_stated(evidence: Evidence, limit: Limit) -> Finding | list[Findin
 
 
 def _plausible_values(evidence: Evidence, limit: Limit) -> Finding | list[Finding]:
-    slips = [query.text for query in queries(evidence) if query.slip]
+    slips = [*slips_in(evidence.lab), *_about_white(evidence), *_about_dates(evidence)]
     return gap(" ".join(slips)) if slips else []
 
 
@@ -170,30 +168,33 @@ def _limits_unedited(evidence: Evidence, limit: Limit) -> Finding | list[Finding
     return Finding(Value(0, "derived"), f"{evidence.applied.edit_text} {cure}")
 
 
-def _about_white(evidence: Evidence) -> Iterator[Query]:
-    if evidence.display.white is None or not evidence.display.absolute:
+def _about_white(evidence: Evidence) -> Iterator[str]:
+    """A meter that calib reads has a known unit, and a run with one stops where white drifts."""
+    display = evidence.display
+    if display.white is None or evidence.origin not in ("imported", "typed"):
         return
-    white = evidence.display.white.luminance
     least, most = _POSSIBLE_WHITE_CD_M2 if evidence.lab.display.hdr else _USUAL_SDR_WHITE_CD_M2
-    if not least <= white <= most:
-        slip = not _POSSIBLE_WHITE_CD_M2[0] <= white <= _POSSIBLE_WHITE_CD_M2[1]
-        yield Query(f"A white of {figure(white)} cd/m² is hard to believe. Check the readings' unit.", slip)
+    if display.absolute and not least <= display.white.luminance <= most:
+        yield (
+            f"A white of {figure(display.white.luminance)} cd/m² is hard to believe. Mend the readings' "
+            "unit, or let `calib qualify` read the meter."
+        )
+    whites = [
+        sample.luminance for sample in display.samples if sample.role == "patch" and sample.rgb == WHITE
+    ]
+    if whites and (spread := 1 - min(whites) / max(whites)) > WHITE_DRIFT_SHARE:
+        yield f"White differs by {100 * spread:.0f} % between readings. Let it warm up, and measure again."
 
 
-def _about_dates(evidence: Evidence) -> Iterator[Query]:
+def _about_dates(evidence: Evidence) -> Iterator[str]:
     recorded, measured, baseline = evidence.record.created, evidence.measured, evidence.set_up.baseline
-    if is_later(measured, recorded):
-        yield Query(
-            f"The readings are dated {day_text(measured)}, after the day on which they were judged. Check "
-            "the clocks of both computers."
+    if evidence.set_up.imported and is_later(measured, recorded):
+        yield (
+            f"The readings are dated {day_text(measured)}, after the day on which they were judged. Set the "
+            "clock that is wrong, and do that part again."
         )
-    elif is_later(recorded, measured, FRESH_DAYS):
-        yield Query(
-            f"The readings are from {day_text(measured)}, {(recorded - measured).days} days before they were "
-            "judged. They say nothing of the display as it is now."
-        )
-    if baseline and is_later(recorded, then := datetime.fromisoformat(baseline.time), FRESH_DAYS):
-        yield Query(f"The baseline is from {day_text(then)}. Qualify display and room in full again.")
+    if baseline and is_later(recorded, then := datetime.fromisoformat(baseline.time), VALID_DAYS):
+        yield f"The baseline is from {day_text(then)}, over a year before. Qualify the room in full again."
 
 
 FINDERS: dict[str, Finder] = {

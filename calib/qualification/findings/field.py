@@ -1,6 +1,7 @@
 """How the picture changes with place, window size, angle, time and eye."""
 
 import math
+from functools import partial
 
 from calib.qualification.entries import SweepSeen
 from calib.qualification.evidence import Evidence
@@ -11,7 +12,8 @@ from calib.standards.limit import Limit
 from patterns.ebu import POINTS
 
 _SOME_POINTS = f"Not all {len(POINTS)} points were read. {GUIDED_RUN}"
-_NO_ANGLE = f"White was not read from the outermost seat. It takes a meter that looks from afar. {GUIDED_RUN}"
+_READ_THE_ANGLE = "Read it with `calib qualify --redo angle`, or bring the seat nearer the centre line."
+_WIDE_DEG = 45
 _NO_GLASSES = f"Nothing was read through the glasses. Give stereo_mode under [screening]. {GUIDED_RUN}"
 
 
@@ -71,22 +73,25 @@ def _window_luminance(evidence: Evidence, limit: Limit) -> Finding:
     return Finding(value, advice, f"A full field was not read. {FULL_RUN}")
 
 
-def _off_axis(evidence: Evidence, *, colour: bool) -> Finding | list[Finding]:
+def _off_axis(evidence: Evidence, limit: Limit, *, colour: bool) -> Finding | list[Finding]:
     angles = [seat.angle_deg for seat in evidence.lab.seats]
     if angles and all(angle == 0 for angle in angles):
         return []
+    widest = max((abs(each or 0) for each in angles), default=0)
+    # So far round, most displays do shift in colour, and the lab must show that this one does not.
+    limit = limit.model_copy(update={"required": True}) if colour and widest > _WIDE_DEG else limit
     if evidence.display.off_axis is None:
-        return gap(_NO_ANGLE)
+        advice = f"White was not read from the outermost seat, at {widest:g}°. {_READ_THE_ANGLE}"
+        return Finding(None, advice, limit=limit)
     angle, shift = evidence.display.off_axis
     advice, note = f"Bring the seats at {angle:g}° nearer the centre line.", f"At {angle:g}°."
-    widest = max((abs(each or 0) for each in angles), default=0)
     bound: Bound | None = "lower" if widest > angle + evidence.uncertainties.angle_deg else None
-    wider = f"A seat now stands at {widest:g}°. Read it with `calib qualify --redo angle`."
+    wider = f"A seat now stands at {widest:g}°. {_READ_THE_ANGLE}"
     if not colour:
         return Finding(_percent(evidence, -shift.percent, bound), advice, wider, note)
     if shift.delta_uv is None:
-        return gap(NO_COLOUR)
-    return Finding(_shift(evidence, shift.delta_uv, bound=bound), advice, wider, note)
+        return Finding(None, NO_COLOUR, limit=limit)
+    return Finding(_shift(evidence, shift.delta_uv, bound=bound), advice, wider, note, limit=limit)
 
 
 def _sweep_resolution(evidence: Evidence, limit: Limit) -> Finding:
@@ -162,8 +167,8 @@ FINDERS: dict[str, Finder] = {
     "luminance_uniformity": _luminance_uniformity,
     "colour_uniformity": _colour_uniformity,
     "window_luminance": _window_luminance,
-    "angle_colour_shift": lambda evidence, _: _off_axis(evidence, colour=True),
-    "angle_luminance_loss": lambda evidence, _: _off_axis(evidence, colour=False),
+    "angle_colour_shift": partial(_off_axis, colour=True),
+    "angle_luminance_loss": partial(_off_axis, colour=False),
     "warm_up": _warm_up,
     "sweep_resolution": _sweep_resolution,
     "crosstalk": _crosstalk,

@@ -7,7 +7,7 @@ from typing import Any
 from calib.display.figures import DisplayFigures
 from calib.qualification.assessment import Assessment, assess
 from calib.qualification.report import colour, overview, set_up, tone
-from calib.qualification.report.checks import check_blocks
+from calib.qualification.report.checks import deciding_checks, other_checks
 from calib.qualification.report.methods import methods_text
 from calib.qualification.report.player import player_blocks
 from calib.qualification.report.seating import seating_plan
@@ -31,9 +31,13 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         headline=overview.headline(assessment),
         advice=tuple(finding.note or finding.text for finding in findings),
         blocks=(
-            *check_blocks(assessment),
-            *_charts(assessment),
+            *deciding_checks(assessment),
             *set_up.reporting_table(assessment, context.valid_observers),
+            *set_up.what_was_read_when(assessment),
+        ),
+        appendix=(
+            *other_checks(assessment),
+            *_charts(assessment),
             *set_up.equipment(assessment),
             *player_blocks(assessment.player),
         ),
@@ -72,7 +76,7 @@ def _charts(assessment: Assessment) -> Iterator[Block]:
     ]
     figures = [figure for figure in drawn if figure is not None]
     if figures:
-        yield Heading("Charts")
+        yield Heading("Charts", 2)
     for first in range(0, len(figures), 2):
         yield SideBySide(figures[first : first + 2])
 

@@ -1,32 +1,40 @@
 """The sentences on display and room, for a paper. They say only what the record shows."""
 
 from calib.qualification.assessment import Assessment
-from calib.qualification.report.set_up import distance_text, light_text, meter_name, transfer_name
+from calib.qualification.report.set_up import (
+    black_set_by,
+    distance_text,
+    light_text,
+    meter_name,
+    transfer_name,
+)
 from calib.standards.check import figure
-from calib.standards.english import capitalised, counted, joined, listed
+from calib.standards.english import capitalised, counted, day_text, joined, listed, uncapitalised
 
 
 def methods_text(assessment: Assessment) -> str:
-    sentences = (_display, _player, _measurements, _room, _seats, _conformity)
-    return joined(*(sentence(assessment) for sentence in sentences), separator=" ")
+    """Short paragraphs, with an empty line between them."""
+    paragraphs = ((_display, _player, _measurements), (_room, _seats), (_conformity,))
+    texts = (joined(*(sentence(assessment) for sentence in each), separator=" ") for each in paragraphs)
+    return joined(*texts, separator="\n\n")
 
 
 def _display(assessment: Assessment) -> str:
-    lab, lut = assessment.lab, assessment.set_up.lut
-    display, declared = lab.display, assessment.evidence.declarations
+    lab, declared = assessment.lab, assessment.evidence.declarations
+    display = lab.display
     size = "{} × {} pixels".format(*display.resolution)
     details = joined(joined(display.make, display.model, separator=" "), display.technology, size)
-    done = [
-        text
-        for text in (
-            "its black level was set with PLUGE" * declared.get("pluge_set", False),
-            "its picture processing was switched off" * declared.get("processing_off", False),
-            "it was corrected by a look-up table" * (lut is not None),
-        )
-        if text
-    ]
+    done = []
+    if declared.get("pluge_set"):
+        done.append(f"its black level was set with {black_set_by(assessment).partition(', as')[0]}")
+    if declared.get("processing_off"):
+        done.append("its picture processing was switched off")
+    if assessment.set_up.lut:
+        done.append("it was corrected by a look-up table")
     signal = f"{display.bits}-bit {transfer_name(lab)}"
-    shown = f"The {display.diagonal_in:g}-inch display ({details}) was set up for {signal} signals."
+    unlike = any(check.id == "display_as_stated" for check in assessment.checks)
+    verb = "was meant for, but did not follow," if unlike else "was set up for"
+    shown = f"The {display.diagonal_in:g}-inch display ({details}) {verb} {signal} signals."
     return f"{shown} {capitalised(listed(done))}." if done else shown
 
 
@@ -41,17 +49,17 @@ def _measurements(assessment: Assessment) -> str:
     if white and figures.absolute:
         parts.append(f"peak luminance was {figure(white.luminance)} cd/m²")
     if black and figures.absolute:
-        parts.append(f"black was {'at most ' * black.too_dark}{figure(black.at_most)} cd/m²")
+        parts.append(f"black was {'at most ' if black.too_dark else ''}{figure(black.at_most)} cd/m²")
     elif figures.contrast:
-        parts.append(
-            f"contrast was {'at least ' * figures.contrast.at_least}{figure(figures.contrast.ratio)}:1"
-        )
+        bound = "at least " if figures.contrast.at_least else ""
+        parts.append(f"contrast was {bound}{figure(figures.contrast.ratio)}:1")
     if white and white.xy:
         parts.append("white was x = {:.4f}, y = {:.4f}".format(*white.xy))
     if figures.gamma is not None:
         parts.append(f"the mean gamma was {figures.gamma:.2f}")
-    meter = meter_name(assessment)
-    return capitalised(listed(parts)) + f" (meter: {meter})" * bool(meter) + "." if parts else ""
+    calibrated = assessment.lab.meter.calibration_date
+    meter = joined(meter_name(assessment), f"calibrated on {day_text(calibrated)}" if calibrated else None)
+    return capitalised(listed(parts)) + (f" (meter: {meter})." if meter else ".") if parts else ""
 
 
 def _room(assessment: Assessment) -> str:
@@ -80,18 +88,21 @@ def _seats(assessment: Assessment) -> str:
 def _conformity(assessment: Assessment) -> str:
     profile = assessment.profile
     required = [check for check in assessment.checks if check.required]
-    conditions = f"the conditions of {'the lab’s own ' * profile.own}profile {profile.name} ({profile.title})"
+    edition = profile.standard.partition("), ")[0] + ")"
+    conditions = f"the conditions of {edition} in profile {profile.name} ({profile.title})"
+    if profile.own or not profile.standard:
+        conditions = f"the conditions of the lab’s own profile {profile.name} ({profile.title})"
 
     def titles(verdict: str) -> str:
         found = dict.fromkeys(check.title for check in required if check.verdict == verdict)
-        return "; ".join(title if title[1:2].isupper() else title[:1].lower() + title[1:] for title in found)
+        return "; ".join(map(uncapitalised, found))
 
     failed, missing = titles("fail"), titles("not_measured")
     if assessment.verdict == "pass":
         chosen = {check.tolerance for check in required}
         setters = [name for key, name in (("default", "calib’s"), ("lab", "the lab’s")) if key in chosen]
-        tolerances = f", with {listed(setters)} tolerances where the standard gives none" * bool(setters)
-        scope = ", as far as calib checks them" * bool(profile.unchecked)
+        tolerances = f", with {listed(setters)} tolerances where the standard gives none" if setters else ""
+        scope = ", in part by the lab’s own word" if profile.unchecked else ""
         return f"Display and room met {conditions}{scope}{tolerances}."
     outcome = "did not meet" if failed else "were not shown to meet"
     reasons = (failed and f"Out of limits: {failed}.", missing and f"Not measured: {missing}.")

@@ -1,20 +1,18 @@
 """Page one: the verdict in a sentence, what to mend, and the key figures."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from calib.qualification.assessment import Assessment
-from calib.qualification.report.checks import value_cell, verdict_cell
-from calib.qualification.report.set_up import display_name, measured_at, meter_name
+from calib.qualification.report.checks import by_quantity, value_cell, verdict_cell
+from calib.qualification.report.set_up import display_name, measured_text, meter_name
 from calib.standards.check import Check
-from calib.standards.english import NOT_STATED, counted, in_print, joined, moment_text
+from calib.standards.english import NOT_STATED, counted, in_print, joined
 from calib.standards.quantities import is_yes_or_no
 from reports import Block, Bullets, Cell, Facts, Gauge, Gauges, Heading, Paragraph
 
 _ENOUGH_GAUGES = 8
 _FILLERS = ("white_point", "tone_curve", "hdr_tone_curve", "gamut_coverage", "luminance_uniformity")
 _MOST_SEATS_NAMED = 4
-_URGENCY = {"fail": 0, "not_measured": 1, "pass": 2}
 
 
 def headline(assessment: Assessment) -> str:
@@ -25,11 +23,11 @@ def headline(assessment: Assessment) -> str:
     name, checks = assessment.profile.name, counted(len(required), "required check")
     if assessment.verdict == "pass":
         marginal = sum(check.marginal for check in required)
-        close = f", {marginal} of them marginally" * bool(marginal)
+        close = f", {marginal} of them marginally" if marginal else ""
         advisory = sum(check.verdict == "fail" for check in assessment.checks)
-        aside = f" {counted(advisory, 'advisory check')} did not." * bool(advisory)
+        aside = f" {counted(advisory, 'advisory check')} did not." if advisory else ""
         return f"Display and room meet {name}: {len(required)} of {checks} passed{close}.{aside}"
-    unmeasured = f"{missing} {'was' if missing == 1 else 'were'} not measured" * bool(missing)
+    unmeasured = f"{missing} {'was' if missing == 1 else 'were'} not measured" if missing else ""
     if assessment.verdict == "fail":
         faults = joined(f"{failed} failed", unmeasured, separator=" and ")
         return f"Display and room do not meet {name}: of {checks}, {faults}."
@@ -41,13 +39,13 @@ def findings(assessment: Assessment) -> tuple[Cell, ...]:
     """The required checks that have not passed. Of many seats with one fault, the worst speaks for all."""
     open_checks = [check for check in assessment.checks if check.required and check.verdict != "pass"]
     cells: list[Cell] = []
-    for same in _by_quantity([check for check in open_checks if check.origin is not None]):
+    for same in by_quantity([check for check in open_checks if check.origin is not None]):
         if len(same) > _MOST_SEATS_NAMED:
-            cells.append(_finding(same[0], f" And {counted(len(same) - 1, 'more seat')}: see Checks."))
+            cells.append(_finding(same[0], f" And {counted(len(same) - 1, 'more seat')}: see the appendix."))
         else:
             cells += map(_finding, same)
     gaps: dict[tuple[str, str], list[str]] = {}
-    for same in _by_quantity([check for check in open_checks if check.origin is None]):
+    for same in by_quantity([check for check in open_checks if check.origin is None]):
         state = "not declared" if is_yes_or_no(same[0].id) else "not measured"
         gaps.setdefault((same[0].advice, state), []).append(
             same[0].label if len(same) == 1 else same[0].title
@@ -63,7 +61,7 @@ def key_figures(assessment: Assessment, valid_observers: int | None) -> Iterator
     if assessment.warnings:
         yield Heading("Before you rely on this verdict", 2)
         yield Bullets([Cell(in_print(warning), "info") for warning in assessment.warnings])
-    groups = _by_quantity([check for check in assessment.checks if not is_yes_or_no(check.id)])
+    groups = by_quantity([check for check in assessment.checks if not is_yes_or_no(check.id)])
     required = [same for same in groups if same[0].required]
     fillers = [s for s in groups if not s[0].required and s[0].id in _FILLERS and s[0].value is not None]
     shown = required + fillers[: max(0, _ENOUGH_GAUGES - len(required))]
@@ -71,8 +69,11 @@ def key_figures(assessment: Assessment, valid_observers: int | None) -> Iterator
         yield Heading("Key figures")
         yield Gauges([_gauge(same) for same in shown])
         yield Paragraph("The band is the allowed range; the whiskers are the uncertainty (k = 2).", "note")
-    profile, when = assessment.profile, measured_at(assessment)
+    profile = assessment.profile
     yield Heading("What was tested", 2)
+    if profile.standard:
+        basis = f"The lab's own profile, built on {profile.standard}" if profile.own else profile.standard
+        yield Facts([("Standard", basis)])
     yield Facts(
         [
             ("Profile", Cell(profile.name, note=profile.title, claim="profile")),
@@ -80,7 +81,7 @@ def key_figures(assessment: Assessment, valid_observers: int | None) -> Iterator
             ("Observers", "not in this report" if valid_observers is None else f"{valid_observers} valid"),
             ("Operator", assessment.lab.lab.operator or NOT_STATED),
             ("Meter", meter_name(assessment) or NOT_STATED),
-            ("Measured", moment_text(when) if when else "the file of readings gives no date"),
+            ("Measured", measured_text(assessment)),
         ],
         columns=2,
     )
@@ -93,40 +94,15 @@ def _finding(check: Check, more: str = "") -> Cell:
 
 def _gauge(same: Sequence[Check]) -> Gauge:
     check = same[0]
-    seat = f"seat {check.seat}" + f", the worst of {len(same)}" * (len(same) > 1) if check.seat else ""
+    seat = check.seat and joined(f"seat {check.seat}", f"the worst of {len(same)}" if len(same) > 1 else None)
     return Gauge(
         label=check.title,
         reading=value_cell(check, check.origin or "", bold=True),
-        verdict=verdict_cell(check, "advisory" * (not check.required)),
+        verdict=verdict_cell(check, "" if check.required else "advisory"),
         value=check.value,
         low=check.low,
         high=check.high,
         limit=joined(check.limit_with_unit, seat, separator=" · "),
         uncertainty=check.uncertainty,
-        spare=_spare(check),
+        spare=0 if check.required else 1,
     )
-
-
-def _spare(check: Check) -> int:
-    """Which gauges give way on a full page. A gap has nothing to draw, and is named above already."""
-    if not check.required:
-        return 4
-    if check.value is None:
-        return 3
-    return 2 if check.verdict == "pass" and not check.marginal else 1
-
-
-def _by_quantity(checks: Sequence[Check]) -> list[list[Check]]:
-    """The checks of each quantity, worst first."""
-    groups: dict[str, list[Check]] = {}
-    for check in checks:
-        groups.setdefault(check.id, []).append(check)
-    return [sorted(same, key=lambda c: (_URGENCY[c.verdict], _margin(c))) for same in groups.values()]
-
-
-def _margin(check: Check) -> float:
-    """How far inside its nearer limit the value lies."""
-    if check.value is None or (check.low is None and check.high is None):
-        return check.value or 0.0
-    below = math.inf if check.low is None else check.value - check.low
-    return min(below, math.inf if check.high is None else check.high - check.value)

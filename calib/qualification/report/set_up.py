@@ -8,10 +8,14 @@ from calib.display.figures import DisplayFigures
 from calib.display.tone import BT1886_GAMMA, ToneTarget
 from calib.lab.model import Lab
 from calib.qualification.assessment import Assessment
+from calib.qualification.entries import LabChanged, SweepSeen
+from calib.qualification.evidence import ROOM_STAGES
 from calib.qualification.header import MeterInfo, SetUp
 from calib.qualification.result import contrast_text
+from calib.qualification.steps import PLUGE
 from calib.standards.check import BOUND_SIGNS, Value, figure, plain
-from calib.standards.english import NOT_STATED, capitalised, counted, day_text, joined
+from calib.standards.declarations import pluge_pattern
+from calib.standards.english import NOT_STATED, capitalised, counted, day_text, joined, listed, moment_text
 from reports import Block, Cell, Column, Facts, Heading, Table
 
 Fact = tuple[str, str | Cell]
@@ -23,14 +27,13 @@ _MODES = {"full": "Full run", "quick": "Quick run", "imported": "Measured with o
 
 def reporting_table(assessment: Assessment, valid_observers: int | None) -> Iterator[Block]:
     lab, display, room = assessment.lab, assessment.display, assessment.room
-    pluge = assessment.evidence.declarations.get("pluge_set")
     rows: list[Fact] = [
         ("Method", lab.test.method),
         ("Display technology", lab.display.technology),
         ("Display name", joined(lab.display.make, lab.display.model, separator=" ")),
         ("Peak luminance", _peak(display)),
         ("Black luminance", _black(display)),
-        ("Black level set by", {True: "PLUGE", False: "not PLUGE", None: ""}[pluge]),
+        ("Black level set by", black_set_by(assessment)),
         ("Background luminance", light_text(room.background_cd_m2, "cd/m²")),
         ("Illuminance", light_text(room.illuminance_lx, "lx")),
         ("Viewing distance", distance_text(lab)),
@@ -94,8 +97,66 @@ def meter_name(assessment: Assessment) -> str | None:
 def measured_at(assessment: Assessment) -> datetime | None:
     imported = assessment.set_up.imported
     if imported is None or (not imported.measured and "dated" in assessment.record.header):
-        return assessment.record.happened
+        return assessment.evidence.measured
     return datetime.fromisoformat(imported.measured) if imported.measured else None
+
+
+def measured_text(assessment: Assessment) -> str:
+    if (when := measured_at(assessment)) is None:
+        return "the file of readings gives no date"
+    if assessment.set_up.imported and not assessment.set_up.imported.measured:
+        return f"{day_text(when)}, as the lab states"
+    days = dict.fromkeys(
+        day_text(day) for day in (assessment.record.created, assessment.evidence.last_measured)
+    )
+    return " to ".join(days) if len(days) > 1 and not assessment.set_up.imported else moment_text(when)
+
+
+def black_set_by(assessment: Assessment) -> str:
+    """The pattern that the run really showed, or else the lab's word."""
+    declared = assessment.evidence.declarations.get("pluge_set")
+    if not declared:
+        return "" if declared is None else "not PLUGE"
+    if PLUGE not in assessment.evidence.read_at:
+        return "PLUGE, as the lab declares"
+    if pluge_pattern(assessment.lab) == "pluge":
+        return "the PLUGE of BT.814"
+    return "calib’s pattern pluge-near-black (not the PLUGE of BT.814, which full levels cannot carry)"
+
+
+def what_was_read_when(assessment: Assessment) -> Iterator[Block]:
+    evidence, baseline = assessment.evidence, assessment.set_up.baseline
+    first = {stage: at for stage, at in evidence.read_at.items() if stage not in evidence.log.read_again}
+    rows: list[Fact] = []
+    if first:
+        rows.append((moment_text(min(first.values())), f"{capitalised(listed(first))}."))
+    again: dict[str, list[str]] = {}
+    for stage, at in sorted(evidence.read_at.items(), key=lambda item: item[1]):
+        if stage not in first:
+            again.setdefault(moment_text(at), []).append(stage)
+    rows += [
+        (moment, f"Read later, in the same record: {listed(stages)}.") for moment, stages in again.items()
+    ]
+    for change in assessment.record.read(LabChanged):
+        if change.time:
+            rows.append(
+                (moment_text(change.time), "The lab file's typed values were changed to those shown here.")
+            )
+    lights = {stage: getattr(assessment.room, role) for role, stage in ROOM_STAGES.items()}
+    if baseline and (
+        carried := [stage for stage, light in lights.items() if light and light.origin == "imported"]
+    ):
+        moment = moment_text(datetime.fromisoformat(baseline.time))
+        rows.insert(0, (moment, f"Carried over from the baseline: {listed(carried)}."))
+    if typed := [
+        stage
+        for stage, light in lights.items()
+        if light and light.origin == "typed" and stage not in evidence.read_at
+    ]:
+        rows.append(("Not read in this run", f"From the lab file: {listed(typed)}."))
+    if assessment.set_up.imported:
+        rows.insert(0, (capitalised(measured_text(assessment)), "The display, with other software."))
+    yield from _part("What was read when", rows)
 
 
 def light_text(value: Value | None, unit: str) -> str:
@@ -148,7 +209,7 @@ def _tone(display: DisplayFigures) -> str | Cell:
     if display.target is None or not any(grey.judged for grey in display.greys):
         return NOT_MEASURED
     if display.gamma is None:
-        return f"{display.target.name}; see the charts"
+        return f"{display.target.name}; see the appendix"
     return Cell(
         f"gamma {display.gamma:.2f}", note=f"the target is {display.target.name}", claim="display/gamma"
     )
@@ -174,8 +235,8 @@ def _display_facts(assessment: Assessment) -> list[Fact]:
     display, gamut = lab.display, GAMUT_NAMES[lab.display.signal_gamut]
     simultaneous = figures.simultaneous_contrast and contrast_text(figures.simultaneous_contrast)
     sweeps = [
-        f"from {entry['lowest_tvl']:g} to {entry['highest_tvl']:g} TV lines over the five places"
-        for entry in assessment.record.of_type("sweep")
+        f"from {seen.lowest_tvl:g} to {seen.highest_tvl:g} TV lines over the five places"
+        for seen in assessment.record.read(SweepSeen)
     ]
     return [
         ("Display", joined(display_name(lab), display.serial and f"serial {display.serial}")),
@@ -210,7 +271,9 @@ def _meter_facts(assessment: Assessment) -> list[Fact]:
         ("Room meter", _identity(set_up.room_meter.model, set_up.room_meter) if set_up.room_meter else ""),
         (
             "Procedure",
-            joined(_MODES[set_up.mode], "unattended" * set_up.unattended, f"{readings} of the display"),
+            joined(
+                _MODES[set_up.mode], "unattended" if set_up.unattended else None, f"{readings} of the display"
+            ),
         ),
     ]
 
@@ -224,12 +287,10 @@ def _identity(name: str, meter: MeterInfo | None, stated_serial: str = "") -> st
 def _source_facts(set_up: SetUp) -> Iterator[Fact]:
     if file := set_up.imported:
         yield "File", Cell(f"{file.file_name} ({file.file_format})", note=f"SHA-256 {file.sha256}")
-        yield "How it was read", "\n".join(file.how_read)
-        yield "Notes on the file", "\n".join(file.notes)
     if output := set_up.output:
-        depth = f"{output.bits} bits" + f" ({output.bits_requested} asked for)" * (
-            output.bits != output.bits_requested
-        )
+        depth = f"{output.bits} bits"
+        if output.bits != output.bits_requested:
+            depth += f" ({output.bits_requested} asked for)"
         exact = {True: "pixel for pixel", False: "scaled", None: None}[output.pixel_exact]
         rate = f"{output.refresh_hz:g} Hz" if output.refresh_hz else None
         size, levels = f"{output.width} × {output.height}", f"{output.levels} levels"

@@ -70,7 +70,7 @@ def _blocks(history: History) -> Iterator[Block]:
         if room.drifts or not history.pooling:
             yield from _drift_blocks(room)
     yield Heading("Every run")
-    yield Paragraph("Black and wall are shares of white. A star marks drift beyond the limit.", "note")
+    yield Paragraph(tables.MARKS_NOTE, "note")
     for room in history.rooms:
         yield Heading(room.name, 2)
         yield _table(tables.runs_grid(room))
@@ -115,4 +115,4 @@ def _chart(drift: Drift) -> Chart:
     bounded = any(found.at_most for found in figures)
     from_zero = min(band.low, *values) < band.high / 10
     axis = Axis(label, low=0 if from_zero else None)
-    return Chart(measure.title, Axis(scale="date"), axis, [series], [band], caption * bounded, 44)
+    return Chart(measure.title, Axis(scale="date"), axis, [series], [band], caption if bounded else "", 44)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
 from typing import Any, Literal, NamedTuple
 
 from calib.display.colorimetry import delta_uv
 from calib.qualification.assessment import Assessment
-from calib.standards.check import Value, figure, plain, rounded, with_unit
+from calib.standards.check import figure, plain, rounded, with_unit
 
 _MID_GREY = (0.4, 0.6)
 
@@ -18,6 +19,8 @@ class Figure(NamedTuple):
     """One number, or the x and y of each of some colours."""
     at_most: bool = False
     """The light was below the meter's range, so the number is only an upper bound."""
+    carried: bool = False
+    """It was not read in this run, but taken from the baseline or the lab file."""
 
 
 @dataclass(frozen=True)
@@ -54,13 +57,16 @@ class Measure:
         if self.compared_by == "colour":
             digits = 4 if len(found.numbers) == 2 else 3
             return "; ".join(f"{x:.{digits}f}, {y:.{digits}f}" for x, y in _colours(found))
-        return "≤ " * found.at_most + with_unit(figure(found.numbers[0]), self.unit * unit)
+        return ("≤ " if found.at_most else "") + with_unit(
+            figure(found.numbers[0]), self.unit if unit else ""
+        )
 
     def to_json(self, found: Figure | None) -> Any:
         if found is None:
             return None
         numbers = [rounded(number) for number in found.numbers]
-        return {"value": numbers if self.compared_by == "colour" else numbers[0], "at_most": found.at_most}
+        value = numbers if self.compared_by == "colour" else numbers[0]
+        return {"value": value, "at_most": found.at_most, "carried": found.carried}
 
 
 def _colours(found: Figure) -> list[tuple[float, float]]:
@@ -102,20 +108,26 @@ def _primaries(run: Assessment) -> Figure | None:
     return Figure(tuple(number for xy in primaries for number in xy)) if primaries else None
 
 
-def _share_of_white(light: Value | None, run: Assessment) -> Figure | None:
-    white = _white(run)
+def _share_of_white(role: str, run: Assessment) -> Figure | None:
+    light, white = getattr(run.room, role), _white(run)
     if light is None or white is None:
         return None
-    return Figure((100 * light.number / white.numbers[0],), light.bound == "upper")
+    return Figure((100 * light.number / white.numbers[0],), light.bound == "upper", _is_carried(role, run))
 
 
 def _room_light(run: Assessment) -> Figure | None:
     lux = run.room.illuminance_lx
-    return Figure((lux.number,), lux.bound == "upper") if lux else None
+    return Figure((lux.number,), lux.bound == "upper", _is_carried("illuminance_lx", run)) if lux else None
 
 
 def _background_colour(run: Assessment) -> Figure | None:
-    return Figure(run.room.background_xy) if run.room.background_xy else None
+    return (
+        Figure(xy, carried=_is_carried("background_cd_m2", run)) if (xy := run.room.background_xy) else None
+    )
+
+
+def _is_carried(role: str, run: Assessment) -> bool:
+    return role not in run.evidence.room_readings
 
 
 def _distance(run: Assessment) -> Figure | None:
@@ -136,7 +148,7 @@ MEASURES = {
             "inactive_screen",
             "Inactive screen",
             "% of white",
-            lambda run: _share_of_white(run.room.inactive_screen_cd_m2, run),
+            partial(_share_of_white, "inactive_screen_cd_m2"),
             "difference",
             1,
         ),
@@ -144,7 +156,7 @@ MEASURES = {
             "background",
             "Background",
             "% of white",
-            lambda run: _share_of_white(run.room.background_cd_m2, run),
+            partial(_share_of_white, "background_cd_m2"),
             "difference",
             6,
         ),

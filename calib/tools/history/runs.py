@@ -10,6 +10,7 @@ from calib.errors import InputError
 from calib.files.text import read_bytes
 from calib.lab.model import Lab
 from calib.qualification.assessment import Assessment, assessment_of
+from calib.qualification.entries import LabChanged
 from calib.qualification.evidence import read_evidence
 from calib.qualification.header import KIND
 from calib.runs.finder import record_files
@@ -50,6 +51,8 @@ def read_archive(paths: Sequence[Path], profile: Profile | None = None) -> Archi
     archive = Archive()
     seen: set[str] = set()
     judged_again: list[tuple[str, PastRun]] = []
+    originals: dict[str, PastRun] = {}
+    mended: set[str] = set()
     for path, collection in _record_files(paths, archive):
         try:
             data = read_bytes(path, max_bytes=MAX_RECORD_BYTES)
@@ -60,16 +63,21 @@ def read_archive(paths: Sequence[Path], profile: Profile | None = None) -> Archi
             else:
                 record = parse_record(data, str(path))
                 run = _run(_assessed(record, profile), path, collection)
-                if source := record.header.get("copied_from"):
+                source = record.header.get("copied_from")
+                if source and not record.read(LabChanged):
                     judged_again.append((str(source["sha256"]), run))
                 else:
-                    archive.runs.append(run)
+                    originals[digest] = run
+                    mended |= {str(source["sha256"])} if source else set()
                 seen.add(digest)
         except InputError as error:
             archive.unreadable.append((path, str(error)))
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             archive.unreadable.append((path, f"{path}: the record holds an impossible value ({error})."))
-    # `calib judge` copies a record, and the same readings must not count twice.
+    # `calib judge` copies a record, and the same readings must not count twice. A copy with a mended
+    # lab file takes its source's place.
+    archive.runs += [run for digest, run in originals.items() if digest not in mended]
+    archive.copies += len(mended & set(originals))
     archive.runs += [run for source, run in judged_again if source not in seen]
     archive.copies += sum(source in seen for source, _ in judged_again)
     archive.runs.sort(key=lambda run: (run.time, run.recorded, run.path))

@@ -64,20 +64,23 @@ class History:
         }
 
     def to_csv(self) -> bytes:
-        """A row for each run. `at_most` names the figures in it that are only upper bounds."""
+        """A row for each run. `at_most` and `carried` name the figures that are bounds, or were not read."""
         columns = {
             key: _COLOUR_COLUMNS.get(key) or (f"{key} ({measure.unit})" if measure.unit else key,)
             for key, measure in MEASURES.items()
         }
         figure_headings = [name for names in columns.values() for name in names]
-        rows: list[Sequence[object]] = [["room", *_facts(self.runs[0]), *figure_headings, "at_most"]]
+        rows: list[Sequence[object]] = [
+            ["room", *_facts(self.runs[0]), *figure_headings, "at_most", "carried"]
+        ]
         for room in self.rooms:
             for run in room.runs:
                 cells: list[object] = [room.name, *_facts(run).values()]
                 for key, names in columns.items():
                     found = run.figures.get(key)
                     cells += [f"{number:.6g}" for number in found.numbers] if found else [None] * len(names)
-                rows.append([*cells, " ".join(key for key, found in run.figures.items() if found.at_most)])
+                cells.append(" ".join(key for key, found in run.figures.items() if found.at_most))
+                rows.append([*cells, " ".join(key for key, found in run.figures.items() if found.carried)])
         return csv_bytes(rows)
 
 

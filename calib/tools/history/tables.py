@@ -15,6 +15,10 @@ POOLING_WORDS = {
     "unknown": "Too little is known to advise on pooling",
 }
 FINDING_WORDS = {"alike": "alike", "differs": "differs", "unknown": "unknown", "unmeasured": "not compared"}
+MARKS_NOTE = (
+    "Black and wall are shares of white. A star marks drift beyond the limit. A value in brackets was not "
+    "read in that run, but carried over from the baseline or the lab file."
+)
 LIMITS_NOTE = "The limits on drift and pooling are calib's or the lab's own: no standard sets them."
 
 _ROOMS_ABREAST = 3
@@ -79,15 +83,18 @@ def drift_grid(room: Room) -> Grid:
 
 
 def runs_grid(room: Room) -> Grid:
-    """A figure that has drifted beyond its limit is marked with a star."""
     starred = {(run.path, drift.measure.id) for drift in room.drifts for run in drift.beyond}
     shown = [key for key in _RUN_COLUMNS if any(key in run.figures for run in room.runs)]
+
+    def cell(run: PastRun, key: str) -> str:
+        found = run.figures.get(key)
+        text = MEASURES[key].text(found, unit=False)
+        if found and found.carried:
+            text = f"({text})"
+        return f"{text} *" if (run.path, key) in starred else text
+
     rows = [
-        [f"{run.time:%Y-%m-%d %H:%M}", run.mode, run.verdict]
-        + [
-            MEASURES[key].text(run.figures.get(key), unit=False) + " *" * ((run.path, key) in starred)
-            for key in shown
-        ]
+        [f"{run.time:%Y-%m-%d %H:%M}", run.mode, run.verdict, *(cell(run, key) for key in shown)]
         for run in room.runs
     ]
     return Grid(["Time, UTC", "Run", "Verdict", *(_RUN_COLUMNS[key] for key in shown)], rows)

@@ -122,7 +122,7 @@ def test_one_record_is_judged_against_several_profiles(tmp_path):
 
 def test_profiles_and_plan_speak(tmp_path):
     assert "second-hand" in run_calib("profiles").stdout
-    assert all(words in run_calib("profiles", "p910").stdout for words in ("100 to 200", "Not checked"))
+    assert all(words in run_calib("profiles", "p910").stdout for words in ("100 to 200", "background_ratio"))
     planned = run_calib("plan", EXAMPLE, "--profile", "bt500-3dtv").stdout
     assert all(words in planned for words in ("2.18 m", "4 fit", "19.2 pixels crossed"))
 
@@ -167,7 +167,12 @@ def test_a_full_disk_loses_nothing_and_resumes(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 def test_hdr_is_refused_in_the_window_and_measured_through_a_generator(tmp_path):
     display = {"resolution": [3840, 2160], "transfer": "pq", "bits": 10}
-    lab = write_lab(tmp_path / "lab.toml", profile="ebu3320-hdr-grade3", display=display)
+    lab = write_lab(
+        tmp_path / "lab.toml",
+        profile="ebu3320-hdr-grade3",
+        display=display,
+        declarations={"unchecked_clauses_met": True},
+    )
     shown = [(0, 0, 0)]
 
     def generator(port):

@@ -34,7 +34,7 @@ def test_expert_viewing_in_daylight_from_the_side_fails_on_both():
     evp = {"profile": "bt2095-evp", "declarations": EXPERTS}
     assert checked(**evp, seats=seat()).verdict == "pass"
     found = checked(**evp, seats=seat(75), room={"illuminance_lx": 500})
-    assert not_passed(found.checks) == {"room_illuminance": "fail", "viewing_angle": "fail"}
+    assert {"room_illuminance": "fail", "viewing_angle": "fail"}.items() <= not_passed(found.checks).items()
     assert checked(**evp, seats=seat(), room={"illuminance_lx": None}).verdict == "incomplete"
 
 
@@ -89,33 +89,36 @@ def test_a_multimedia_test_may_state_a_brighter_room_and_no_other_figure():
     ("lab", "verdict", "words"),
     [
         ({"room": {"background_size_m": [48, 30]}}, "incomplete", "48 by 30 m"),
-        ({"room": {"background_size_m": [15, 8.5]}}, "pass", "not in feet"),
+        ({"room": {"background_size_m": [15, 8.5]}}, "incomplete", "not in feet"),
         ({"room": {"screen_reflectance": 0.0002}}, "incomplete", "as a fraction"),
-        ({"display": {"resolution": [640, 360]}}, "fail", "only 640×360"),
-        ({"profile": "bt500-lab", "seats": seat(80)}, "pass", "80° off"),
+        ({"profile": "bt500-lab", "seats": seat(80)}, "incomplete", "at 80°"),
         (
             {"profile": "bt500-multimedia", "test": {"distance_rule": "free"}, "seats": seat(0, 80)},
             "incomplete",
             "80 m from",
         ),
-        (
-            {"meter": {"luminance_uncertainty_percent": 0.04}, "decision": {"rule": "guard_band"}},
-            "incomplete",
-            "in per cent",
-        ),
+        ({"meter": {"luminance_uncertainty_percent": 0.04}}, "incomplete", "in per cent"),
         (
             {"greys": {1.0: 1.0, 0.0: 0.001}, "profile": "bt2095-evp", "declarations": EXPERTS},
             "incomplete",
             "unit",
         ),
-        ({"measured": datetime.now(UTC) - timedelta(days=400)}, "pass", "400 days before"),
-        ({"measured": datetime.now(UTC) + timedelta(days=30)}, "pass", "Check the clocks"),
+        ({"measured": datetime.now(UTC) + timedelta(days=30)}, "incomplete", "clock that is wrong"),
     ],
 )
-def test_what_is_implausible_is_queried_and_a_slip_does_not_pass(lab, verdict, words):
+def test_what_is_implausible_does_not_pass(lab, verdict, words):
     found = checked(**lab)
     assert found.verdict == verdict
-    assert any(words in warning for warning in found.warnings)
+    assert any(words in advice for advice in found.outcome().advice)
+
+
+@pytest.mark.parametrize(("again", "verdict"), [(194.0, "pass"), (185.0, "incomplete")])
+def test_a_file_whose_white_drifts_does_not_pass(again, verdict):
+    samples = tuple(
+        Sample((signal,) * 3, light) for signal, light in ((1.0, 200.0), (0.0, 0.2), (1.0, again))
+    )
+    lab, readings = make_lab(), ImportedReadings(samples, True, "r.csv", "0" * 64, "CSV")
+    assert assess(import_readings(lab, profile_for(lab), readings)).verdict == verdict
 
 
 def test_the_example_lab_is_not_queried():

@@ -1,0 +1,60 @@
+"""The lines of a calibration's record."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from calib.display.samples import Sample, Triple
+from calib.runs.entries import RecordEntry
+from calib.standards.verdict import Origin
+
+
+class PatchRead(RecordEntry):
+    TYPE = "reading"
+    stage: str
+    step: int | None = None
+    """Its place among the readings that a resumed run need not take again."""
+    patch: int | None = None
+    """In the verification: its place among the fit's `patches`."""
+    origin: Origin
+    rgb: Triple
+    luminance: float
+    xyz: Triple | None
+    too_dark: bool
+    raw_xyz: Triple | None = None
+
+    def to_line(self) -> dict[str, Any]:
+        return {
+            name: value for name, value in super().to_line().items() if value is not None or name == "xyz"
+        }
+
+    def sample(self) -> Sample:
+        return Sample(self.rgb, self.luminance, self.xyz, self.too_dark)
+
+
+class FittedPatch(BaseModel):
+    """A patch to verify on, with what the model expects of it."""
+
+    name: str
+    group: str
+    signal: Triple
+    drive: Triple
+    before_xyz: Triple
+    predicted_xyz: Triple
+
+
+class Fit(RecordEntry):
+    TYPE = "fit"
+    files: dict[str, str]
+    """The SHA-256 of each file that was made from it."""
+    black_cd_m2: float
+    black_in_doubt: bool = False
+    model_error: float
+    curves: list[Triple]
+    patches: list[FittedPatch]
+
+
+class Warned(RecordEntry):
+    TYPE = "warning"
+    id: str
+    message: str
