@@ -282,7 +282,7 @@ def test_a_resumed_calibration_reads_only_what_is_left(tmp_path, finished, befor
     whole = result_of(finished[1])
     with pytest.raises(KeyboardInterrupt):
         run(tmp_path, progress=stopping_after(whole["readings"] - 3 - before_the_end))
-    with pytest.raises(UntrustedError, match="has changed since the run stopped"):
+    with pytest.raises(UntrustedError, match="has changed since it was read"):
         run(tmp_path, screen_of(lambda drive: 0.9 * bluish(drive)), resume=True)
     with pytest.raises(InputError, match=r"target .* has changed"):
         run(tmp_path, resume=True, grey_only=False)

@@ -89,7 +89,7 @@ def test_black_typed_as_less_than_is_a_bound(read):
 
 
 def test_colour_under_unknown_headings_is_not_dropped_in_silence(read):
-    assert "not read: 'u', 'v'" in " ".join(read(XYY.replace("x,y", "u,v")).notes)
+    assert "not read: 4, 5" in " ".join(read(XYY.replace("x,y", "u,v")).notes)
 
 
 def test_a_black_that_fails_is_not_averaged_into_one_that_passes(read, refusal):
