@@ -18,6 +18,7 @@ from patterns.charts.resolution import SWEEP_PLACES, with_sweep_pointer
 
 _ANSWERS = {"y": "yes", "n": "no", "s": "skip"}
 _OWN_GENERATOR = "This output carries flat patches only, so play {} from a file (`calib pattern --export`)."
+_STAND_CLOSE = "Stand close enough to see single pixels. A flat panel shows the stripes to the very end."
 _POINTER_STEPS = 20
 _POINTING = {"left": "coarser", "right": "finer", "enter": "they fade here", "s": "skip the sweep"}
 
@@ -75,10 +76,7 @@ def sweep(reader: StepReader, guide: Guide, display: Display) -> bool:
         if pointing
         else "For each of five places, type the TV lines at which the stripes fade."
     )
-    if (
-        guide.choose([how, "A flat panel shows them to the very end."], {"enter": "show it", "s": "skip"})
-        == "s"
-    ):
+    if guide.choose([_STAND_CLOSE, how], {"enter": "show it", "s": "skip"}) == "s":
         return False
     if not pointing:
         _show(reader, guide, "sweep", display)

@@ -74,8 +74,7 @@ def plan_stages(planning: Planning) -> tuple[Stage, ...]:
     stages = [*_before_the_readings(planning), *_at_the_centre(planning)]
     if not planning.unattended:
         stages += [*_with_the_meter_moved(planning), *_in_the_room(planning)]
-        lines = ("Stand close enough to the screen to see single pixels.",)
-        stages.append(Stage(names.SWEEP, "by_eye", lines, need=planning.need_of(names.SWEEP)))
+        stages.append(Stage(names.SWEEP, "by_eye", need=planning.need_of(names.SWEEP)))
     return tuple(sorted(stages, key=lambda stage: stage.need == "optional"))
 
 

@@ -58,12 +58,7 @@ def qualify(
     preflight.refuse_other_mode(request.lab, output)
     amending = earlier is not None and (bool(request.redo) or StageLog.of(earlier).has_finished_once)
     if earlier is None:
-        stages = _stages(request, bench)
-        unread = assess(Record(_header(request, bench, stages, room_meter), ()))
-        lab = preflight.look_over(request.lab, unread, stages, guide, attended=attended)
-        if attended and not request.baseline and bench.origin != "simulated":
-            lab = preflight.ask_refresh_rate(lab, output, guide)
-        request = replace(request, lab=lab)
+        request = _looked_over(request, bench, guide)
     stages = _stages(request, bench)
     _refuse_impossible(request, stages)
     header = _header(request, bench, stages, room_meter)
@@ -84,6 +79,18 @@ def qualify(
         leader.carry_out(request.redo)
         _note_meters(writer, bench.meter, room_meter)
         return writer.record
+
+
+def _looked_over(request: Request, bench: Bench, guide: Guide) -> Request:
+    """With the lab file as it is once the operator has heard what it fails, and has mended that."""
+    stages, attended = _stages(request, bench), not request.unattended
+    unread = assess(Record(_header(request, bench, stages, None), ()))
+    lab = preflight.look_over(request.lab, unread, stages, guide, attended=attended)
+    if lab is not request.lab:
+        return _looked_over(replace(request, lab=lab), bench, guide)
+    if attended and not request.baseline and bench.origin != "simulated":
+        lab = preflight.ask_refresh_rate(lab, output_facts(bench.output), guide)
+    return replace(request, lab=lab)
 
 
 def _stages(request: Request, bench: Bench) -> tuple[Stage, ...]:

@@ -2,6 +2,7 @@ import pytest
 
 from calib.errors import InputError
 from calib.lab.model import Declarations, Room, load_lab
+from calib.tools.init.interview import Dialogue, interview, write_lab
 from tests.support import run_calib
 
 GIVEN = ("--display", 0, "--diagonal", "139,7 cm", "--resolution", "1920x1080", "--unattended")
@@ -61,3 +62,14 @@ def test_a_bad_option_is_named_and_nothing_is_written(tmp_path, option):
 def test_a_resolution_given_by_name_is_asked_for_in_pixels(tmp_path):
     done = run_calib("init", *GIVEN, "--resolution", "4K", cwd=tmp_path)
     assert (done.returncode, "3840x2160" in done.stderr) == (2, True)
+
+
+def test_it_asks_for_the_refresh_rate_and_for_what_must_be_declared(tmp_path):
+    answers = iter(["Room", "bt500-hdtv", "55", "1920x1080", "", "sixty", "59,94 Hz", "LCD", "y", "", "y"])
+    asked = []
+    dialogue = Dialogue(lambda question: asked.append(question) or next(answers), asked.append)
+    write_lab(tmp_path / "lab.toml", interview({}, (), None, tmp_path, dialogue), None)
+    lab = load_lab(tmp_path / "lab.toml")
+    assert (lab.display.refresh_hz, lab.display.technology) == (59.94, "LCD")
+    assert lab.declarations == Declarations(pluge_set=True, surfaces_dark=True)
+    assert not any("backlight" in question for question in asked)
