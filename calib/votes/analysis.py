@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.errors import InputError
-from calib.files.names import observer_key
+from calib.files.names import name_key, observer_key
 from calib.files.text import quoted
 from calib.standards.english import counted
 from calib.votes import post_screening
@@ -24,6 +24,7 @@ from calib.votes.methods import (
     EVP_LEAST_CORRELATION,
     EVP_SCALE,
     METHODS,
+    OPEN_REFERENCE,
     Rule,
     method_named,
     rule_for,
@@ -36,6 +37,8 @@ from calib.votes.segments import Dropped, without_first_segments, without_short_
 _LARGEST_KURTOSIS_PANEL = 20
 # The estimate has collapsed on to an observer whose inconsistency is this small a share of the largest.
 _COLLAPSED = 1e-3
+
+_KNOWN_REFERENCES = (OPEN_REFERENCE, "explicit reference")
 
 EXCLUDED = "Excluded by the lab."
 ALREADY_DIFFERENCES = (
@@ -116,7 +119,7 @@ def analyse(
     admitted = votes.of_observers(np.array([observer not in excluded for observer in votes.observers]))
     if not len(admitted.value):
         raise InputError("Every observer is excluded, so there is nothing to score.")
-    screened = _screen(presentations(admitted), rule_for(votes.method, rule), threshold)
+    screened = _screen(presentations(_blind(admitted)), rule_for(votes.method, rule), threshold)
     reasons = _reasons(votes, screened, excluded)
     rejected = np.array([observer in reasons for observer in votes.observers])
     kept = votes.of_observers(~rejected)
@@ -127,7 +130,7 @@ def analyse(
         return (before.without_spread(), after.without_spread()) if preliminary else (before, after)
 
     before, after = before_and_after(votes)
-    doubts = doubts_about(kept)
+    doubts = doubts_about(_blind(kept))
     scaled = pair_scale(kept.pairs, len(votes.stimuli)) if kept.pairs else None
     if scaled:
         estimate, weighed, remarks = (
@@ -192,6 +195,13 @@ def _with_differences(votes: Votes) -> tuple[Votes, Votes | None]:
     return votes.noting(
         "No reference is named, so the votes are taken to be difference scores already."
     ), None
+
+
+def _blind(votes: Votes) -> Votes:
+    """Without the open reference. Even one who guesses marks it high, which would lift their correlation."""
+    known = np.array([name_key(each.condition or "") in _KNOWN_REFERENCES for each in votes.stimuli])
+    blind = ~known[votes.stimulus]
+    return votes.only(blind) if votes.method == "samviq" and blind.any() else votes
 
 
 def _grand_mean(votes: Votes) -> float:

@@ -9,6 +9,9 @@ from calib.votes.data import Scale
 
 Rule = Literal["kurtosis", "continuous", "correlation", "pearson", "none"]
 
+OPEN_REFERENCE = "open reference"
+"""The condition of the SAMVIQ reference that observers know as such."""
+
 EVP_SCALE = Scale(0, 10)
 EVP_LEAST_CORRELATION = 0.75
 EVP_EXPERTS_FOR_STATISTICS = 15

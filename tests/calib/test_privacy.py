@@ -13,8 +13,8 @@ import pytest
 from pypdf import PdfReader
 from pypdf.generic import StreamObject
 
+from calib.runs.join import KINDS, STUDY
 from calib.runs.record import parse_record, read_header
-from calib.study.registry import KINDS
 from tests.calib.labs import write_lab
 from tests.calib.votes.tables import lines, panel
 from tests.support import require, run_calib
@@ -108,7 +108,7 @@ def home(tmp_path_factory):
             "compare @park.mp4 @park_qp24.mp4 --out @compared",
             "screen @lab.toml --import @charts.xlsx --dated 2026-01-05 --out @panel",
             "panel @panel --out @summary",
-            f"session plan @clips.csv --method dsis-1 --observers {','.join(IDS[:3])} --seats 3 --seed 1 --out @plan",
+            f"session plan @clips.csv --method dsis-1 --observers {','.join(IDS[:3])} --seats 3 --out @plan",
             f"session run @plan --observer {' '.join(IDS[:3])} --votes simulated {evidence} --out @runs/1",
             "votes @runs --annex2 @handed-on/pooled.txt --out @pooled",
             f"votes @votes.csv {scoring} --annex2 @handed-on/test.txt --out @scores",
@@ -147,7 +147,7 @@ def marks_in(path):
 
 
 def test_every_kind_of_run_took_part(home):
-    assert {read_header(path)["kind"] for path in home.rglob("record.jsonl")} == set(KINDS)
+    assert {read_header(path)["kind"] for path in home.rglob("record.jsonl")} == set(KINDS) - {STUDY}
 
 
 @pytest.mark.parametrize("pattern", HANDED_ON)

@@ -13,7 +13,9 @@ from tests.calib.studies import IDS, Study
 
 @pytest.fixture
 def study(tmp_path):
-    return Study(tmp_path)
+    study = Study(tmp_path)
+    study.write("charts.csv", "observer,acuity,colour\n" + "".join(f"{each},20/20,pass\n" for each in IDS))
+    return study
 
 
 @pytest.mark.parametrize(

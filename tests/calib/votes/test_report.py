@@ -142,7 +142,10 @@ def test_votes_judged_by_a_laxer_profile_than_the_rooms_do_not_pass(tmp_path):
     report = gather(
         [replace(room, header=room.header | {"profile": stricter}), votes], observer_details=False
     )
-    assert (report.verdict, "at least 30 observers" in report.broken[0].text) == ("incomplete", True)
+    assert (report.verdict, "at least 30 observers" in " ".join(each.text for each in report.blocking)) == (
+        "incomplete",
+        True,
+    )
     banner = body(gather([room, votes], observer_details=False))[0]
     assert banner.verdict == "incomplete"  # nobody's vision was checked
 
@@ -207,7 +210,8 @@ def test_one_report_holds_panel_and_scores_and_verifies(tmp_path, screened):
     run_calib(
         "votes", "votes.csv", "--exclude", screened.failed, "--rule", "none", "--out", "b", cwd=tmp_path
     )
-    assert run_calib("report", screened.folder, "b", "--output", "all.pdf", cwd=tmp_path).returncode == 0
+    # It holds no room, and so is incomplete.
+    assert run_calib("report", screened.folder, "b", "--output", "all.pdf", cwd=tmp_path).returncode == 3
     text = "".join(page.extract_text() for page in PdfReader(tmp_path / "all.pdf").pages)
     assert all(words in text for words in ("Votes and scores", "=<b>HYPERLINK()", "1 candidate who failed"))
     assert run_calib("verify", "all.pdf", cwd=tmp_path).returncode == 0

@@ -170,6 +170,18 @@ def test_comparisons_are_screened_pair_by_pair():
     assert counts[0].tolist() == counts[1].tolist()
 
 
+def test_samviq_is_screened_without_the_reference_that_everybody_knows():
+    rng = np.random.default_rng(2)
+    table = np.vstack([np.full((4, 15), 100), rng.normal(np.linspace(20, 70, 12)[:, None], 5, (12, 15))])
+    table[4:, -1] = rng.uniform(20, 70, 12)
+    stimuli = [Stimulus(str(n), condition="open reference" if n < 4 else "coded") for n in range(16)]
+    found, blind = (
+        analyse(each, method="samviq") for each in (Votes.from_array(table, stimuli=stimuli), table[4:])
+    )
+    assert found.screening.figures["correlation"] == pytest.approx(blind.screening.figures["correlation"])
+    assert (list(found.reasons), found.after.mean[0]) == (["15"], 100)
+
+
 def rising(reference=None):
     """Losses from 0 to 100 along a logistic curve whose midpoint is 40."""
     distortions = np.arange(10.0, 80, 10)
