@@ -1,5 +1,5 @@
 // Many phones in one process: the pages' own model, slider and requests, with no drawing, on a slow network.
-// Arguments: the delay each way in ms, and each seat's address. Each tap is printed as a JSON line.
+// Arguments: the delay each way in ms, and each seat's address. Each tap and round trip is printed as JSON.
 import { AsyncLocalStorage } from "node:async_hooks";
 import { webcrypto } from "node:crypto";
 import { ask, sleep } from "./common.js";
@@ -25,6 +25,7 @@ async function phone() {
   async function exchange(command) {
     const [device, sentMs] = [command?.device ?? model.device, performance.now()];
     const reply = await ask(command ? "command" : `state?device=${device}`, command);
+    if (reply) console.log(JSON.stringify({ tripMs: performance.now() - sentMs }));
     if (reply) model.hear(reply, { device, sentMs, command });
   }
 

@@ -69,13 +69,17 @@ def timed(way, latency_ms):
             changes, _ = session_timing.observe(display, Framebuffer(folder, screen), run, VOTE_S)
         state, lost = replay(read_record(folder / "run")), ""
         if way == "web":
-            lines = map(json.loads, (folder / "taps.jsonl").read_text().splitlines())
-            last = {(who, ballot): value for who, ballot, value in lines}
+            lines = list(map(json.loads, (folder / "taps.jsonl").read_text().splitlines()))
+            trips_ms = [line["tripMs"] for line in lines if isinstance(line, dict)]
+            last = {tuple(line[:2]): line[2] for line in lines if isinstance(line, list)}
             wrong = sum(
                 state.marks_on(state.ballots[ballot - 1].take, who) != [value]
                 for (who, ballot), value in last.items()
             )
-            lost = f" Of {len(last)} last taps, {wrong} were lost."
+            lost = (
+                f" Of {len(last)} last taps, {wrong} were lost. A round trip took a median of "
+                f"{np.median(trips_ms):.0f} ms, and at worst {max(trips_ms):.0f} ms."
+            )
     starts_s = [next(own)[0] for _, own in groupby(changes, lambda change: change[1] is not None)][1:]
     planned_s = [state.design.times_s[phase.timing] for _ in state.takes for phase in state.design.phases]
     errors = np.abs(np.diff(starts_s) - planned_s[:-1]) * RATE_HZ

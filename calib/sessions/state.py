@@ -253,8 +253,6 @@ class SessionState:
     def _halt(self, ended: Literal["finished", "stopped"] | None) -> None:
         self.ended, self.sitting, self.current, self.hold, self.pausing = ended, None, None, None, False
         self._close_ballot()
-        if self.ballots:
-            self.ballots[-1].ran_out = None
 
     def _go_on(self, time: datetime) -> None:
         self.hold = None

@@ -14,8 +14,8 @@ from calib.sessions.entries import DeskAction, Number, SessionEntry
 from calib.sessions.live.steps import due_in_sitting
 from calib.sessions.state import Ballot, Seat, SessionState, Take
 
-GRACE_S = 1.0
-"""A vote that was cast in time may take this long to arrive."""
+GRACE_S = 2.0
+"""A page learns late that a period is over, and its vote takes time to arrive. This allows for both."""
 
 Name = Annotated[str, Field(min_length=1, max_length=40)]
 Count = Annotated[int, Field(ge=0, lt=2**31)]

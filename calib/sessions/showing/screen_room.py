@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from calib.sessions.entries import Held
 from calib.sessions.instructions import instructions, sitting_title
+from calib.sessions.live.commands import GRACE_S
 from calib.sessions.live.steps import due_in_sitting, next_step
 from calib.sessions.methods import ROUND_CARD_S
 from calib.sessions.plan import TRAINING_SITTING, PlannedTrial
@@ -26,7 +27,6 @@ next trial may follow with no gap."""
 
 _LEAD_IN_S = 1.0
 """Plain grey after a page or a broken showing, so that no clip follows lettering or a clip at once."""
-_THANKS_S = 1.5
 
 
 class ScreenRoom:
@@ -65,7 +65,7 @@ class ScreenRoom:
 
     def thank(self) -> None:
         self._clear(page_card(self._stage.width, self._design.words.phrase("finished"), [], ""))
-        time.sleep(_THANKS_S)
+        time.sleep(GRACE_S)  # in which the last trial's late votes still count
 
     def _clear(self, card: Card) -> float:
         """Show the card, with nothing playing under it or drawn over it. Returns when."""

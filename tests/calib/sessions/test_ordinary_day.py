@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 from calib.runs.contribution import Context
 from calib.runs.record import RecordWriter, read_record
-from calib.sessions.entries import Closed, Opened, Started
+from calib.sessions.entries import Closed, Ended, Opened, Started
 from calib.sessions.live.commands import GRACE_S, Answer, RefusedError, Repeat, decide
 from calib.sessions.live.run import LiveRun
 from calib.sessions.privacy import with_numbered_observers
@@ -198,7 +198,7 @@ def begun(method, **wishes):
 def test_a_vote_that_was_cast_in_time_may_arrive_a_moment_late():
     run, _ = begun("ss")
     with run:
-        run.record(Opened(take=1), Closed(take=1, vote_s=10))
+        run.record(Opened(take=1), Closed(take=1, vote_s=10), Ended(how="finished"))
     vote, closed = Answer(observer="P01", ballot=1, sequence=1, values=[4]), run.state.ballots[0].ran_out
     assert decide(run.state, vote, closed + timedelta(seconds=GRACE_S))[0].value == 4
     with pytest.raises(RefusedError, match="closed"):
