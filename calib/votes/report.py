@@ -34,7 +34,8 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     results: list[Result] = []
     blocks: list[Block] = []
     appendix: list[Block] = []
-    embedded, vouchers = [], []
+    embedded, vouchers, methods = [], [], []
+    has_sessions = any(record.kind == "session" for record in context.beside)
     for number, record in enumerate(records):
         run = joined(read_run(record), context.beside)
         if not (context.observer_details or run.anonymous):
@@ -45,6 +46,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         blocks += section.for_the_reviewer()
         appendix += section.appendix()
         embedded.append(restated(record, run))
+        methods.append(wording.methods_text(results[-1], method_told=has_sessions and bool(run.sessions)))
         vouchers.append(run.vouched_by)
 
     def of(result: Result, text: str) -> str:
@@ -64,7 +66,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
         ),
         blocks=tuple(blocks),
         appendix=tuple(appendix),
-        methods="\n\n".join(map(wording.methods_text, results)),
+        methods="\n\n".join(methods),
         results={"verdict": verdict, "tests": results},
         records=tuple(embedded),
         vouched_by=Provenance.joined(vouchers),

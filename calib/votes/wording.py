@@ -244,11 +244,13 @@ def cautions(result: Result) -> list[str]:
     return [*notes, *(check["note"] for check in result["checks"] if check["note"]), *result["notes"]]
 
 
-def methods_text(result: Result) -> str:
-    """Two paragraphs: the votes, and what was made of them."""
+def methods_text(result: Result, *, method_told: bool = False) -> str:
+    """Two paragraphs: the votes, and what was made of them. Sessions tell their own method and scale."""
     figures = Figures(result)
     method = f", by the {METHODS[result['method']].title} method" if result["method"] else ""
     scale = " on a scale of {:g} to {:g}".format(*result["scale"]) if result["scale"] else ""
+    if method_told:
+        method = scale = ""
     vision = "" if result["vision_checked"] else " Their ids were not matched with any vision screening."
     scores = "Scores are means" + ("" if result["preliminary"] else " with 95 % confidence intervals")
     cast = f"cast {counted(result['votes'], 'vote')} on {len(result['stimuli'])} stimuli{scale}"

@@ -21,7 +21,7 @@ from calib.votes.reading.account import totals, with_one_spelling
 from calib.votes.reading.annex2 import DEFINITION, read_definition, type_label
 from calib.votes.reading.datasets import DataSet, read_data_set
 from calib.votes.reading.definition import beside_a_simulated_definition
-from calib.votes.reading.descriptions import describe_from, link_references
+from calib.votes.reading.descriptions import describe_from, link_references, refuse_marks_as_differences
 from calib.votes.reading.long import find_long, read_long
 from calib.votes.reading.options import LONG, MAX_BYTES, OBSERVERS_IN_ROWS, Hints
 from calib.votes.reading.pairs import find_pairs, has_pair_headings, read_pairs
@@ -94,6 +94,7 @@ def read_votes(
     if variant and (label := type_label(variant)) not in votes.circumstances.method.split():
         votes = replace(votes, circumstances=replace(votes.circumstances, method=label))
     votes = link_references(with_one_spelling(votes), reference).telling(*totals(votes, hints))
+    refuse_marks_as_differences(votes, path)
     return from_common_folder(in_service(votes, criticality, channel, encoding))
 
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+import numpy as np
+
 from calib.errors import Advice, InputError
 from calib.files.names import name_key
 from calib.files.tables import parse_tables
@@ -17,6 +19,8 @@ from calib.votes.reading.options import Hints
 from calib.votes.reading.roles import find_roles
 
 MAX_BYTES = 16 * 2**20
+
+_REFERENCE_NAME = re.compile(r"(?<![a-z])(ref|reference|orig|original|hrc0+)(?![a-z\d])", re.IGNORECASE)
 
 
 def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
@@ -101,6 +105,23 @@ def link_references(votes: Votes, pattern: str | None) -> Votes:
     )
     note = f"Nobody voted on the references {listed(unknown, 3)}, so they give no difference scores."
     return replace(votes, stimuli=linked).noting(*([note] if unknown else []))
+
+
+def refuse_marks_as_differences(votes: Votes, path: Path) -> None:
+    """DSCQS votes without a reference are differences, in which a reference would score lowest."""
+    if votes.method != "dscqs" or any(each.reference for each in votes.stimuli):
+        return
+    names = [each.condition or each.id for each in votes.stimuli]
+    like_one = np.array([bool(_REFERENCE_NAME.search(name)) for name in names])[votes.stimulus]
+    if like_one.any() and not like_one.all() and votes.value[like_one].mean() > votes.value[~like_one].mean():
+        first = votes.stimulus[like_one][0]
+        word = _REFERENCE_NAME.search(names[first])
+        way = Advice.give("--reference", votes.stimuli[first].condition or f"*{word and word[0]}*")
+        raise InputError(
+            f"{path}: {quoted(names[first])} scores above the rest, so these are marks and not yet "
+            f"differences. Give {way}.",
+            advice=[way],
+        )
 
 
 def _matches(stimulus: Stimulus, pattern: str) -> bool:

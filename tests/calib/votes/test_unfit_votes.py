@@ -208,6 +208,16 @@ def test_a_dscqs_curve_is_the_same_by_every_route(route):
     assert found.curves[0].mean.midpoint == pytest.approx(40)
 
 
+def test_dscqs_marks_are_not_taken_for_differences(read):
+    marks = "clip,P1,P2\npark_original,90,80\npark_coded,50,60\n"
+    (linked,) = outcomes(read, marks, method="dscqs").values()
+    assert analyse(linked).after.mean.tolist() == [30]
+    differences = read(
+        "clip,P1,P2\npark_original,2,-4\npark_coded,40,20\n", method="dscqs", scale=(-100, 100)
+    )
+    assert analyse(differences).after.mean.tolist() == [-1, 30]
+
+
 def two_tests(first_heading):
     rows = [[first_heading, "subject", "condition", "condition_text", "rating"]]
     for test, texts, vote in ((1, ("8 Mbit/s", "1 Mbit/s"), 5), (2, ("one stall", "no stall"), 2)):
