@@ -210,7 +210,7 @@ def _lab(rng, kind, profile, truth, room, levels, unattended, display, fault):
         inactive = truth["reflected"] + (0 if kind == "projector" else truth["black"])
         typed = {"background_cd_m2": room.background_cd_m2, "background_xy": room.background_xy}
         typed |= {"illuminance_lx": room.illuminance_lx, "periphery_cd_m2": room.periphery_cd_m2}
-        derived = kind != "projector" and room.screen_reflectance <= 1 and rng.random() < 0.5
+        derived = kind != "projector" and 0.001 <= room.screen_reflectance <= 0.2 and rng.random() < 0.5
         typed |= (
             {"screen_reflectance": room.screen_reflectance}
             if derived

@@ -8,7 +8,7 @@ from calib.qualification.amending import AS_READ, other_display, steps_to_redo
 from calib.qualification.assessment import assess
 from calib.qualification.header import Baseline
 from calib.runs.record import read_record
-from calib.standards.english import listed
+from calib.standards.english import listed, uncapitalised
 
 _MID_GREYS = (0.4, 0.6)
 _SAME_MODE = (*AS_READ, "diagonal_in", "transfer", "gamma")
@@ -35,7 +35,9 @@ def load_baseline(folder: Path, lab: Lab, *, simulated: bool, lut_sha256: str | 
             f"{record.name}: the baseline and this run differ in their LUT. Give the same --lut."
         )
     if found.verdict != "pass":
-        wrong = dict.fromkeys(c.title.lower() for c in found.checks if c.required and c.verdict != "pass")
+        wrong = dict.fromkeys(
+            uncapitalised(c.title) for c in found.checks if c.required and c.verdict != "pass"
+        )
         redo = "".join(f" --redo {word}" for word in steps_to_redo(found))
         cure = f"`calib qualify{redo}`" if redo else "`calib judge` with --lab"
         raise InputError(

@@ -24,7 +24,7 @@ from calib.qualification.step_reader import Readings, StepReader, readings_of
 from calib.qualification.steps import CORE, PURPOSES, STAGE_OF_CHECK, Stage, Step
 from calib.qualification.warm_up import warm_up
 from calib.standards.check import Check
-from calib.standards.english import duration_text, listed
+from calib.standards.english import duration_text, listed, uncapitalised
 from instruments import Meter, ReadingSkipped
 from patterns import Scene
 
@@ -147,7 +147,7 @@ class StageLeader:
 
     def _standing(self) -> str:
         checks = self._assessment().checks
-        wrong = dict.fromkeys(c.title.lower() for c in checks if c.required and c.verdict != "pass")
+        wrong = dict.fromkeys(uncapitalised(c.title) for c in checks if c.required and c.verdict != "pass")
         return f"Not passed: {'; '.join(wrong)}." if wrong else "Every required check has passed."
 
     def _goes_back_at_the_end(self) -> bool:
