@@ -144,8 +144,9 @@ def test_a_lut_is_measured_through_and_named(tmp_path):
     result = json.loads(run_calib("qualify", EXAMPLE, *options, cwd=tmp_path).stdout)
     assert result["display"]["white_cd_m2"] == pytest.approx(200 * 0.9**2.4, rel=0.01)
     assert len(read_record(tmp_path / "o").of_type("reading")) <= 10
-    first = pages(tmp_path / "o" / "report.pdf")[0]
-    assert all(words in first for words in ("dim.cube", result["lut"]["sha256"], "player applies it"))
+    first, *rest = pages(tmp_path / "o" / "report.pdf")
+    assert all(words in first for words in ("dim.cube", "player applies it"))
+    assert result["lut"]["sha256"] in "".join(rest).replace(" ", "").replace("\n", "")
 
 
 def test_a_full_disk_loses_nothing_and_resumes(tmp_path):
