@@ -135,12 +135,10 @@ class Study:
     @cached_property
     def clip_list(self) -> list[Path]:
         """The lists, folders or files that name the clips."""
-        named = self.settings.clips.get("files") or self.settings.plan.get("clips")
-        return (
-            list(map(self.path, named if isinstance(named, list) else [named]))
-            if named
-            else self._table("clips")
-        )
+        if named := self.settings.clips.get("files"):
+            return list(map(self.path, named if isinstance(named, list) else [named]))
+        planned = self.settings.plan.get("clips")
+        return self._table("clips") or ([self.path(planned)] if planned else [])
 
     @cached_property
     def clips(self) -> list[Wanted]:

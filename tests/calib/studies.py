@@ -26,6 +26,13 @@ class Study:
         self.charts("charts.csv")
         self.votes("votes.csv")
 
+    @classmethod
+    def at(cls, folder):
+        """For a folder that calib made."""
+        study = cls.__new__(cls)
+        study.folder = folder
+        return study
+
     def write(self, name, text):
         (self.folder / name).write_text(text, encoding="utf-8")
 
