@@ -1,9 +1,10 @@
 """Take random whole studies through the commands, and count false passes and false refusals.
 
-python -m benchmarks.study_campaign [--studies 2000] [--seed 0] [--draw]
+python -m benchmarks.study_campaign [--studies 2000] [--seed 0]
 
-Half of the studies have a fault, most often in a join. Whether a study is fit follows from how it was made,
-never from calib. The pages of each PDF are composed but, without --draw, not drawn: no verdict depends on it.
+A third of the studies are whole tests, with small real clips, comparisons and simulated sessions. The others
+have another program's votes. Half have a fault, most often in a join. Whether a study is fit follows from how
+it was made, never from calib. No PDF is drawn, and equal clips are measured once.
 """
 
 import argparse
@@ -19,7 +20,8 @@ from unittest.mock import patch
 import numpy as np
 
 from calib.errors import InputError
-from tests.calib.studies import Study
+from tests.calib.studies import TODAY, Study
+from tests.calib.study import whole
 
 
 @dataclass
@@ -38,7 +40,8 @@ class Design:
     screened: list | None = None
     retest: str | None = None
     ages_days: dict = field(default_factory=dict)
-    votes_name_their_lab: bool = False
+    undated: str = ""
+    left_out: str = ""
     unrated: bool = False
     edit: tuple | None = None
 
@@ -53,7 +56,9 @@ class Design:
     def change(self, parts, **tables):
         for part in parts.split():
             self.labs[part] |= tables
-        self.votes_name_their_lab |= "votes" in parts
+
+
+WHOLE = "sound, with sessions"
 
 
 def _lax_mark(design):
@@ -104,8 +109,14 @@ FAULTS = {
     "experts as non-experts": _experts,
     "flat screening for 3D": _flat_screening_for_3d,
     "slip in the acuity mark": _lax_mark,
-    "old qualification": _aged("room", 400, 2000),
-    "qualified long after": _aged("votes", 400, 900),
+    "old qualification": _aged("room", 32, 399),
+    "very old qualification": _aged("room", 400, 2000),
+    "undated readings": _set("undated", lambda d: "room"),
+    "undated screenings": _set("undated", lambda d: "panel"),
+    "undated votes": _set("undated", lambda d: "votes"),
+    "no screenings": _set("left_out", lambda d: "panel"),
+    "no room": _set("left_out", lambda d: "room"),
+    "qualified long after": _aged("votes", 32, 900),
     "old screenings": _aged("panel", 400, 2000),
     "clock in the future": _aged("room", -300, -3),
     "declared breach": lambda d: d.change(
@@ -124,7 +135,7 @@ def draw(seed):
     ids = [f"P{number:02}" for number in range(1, chance.randint(18, 22))]
     design = Design(chance, chance.choice(["bt500-hdtv", "bt500-lab", "bt500-multimedia"]), ids)
     design.white = chance.uniform(180, 230)
-    design.ages_days = {"room": chance.choice([0, 1, 20, 60]), "panel": chance.choice([0, 3, 200])}
+    design.ages_days = {"room": chance.choice([0, 1, 20, 30]), "panel": chance.choice([0, 3, 200])}
     fault = chance.choice(list(FAULTS)) if chance.random() < 0.5 else None
     if fault:
         FAULTS[fault](design)
@@ -143,18 +154,20 @@ def carry_out(design, study):
     # A sound study follows the manual, which joins votes and summary by --screenings. An unfit one may not.
     must_join = not shown_as or (shown_as == "summary" and not design.has_an_unfit_voter)
     joined = must_join or chance.random() < 0.5
-    _votes(design, study, " --screenings panel" * joined)
+    if design.left_out == "panel":
+        shown_as, joined = "", False
+    _votes(design, study, " --screenings panel" if joined else "")
     if "summary" in shown_as:
         study.run("panel panel --out summary")
-    runs = ["room", "votes", *shown_as.split()]
+    runs = [run for run in ("room", "votes", *shown_as.split()) if run != design.left_out]
     chance.shuffle(runs)
-    return study.run(f"report {' '.join(runs)}" + " --observer-details" * (chance.random() < 0.3))["verdict"]
+    return study.run(f"report {' '.join(runs)}" + chance.choice(["", "", " --observer-details"]))["verdict"]
 
 
 def _room(design, study):
     rows = f"255,255,255,{design.white:.1f},{design.unit}\n0,0,0,0.2,{design.unit}\n{design.greys}"
     _save(design, study, "r.csv", f"R,G,B,Y,Unit\n{rows}")
-    study.run("check room.toml --readings r.csv --out room")
+    study.run(f"check room.toml --readings r.csv --out room {_dated(design, 'room')}")
     if design.edit:
         record = study.folder / "room/record.jsonl"
         record.write_text(record.read_text().replace(*design.edit, 1))
@@ -163,7 +176,8 @@ def _room(design, study):
 
 def _panel(design, study):
     study.charts("charts.csv", design.screened or design.ids, design.acuity, design.expertise)
-    _save(design, study, "charts.csv", (study.folder / "charts.csv").read_text())
+    text = (study.folder / "charts.csv").read_text()
+    _save(design, study, "charts.csv", text.replace(str(TODAY), "") if design.undated == "panel" else text)
     study.run("screen panel.toml --import charts.csv --out panel")
     study.age("panel", design.ages_days["panel"])
     if design.retest is None:
@@ -187,11 +201,15 @@ def _votes(design, study, options):
     spelt = design.ids if design.screened else list(map(chance.choice([str, str.lower]), design.ids))
     study.votes("votes.csv", spelt, table)
     _save(design, study, "votes.csv", (study.folder / "votes.csv").read_text())
-    options += " --lab votes.toml" * (design.votes_name_their_lab or chance.random() < 0.5)
+    options += f" --lab votes.toml {_dated(design, 'votes')}"
     # With no rule, so that chance cannot rid a faulty study of the very voter at fault.
-    options += " --rule none" * design.has_an_unfit_voter
+    options += " --rule none" if design.has_an_unfit_voter else ""
     study.run(f"votes votes.csv --method dsis --out votes{options}")
     study.age("votes", design.ages_days.get("votes", 0))
+
+
+def _dated(design, run):
+    return "" if design.undated == run else f"--dated {TODAY}"
 
 
 def _save(design, study, name, text):
@@ -202,17 +220,30 @@ def _save(design, study, name, text):
     (study.folder / name).write_bytes(text.replace("\n", "\r\n").encode(encoding))
 
 
-def campaign(seeds, *, draw_pages=False):
-    """For each study: its seed, its fault or None, and the verdict or `refused`."""
+def whole_test(seed, folder):
+    chance = random.Random(seed)
+    name = chance.choice(list(whole.FAULTS)) if chance.random() < 0.5 else WHOLE
+    fault = whole.FAULTS.get(name)
+    test = whole.WholeTest(folder, inside=chance.choice(fault.where if fault else (True, False)), seed=seed)
+    chance.shuffle(test.runs)
+    return name, test.carry_out(fault)[0]
+
+
+def other_programs_test(seed, folder):
+    design, fault = draw(seed)
+    try:
+        return fault, carry_out(design, Study(folder))
+    except InputError:
+        return fault, "refused"
+
+
+def campaign(seeds):
+    """For each study: its seed, its fault, and the verdict or `refused`."""
     found = []
-    with nullcontext() if draw_pages else patch("calib.study.publish.draw", lambda *_: (b"", [])):
+    with whole.quickly():
         for seed in seeds:
-            design, fault = draw(seed)
             with tempfile.TemporaryDirectory() as folder:
-                try:
-                    found.append((seed, fault, carry_out(design, Study(Path(folder)))))
-                except InputError:
-                    found.append((seed, fault, "refused"))
+                found.append((seed, *(other_programs_test if seed % 3 else whole_test)(seed, Path(folder))))
     return found
 
 
@@ -220,15 +251,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=2000)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--draw", action="store_true")
     options = parser.parse_args()
-    found = campaign(range(options.seed, options.seed + options.studies), draw_pages=options.draw)
-    for fault in (None, *FAULTS):
+    found = campaign(range(options.seed, options.seed + options.studies))
+    for fault in (None, *FAULTS, WHOLE, *whole.FAULTS):
         print(
-            f"  {fault or 'sound':<26} {dict(Counter(verdict for _, its, verdict in found if its == fault))}"
+            f"  {fault or 'sound':<36} {dict(Counter(verdict for _, its, verdict in found if its == fault))}"
         )
-    sound = [each for each in found if each[1] is None]
-    false_passes = [each for each in found if each[1] and each[2] == "pass"]
+    sound = [each for each in found if each[1] in (None, WHOLE)]
+    false_passes = [each for each in found if each not in sound and each[2] == "pass"]
     refused = [each for each in sound if each[2] != "pass"]
     print(
         f"false passes, of {len(found) - len(sound)} unfit studies: {len(false_passes)} {false_passes[:12]}"

@@ -53,6 +53,7 @@ class Likeness:
         self._tagged, self._source_tagged = (_Turn(f.rotation_deg, f.mirrored) for f in (facts, source_facts))
         self._stored = glimpses
         self._originals = [self._source_tagged.of(one) for one in source_glimpses]
+        self._lumas, self._original_lumas = _lumas(glimpses), _lumas(self._originals)
         # Each way to show the stored pictures, and how badly it fits what a player shows of the source.
         self._misfits = {
             turn: float(np.mean([pair[0] for pair in self._pairs(turn)] or 0)) for turn in _TURNS
@@ -69,13 +70,16 @@ class Likeness:
 
     def _pairs(self, turn: _Turn) -> list[tuple[float, Glimpse, Glimpse]]:
         """Each glimpse with its misfit and the source's: of the same place, unless another fits better."""
-        pairs = []
-        for index, glimpse in enumerate(map(turn.of, self._stored)):
-            misfits = np.array([_misfit(glimpse, original) for original in self._originals])
-            elsewhere = np.arange(len(misfits)) != index
-            best = index if self._aligned else int(np.argmin(misfits + 0.05 * elsewhere))
-            pairs.append((float(misfits[best]), glimpse, self._originals[best]))
-        return pairs
+        if not len(self._stored):
+            return []
+        differences = turn.of(self._lumas)[:, None] - self._original_lumas
+        misfits = np.sqrt(np.mean(differences**2, axis=(2, 3)))
+        elsewhere = 1 - np.eye(*misfits.shape)
+        best = range(len(misfits)) if self._aligned else np.argmin(misfits + 0.05 * elsewhere, axis=1)
+        return [
+            (float(misfits[index, other]), turn.of(self._stored[index]), self._originals[other])
+            for index, other in enumerate(best)
+        ]
 
     def orientation(self, check_id: str) -> Finding:
         if self._tagged != self._source_tagged:
@@ -123,10 +127,10 @@ def _rms(values: Glimpse) -> float:
     return float(np.sqrt(np.mean(values**2)))
 
 
-def _misfit(first: Glimpse, second: Glimpse) -> float:
-    """Of the lumas, whatever their levels: 0 for the same picture, and about 1.4 for strangers."""
-    one, other = ((y - y.mean()) / np.sqrt(y.var() + _FLAT_VARIANCE) for y in (first[0], second[0]))
-    return _rms(one - other)
+def _lumas(glimpses: Sequence[Glimpse]) -> Glimpse:
+    """Less their levels. The RMS difference of two, their misfit, is 0 if alike, and 1.4 for strangers."""
+    lumas = (glimpse[0] for glimpse in glimpses)
+    return np.array([(y - y.mean()) / np.sqrt(y.var() + _FLAT_VARIANCE) for y in lumas])
 
 
 def _differs(own: Glimpse, original: Glimpse, misfit: float) -> bool:

@@ -3,6 +3,7 @@
 import posixpath
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from calib.clips.entries import Compared, Described, measured_clips
@@ -163,6 +164,7 @@ def _clip(name: str) -> Subject:
     return Subject(_CLIPS.kind, "/".join(_endings(name)[0]))
 
 
+@lru_cache(maxsize=2**14)
 def _endings(file: str) -> list[tuple[str, ...]]:
     """From the whole path down to the bare name."""
     parts = tuple(map(name_key, posixpath.normpath(file.replace("\\", "/")).split("/")))

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import metadata
 from io import FileIO
 from pathlib import Path
@@ -94,10 +94,14 @@ class Record:
 
 def new_header(kind: str, *, simulated: bool, **fields: Any) -> Entry:
     """The first line of a record, stamped with the time and the software's versions."""
-    software = {"calib": __version__, "python": platform.python_version(), "system": platform.system()}
-    software |= {name: metadata.version(name) for name in _LIBRARIES}
     stamp = {"type": "header", "format": FORMAT, "kind": kind, "time": _now()}
-    return stamp | {"simulated": simulated, "software": software} | fields
+    return stamp | {"simulated": simulated, "software": dict(_software())} | fields
+
+
+@cache
+def _software() -> dict[str, str]:
+    own = {"calib": __version__, "python": platform.python_version(), "system": platform.system()}
+    return own | {name: metadata.version(name) for name in _LIBRARIES}
 
 
 def read_record(path: Path | str) -> Record:

@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from datetime import UTC, datetime
 
 from pypdf import PdfReader, PdfWriter
 
@@ -68,7 +69,7 @@ def qualification(white=200.0, black=0.2, *, full=True, simulated=False, absolut
             sample(WHITE, 1 - 0.04 * math.exp(-n / 3), role="warm_up", elapsed_s=120 * n) for n in range(12)
         ]
     readings = ImportedReadings(
-        tuple(samples), absolute, "made-up.csv", "0" * 64, "CSV", "PR-655", simulated=simulated
+        tuple(samples), absolute, "made-up.csv", "0" * 64, "CSV", "PR-655", datetime.now(UTC), simulated=simulated
     )
     return import_readings(lab, profile_for(lab), readings)
 
@@ -80,7 +81,9 @@ def hdr_qualification():
 
 
 def panel(size=15, **options):
-    return [charted(f"Person{number:03}", **options) for number in range(size)]
+    """Screened yesterday."""
+    day = (datetime.now(UTC) - datetime(2025, 1, 2, tzinfo=UTC)).days
+    return [charted(f"Person{number:03}", day=day, **options) for number in range(size)]
 
 
 def write_report(records, path, **options):

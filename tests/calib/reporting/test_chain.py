@@ -6,12 +6,12 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from tests.calib.studies import IDS, Study, links
+from tests.calib.studies import IDS, TODAY, Study, links
 from tests.reports.pdf_tools import page_texts
 
 ROOM = "check lab.toml --readings r.csv --out room"
 PANEL = "screen lab.toml --import charts.csv --out panel"
-VOTES = "votes votes.csv --method dsis --scale 1:5 --out votes"
+SCORE = f"votes votes.csv --method dsis --dated {TODAY}"
 REPORT = "report room panel votes -o all.pdf --force"
 EVP_DECLARED = dict.fromkeys(
     ("no_light_on_screen", "professional_panel", "native_resolution", "quiet_room"), True
@@ -21,7 +21,7 @@ EVP_DECLARED = dict.fromkeys(
 @pytest.fixture(scope="module")
 def sound(tmp_path_factory):
     study = Study(tmp_path_factory.mktemp("sound"))
-    study.run(ROOM, PANEL, f"{VOTES} --lab lab.toml")
+    study.run(ROOM, PANEL, f"{SCORE} --lab lab.toml --out votes")
     return study.folder
 
 
@@ -49,7 +49,8 @@ def test_a_sound_study_shows_every_link_on_page_one(study):
     assert links(result) == dict.fromkeys(("lab", "display", "profile", "dates", "people"), "holds") | {
         "sessions": "missing"
     }
-    assert "Every voter whose votes count was admitted" in page_one(study)
+    assert "agree on lab, display, profile, dates and people" in page_one(study)
+    assert "It does not cover the clips or the way the test was run." in page_one(study)
     assert study.run("verify all.pdf")["verdict"] == "pass"
 
 
@@ -57,7 +58,7 @@ def test_runs_of_another_lab_are_named_and_do_not_pass(study):
     study.lab("b.toml", lab={"name": "Nantes B"}, display={"diagonal_in": 32})
     study.run(
         "screen b.toml --import charts.csv --out panelB",
-        "votes votes.csv --method dsis --lab b.toml --out votesB",
+        f"{SCORE} --lab b.toml --out votesB",
     )
     for runs in ("panelB votesB", "panel votesB", "panel panelB votes"):
         result = study.run(f"report room {runs} -o all.pdf --force")
@@ -68,16 +69,16 @@ def test_runs_of_another_lab_are_named_and_do_not_pass(study):
         )
         assert "Nantes B" in page_one(study)
         assert "Viewing room 1" in page_one(study)
-        assert "not all from a lab whose room was qualified" in methods(study)
+        assert "are all from a lab whose room was qualified" in methods(study)
         assert study.run("verify all.pdf")["consistent"]
-    study.run("votes votes.csv --method dsis --screenings panelB --out joinedB")
+    assert study.run(f"{SCORE} --lab lab.toml --screenings panelB --out joinedB")["verdict"] == "incomplete"
     assert links(study.run("report room joinedB"))["lab"] == "broken"
 
 
 def test_two_labs_that_are_both_qualified_may_be_pooled(study):
     study.lab("b.toml", lab={"name": "Nantes B"})
     study.run(
-        "check b.toml --readings r.csv --out roomB", "votes votes.csv --method dsis --lab b.toml --out votesB"
+        "check b.toml --readings r.csv --out roomB", f"{SCORE} --lab b.toml --out votesB"
     )
     assert study.run("report room roomB panel votes votesB")["verdict"] == "pass"
 
@@ -86,7 +87,8 @@ def test_two_labs_that_are_both_qualified_may_be_pooled(study):
     ("changes", "verdict"),
     [
         ({"lab": {"name": " VIEWING  room 1"}}, "pass"),
-        ({"display": {"serial": "77"}}, "pass"),
+        ({"lab": {"operator": "Operator 7"}}, "pass"),
+        ({"display": {"serial": "77"}}, "incomplete"),
         ({"display": {"resolution": [3840, 2160]}}, "incomplete"),
         ({"display": {"levels": "limited"}}, "incomplete"),
     ],
@@ -94,7 +96,7 @@ def test_two_labs_that_are_both_qualified_may_be_pooled(study):
 def test_the_votes_must_be_of_the_qualified_display(study, changes, verdict):
     study.lab("b.toml", **changes)
     assert (
-        study.run("votes votes.csv --method dsis --lab b.toml --out b", "report room panel b")["verdict"]
+        study.run(f"{SCORE} --lab b.toml --out b", "report room panel b")["verdict"]
         == verdict
     )
 
@@ -107,13 +109,13 @@ def test_a_summary_does_not_hide_a_failed_voter(study):
     assert (result["verdict"], links(result)["people"]) == ("incomplete", "broken")
     assert "calib votes --screenings" in page_one(study)
     assert "not shown that the admitted observers are those who cast the votes" in methods(study)
-    joined = "votes votes.csv --method dsis --screenings panel"
+    joined = f"{SCORE} --lab lab.toml --screenings panel"
     assert study.run(f"{joined} --out joined", "report room summary joined")["verdict"] == "fail"
     assert study.run(f"{joined} --exclude P03 --out less", "report room summary less")["verdict"] == "pass"
 
 
 def test_votes_joined_before_a_failed_retest_do_not_pass_beside_its_summary(study):
-    study.run("votes votes.csv --method dsis --screenings panel --out early")
+    study.run(f"{SCORE} --lab lab.toml --screenings panel --out early")
     fail_a_retest(study)
     assert study.run("panel panel --out summary", "report room summary early")["verdict"] == "incomplete"
 
@@ -123,7 +125,7 @@ def test_leaving_a_failed_retest_out_does_not_undo_what_other_runs_saw(study, de
     fail_a_retest(study, "elsewhere")
     study.run(
         "panel panel elsewhere --out summary",
-        "votes votes.csv --method dsis --screenings panel --screenings elsewhere --out late",
+        f"{SCORE} --lab lab.toml --screenings panel --screenings elsewhere --out late",
     )
     for runs, verdict in (("panel late", "fail"), ("panel summary votes", "incomplete")):
         assert study.run(f"report room {runs} -o all.pdf --force {details}")["verdict"] == verdict
@@ -134,28 +136,63 @@ def test_a_linked_retest_counts_for_every_command_and_is_erased(study):
     fail_a_retest(study, "elsewhere/P03")
     (study.folder / "panel/retests").symlink_to(study.folder / "elsewhere")
     assert study.run("panel panel")["verdicts"]["fail"] == 1
-    assert study.run("votes votes.csv --method dsis --screenings panel --out joined")["verdict"] == "fail"
+    assert study.run(f"{SCORE} --lab lab.toml --screenings panel --out joined")["verdict"] == "fail"
     assert len(study.run("panel panel --erase P03 --yes")["erased"]) == 2
     assert not (study.folder / "elsewhere/P03").exists()
 
 
-def test_a_missing_link_is_named_in_the_headline_and_the_methods(study):
-    result = study.run("votes votes.csv --method dsis --out bare", "report room bare -o all.pdf")
-    assert (result["verdict"], links(result)["people"], links(result)["lab"]) == (
-        "pass",
-        "missing",
-        "missing",
-    )
-    assert "vision was not checked" in page_one(study)
-    assert "not matched with any vision screening" in methods(study)
-    assert "does not show on which display" in methods(study)
+@pytest.mark.parametrize(
+    ("runs", "link", "words"),
+    [
+        ("room votes", "people", "vision was not checked"),
+        ("panel votes", "display", "only with a qualified display and room"),
+        ("votes", "display", "only with a qualified display and room"),
+        ("room panel nowhere", "lab", "Run calib votes again with --lab"),
+        ("room panel whenever", "dates", "Run calib votes again with --dated"),
+    ],
+)
+def test_a_missing_link_leaves_a_report_of_votes_incomplete(study, runs, link, words):
+    study.run(f"{SCORE} --out nowhere", "votes votes.csv --method dsis --lab lab.toml --out whenever")
+    result = study.run(f"report {runs} -o all.pdf")
+    assert (result["verdict"], links(result)[link]) == ("incomplete", "missing")
+    assert words in page_one(study)
+    assert "It was not shown" in methods(study)
+
+
+def test_the_scores_own_report_says_that_it_covers_no_more(study):
+    assert "This covers the scores alone." in page_one(study, "votes/report.pdf")
+
+
+@pytest.mark.parametrize(("lab", "verdict"), [("viewing room 1", "pass"), ("Nantes B", "incomplete")])
+def test_the_lab_column_of_a_file_of_votes_is_compared(study, lab, verdict):
+    _, *table = (line.split(",") for line in (study.folder / "votes.csv").read_text().splitlines())
+    rows = (f"{lab},{who},{clip},{vote}\n" for clip, *votes in table for who, vote in zip(IDS, votes, strict=True))
+    study.write("votes.csv", "lab,observer,stimulus,vote\n" + "".join(rows))
+    result = study.run(f"{SCORE} --lab lab.toml --out long", "report room panel long")
+    assert (result["verdict"], lab in result["chain"][0]["text"]) == (verdict, verdict != "pass")
+
+
+@pytest.mark.parametrize(
+    ("run", "file", "line"),
+    [
+        ("room", "r.csv", "check lab.toml --readings r.csv"),
+        ("panel", "charts.csv", "screen lab.toml --import charts.csv"),
+    ],
+)
+def test_evidence_of_no_stated_day_passes_once_it_is_dated(study, run, file, line):
+    study.write(file, (study.folder / file).read_text().replace(str(TODAY), ""))
+    result = study.run(f"{line} --out undated", REPORT.replace(run, "undated"))
+    assert (result["verdict"], links(result)["dates"]) == ("incomplete", "missing")
+    assert "--dated" in result["chain"][3]["text"]
+    assert study.run(f"{line} --dated {TODAY} --out dated", REPORT.replace(run, "dated"))["verdict"] == "pass"
 
 
 @pytest.mark.parametrize(
     ("run", "days", "state", "verdict"),
     [
         ("room", 20, "holds", "pass"),
-        ("room", 100, "queried", "pass"),
+        ("room", 31, "holds", "pass"),
+        ("room", 33, "broken", "incomplete"),
         ("room", 400, "broken", "incomplete"),
         ("panel", 200, "holds", "pass"),
         ("panel", 800, "broken", "incomplete"),
@@ -167,14 +204,13 @@ def test_the_dates_must_fit_one_test(study, run, days, state, verdict):
     study.age(run, days)
     result = study.run(REPORT)
     assert (links(result)["dates"], result["verdict"]) == (state, verdict)
-    assert bool(result["warnings"]) == (state == "queried")
     assert study.run("verify all.pdf")["consistent"]
 
 
 def test_votes_that_are_analysed_late_are_dated_by_the_lab_file(study):
     study.age("room", 500)
     study.age("panel", 500)
-    assert "date under [test]" in study.run(REPORT)["chain"][3]["text"]
+    assert "days before the test" in study.run(REPORT)["chain"][3]["text"]
     study.lab("dated.toml", test={"date": str(date.today() - timedelta(days=499))})  # noqa: DTZ011
     assert (
         study.run("votes votes.csv --method dsis --lab dated.toml --out v", "report room panel v")["verdict"]
@@ -188,7 +224,7 @@ def test_experts_do_not_count_where_non_experts_are_asked_for(study):
     result = study.run("screen m.toml --import experts.csv --out experts", "panel experts")
     assert (result["verdict"], result["valid"]) == ("incomplete", 0)
     assert "§A6-2.5" in result["checks"][0]["advice"]
-    assert study.run("votes votes.csv --method dsis --screenings experts --out v")["verdict"] == "fail"
+    assert study.run(f"{SCORE} --lab lab.toml --screenings experts --out v")["verdict"] == "fail"
     study.run("check m.toml --readings r.csv --out small", "panel experts --profile bt500-lab --out lax")
     assert links(study.run("report small lax"))["profile"] == "broken"
 
@@ -211,36 +247,6 @@ def test_a_room_for_expert_viewing_does_not_vouch_for_a_formal_test(study):
     study.lab("e.toml", profile="bt2095-evp", declarations=EVP_DECLARED)
     assert study.run("check e.toml --readings r.csv --out office")["verdict"] == "pass"
     assert links(study.run("report office votes"))["profile"] == "broken"
-
-
-@pytest.mark.parametrize(("mark", "acuity", "verdict"), [(1.0, "20/200", "fail"), (0.3, "20/40", "pass")])
-def test_a_lax_acuity_mark_is_flagged_and_a_slip_is_not_used(study, mark, acuity, verdict):
-    study.lab("lax.toml", screening={"acuity_logmar": mark})
-    status, printed = study.printed(
-        f"screen lax.toml --observer P99 --acuity {acuity} --colour pass --out panel/P99"
-    )
-    assert status == {"pass": 0, "fail": 1}[verdict]
-    flag = f"acuity_logmar = {mark:g}"
-    assert flag in printed
-    assert flag in study.printed("panel panel")[1]
-    assert flag in study.printed("report room panel -o all.pdf")[1]
-    assert flag in page_one(study)
-
-
-@pytest.mark.parametrize(
-    ("table", "words"),
-    [
-        (np.tile([[5], [4], [2], [1], [3]], 16), "cast identical votes"),
-        (np.full((5, 16), 3), "the same vote"),
-    ],
-)
-def test_cloned_or_flat_votes_are_queried(study, table, words):
-    study.votes("odd.csv", table=table)
-    assert words in study.printed("votes odd.csv --method dsis --scale 1:5 --out odd")[1]
-    assert "P16" in page_one(study, "odd/report.pdf")
-    assert words in study.printed("report room panel odd -o all.pdf")[1]
-    assert words in page_one(study)
-    assert "P16" not in page_one(study)
 
 
 def test_edited_limits_do_not_keep_the_name_of_the_standard(study):

@@ -185,9 +185,11 @@ class TestSignatures:
         writer.write(signed)
         assert "has changed since" in verify(signed).problems[0]
 
-    def test_without_pyhanko_it_is_said_to_be_unchecked(self, signed, monkeypatch):
+    def test_without_pyhanko_it_does_not_verify(self, signed, monkeypatch):
         monkeypatch.setattr("reports.signing.find_spec", lambda _: None)
-        assert "NOT checked" in verify(signed).notes[-1]
+        found = verify(signed)
+        assert "NOT checked" in found.notes[-1]
+        assert (found.exit_status, found.consistent, found.outcome().verdict) == (3, False, "incomplete")
         with pytest.raises(ReportError, match=r"bt500-calib\[sign\]"):
             verify(signed, [signed.with_name("Lab.pem")])
 

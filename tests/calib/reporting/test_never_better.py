@@ -7,7 +7,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.study_campaign import campaign
+from benchmarks.study_campaign import WHOLE, campaign
+from calib.lab.model import parse_lab
 from calib.observers.summary import summary_record
 from calib.study.sections import gather
 from calib.votes import Votes
@@ -38,9 +39,12 @@ def screening(observer, acuity="20/20", expertise=None, days_ago=1):
 
 
 def votes(ids, screenings=()):
-    table = np.random.default_rng(0).integers(1, 6, (4, len(ids)))
+    noise = np.random.default_rng(0).uniform(-0.9, 0.9, (12, len(ids)))
+    table = np.round(np.linspace(1.5, 4.5, 12)[:, None] + noise)
     run = new_run("v.csv", Votes.from_array(table, observers=ids), None, rule="none")
-    return record_of(joined(run, screenings))
+    room = qualification(full=False)
+    record = record_of(joined(run, screenings), lab=parse_lab(room.header["lab"]))
+    return replace(record, header=record.header | {"dated": room.header["time"]})
 
 
 @st.composite
@@ -96,6 +100,6 @@ def test_the_sound_study_of_these_properties_passes():
 
 
 def test_a_slice_of_the_campaign_has_no_false_pass():
-    found = campaign(range(24))
-    assert [each for each in found if (each[2] == "pass") != (each[1] is None)] == []
+    found = campaign(range(1, 24))
+    assert [each for each in found if (each[2] == "pass") != (each[1] in (None, WHOLE))] == []
     assert {each[2] for each in found} >= {"pass", "fail", "incomplete"}

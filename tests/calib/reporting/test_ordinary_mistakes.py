@@ -5,9 +5,10 @@ import pytest
 from calib.errors import InputError
 from calib.readings import read_readings
 from calib.votes import read_votes
-from tests.calib.studies import IDS, Study, links
+from tests.calib.studies import IDS, TODAY, Study, links
 
-READINGS = "R,G,B,Y (cd/m2)\n255,255,255,{}\n0,0,0,0.2\n"
+UNDATED = "R,G,B,Y (cd/m2)\n255,255,255,{}\n0,0,0,0.2\n"
+READINGS = f"Date: {TODAY}\n\n{UNDATED}"
 REPORT = "report room panel votes"
 
 
@@ -20,7 +21,7 @@ def study(tmp_path):
     return study
 
 
-def finish(study, votes="votes.csv --lab lab.toml", readings="r.csv", charts="charts.csv"):
+def finish(study, votes=f"votes.csv --lab lab.toml --dated {TODAY}", readings="r.csv", charts="charts.csv"):
     return study.run(
         f"check lab.toml --readings {readings} --out room",
         f"screen lab.toml --import {charts} --out panel",
@@ -39,7 +40,7 @@ def test_without_a_mistake_every_link_holds(study):
     assert {links(result)[name] for name in ("display", "profile", "dates", "people")} == {"holds"}
 
 
-@pytest.mark.parametrize("day", ["2019-03-04", "4.3.2019", "03/04/2019"])
+@pytest.mark.parametrize("day", ["2019-03-04", "4.3.2019", "03/24/2019"])
 def test_an_old_sheet_imported_later_does_not_undo_todays_failure(study, day):
     study.write("old.csv", dated_charts(day))
     study.run(f"screen lab.toml --observer {IDS[2]} --acuity 20/60 --colour pass --out failed")
@@ -51,7 +52,7 @@ def test_an_old_sheet_imported_later_does_not_undo_todays_failure(study, day):
 def test_a_pass_on_a_retest_is_told(study):
     study.run(f"screen lab.toml --observer {IDS[2]} --acuity 20/60 --colour pass --out failed")
     finish(study)
-    assert "passed only on a retest: 1" in " ".join(study.run(f"{REPORT} failed -o again.pdf")["warnings"])
+    assert "only on a retest: 1" in study.run(f"{REPORT} failed -o again.pdf")["sections"][1]["headline"]
 
 
 @pytest.mark.parametrize("old", ["readings", "charts", "votes"])
@@ -60,7 +61,7 @@ def test_a_date_in_an_imported_file_counts(study, old):
         f"2019-05-10,{who},clip{n},{1 + (n + (k + n) % 2) % 5}" for k, who in enumerate(IDS) for n in range(9)
     ]
     texts = {
-        "readings": "Messung Raum 1\nDatum: 10.05.2019\n\n" + READINGS.format(200),
+        "readings": "Messung Raum 1\nDatum: 10.05.2019\n\n" + UNDATED.format(200),
         "charts": dated_charts("2019-05-10"),
         "votes": "\n".join(["date,observer,clip,vote", *rows, ""]),
     }
@@ -70,8 +71,8 @@ def test_a_date_in_an_imported_file_counts(study, old):
 
 
 def test_a_meters_calibration_date_is_not_that_of_the_readings(study):
-    study.write("titled.csv", "Calibration date: 10.05.2019\n\n" + READINGS.format(200))
-    assert links(finish(study, readings="titled.csv"))["dates"] == "holds"
+    study.write("titled.csv", "Calibration date: 10.05.2019\n\n" + UNDATED.format(200))
+    assert links(finish(study, readings="titled.csv"))["dates"] == "missing"
 
 
 @pytest.mark.parametrize(
@@ -89,19 +90,19 @@ def test_votes_from_a_room_that_has_changed_do_not_pass(study, change):
     assert (result["verdict"], links(result)["display"]) == ("incomplete", "broken")
 
 
-def test_a_room_that_was_judged_by_another_profile_than_the_tests_is_queried(study):
+def test_a_room_that_was_judged_by_another_profile_than_the_tests_does_not_pass(study):
     finish(study)
     result = study.run("judge room --profile bt500-lab --out looser", "report looser panel votes -o b.pdf")
-    assert links(result)["profile"] == "queried"
+    assert links(result)["profile"] == "broken"
 
 
 @pytest.mark.parametrize("name", ["Viewing room 1", "VIEWING  ROOM 1"])
-def test_drift_between_two_qualifications_is_queried(study, name):
+def test_drift_between_two_qualifications_does_not_pass(study, name):
     finish(study)
     study.lab("later.toml", lab={"name": name})
     study.write("later.csv", READINGS.format(175))
     result = study.run("check later.toml --readings later.csv --out later", f"{REPORT} later -o b.pdf")
-    assert links(result)["display"] == "queried"
+    assert links(result)["display"] == "broken"
 
 
 def test_two_displays_in_one_file_are_not_averaged(tmp_path):

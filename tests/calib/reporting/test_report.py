@@ -161,7 +161,7 @@ def test_a_panel_screened_for_less_than_the_rooms_profile_asks_does_not_pass():
     )
     assert [section.contribution.verdict for section in report.sections] == ["pass", "pass"]
     assert report.verdict == "incomplete"
-    assert "the vt-04 test, at least 30 observers" in report.broken[0].text
+    assert "the vt-04 test, at least 30 observers" in report.blocking[0].text
     assert gather([room, *panel(profile="bt500-lab")], observer_details=False).verdict == "pass"
 
 
@@ -183,13 +183,13 @@ def test_markup_in_a_name_stays_text(report):
 def test_markdown_renders_as_the_plain_paragraph():
     text = r"A *b* _c_ `d` [e](f) <g> &amp; \h ~~i~~ #1"
     (inline,) = [
-        token for token in MarkdownIt().enable("strikethrough").parse(as_markdown(text)) if token.children
+        token for token in MarkdownIt().enable("strikethrough").parse(as_markdown([text])) if token.children
     ]
     assert [(child.type, child.content) for child in inline.children] == [("text", text)]
 
 
 def test_latex_has_no_live_command_and_no_symbol_that_needs_a_package():
-    latex = as_latex(r"\input{x} 5 % ≤ 200 cd/m² at 30° Δu′v′ 1920 × 1080 120″")
+    latex = as_latex([r"\input{x} 5 % ≤ 200 cd/m² at 30° Δu′v′ 1920 × 1080 120″"])
     assert latex.isascii()
     assert latex.startswith(r"\textbackslash{}input\{x\} 5~\% \(\leq\) 200~cd/m\(^2\)")
 

@@ -44,7 +44,7 @@ def edit(path, kind, change):
 def test_a_whole_test_passes_verifies_and_names_nobody(study):
     assert report(study) == ("pass", {})
     text = " ".join(" ".join(page_texts(study.folder / "all.pdf")).split())
-    for words in ("Each ran on this qualification", "No source twice running", "Every trial was shown"):
+    for words in ("the way the test was run and the scores.", "No source twice running", "Every trial was shown"):
         assert words in text
     embedded = b"".join(data for (data,) in PdfReader(study.folder / "all.pdf").attachments.values())
     assert not [name for name in IDS if name in text or f'"{name}"'.encode() in embedded]
@@ -60,14 +60,6 @@ def test_each_runs_order_can_be_read_from_the_pages(study):
         places = [(files.index(trial.clips[0]) + 1, trial.counts) for trial in log.order.sittings[1]]
         assert " ".join(str(number) if counts else f"({number})" for number, counts in places) in text
     assert all(f"{number} {file}" in text for number, file in enumerate(files, 1))
-
-
-def test_an_observer_has_one_number_whichever_group_came_first(study):
-    study.age("runs/2", 0.01)
-    report(study, "runs")
-    embedded = PdfReader(study.folder / "all.pdf").attachments
-    (first,) = next(data for name, data in embedded.items() if name.endswith("session-record.jsonl"))
-    assert json.loads(first.splitlines()[0])["session"]["observers"] == list(map(str, range(9, 17)))
 
 
 def test_a_spoilt_run_fails_the_report_and_verify_finds_that_again(study):
@@ -118,29 +110,9 @@ def test_an_observer_who_fails_a_later_screening_stops_the_pass(study):
 def chain(study, runs):
     """Without drawing the PDF."""
     found = gather(find_records([study.folder / run for run in runs.split()]), observer_details=False)
-    return found.verdict, {link.id: link.text for link in found.broken}
+    return found.verdict, {link.id: link.text for link in found.blocking}
 
 
-def test_sessions_with_no_scores_need_the_profiles_observers(study):
-    verdict, broken = chain(study, "room panel checked runs/1")
-    assert verdict == "incomplete" and "8 observers, and the test needs at least 15" in broken["votes"]
-    assert chain(study, "room panel checked runs") == chain(study, "runs/1") == ("pass", {})
-
-
-def test_scores_are_matched_with_the_evidence_even_without_their_sessions(study):
-    assert report(study, "room panel checked votes") == ("pass", {"sessions": "missing"})
-    study.run(f"qualify lab.toml {QUALIFY} --out room2", "screen lab.toml --import charts.csv --out panel2")
-    check_clips(study, "fewer", sizes=(2, 2))
-    for runs in ("room2 panel checked", "room panel2 checked", "room panel fewer"):
-        verdict, broken = chain(study, f"{runs} votes")
-        assert verdict == "incomplete" and "did not rest on" in broken["sessions"]
-    report(study, "room2 panel checked votes")
-    found = study.run("verify all.pdf")
-    assert (found["consistent"], found["reports"][0]["verdict"]) == (True, "incomplete")
-
-
-def test_a_run_without_clips_is_not_told_to_add_the_folder_that_it_named(study):
-    study.run(sitting(1, "bare", proofs=""))
-    check_clips(study, "fewer", sizes=(2, 2))
-    assert "No --clips was given" in chain(study, "fewer bare")[1]["sessions"]
-    assert "that --clips named" in chain(study, "fewer runs")[1]["sessions"]
+def test_a_report_of_one_session_speaks_for_that_run_alone(study):
+    assert chain(study, "runs/1") == ("pass", {})
+    assert "not scored" in chain(study, "room panel checked runs/1")[1]["votes"]

@@ -77,15 +77,24 @@ def test_reports_from_earlier_releases_still_verify(kept):
     assert problems(kept) == ""
 
 
-def test_an_old_pass_verifies_by_its_rules_and_says_what_todays_give():
+def test_an_old_pass_is_intact_and_is_shown_beside_todays_verdict():
     pdf = KEPT_REPORTS[0].with_name("0.1.0-pluge-not-set.pdf")
     found = verify(pdf)
     (report,) = found.reports
     assert (found.consistent, report.rules, report.verdict, report.verdict_today) == (True, 1, "pass", "fail")
-    assert report.corrections == (Correction.CALIBS_OWN_LIMITS.reason,)
+    assert "qualification/pluge_set: not checked then, and fail today." in report.corrections
     assert found.outcome().verdict == "fail"
     done = run_calib("verify", pdf)
-    assert (done.returncode, "Today's rules (revision 2) give FAIL" in done.stdout) == (0, True)
+    assert (done.returncode, "embedded record: FAIL" in done.stdout) == (0, True)
+    assert "Computed again" not in done.stdout
+
+
+def test_a_changed_page_or_record_of_an_old_report_is_found(out):
+    pdf = KEPT_REPORTS[0].with_name("0.2.0.pdf")
+    edit_files(pdf, out, "qualification-record.jsonl", lambda data: data.replace(b"Operator 7", b"Operator 8"))
+    assert "has been changed since" in problems(out)
+    edit_files(pdf, out, "report.json", lambda data: data.replace(b'"verdict": "fail"', b'"verdict": "pass"', 1))
+    assert "Page 1 shows" in problems(out)
 
 
 def test_reworded_and_rounded_pages_of_another_release_verify(failing, out, monkeypatch):

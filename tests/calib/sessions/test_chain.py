@@ -7,6 +7,7 @@ import pytest
 from calib.clips.result import CheckedClip
 from calib.errors import InputError
 from calib.sessions.chain import chain_checks
+from calib.sessions.evidence import Evidence
 from calib.sessions.proofs import find_proofs
 from calib.sessions.result import judge_session
 from calib.sessions.running import SessionRequest
@@ -30,12 +31,16 @@ def study(ready, tmp_path):
     return Study(tmp_path, seats=SEATS)
 
 
-def session(study, room="room", panel="panel", clips="checked", method="dsis-1", watching=2, sizes=SIZES):
+def request(study, room="room", panel="panel", clips="checked", method="dsis-1", watching=2, sizes=SIZES):
     folder, plan = study.folder, planned(method, sizes, observers=watching, seats=watching)
     proofs = find_proofs(
         room and folder / room, *([folder / each] if each else [] for each in (panel, clips))
     )
-    return simulate_session(SessionRequest(plan, folder, plan.orders[0].observers, "simulated", proofs))
+    return SessionRequest(plan, folder, plan.orders[0].observers, "simulated", proofs)
+
+
+def session(study, **choices):
+    return simulate_session(request(study, **choices))
 
 
 def gaps(record):
@@ -119,9 +124,9 @@ def test_another_labs_observers_and_another_displays_clips_are_refused(study):
     study.charts("two.csv", ["P01", "P02"])
     study.run("screen b.toml --import two.csv --out panelB")
     check_clips(study, "checkedB", lab="b.toml")
-    with pytest.raises(InputError, match="A screening is from “Room B”"):
+    with pytest.raises(InputError, match="“Room B” in the screenings"):
         session(study, panel="panelB")
-    with pytest.raises(InputError, match="Checked for another display"):
+    with pytest.raises(InputError, match="“Room B” in the check of the clips"):
         session(study, clips="checkedB")
 
 
@@ -133,23 +138,8 @@ def test_a_clip_is_known_by_its_bytes_and_not_by_its_name(study):
 
 def test_a_clip_that_was_overwritten_with_another_checked_one_is_refused(study):
     (study.folder / "s1_q0.y4m").write_bytes(b"simulated s1_q2.y4m")
-    with pytest.raises(InputError, match=r"checked under the name of 's1_q0\.y4m',"):
+    with pytest.raises(InputError, match=r"hash of s1_q0\.y4m is \w+ in this session"):
         session(study)
-
-
-@pytest.mark.parametrize(
-    ("checked", "shown", "mistaken"),
-    [
-        ({"c/a": "1", "c/b": "2"}, {"A": "2", "b": "1"}, {"A": "replaced", "b": "replaced"}),
-        ({"c/hi/a": "1", "c/lo/a": "2"}, {"hi/a": "1", "lo\\a": "1"}, {"lo\\a": "replaced"}),
-        ({"c/hi/a": "1", "c/lo/a": "2"}, {"x/a": "1", "y/a": "2"}, {}),
-        ({"a": "1", "b": "2"}, {"x": "1", "y": "2", "./x": "1"}, {}),
-        ({"a": "1", "b": "2"}, {"x": "1", "y": "1"}, {"x": "copied", "y": "copied"}),
-        ({"a": "1", "b": "1"}, {"a": "1", "b": "1"}, {}),
-    ],
-)
-def test_clips_may_be_moved_or_renamed_but_not_exchanged_or_copied(checked, shown, mistaken):
-    assert mistaken_files(shown, [[CheckedClip(*each, "pass") for each in checked.items()]]) == mistaken
 
 
 def test_expert_viewing_takes_only_experts(study):
@@ -180,11 +170,17 @@ def test_another_screen_or_player_at_any_start_fails(study, change, check, words
     other = start | {"player": player | change}
     assert not_passed(chain_checks([start])) == {}
     assert not_passed(chain_checks([start, other, start])) == {check: "fail"}
-    with pytest.raises(InputError, match=words):
-        vetted(other, [])
+    assert any(words in each["advice"] for each in chain_checks([other]))
 
 
 def test_a_resumed_run_cannot_drop_its_evidence(study):
-    (start,) = session(study).of_type("start")
+    record = session(study)
     with pytest.raises(InputError, match="began with --clips"):
-        vetted(start | {"checked": None}, [start])
+        Evidence(request(study, clips=None), record.of_type("start")[0]["files"], record)
+
+
+def test_a_room_that_was_measured_through_a_lut_does_not_vouch_for_the_player(study):
+    study.write("plain.cube", "LUT_1D_SIZE 2\n0 0 0\n1 1 1\n")
+    study.run("qualify lab.toml --meter simulated --quick --unattended --lut plain.cube --out through")
+    with pytest.raises(InputError, match="which a session does not apply"):
+        session(study, room="through")

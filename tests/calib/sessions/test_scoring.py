@@ -8,6 +8,7 @@ import pytest
 
 from calib import api
 from calib.errors import InputError
+from calib.sessions.pooling import refuse_unpoolable
 from calib.sessions.running import SessionRequest
 from calib.sessions.scoring import session_votes
 from calib.sessions.simulated import simulate_session
@@ -90,13 +91,13 @@ def test_in_ss_a_hidden_reference_is_its_clips_reference():
 
 def test_runs_that_cannot_be_pooled_are_refused():
     first, second = runs("ss")
-    with pytest.raises(InputError, match="P01 voted in both"):
-        session_votes([replay(first), replay(first)])
+    with pytest.raises(InputError, match="observer P01's votes.*would count twice"):
+        refuse_unpoolable([replay(first), replay(runs("ss")[0])])
     with pytest.raises(InputError, match="differ in method or scale"):
         session_votes([replay(first), replay(runs("ss", choices={"scale": "eleven"})[1])])
     second.of_type("start")[0]["files"]["s0_q1.y4m"] = "0" * 64
-    with pytest.raises(InputError, match="was one file in"):
-        session_votes([replay(first), replay(second)])
+    with pytest.raises(InputError, match=r"hash of s0_q1\.y4m is 00000000 in run 2"):
+        refuse_unpoolable([replay(first), replay(second)])
 
 
 @pytest.mark.parametrize("method", ["sscqe", "sdsce"])
@@ -114,8 +115,8 @@ def test_a_continuous_run_gives_the_quality_of_each_clip_over_time(method):
 def test_plans_that_describe_one_clip_differently_are_not_pooled(change):
     first, *others = listed_clips((4, 4))
     records = runs("ss")[0], runs("ss", clips=[first._replace(**change), *others], source_may_repeat=True)[1]
-    with pytest.raises(InputError, match=f"'s0_q0.y4m' has the {next(iter(change))} "):
-        session_votes(list(map(replay, records)))
+    with pytest.raises(InputError, match=f"The {next(iter(change))} of s0_q0.y4m is "):
+        refuse_unpoolable(list(map(replay, records)))
 
 
 def test_an_observer_who_voted_on_the_same_clips_under_two_plans_is_noted():
@@ -124,15 +125,14 @@ def test_an_observer_who_voted_on_the_same_clips_under_two_plans_is_noted():
     assert "same clips" not in " ".join(session_votes([first, other]).notes)
 
 
-def test_of_two_runs_with_one_observer_the_one_that_the_group_can_spare_is_named():
+def test_of_two_runs_with_one_observer_both_folders_are_named():
     plan = planned("ss", seats=2)
     group, extra = (
         replay(replace(simulate_session(SessionRequest(plan, Path("absent"), who, "web")), name=name))
         for who, name in ((("P01", "P02"), "g1/record.jsonl"), (("P01",), "extra/record.jsonl"))
     )
-    for logs in ([group, extra], [extra, group]):
-        with pytest.raises(InputError, match=r"Leave out extra, or move it .* in g1 then count"):
-            session_votes(logs)
+    with pytest.raises(InputError, match="run 2 is extra and run 1 is g1"):
+        refuse_unpoolable([group, extra])
 
 
 def test_dscqs_scores_do_not_say_that_there_is_no_reference():

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from tests.calib.labs import not_passed
-from tests.calib.study.whole import STEPS, WholeTest
+from tests.calib.study.whole import STEPS, WholeTest, quickly
 
 
 @pytest.fixture(scope="session")
@@ -19,7 +19,8 @@ def prepared(tmp_path_factory):
                 made[step, inside] = WholeTest(folder, inside=inside)
             else:
                 made[step, inside] = copied(before(STEPS[place - 1], inside), folder)
-                result = made[step, inside].step(STEPS[place - 1])
+                with quickly():
+                    result = made[step, inside].step(STEPS[place - 1])
                 assert not_passed(result.get("checks", ())) == {}
         return made[step, inside]
 
@@ -40,6 +41,6 @@ def before(prepared, tmp_path):
 
 
 @pytest.fixture
-def no_pages(monkeypatch):
-    """Drawing a PDF is most of a command's time, and no verdict depends on it."""
-    monkeypatch.setattr("calib.study.publish.draw", lambda *_: (b"", []))
+def no_pages():
+    with quickly():
+        yield

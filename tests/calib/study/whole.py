@@ -6,11 +6,18 @@ The study campaign draws from the same faults.
 import json
 import shutil
 from collections.abc import Callable
+from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
+from calib.clips import measuring
+from calib.clips.comparison import measuring as comparing
+from calib.clips.reading import Clip
+from calib.clips.signal import P910Display
+from reports import Document
 from calib.errors import InputError
 from calib.runs.record import read_record
 from calib.sessions.state import replay
@@ -36,6 +43,32 @@ SHORT = "--clip-seconds 0.4 --grey-seconds 0.2 --vote-seconds 0.3 --training 1 -
 def frames(source, noise=0, width=128, height=72):
     clean = scene(12, width, height, seed=SOURCES.index(source), black=30, white=220)
     return clean + np.random.default_rng(noise).integers(-noise, noise + 1, clean.shape)
+
+
+_MEASURED = {}
+
+
+@contextmanager
+def quickly():
+    """No page is drawn, and the same files are measured once. Neither changes a verdict."""
+
+    def once(measure):
+        def remembered(*args, **options):
+            files = [each.path.read_bytes() for each in args if isinstance(each, Clip)]
+            key = measure, *files, *(repr(each) for each in args if isinstance(each, P910Display))
+            if key not in _MEASURED:
+                _MEASURED[key] = measure(*args, **options)
+            return _MEASURED[key]
+
+        return remembered
+
+    with (
+        patch("calib.study.publish.compose", lambda report, paper: ("", Document("", []))),
+        patch("calib.study.publish.draw", lambda *_: (b"", [])),
+        patch.object(measuring, "describe", once(measuring.describe)),
+        patch.object(comparing, "compare", once(comparing.compare)),
+    ):
+        yield
 
 
 class WholeTest(Study):
