@@ -41,7 +41,8 @@ setInterval(() => line.onpointermove(finger()), 4);
 def write_clips(folder):
     frames = np.full((CLIP_S * RATE_HZ, *CLIP[::-1], 3), (30, 0, 230))
     frames[..., 1] = (40 + 40 * (np.arange(len(frames)) // (RATE_HZ // 2) % 4))[:, None, None]
-    for source in "ab":
+    for red, source in ((30, "a"), (40, "b")):
+        frames[..., 0] = red
         write_clip(folder / f"{source}.mkv", frames, RATE_HZ, ("-c:v", "ffv1", "-pix_fmt", "yuv420p"))
         write_clip(folder / f"{source}.mp4", frames, RATE_HZ, ("-crf", "8", "-pix_fmt", "yuv420p"))
     (folder / "clips.csv").write_text("source,clip\na.mkv,a.mkv\na.mkv,a.mp4\nb.mkv,b.mkv\nb.mkv,b.mp4\n")

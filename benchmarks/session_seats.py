@@ -51,7 +51,8 @@ def phones(folder, latency_ms, skip=0):
 @contextlib.contextmanager
 def session(folder, display, way, latency_ms):
     with session_running(display, folder, *EVERYBODY, "--votes", way) as run:
-        eventually(lambda: "Ready" in (folder / "stderr.txt").read_text())
+        eventually(lambda: "Ready" in (folder / "stderr.txt").read_text() or run.poll() is not None)
+        assert run.poll() is None, (folder / "stderr.txt").read_text()
         with phones(folder, latency_ms) if way == "web" else contextlib.nullcontext():
             yield run
             run.wait()

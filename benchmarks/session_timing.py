@@ -31,10 +31,10 @@ CODINGS = {
 def write_clips(folder, rate_hz):
     """Blue, with a green that tells each frame from the next. One coding is too long, and must be cut."""
     rows = ["source,clip"]
-    for source in "ab":
+    for red, source in ((30, "a"), (40, "b")):
         for suffix, coding in CODINGS.items():
             frames = np.empty((round(CLIP_S * rate_hz) + 9 * (suffix == "mkv"), *CLIP[::-1], 3), np.uint8)
-            frames[...] = (30, 0, 230)
+            frames[...] = (red, 0, 230)
             frames[..., 1] = (40 + 40 * (np.arange(len(frames)) % 4))[:, None, None]
             raw = [
                 "-f",
