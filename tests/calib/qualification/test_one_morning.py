@@ -1,6 +1,10 @@
 """Slips are caught, faults are said early, and only what was mended is read again."""
 
 import json
+import os
+import subprocess
+import sys
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -16,12 +20,13 @@ from calib.qualification import steps
 from calib.qualification.amending import steps_to_redo
 from calib.qualification.assessment import assess
 from calib.qualification.baseline import load_baseline
+from calib.qualification.entries import StageMark
 from calib.qualification.guide import AbsentGuide
 from calib.runs.record import read_record
 from patterns import Scene
 from tests.calib.labs import EXAMPLE, check, make_lab, not_passed, run_simulated, write_lab
 from tests.calib.qualification.test_trust import floor_of
-from tests.support import run_calib
+from tests.support import CALIB, run_calib
 
 GUIDED = {"unattended": False}
 FULL = {"unattended": False, "quick": False}
@@ -291,3 +296,38 @@ def test_the_daily_check_takes_profile_and_lut_from_its_baseline(tmp_path):
         "bt500-multimedia",
         lut.name,
     )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
+def test_the_live_readout_is_drawn_and_left_in_a_terminal(tmp_path):
+    master, terminal = os.openpty()
+    command = [
+        *CALIB,
+        "qualify",
+        EXAMPLE,
+        "--meter",
+        "simulated:bright",
+        "--quick",
+        "--out",
+        tmp_path / "room",
+    ]
+    streams = {"stdin": terminal, "stderr": terminal, "stdout": subprocess.DEVNULL}
+    script = [("[Enter] start", ""), ("[A] adjust", "a"), ("Turn the BACKLIGHT DOWN", ""), ("[A] adjust", "")]
+    script += [("[Enter] start", "")] * 3 + [("[Enter] write the report", "")]
+    with subprocess.Popen(command, env=os.environ | {"TERM": "xterm"}, **streams) as run:
+        os.close(terminal)
+        watchdog = threading.Timer(180, run.kill)
+        watchdog.start()
+        try:
+            for words, key in script:
+                shown = b""
+                while words.encode() not in shown:
+                    shown += os.read(master, 4096)
+                os.write(master, f"{key}\n".encode())
+            assert run.wait() == 1
+        finally:
+            watchdog.cancel()
+            run.kill()
+            os.close(master)
+    marks = [mark.reason for mark in read_record(tmp_path / "room").read(StageMark)]
+    assert marks.count("mended") == 1
