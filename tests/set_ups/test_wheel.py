@@ -47,7 +47,7 @@ def test_a_real_measurement_file_becomes_an_attached_and_verified_pdf(calib, rea
     assert "≤" in printed and "cd/m²" in printed
     calib.run("report", "salle été", "--attach-to", "结果 one.pdf", "--output", "оба.pdf", status=1)
     verified = json.loads(calib.run("verify", "оба.pdf", "--json"))
-    assert verified["verdict"] == "pass"
+    assert (verified["consistent"], verified["verdict"]) == (True, "fail")
     first, second, *_ = (page.extract_text() for page in PdfReader(calib.folder / "оба.pdf").pages)
     assert "Results" in first and "FAIL" in second.upper()
 
@@ -93,4 +93,4 @@ def test_a_window_shows_the_pattern_pixel_for_pixel(calib, name):
         assert "8 bits" in run.stdout.readline(), run.stderr.read()
         eventually(lambda: np.array_equal(screenshot(calib.display), meant))
         press(calib.display, "Escape")
-        assert run.wait() == 0
+        assert run.wait(60) == 0

@@ -166,8 +166,10 @@ def test_from_the_example_to_a_preliminary_ranking(tmp_path):
     boxes = [
         grades[cell[side]["condition"]] for cell in json.loads(key)["sittings"][1]["cells"] for side in "ab"
     ]
+    # Half of the experts give each box one more, and no two of them agree throughout.
+    more = np.random.default_rng(0).permuted(np.tile(np.arange(10) % 2, (len(boxes), 1)), axis=1)
     with (tmp_path / "votes.csv").open("a") as file:
-        file.write(lines([f"E{n}", 1, n, *(grade + n % 2 for grade in boxes)] for n in range(10)))
+        file.write(lines([f"E{n}", 1, n, *(boxes + more[:, n]).tolist()] for n in range(10)))
     done = run_calib("votes", "votes.csv", "--key", "key.json", "--json", "--out", "run", cwd=tmp_path)
     result = json.loads(done.stdout)
     assert (done.returncode, result["profile"], result["preliminary"]) == (0, "bt2095-evp", True)
