@@ -10,9 +10,7 @@ from calib.cli.session_plan import option
 
 if TYPE_CHECKING:
     from calib.runs.outcome import Outcome
-    from calib.sessions.plan import SessionPlan
     from calib.sessions.running import SessionRequest
-    from calib.sessions.state import SessionState
 
 _KEPT = "Nothing is judged yet. Every vote so far is kept: you can"
 
@@ -88,12 +86,13 @@ def command(
     from calib.errors import InputError
     from calib.lab.model import load_lab
     from calib.runs.folder import RunFolder
+    from calib.sessions.attendance import seated, who_watches, without_leavers
     from calib.sessions.evidence import find_proofs
     from calib.sessions.kind import SESSION
     from calib.sessions.live.steps import repeats
     from calib.sessions.plan import plan_file, read_plan
     from calib.sessions.remembered import RunOptions
-    from calib.sessions.running import SessionRequest, run_session, seated
+    from calib.sessions.running import SessionRequest, run_session
     from calib.sessions.simulated import simulate_session
     from calib.sessions.state import replay
     from calib.study.finishing import finish
@@ -123,7 +122,7 @@ def command(
     if given.plan is None:
         raise InputError("Name the plan: the folder that calib session plan wrote.")
     plan = read_plan(given.plan)
-    observers, order_of = _who_watches(plan, named, order_of, earlier, folder.path)
+    observers, order_of = who_watches(plan, named, order_of, earlier, folder.path)
     is_trial = trial or bool(earlier and earlier.is_trial)
     request = SessionRequest(
         plan,
@@ -147,7 +146,7 @@ def command(
     folder.refuse_changes(request.header)
     if earlier:
         # What has been typed so far must not count for a showing that is still to come.
-        earlier = _without(up_to_date(earlier, folder.path), _ids(without or []), folder.path)
+        earlier = without_leavers(up_to_date(earlier, folder.path), _ids(without or []), folder.path)
         request = replace(request, left=tuple(earlier.left))
     has_more = not earlier or earlier.to_show() or (again and repeats(earlier))
     with resumable(replace(folder, earlier=None) if has_more else folder, _KEPT):
@@ -164,62 +163,6 @@ def command(
 
 def _ids(words: list[str]) -> list[str]:
     return [part.strip() for text in words for part in text.split(",") if part.strip()]
-
-
-def _who_watches(
-    plan: "SessionPlan", named: list[str], order_of: str | None, earlier: "SessionState | None", folder: Path
-) -> tuple[tuple[str, ...], str]:
-    """The observers, and whose order they see. A run that is resumed keeps its own."""
-    from calib.errors import InputError
-    from calib.files.names import observer_key
-    from calib.sessions.running import seated
-    from calib.standards.english import listed
-
-    if earlier is None:
-        if not named:
-            raise InputError(f"Say who is watching, as in --observer {' '.join(plan.orders[0].observers)}")
-        return seated(plan, named, order_of)
-    if earlier.plan != plan.id:
-        raise InputError(
-            f"{folder} is a run of {earlier.plan}, so the plan has changed since it began. Name that plan, "
-            "or start a new run with another --out."
-        )
-    groups = [set(map(observer_key, each)) for each in (earlier.seated, earlier.observers)]
-    if named and set(map(observer_key, named)) not in groups:
-        raise InputError(
-            f"{folder} is the run of {listed(earlier.seated)}, not of {listed(named)}. To resume it, leave "
-            "out --observer. If one of them has left, name them with --without. For other observers, give "
-            "another --out."
-        )
-    order = next(each for each in plan.orders if each.sittings == earlier.order.sittings)
-    return earlier.seated, order.observers[0]
-
-
-def _without(state: "SessionState", named: list[str], folder: Path) -> "SessionState":
-    """The state, once the record says that these observers have left."""
-    from calib.errors import InputError
-    from calib.files.names import observer_key
-    from calib.runs.record import RecordWriter
-    from calib.sessions.entries import ObserverLeft
-    from calib.sessions.state import replay
-    from calib.standards.english import listed
-
-    seated = {observer_key(each): each for each in state.seated}
-    if strangers := [name for name in named if observer_key(name) not in seated]:
-        raise InputError(f"--without {strangers[0]}: {folder} is the run of {listed(state.seated)}.")
-    leaving = [each for each in state.observers if observer_key(each) in map(observer_key, named)]
-    if not leaving:
-        return state
-    if len(leaving) == len(state.observers):
-        raise InputError(f"Nobody would be left in {folder}. Start a new run with another --out.")
-    lacking = {who for trial in state.order.trials if trial.counts for who in state.lacking(trial)}
-    if finished := [each for each in leaving if each not in lacking]:
-        raise InputError(
-            f"{listed(finished)} voted in every trial, and so did not leave. Leave out --without."
-        )
-    with RecordWriter.resume(folder) as writer:
-        writer.add(*(ObserverLeft(observer=each) for each in leaving))
-        return replay(writer.record)
 
 
 def _way(typed: str | None, observers: int, *, web_only: bool) -> str:

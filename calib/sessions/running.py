@@ -7,12 +7,9 @@ from pathlib import Path
 
 from calib.bench.player import player_settings
 from calib.clips.facts import file_sha256
-from calib.errors import Advice, InputError
-from calib.files.names import observer_key
-from calib.files.text import quoted
+from calib.errors import InputError
 from calib.files.writing import write_files
 from calib.lab.model import Lab, parse_lab
-from calib.observers.person import parse_id
 from calib.runs.folder import ANOTHER_FOLDER, RunFolder
 from calib.runs.record import Entry, Record
 from calib.sessions.entries import Started
@@ -41,7 +38,7 @@ class SessionRequest:
     footage: Path
     """The folder from which the plan names its clips."""
     observers: tuple[str, ...]
-    """As `seated` gives them."""
+    """As `attendance.seated` gives them."""
     way: str
     proofs: Proofs = field(default_factory=Proofs)
     lab: Lab | None = None
@@ -90,38 +87,6 @@ class SessionRequest:
         run.record(started)
         if self.again:
             run.record(*run.look(repeats))
-
-
-def seated(
-    plan: SessionPlan, named: Sequence[str], order_of: str | None = None
-) -> tuple[tuple[str, ...], str]:
-    """Who watches, as the plan spells them, and the observer of the plan whose order they see.
-
-    With `order_of`, anybody may watch that order: one who came late, or who takes an absent one's place.
-    """
-    planned = {observer_key(each): (each, order) for order in plan.orders for each in order.observers}
-    everybody = listed(spelt for spelt, _ in planned.values())
-    if order_of is not None and observer_key(order_of) not in planned:
-        raise InputError(f"--order-of {quoted(order_of)}: the plan has no such id. It has {everybody}.")
-    owner, order = planned.get(observer_key(order_of or named[0]), (plan.orders[-1].observers[0], None))
-    for name in named if order_of is None else ():
-        cure = Advice.give("--order-of", owner)
-        if observer_key(name) not in planned:
-            raise InputError(
-                f"The plan has no observer {quoted(name)}. It has {everybody}. To add an observer, or to "
-                f"replace an absent one, say whose order is shown, as in {cure}"
-            )
-        if planned[observer_key(name)][1] is not order:
-            raise InputError(
-                f"{named[0]} and {name} have different orders. Run them one after the other, or let them "
-                f"watch together by adding {cure}"
-            )
-    given = {observer_key(name): parse_id(name) for name in named}
-    watching = [spelt for key, (spelt, _) in planned.items() if key in given]
-    watching += [given[key] for key in sorted(given) if key not in planned]
-    if plan.design.method.is_interactive and len(watching) > 1:
-        raise InputError(f"In {plan.design.method.name} each observer works the player alone. Name one.")
-    return tuple(watching), owner
 
 
 def run_session(request: SessionRequest, folder: RunFolder, tell: Tell, begun: Callable[[], None]) -> Record:

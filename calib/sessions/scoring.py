@@ -18,9 +18,9 @@ from calib.standards.english import counted
 from calib.votes.analysis import ALREADY_DIFFERENCES
 from calib.votes.building import Pair, from_pairs, from_samples
 from calib.votes.data import Circumstances, Scale, Stimulus, Votes, occurrence
+from calib.votes.methods import OPEN_REFERENCE
 from calib.votes.reading.annex2 import type_label
 
-_OPEN = "open reference"
 _AIMED_MEAN, _NEAR_AIM = 3.0, 0.5
 
 
@@ -63,7 +63,7 @@ def _distance(answer: TrialAnswer) -> ClipScores:
 
 
 def _open_reference(source: str) -> str:
-    return f"{source} ({_OPEN})"
+    return f"{source} ({OPEN_REFERENCE})"
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ SCORERS = {
     "mean_of_rounds": Scorer(_grades, True, note="Each vote is the mean of an observer's rounds 2 and 3."),
     # The observer chooses the order, so none is passed on.
     "scenes": Scorer(
-        _scene, True, note=f"A source's own name is its hidden reference; the {_OPEN} stands apart."
+        _scene, True, note=f"A source's own name is its hidden reference; the {OPEN_REFERENCE} stands apart."
     ),
     "halves": Scorer(
         _distance,
@@ -116,7 +116,11 @@ def trial_answers(states: Sequence[SessionState]) -> Iterator[TrialAnswer]:
 def session_votes(states: Sequence[SessionState]) -> Votes:
     """The votes of runs that share a method and a scale. A stimulus's id is its clip."""
     _refuse_mixed(states)
-    return replace(_scored(states), simulated=any(state.record.simulated for state in states))
+    plans = ", ".join(dict.fromkeys(state.plan for state in states))
+    votes = replace(_scored(states), simulated=any(state.record.simulated for state in states))
+    return votes.telling(
+        f"Read from {counted(len(states), 'run')} of {plans}. Training and dummy trials are left out."
+    )
 
 
 def _scored(states: Sequence[SessionState]) -> Votes:
@@ -194,7 +198,7 @@ def planned_stimuli(design: SessionDesign) -> list[Stimulus]:
         found[clip.file] = Stimulus(clip.file, clip.source, clip.condition)
         if method.has_open_reference and clip.file == clip.source:
             name = _open_reference(clip.source)
-            found[name] = Stimulus(name, clip.source, _OPEN)
+            found[name] = Stimulus(name, clip.source, OPEN_REFERENCE)
         if method.has_review:
             found.setdefault(clip.source, Stimulus(clip.source, clip.source, "check"))
     return list(found.values())
@@ -216,8 +220,6 @@ def _stimuli(states: Sequence[SessionState]) -> dict[str, Stimulus]:
 
 
 def _notes(states: Sequence[SessionState], votes: Votes) -> Iterator[str]:
-    plans = ", ".join(dict.fromkeys(state.plan for state in states))
-    yield f"Read from {counted(len(states), 'run')} of {plans}. Training and dummy trials are left out."
     if twice := len(voters_under_two_plans(states)):  # a note is printed in reports, so it names nobody
         yield (
             f"{counted(twice, 'observer')} voted on the same clips under more than one plan. Those votes are "
@@ -225,8 +227,6 @@ def _notes(states: Sequence[SessionState], votes: Votes) -> Iterator[str]:
         )
     if states[0].design.stereo:
         yield f"The votes are on the {states[0].design.scale_title}."
-    if spoilt := sum(len(state.spoilt()) for state in states):
-        yield f"Spoilt presentations that were not shown again: {spoilt}. Their votes are counted."
     if lacking := sum(None in answer.values for answer in trial_answers(states)):
         yield f"Trials in which an observer's vote is missing: {lacking}."
     if gaps := [gap["samples"] for state in states for gap in sample_gaps(state)]:

@@ -66,7 +66,7 @@ class Day:
     def __init__(self, node, method, seed):
         self.node, self.chance, self.now_ms, self.seen = node, random.Random(f"{method} {seed}"), 0, Counter()
         seats = 1 if SESSION_METHODS[method].is_interactive else 2
-        sizes = {"evp": (4, 4), "ssmr": (2, 2, 2), "sc": (2, 2), "forced-choice": (2, 2)}.get(method, (1, 1))
+        sizes = {"evp": (4, 4), "ssmr": (2, 2, 2), "lsdi": (1, 1)}.get(method, (2, 2))
         wishes = {} if method == "evp" else {"training": 1}
         if method != "evp" and any(SESSION_METHODS[method].dummies):
             wishes["dummies"] = (2, 2)

@@ -81,7 +81,7 @@ def test_a_late_observer_takes_an_order_and_the_methods_describe_one_test(calib,
 
 
 def test_a_run_goes_on_without_an_observer_who_left_and_says_so(calib, tmp_path):
-    calib("session plan clips.csv --method ss --observers 2 --seats 2 --out plan")
+    calib("session plan clips.csv --method ss --seed 1 --observers 2 --seats 2 --out plan")
     calib(f"{SIMULATED} --observer P01 P02 --out run")
     assert "did not leave" in calib("session run --out run --without P02").stderr
     rewrite(tmp_path / "run", lambda all: [e for e in all if e.get("observer") != "P02" or e["take"] < 13])
@@ -94,7 +94,7 @@ def test_a_run_goes_on_without_an_observer_who_left_and_says_so(calib, tmp_path)
 
 @pytest.mark.parametrize(("minutes", "dummies"), [(9, 0), (11, 3), (20 * 24 * 60, 3)])
 def test_after_a_long_break_dummies_come_first(calib, tmp_path, minutes, dummies):
-    calib("session plan clips.csv --method dsis-1 --observers 1 --out plan")
+    calib("session plan clips.csv --method dsis-1 --seed 1 --observers 1 --out plan")
     calib(f"{SIMULATED} --observer P01 --out run")
     rewrite(tmp_path / "run", lambda entries: earlier_by(until_take(14)(entries), minutes=minutes))
     result = json.loads(calib("session run --resume --out run --json").stdout)
@@ -105,7 +105,7 @@ def test_after_a_long_break_dummies_come_first(calib, tmp_path, minutes, dummies
 
 
 def test_a_record_that_went_on_cold_fails_until_those_trials_are_shown_again(calib, tmp_path):
-    calib("session plan clips.csv --method dsis-1 --observers 1 --out plan")
+    calib("session plan clips.csv --method dsis-1 --seed 1 --observers 1 --out plan")
     calib(f"{SIMULATED} --observer P01 --out 'my run'")
 
     def with_a_break(entries):
@@ -132,7 +132,7 @@ def test_whole_paths_reach_no_report_and_a_moved_study_is_resumed(calib, tmp_pat
     )
     (study / "clips.csv").write_text(listed)
     (study / "media/s0.mkv").write_bytes(b"a clip")
-    calib("session plan clips.csv --method dsis-1 --observers 1 --out plan", study)
+    calib("session plan clips.csv --method dsis-1 --seed 1 --observers 1 --out plan", study)
     calib(f"session run {study}/plan --votes simulated --observer P01 --out runs/1", study)
     rewrite(study / "runs/1", until_take(14))
     moved = Path(shutil.move(study, tmp_path / "moved"))
@@ -145,7 +145,7 @@ def test_whole_paths_reach_no_report_and_a_moved_study_is_resumed(calib, tmp_pat
 
 
 def test_a_trial_run_never_passes_and_is_not_scored_with_the_test(calib, tmp_path):
-    done = calib("session plan clips.csv --method ss --observers 2 --out plan")
+    done = calib("session plan clips.csv --method ss --seed 1 --observers 2 --out plan")
     calib(f"{printed(done, 'calib session run')} --votes simulated --out runs/try")
     assert faults(tmp_path / "runs/try") == {"real_run": "not_measured"}
     for observer in ("P01", "P02"):

@@ -91,7 +91,7 @@ def test_in_ss_a_hidden_reference_is_its_clips_reference():
 
 def test_runs_that_cannot_be_pooled_are_refused():
     first, second = runs("ss")
-    with pytest.raises(InputError, match="observer P01's votes.*would count twice"):
+    with pytest.raises(InputError, match=r"observer P01's votes.*would count twice"):
         refuse_unpoolable([replay(first), replay(runs("ss")[0])])
     with pytest.raises(InputError, match="differ in method or scale"):
         session_votes([replay(first), replay(runs("ss", choices={"scale": "eleven"})[1])])
