@@ -6,42 +6,22 @@ import threading
 
 import pytest
 
-from calib.bench.simulation import DisplayModel
 from calib.runs.record import read_record
-from instruments.emulators import emulate
-from patterns.ebu import POINTS
-from tests.calib.labs import write_lab
-from tests.patterns.xserver import press, screenshot, x_tool
-from tests.set_ups.installed import SCREEN, on_loopback
-
-WALL_XYZ = (28.5, 30, 32.7)
-SIDES = {"the top.": 2, "the bottom.": 5, "the right.": 9, "the left.": 12, "the centre.": 1}
-PLACES = SIDES | {f"(point {point} of": point for point in POINTS} | {": viewing angle": 1}
-
-
-class Meter:
-    def __init__(self, display):
-        self.display, self.place, self.looks = display, POINTS[1], 0
-        self.before_look = lambda: None
-        self.emulator = emulate("pr655", self.light)
-
-    def light(self):
-        self.looks += 1
-        self.before_look()
-        x, y = (int(share * side) for share, side in zip(self.place, SCREEN, strict=True))
-        return DisplayModel().xyz(screenshot(self.display)[y, x] / 255)
+from tests.calib.cli.test_qualify_window import Room, Technician
+from tests.patterns.xserver import press
+from tests.set_ups.installed import on_loopback
 
 
 @pytest.fixture
-def meter(calib):
-    write_lab(calib.folder / "lab.toml", display={"resolution": list(SCREEN)})
-    return Meter(calib.display)
+def room(calib):
+    """With its lab file in the folder, and its meter."""
+    return Room(calib.display, calib.folder)
 
 
 @pytest.fixture
-def qualify(meter):
+def qualify(room):
     """The words of the command."""
-    with on_loopback(meter.emulator) as port:
+    with on_loopback(room.emulator) as port:
         yield (
             "qualify",
             "lab.toml",
@@ -55,45 +35,37 @@ def qualify(meter):
         )
 
 
-def test_a_quick_run_passes_and_its_report_verifies(calib, meter, qualify):
+def test_a_quick_run_passes_and_its_report_verifies(calib, room, qualify):
     result = json.loads(calib.run(*qualify, "--quick", "--unattended"))
-    assert result["display"]["white_cd_m2"] == pytest.approx(DisplayModel().white_cd_m2, rel=0.002)
-    assert (result["simulated"], meter.emulator.remote) == (False, False)
+    assert result["display"]["white_cd_m2"] == pytest.approx(room.model.white_cd_m2, rel=0.002)
+    assert (result["simulated"], room.emulator.remote) == (False, False)
     calib.run("verify", "зал 1/report.pdf")
 
 
-def test_a_guided_run_is_answered_at_the_window(calib, meter, qualify):
+def test_a_guided_run_is_answered_at_the_window(calib, room, qualify):
+    technician = Technician(room, optional=True)
     with calib.started(*qualify, "--warm-up", 0.02) as run:
-        for line in run.stderr:
-            print(line, end="")
-            meter.place = next((POINTS[n] for words, n in PLACES.items() if words in line), meter.place)
-            if line.startswith("Step"):
-                meter.emulator.light = (lambda: WALL_XYZ) if ": background" in line else meter.light
-            if line.startswith(("TV lines", "Type the illuminance")):
-                x_tool(calib.display, "xdotool", "type", "340" if line.startswith("TV") else "12,5")
-                press(calib.display, "Return")
-            elif line.startswith(("[Enter]", "[Y]")):
-                press(calib.display, "Return" if line.startswith("[Enter]") else "y")
+        technician.work(run.stderr)
         result = json.loads(run.stdout.read())
     assert (result["verdict"], len(result["display"]["greys"])) == ("pass", 18)
 
 
-def test_ctrl_c_frees_the_meter_and_resume_reads_only_the_rest(calib, meter, qualify):
+def test_ctrl_c_frees_the_meter_and_resume_reads_only_the_rest(calib, room, qualify):
     words = (*qualify, "--unattended", "--warm-up", 0.02)
     reached = threading.Event()
-    meter.before_look = lambda: meter.looks == 20 and reached.set()
+    room.before_look = lambda: room.looks == 20 and reached.set()
     with calib.started(*words) as run:
         assert reached.wait(200), run.stderr.read()
         run.send_signal(signal.SIGINT)
         said = run.communicate()[1]
-    assert (run.returncode, "--resume" in said, meter.emulator.remote) == (130, True, False), said
+    assert (run.returncode, "--resume" in said, room.emulator.remote) == (130, True, False), said
     kept = read_record(calib.folder / "зал 1").of_type("reading")
     assert len(kept) >= 19
     assert json.loads(calib.run(*words, "--resume"))["verdict"] == "pass"
     assert read_record(calib.folder / "зал 1").of_type("reading")[: len(kept)] == kept
 
 
-def test_keys_reach_a_screening(calib, meter):
+def test_keys_reach_a_screening(calib, room):
     keys, answers = ["Left", "KP_9", "Down"], ["left", "up-right", "down"]
     words = ("screen", "lab.toml", "--observer", "P01", "--tests", "colour", "--json", "--out", "глаза")
     with calib.started(*words) as run:
