@@ -12,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from calib.errors import InputError
 from calib.lab.model import Lab
+from calib.runs.entries import RecordEntry
 from calib.runs.record import Record
 from calib.standards.check import Check
 from calib.standards.quantities import PLAYER_CHECKS
@@ -25,6 +26,18 @@ _NO_RATE = "Put the clips' frame rate in the lab file, as frame_rate_hz under [t
 _NO_REFRESH = "The desktop does not tell its refresh rate. Look it up in the display's own menu."
 
 
+class MotionPlayed(RecordEntry):
+    """The playback check, with the fields of `Playback`."""
+
+    TYPE = "playback"
+    size: tuple[int, int]
+    rate_hz: float
+    refresh_hz: float | None
+    frames: int
+    dropped: int
+    late: int
+
+
 @dataclass(frozen=True)
 class PlayerEvidence:
     report: PlayerReport
@@ -34,9 +47,10 @@ class PlayerEvidence:
 def read_player(record: Record) -> PlayerEvidence | None:
     if (report := record.header.get("player")) is None:
         return None
-    played = record.of_type("playback")
+    played = record.read(MotionPlayed)
+    playback = played[-1].model_dump(exclude={"time"}) if played else None
     try:
-        return _adapter().validate_python({"report": report, "playback": played[-1] if played else None})
+        return _adapter().validate_python({"report": report, "playback": playback})
     except ValidationError:
         raise InputError(f"{record.name}: the record is damaged. Restore the file from a copy.") from None
 

@@ -49,7 +49,11 @@ def offered_options(program: str) -> frozenset[str]:
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise PlayerError(f"{program} cannot be started: {error}. {install_advice()}") from error
-    return frozenset(re.findall(r"^ --(\S+) +(?!removed)\S", listing.stdout.decode(errors="replace"), re.M))
+    options = re.findall(r"^ --(\S+) +(?!removed)\S", listing.stdout.decode(errors="replace"), re.M)
+    if not options:
+        said = " ".join(listing.stderr.decode(errors="replace").split()) or "it lists no options"
+        raise PlayerError(f"{program} cannot be started: {said}. {install_advice()}")
+    return frozenset(options)
 
 
 if sys.platform == "win32":

@@ -120,6 +120,7 @@ class FullscreenWindow(InteractiveOutput):
         if not (
             on_screen and await_on_screen(self.capture, Capture(frame.codes, self.format.bits), self.hold)
         ):
+            self._gl.glDrawBuffer(self._buffers[0])
             self._layers["left"].paint()
             if not np.array_equal(read_framebuffer(self._gl, self.format), frame.codes):
                 raise WrongPictureError(

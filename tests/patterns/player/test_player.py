@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from patterns import Frame, Patch, PatternError, Scene, SignalFormat, rasterise
 from patterns.player import PlayerError, PlayerFacts, PlayerSettings, open_player
 from patterns.player.faults import name_faults
 from patterns.player.matroska import planes_of, write_matroska
+from patterns.player.process import offered_options
 from patterns.player.surround import Surround
 from tests.patterns.xserver import eventually, press, running, screenshot, two_screens, window_manager, x_tool
 from tests.support import ROOT, require
@@ -170,6 +172,12 @@ def test_a_missing_player_or_unreadable_settings_have_a_cure(monkeypatch, tmp_pa
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(PatternError, match=r"mpv is not on the PATH.*install"):
         open_player()
+
+
+def test_an_mpv_that_cannot_list_its_options_is_not_used():
+    require("false")
+    with pytest.raises(PlayerError, match=r"lists no options.*Install"):
+        offered_options(shutil.which("false"))
 
 
 def test_an_option_of_calibs_own_that_mpv_lacks_is_not_blamed_on_the_lab(display, config):
