@@ -206,7 +206,7 @@ def _blind(votes: Votes) -> Votes:
 
 def _grand_mean(votes: Votes) -> float:
     """Summed exactly, so that it does not depend on the order of the observers."""
-    return math.fsum(votes.value.tolist()) / len(votes.value) if len(votes.value) else np.nan
+    return math.fsum(votes.value) / len(votes.value) if len(votes.value) else np.nan
 
 
 def _curve_scale(votes: Votes) -> Scale | None:
