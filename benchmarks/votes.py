@@ -117,8 +117,11 @@ def speed(peer: str, scratch: Path) -> bool:
 def memory(scratch: Path) -> bool:
     from calib.votes import analyse, read_votes
 
-    # Repetitions take the sparse path, so that its imports are not counted.
-    analyse([[[1, 2], [2, 2]], [[3, 5], [4, 4]]])
+    # Repetitions take the sparse path, so that neither its imports nor the reader's are counted.
+    (scratch / "small.csv").write_text(
+        "stimulus,observer,vote\n" + 2 * "a,é,1\na,q,2\nb,é,4\nb,q,4\n", "utf-8"
+    )
+    analyse(read_votes(scratch / "small.csv"))
     print("Peak allocation in reading a long CSV file, and in analysing it")
     costs = []
     for count, stimuli, observers in SPARSE_TABLES:
