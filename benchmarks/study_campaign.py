@@ -12,10 +12,8 @@ import random
 import sys
 import tempfile
 from collections import Counter
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 

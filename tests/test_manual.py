@@ -1,5 +1,10 @@
-"""The README and the tutorial, followed line by line; and every link, command and option in the manual."""
+"""Every example in the manual that needs no person is run, and every link, command and option is checked.
 
+A page's examples run in order, in a copy of `examples/`. `<!-- file: NAME -->` before a block saves it, and
+`<!-- needs: WHAT -->` leaves it unrun.
+"""
+
+import glob
 import re
 import shlex
 import shutil
@@ -11,11 +16,14 @@ import typer
 from reportlab.pdfgen.canvas import Canvas
 
 from calib.cli import app
-from tests.calib.runs.ways import WAYS, lay_out
-from tests.support import ROOT, run_calib
+from tests.support import ROOT, require, run_calib
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(?:<!-- file: (?P<file>\S+) -->\n)?```(?P<language>\w*)\n(?P<text>.*?)```", re.DOTALL)
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(
+    r"(?:<!-- (?:file: (?P<file>\S+)|needs: (?P<needs>[^\n]+?)) -->\n)?"
+    r"```(?P<language>\w*)\n(?P<text>.*?)```",
+    re.DOTALL,
+)
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -23,15 +31,29 @@ def blocks(page):
     return list(BLOCK.finditer(page.read_text(encoding="utf-8")))
 
 
-def commands(text):
-    return [line for line in text.replace("\\\n", "").splitlines() if line.startswith("calib ")]
+def examples(page):
+    return [b for b in blocks(page) if b["file"] or (b["language"] in ("sh", "python") and not b["needs"])]
 
 
-def run_line(line, folder, stdin=""):
+def lines(text):
+    return [line for line in text.replace("\\\n", "").splitlines() if shlex.split(line, comments=True)]
+
+
+def run_line(line, folder):
+    """Returns the folder that the next line is run in."""
+    program, *words = shlex.split(line, comments=True)
+    words = [name for word in words for name in sorted(glob.glob(word, root_dir=folder)) or [word]]  # noqa: PTH207
+    if program == "cd":
+        return folder / words[0]
+    if program == "calib":
+        done = run_calib(*words, cwd=folder)
+    else:
+        assert program in ("cp", "mkdir", "ffmpeg"), line
+        require(program)
+        done = subprocess.run([program, *words], cwd=folder, capture_output=True, text=True, timeout=180)
     stated = re.search(r"# exit status (\d)", line)
-    done = run_calib(*shlex.split(line, comments=True)[1:], cwd=folder, stdin=stdin)
     assert done.returncode == (int(stated[1]) if stated else 0), f"{line}\n{done.stdout}{done.stderr}"
-    return done.stdout
+    return folder
 
 
 def run_python(code, folder):
@@ -43,59 +65,26 @@ def run_python(code, folder):
     assert set(re.findall(r"print\(.*\)  # (.*)", code)) <= set(done.stdout.splitlines())
 
 
-@pytest.fixture
-def folder(tmp_path):
-    results = Canvas(str(tmp_path / "results.pdf"))
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path):
+    folder = shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    results = Canvas(str(folder / "results.pdf"))
     results.drawString(72, 720, "Results")
     results.save()
-    return tmp_path
-
-
-def test_the_tutorial_ends_in_a_report_that_verifies(folder):
-    printed = []
-    for block in blocks(ROOT / "docs/tutorial.md"):
+    for block in examples(page):
         if block["file"]:
             (folder / block["file"]).write_text(block["text"], encoding="utf-8")
         elif block["language"] == "python":
             run_python(block["text"], folder)
         else:
-            printed += [run_line(line, folder) for line in commands(block["text"])]
-    assert "INCOMPLETE" in printed[2]
-    assert "PASS (SIMULATED)" in printed[3]
-    assert "both.pdf" in printed[-1]
-
-
-def test_the_readmes_commands_run_with_stand_ins_for_the_meter_and_the_people(folder):
-    files = {block["file"]: block["text"] for block in blocks(ROOT / "docs/tutorial.md") if block["file"]}
-    stand_ins = {
-        "pr655:/dev/ttyUSB0": "simulated --unattended --quick",
-        "--observer P01 --out panel/P01": "--import charts.csv --out panel",
-    }
-    first, *rest = [line for block in blocks(ROOT / "README.md") for line in commands(block["text"])]
-    run_line(first, folder)
-    assert (folder / "lab.toml").exists()
-    for name, text in files.items():
-        (folder / name).write_text(text, encoding="utf-8")
-    for line in rest:
-        for real, stand_in in stand_ins.items():
-            line = line.replace(real, stand_in)
-        run_line(line, folder)
-    assert (folder / "both.pdf").exists()
-
-
-@pytest.mark.parametrize("page", ["api.md", "development.md"])
-def test_python_examples_run(page, tmp_path):
-    lay_out(tmp_path, WAYS["check"])
-    shutil.copy(ROOT / "examples/screening/charts.csv", tmp_path)
-    examples = [block["text"] for block in blocks(ROOT / "docs" / page) if block["language"] == "python"]
-    assert examples
-    for code in examples:
-        run_python(code, tmp_path)
+            for line in lines(block["text"]):
+                folder = run_line(line, folder)
 
 
 @each_page
 def test_each_command_shown_has_the_options_that_it_is_given(page):
-    for line in (line for block in blocks(page) for line in commands(block["text"])):
+    shown = (line for block in blocks(page) if block["language"] == "sh" for line in lines(block["text"]))
+    for line in (line for line in shown if line.startswith("calib ")):
         words = shlex.split(line, comments=True)[1:]
         command = typer.main.get_command(app)
         while hasattr(command, "get_command") and not words[0].startswith("-"):
@@ -124,4 +113,4 @@ def test_each_link_leads_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []

@@ -102,7 +102,7 @@ class _LazyGroup(TyperGroup):
             single = typer.Typer(add_completion=False, rich_markup_mode=None)
             single.command(cmd_name)(_BY_NAME[cmd_name].command)
         command = typer.main.get_command(single)
-        if root := study_root():
+        if cmd_name != "status" and (root := study_root()):
             from calib.cli.in_study import adapt
             from calib.cli.study_options import FILLERS
 

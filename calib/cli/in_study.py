@@ -15,6 +15,7 @@ from calib.errors import InputError
 from calib.qualification.header import KEPT_FOLDER
 from calib.runs.record import RECORD_NAME, Record, has_begun, read_header
 from calib.study.folder import Study
+from calib.study.last_status import current_status
 from calib.study.memory import Failed, Imported, Memory
 from calib.study.root import SETTINGS_NAME
 from calib.study.settings import Options, TableName, remember
@@ -179,10 +180,8 @@ def _keeping(call: Call, *, tells_next: bool) -> Iterator[None]:
 
 
 def _tell_next(root: Path) -> None:
-    from calib.study.status import status_of
-
     try:
-        line = status_of(Study(root)).next_line
+        line = current_status(root)["advice"]
     except InputError as error:  # the command itself did its work
         line = f"Next: {error}"
     where = "" if root == Path() else f" (in {root})"

@@ -14,15 +14,17 @@ def command(as_json: JsonOption = False) -> None:
     """
     from calib.cli.terminal import print_json, print_table, say, verdict_word
     from calib.standards.verdict import EXIT_STATUS
-    from calib.study.folder import Study
+    from calib.study.last_status import current_status
     from calib.study.root import this_study
-    from calib.study.status import status_of
 
-    status = status_of(Study(this_study()))
+    status = current_status(this_study())
     if as_json:
-        print_json(status.to_json())
+        print_json(status)
     else:
-        rows = ((step.id, _STATE_WORDS.get(step.state, step.state), step.reason) for step in status.steps)
+        steps = status["steps"]
+        rows = (
+            (step["id"], _STATE_WORDS.get(step["state"], step["state"]), step["reason"]) for step in steps
+        )
         print_table(("Step", "State", "Reason"), rows)
-        say(f"\n{verdict_word(status.verdict, status.simulated)}\n{status.next_line}")
-    raise typer.Exit(EXIT_STATUS[status.verdict])
+        say(f"\n{verdict_word(status['verdict'], status['simulated'])}\n{status['advice']}")
+    raise typer.Exit(EXIT_STATUS[status["verdict"]])

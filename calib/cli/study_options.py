@@ -13,6 +13,7 @@ from calib.qualification.needs import is_daily_check
 from calib.runs.record import Record
 from calib.study.folder import files_of, folder_of
 from calib.study.registry import judge, kind_of
+from calib.study.survey import changed_imports
 
 _OF_THE_METER = ("meter", "spec", "timeout", "timeout_s", "settle", "settle_s")
 _OF_THE_OUTPUT = ("player", "player_config", "resolve", "dialect")
@@ -188,6 +189,10 @@ def _screen(call: Call) -> bool:
             call.offer(lut=MeasuredThrough.kept_in(folder_of(room)).lut)
     if call.typed("chart_file"):
         call.imports.append(Path(call.values["chart_file"]))
+        # A corrected sheet names the same observers, whose first folders are taken.
+        if study.name(call.imports[0]) in dict(changed_imports(study, study.of_kind("screening"))):
+            call.offer(out=study.new_folder("panel/corrected"))
+            return True
     if observer is None:
         call.offer(out=study.path("panel"))
     elif call.values["resume"]:
@@ -280,9 +285,7 @@ def _votes(call: Call) -> bool:
 
 def _expert_viewing_kit(call: Call) -> bool:
     call.use("equipment", ("player_config",), keeps=False)
-    call.offer(
-        design=call.study.clip_list[:1], lab=call.study.lab_file, out=call.study.new_folder("kits")
-    )
+    call.offer(design=call.study.clip_list[:1], lab=call.study.lab_file, out=call.study.new_folder("kits"))
     return False
 
 

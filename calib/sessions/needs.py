@@ -179,7 +179,9 @@ def _clip_faults(hashes: dict[str, str], room: Subject | None, checks: Sequence[
             f"Copies of one another, which calib clips did not see as such: {named(copied)}. Put the right "
             "files back, or run calib clips on them together."
         )
-    for_the_room = set[str]().union(*(check.files for check in checks if room is None or room in check.rooms))
+    # A check for no display at all is a missing link of its own.
+    fitting = (check for check in checks if room is None or not check.rooms or room in check.rooms)
+    for_the_room = set[str]().union(*(check.files for check in fitting))
     if elsewhere := [file for file, sha256 in hashes.items() if sha256 not in for_the_room]:
         return (
             f"Not checked for the sessions' display: {named(elsewhere)}. Run calib clips with its "

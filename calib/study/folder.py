@@ -15,6 +15,7 @@ from calib.qualification.needs import in_order_of_reading, is_daily_check
 from calib.runs.finder import files_under, is_record
 from calib.runs.record import RECORD_NAME, Record, read_record
 from calib.standards.profile import Profile, profile_for
+from calib.study.memory import MEMORY_PATH, Memory
 from calib.study.root import SETTINGS_NAME, is_study
 from calib.study.settings import StudySettings, read_settings
 from calib.study.succession import is_among, replaced_runs
@@ -177,6 +178,25 @@ class Study:
         from calib.sessions.plan import read_plan
 
         return read_plan(self.plan_folder) if self.plan_folder else None
+
+    @property
+    def files_elsewhere(self) -> list[Path]:
+        """Those that its status rests on, and that may be hidden or lie outside its folder."""
+        memory, plan = Memory.of(self.root), self.plan_folder
+        named = [
+            MEMORY_PATH,
+            *memory.imports,
+            self.settings.equipment.get("lut"),
+            memory.report and memory.report.file,
+        ]
+        return [
+            *map(self.path, filter(None, named)),
+            self.lab_file,
+            *([self.lab_file.parent / self.lab.profile] if self.lab.profile else []),
+            *self.clip_list,
+            *(each.clip.path for each in self.clips),
+            *([plan / _PLAN_NAME] if plan else []),
+        ]
 
     @property
     def has_sessions(self) -> bool:

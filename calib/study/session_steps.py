@@ -8,6 +8,7 @@ from calib.clips.entries import short_names
 from calib.errors import InputError
 from calib.files.names import name_key, observer_key
 from calib.observers.panel import members
+from calib.runs.contribution import Contribution
 from calib.runs.facts import Fault
 from calib.sessions.live.steps import repeats
 from calib.sessions.methods import SessionMethod, session_method
@@ -106,16 +107,16 @@ def next_observers(study: Study) -> tuple[str, ...]:
     return next(filter(None, groups), ())
 
 
-def sessions_step(study: Study, faults: Sequence[Fault], finding: str) -> Step:
-    runs = study.of_kind("session")
-    for run in runs:
+def sessions_step(study: Study, faults: Sequence[Fault], parts: Sequence[Contribution]) -> Step:
+    runs, finding = study.of_kind("session"), " ".join(part.headline for part in parts)
+    for run in runs if any(part.verdict != "pass" for part in parts) else ():
         if step := _unsound(study, replay(run)):
             return step
     if runs and faults:
         own = next((run for run in runs if run.name == faults[0].origin.run), None)
         where = f" This concerns {study.name(folder_of(own))}; calib withdraw takes a run out." if own else ""
         return Step("sessions", "stale", f"{faults[0].text}{where}")
-    came = len({observer_key(who) for run in runs for who in replay(run).observers})
+    came = len({observer_key(who) for run in runs for who in run.header["session"]["observers"]})
     enough = came >= study.profile.panel.min_observers
     scored = {
         sha256

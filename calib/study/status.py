@@ -24,7 +24,7 @@ from calib.study.folder import Study, folder_of
 from calib.study.memory import Memory, evidence_digest
 from calib.study.registry import kind_of
 from calib.study.sections import gather
-from calib.study.survey import whole_study
+from calib.study.survey import changed_imports, whole_study
 
 FORMAT = 1
 
@@ -70,11 +70,16 @@ class Status:
             "simulated": self.simulated,
             "steps": [{"id": step.id, "state": step.state, "reason": step.reason} for step in self.steps],
             "next": list(command) if command else None,
+            "advice": self.next_line,
         }
 
 
 def command_line(command: Sequence[str]) -> str:
     return f"calib {Advice.give(*command)}"
+
+
+def _was_stopped(run: Record) -> bool:
+    return "imported" not in run.header.get("set_up", {}) and not kind_of(run).has_finished(run)
 
 
 def status_of(study: Study) -> Status:
@@ -104,7 +109,7 @@ class Steps:
             from calib.study.session_steps import plan_step, sessions_step
 
             yield plan_step(study)
-            yield sessions_step(study, self.faults("session"), self._finding("session"))
+            yield sessions_step(study, self.faults("session"), self.report.of_kind("session"))
         if study.has_sessions or study.votes_file or study.of_kind("votes"):
             yield self._votes()
         yield self._report()
@@ -120,24 +125,26 @@ class Steps:
     def _usual(self, step: str, kind: str, command: Command | None, again: Command | None = None) -> Step:
         """`again` is the command for a run that is out of date, if that is not `command`."""
         runs, parts = self.study.of_kind(kind), self.report.of_kind(kind)
+        for part in parts[:-1]:
+            if part.verdict != "pass":
+                earlier = self.study.name(folder_of(part.records[0]))
+                reason = (
+                    f"{earlier} did not pass, and it counts: a test rests on it, or no later run replaces it."
+                )
+                return Step(step, "failed", " ".join((reason, *part.advice[:2])))
         if faults := self.faults(kind):
             repeats = all(fault.by_repeating for fault in faults)
             state: StepState = "stale" if any(fault.state == "broken" for fault in faults) else "todo"
             reason = " ".join(list(dict.fromkeys(fault.text for fault in faults))[:2])
             return Step(step, state, reason, (again or command) if repeats else None)
         for run in runs:
-            if command and not kind_of(run).has_finished(run):
+            if command and _was_stopped(run):
                 resume = (*command, "--resume", "--out", self.study.name(folder_of(run)))
                 return Step(step, "todo", "The run was stopped before its end.", resume)
         if (verdict := overall(part.verdict for part in parts)) == "pass":
             return Step(step, "done", self._finding(kind))
-        behind = [part for part in parts if part.verdict == verdict]
-        advice = " ".join(list(dict.fromkeys(text for part in behind for text in part.advice))[:3])
-        if behind[-1] is not parts[-1]:
-            earlier = self.study.name(folder_of(behind[-1].records[0]))
-            reason = f"The test rests on {earlier}, which did not pass, or no dated run replaces it. {advice}"
-        else:
-            reason = joined(advice, f"Then run {command_line(command)}." if command else "", separator=" ")
+        advice = " ".join(list(dict.fromkeys(text for part in parts for text in part.advice))[:3])
+        reason = joined(advice, f"Then run {command_line(command)}." if command else "", separator=" ")
         return Step(step, "failed" if verdict == "fail" else "todo", reason)
 
     def _measuring(self, name: str) -> Command | None:
@@ -168,7 +175,7 @@ class Steps:
     def _to_redo(self, room: Record, qualify: Command) -> Step | None:
         """What is still right is not measured again."""
         part = next(each for each in self.report.of_kind(room.kind) if each.records[0].sha256 == room.sha256)
-        if part.verdict == "pass" or not kind_of(room).has_finished(room):
+        if part.verdict == "pass" or _was_stopped(room):
             return None
         if not (words := steps_to_redo(assess(room))):
             return None
@@ -206,7 +213,7 @@ class Steps:
         if not behind:
             return Step("daily", "done", daily_line(parts))
         run, advice = behind[-1].records[0], " ".join(behind[-1].advice)
-        if not kind_of(run).has_finished(run):
+        if _was_stopped(run):
             resume = (
                 *(self._measuring("daily") or ("daily",)),
                 "--resume",
@@ -226,7 +233,11 @@ class Steps:
             return Step("observers", "todo", "Nobody is screened yet.", command)
         if faults := self.faults("screening"):
             state: StepState = "stale" if faults[0].state == "broken" else "todo"
-            return Step("observers", state, joined(faults[0].text, self._which_screenings(), separator=" "))
+            sheets = [name for name, _ in changed_imports(study, screenings)]
+            again = ("screen", "--import", sheets[0]) if sheets else None
+            return Step(
+                "observers", state, joined(faults[0].text, self._which_screenings(), separator=" "), again
+            )
         (panel,) = self.report.of_kind("screening")
         if panel.verdict == "pass":
             return Step("observers", "done", panel.headline)

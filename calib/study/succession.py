@@ -10,11 +10,11 @@ from itertools import pairwise
 
 from calib.clips.entries import short_names
 from calib.files.names import name_key
+from calib.qualification.assessment import assess
 from calib.qualification.evidence import read_evidence
 from calib.qualification.needs import in_order_of_reading, is_daily_check, is_dated, read_at
 from calib.runs.lab_facts import lab_in
 from calib.runs.record import Record
-from calib.study.registry import judge
 
 
 def replaced_runs(records: Sequence[Record], clip_names: Collection[str]) -> list[Record]:
@@ -57,14 +57,14 @@ def _replaced_rooms(rooms: Sequence[Record], tests: Sequence[Record]) -> Iterato
             continue
         # Sound daily checks are the record of the display's drift, until it is qualified again.
         requalified = any(not is_daily_check(new) for new in rooms[place + 1 :])
-        if not is_daily or requalified or judge(room).verdict != "pass":
+        if not is_daily or requalified or assess(room).verdict != "pass":
             yield room
 
 
 def _hides(new: Record, old: Record) -> bool:
     """Whether readings of an unknown age would take the place of a failure whose day is known."""
     undated = not is_dated(read_evidence(new)) and is_dated(read_evidence(old))
-    return undated and judge(old).verdict == "fail"
+    return undated and assess(old).verdict == "fail"
 
 
 def _rooms_used(tests: Sequence[Record]) -> Iterator[str]:

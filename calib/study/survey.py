@@ -156,7 +156,8 @@ def _changed_tables(runs: Sequence[Record]) -> Iterator[Outdated]:
     """A table of paper votes, or a review form, that was typed or corrected after calib last read it."""
     sessions = sorted((run for run in runs if run.kind == "session"), key=lambda run: run.created)
     for number, run in enumerate(sessions, start=1):
-        if (file := Path(run.name)).name != RECORD_NAME:
+        head, file = run.header["session"], Path(run.name)
+        if file.name != RECORD_NAME or (head["votes"] != "paper" and head["design"]["method"] != "lsdi"):
             continue
         from calib.sessions.state import replay
         from calib.sessions.typed_in import changed_tables
@@ -166,13 +167,19 @@ def _changed_tables(runs: Sequence[Record]) -> Iterator[Outdated]:
             yield Outdated(kind="votes", link="votes", text=text)
 
 
-def _changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
+def changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[tuple[str, Record]]:
+    """Each file that has changed since it was imported, with a run that was made from it."""
     for name, imported in Memory.of(study.root).imports.items():
         out, path = study.path(imported.out), study.path(name)
         made = next((run for run in runs if Path(run.name).is_relative_to(out)), None)
         if made and path.is_file() and file_sha256(path) != imported.sha256:
-            text = f"A file has changed since {NAME_OF[made.kind]} was made from it. Import it again."
-            yield Outdated(kind=made.kind, link=LINK_OF[made.kind], text=text)
+            yield name, made
+
+
+def _changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
+    for _, made in changed_imports(study, runs):
+        text = f"A file has changed since {NAME_OF[made.kind]} was made from it. Import it again."
+        yield Outdated(kind=made.kind, link=LINK_OF[made.kind], text=text)
 
 
 def _lost_failures(study: Study) -> Iterator[Outdated]:

@@ -1,5 +1,6 @@
 """Taking a run out of a study. Its files stay, beside a note that says why."""
 
+import os
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Annotated, Literal
@@ -43,7 +44,9 @@ def withdraw(root: Path, run: Path, why: str) -> list[Path]:
     why = " ".join(why.split())
     if not 0 < len(why) <= LONGEST_REASON:
         raise InputError(f"--why: give the reason in 1 to {LONGEST_REASON} characters. The report prints it.")
-    if not run.resolve().is_relative_to(root.resolve()) and not run.absolute().is_relative_to(root.resolve()):
+    if not run.resolve().is_relative_to(root.resolve()) and not _as_spelt(run).is_relative_to(
+        _as_spelt(root)
+    ):
         raise InputError(f"{run}: this is not in the study. Name the folder of one of its runs.")
     today = datetime.now(UTC).date()
     notes = _notes(root, run, why, today)
@@ -60,12 +63,17 @@ def withdraw(root: Path, run: Path, why: str) -> list[Path]:
     return [path.parent for path in files]
 
 
+def _as_spelt(path: Path) -> Path:
+    """A run may lie on another drive, behind a link in the study."""
+    return Path(os.path.abspath(path))  # noqa: PTH100
+
+
 def _notes(root: Path, run: Path, why: str, today: date) -> dict[Path, Withdrawal]:
     for made, failed in Memory.of(root).failures.items():
         if not run.exists() and (root / failed.out).resolve() == run.resolve():
             day = datetime.fromisoformat(made).date()
             return {run: Withdrawal(why=why, day=today, kind=failed.kind, made=day, verdict="fail")}
-    files = record_files([run])
+    files = [file for file in record_files([run]) if file.suffix.lower() == ".jsonl"]
     own = [file for file in files if file.parent == run or file == run]
     if not own and run.resolve() == root.resolve():
         raise InputError(f"{run} is the whole study. Name the folder of one run.")

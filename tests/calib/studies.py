@@ -41,7 +41,10 @@ class Study:
 
     def charts(self, name, ids=IDS, acuity=None, expertise=None):
         """`acuity` and `expertise` are by id."""
-        rows = (f"{i},{(acuity or {}).get(i, '20/20')},14/14,{(expertise or {}).get(i, '')},{TODAY}\n" for i in ids)
+        rows = (
+            f"{i},{(acuity or {}).get(i, '20/20')},14/14,{(expertise or {}).get(i, '')},{TODAY}\n"
+            for i in ids
+        )
         self.write(name, "observer,acuity,colour,expertise,date\n" + "".join(rows))
 
     def votes(self, name, ids=IDS, table=None, seed=0):

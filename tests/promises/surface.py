@@ -95,19 +95,28 @@ def _how_given(parameter):
 
 def public_names():
     """The names that the manual shows, and for what can be called its parameters."""
-    modules = dict(SHOWN_IN_THE_MANUAL) | {name: importlib.import_module(name).__all__ for name in WHOLE_MODULES}
+    modules = dict(SHOWN_IN_THE_MANUAL) | {
+        name: importlib.import_module(name).__all__ for name in WHOLE_MODULES
+    }
     names = []
     for name in (f"{module}.{name}" for module, own in modules.items() for name in own):
         value = pkgutil.resolve_name(name)
-        names += [name, *(f"{name}.{member}" for member in (_members(value) if inspect.isclass(value) else ()))]
+        names += [
+            name,
+            *(f"{name}.{member}" for member in (_members(value) if inspect.isclass(value) else ())),
+        ]
     return {name: parameters_of(name) for name in shown_in_the_manual(names, EXAMPLES.parent)}
 
 
 def shown_in_the_manual(names, root):
     pages = [root / "README.md", *(root / "docs").glob("*.md")]
-    code = re.findall(r"```python.*?```|`[^`\n]+`", "".join(page.read_text("utf-8") for page in pages), re.DOTALL)
+    code = re.findall(
+        r"```python.*?```|`[^`\n]+`", "".join(page.read_text("utf-8") for page in pages), re.DOTALL
+    )
     words = set(re.findall(r"\w+", " ".join(code)))
-    return [name for name in names if words.issuperset(re.split(r"\.", name)[-2 if _is_member(name) else -1 :])]
+    return [
+        name for name in names if words.issuperset(re.split(r"\.", name)[-2 if _is_member(name) else -1 :])
+    ]
 
 
 def _is_member(name):

@@ -69,7 +69,14 @@ def qualification(white=200.0, black=0.2, *, full=True, simulated=False, absolut
             sample(WHITE, 1 - 0.04 * math.exp(-n / 3), role="warm_up", elapsed_s=120 * n) for n in range(12)
         ]
     readings = ImportedReadings(
-        tuple(samples), absolute, "made-up.csv", "0" * 64, "CSV", "PR-655", datetime.now(UTC), simulated=simulated
+        tuple(samples),
+        absolute,
+        "made-up.csv",
+        "0" * 64,
+        "CSV",
+        "PR-655",
+        datetime.now(UTC),
+        simulated=simulated,
     )
     return import_readings(lab, profile_for(lab), readings)
 

@@ -3,7 +3,6 @@
 import shutil
 from datetime import date, timedelta
 
-import numpy as np
 import pytest
 
 from tests.calib.studies import IDS, TODAY, Study, links
@@ -77,9 +76,7 @@ def test_runs_of_another_lab_are_named_and_do_not_pass(study):
 
 def test_two_labs_that_are_both_qualified_may_be_pooled(study):
     study.lab("b.toml", lab={"name": "Nantes B"})
-    study.run(
-        "check b.toml --readings r.csv --out roomB", f"{SCORE} --lab b.toml --out votesB"
-    )
+    study.run("check b.toml --readings r.csv --out roomB", f"{SCORE} --lab b.toml --out votesB")
     assert study.run("report room roomB panel votes votesB")["verdict"] == "pass"
 
 
@@ -95,10 +92,7 @@ def test_two_labs_that_are_both_qualified_may_be_pooled(study):
 )
 def test_the_votes_must_be_of_the_qualified_display(study, changes, verdict):
     study.lab("b.toml", **changes)
-    assert (
-        study.run(f"{SCORE} --lab b.toml --out b", "report room panel b")["verdict"]
-        == verdict
-    )
+    assert study.run(f"{SCORE} --lab b.toml --out b", "report room panel b")["verdict"] == verdict
 
 
 def test_a_summary_does_not_hide_a_failed_voter(study):
@@ -166,7 +160,9 @@ def test_the_scores_own_report_says_that_it_covers_no_more(study):
 @pytest.mark.parametrize(("lab", "verdict"), [("viewing room 1", "pass"), ("Nantes B", "incomplete")])
 def test_the_lab_column_of_a_file_of_votes_is_compared(study, lab, verdict):
     _, *table = (line.split(",") for line in (study.folder / "votes.csv").read_text().splitlines())
-    rows = (f"{lab},{who},{clip},{vote}\n" for clip, *votes in table for who, vote in zip(IDS, votes, strict=True))
+    rows = (
+        f"{lab},{who},{clip},{vote}\n" for clip, *votes in table for who, vote in zip(IDS, votes, strict=True)
+    )
     study.write("votes.csv", "lab,observer,stimulus,vote\n" + "".join(rows))
     result = study.run(f"{SCORE} --lab lab.toml --out long", "report room panel long")
     assert (result["verdict"], lab in result["chain"][0]["text"]) == (verdict, verdict != "pass")

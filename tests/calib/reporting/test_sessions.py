@@ -44,7 +44,11 @@ def edit(path, kind, change):
 def test_a_whole_test_passes_verifies_and_names_nobody(study):
     assert report(study) == ("pass", {})
     text = " ".join(" ".join(page_texts(study.folder / "all.pdf")).split())
-    for words in ("the way the test was run and the scores.", "No source twice running", "Every trial was shown"):
+    for words in (
+        "the way the test was run and the scores.",
+        "No source twice running",
+        "Every trial was shown",
+    ):
         assert words in text
     embedded = b"".join(data for (data,) in PdfReader(study.folder / "all.pdf").attachments.values())
     assert not [name for name in IDS if name in text or f'"{name}"'.encode() in embedded]

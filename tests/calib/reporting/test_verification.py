@@ -91,9 +91,13 @@ def test_an_old_pass_is_intact_and_is_shown_beside_todays_verdict():
 
 def test_a_changed_page_or_record_of_an_old_report_is_found(out):
     pdf = KEPT_REPORTS[0].with_name("0.2.0.pdf")
-    edit_files(pdf, out, "qualification-record.jsonl", lambda data: data.replace(b"Operator 7", b"Operator 8"))
+    edit_files(
+        pdf, out, "qualification-record.jsonl", lambda data: data.replace(b"Operator 7", b"Operator 8")
+    )
     assert "has been changed since" in problems(out)
-    edit_files(pdf, out, "report.json", lambda data: data.replace(b'"verdict": "fail"', b'"verdict": "pass"', 1))
+    edit_files(
+        pdf, out, "report.json", lambda data: data.replace(b'"verdict": "fail"', b'"verdict": "pass"', 1)
+    )
     assert "Page 1 shows" in problems(out)
 
 

@@ -13,10 +13,10 @@ from calib.cli import app
 from calib.errors import InputError
 from calib.runs.finder import find_records
 from calib.runs.folder import RunFolder
+from calib.runs.join import KINDS, STUDY
 from calib.runs.record import read_record
 from calib.standards.verdict import EXIT_STATUS
 from calib.study.delivery import deliver
-from calib.runs.join import KINDS, STUDY
 from calib.study.registry import judge, kind_of
 from calib.study.verification import verify
 from tests.calib.runs.ways import WAYS, Way, lay_out

@@ -4,7 +4,6 @@ import shutil
 
 import pytest
 
-from calib.clips.result import CheckedClip
 from calib.errors import InputError
 from calib.sessions.chain import chain_checks
 from calib.sessions.evidence import Evidence

@@ -75,7 +75,10 @@ def with_lab(report, kind, lab):
         return replace(record, header=record.header | {"lab": lab.dump()} | named)
 
     sections = [
-        replace(each, contribution=replace(each.contribution, records=tuple(map(given, each.contribution.records))))
+        replace(
+            each,
+            contribution=replace(each.contribution, records=tuple(map(given, each.contribution.records))),
+        )
         for each in report.sections
     ]
     return replace(report, sections=tuple(sections))
@@ -109,7 +112,13 @@ def test_every_fact_that_two_runs_show_is_compared(sound, monkeypatch):
             edited = [*facts[:place], replace(fact, value=other), *facts[place + 1 :]]
             assert any(link.state == "broken" for link in join.join(edited, ())), fact
     # A fact that is only looked up is of no use unless some need fails without it.
-    for kind, name in [("room", "qualification"), ("panel", "screenings"), ("check of clips", "checked"), ("session", "run"), ("scores", "run")]:
+    for kind, name in [
+        ("room", "qualification"),
+        ("panel", "screenings"),
+        ("check of clips", "checked"),
+        ("session", "run"),
+        ("scores", "run"),
+    ]:
         without = [fact for fact in facts if (fact.subject.kind, fact.name) != (kind, name)]
         assert any(link.blocks for link in join.join(without, needs)), (kind, name)
 

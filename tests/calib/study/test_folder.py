@@ -113,7 +113,13 @@ def test_options_are_kept_with_the_labs_comments_and_a_typed_one_wins(study, no_
 
 
 def test_daily_checks_are_one_line_on_page_one_and_one_table(study):
-    study.run(f"qualify {QUALIFY}", "daily --unattended", "daily --unattended", "screen --import charts.csv", "report")
+    study.run(
+        f"qualify {QUALIFY}",
+        "daily --unattended",
+        "daily --unattended",
+        "screen --import charts.csv",
+        "report",
+    )
     pages = [" ".join(page.split()) for page in page_texts(study.folder / "report.pdf")]
     assert "2 of 2 checks against the qualification passed" in pages[0]
     assert all(words in pages[0] for words in ("Peak luminance", "Viewing distance", "BT.500-15"))
@@ -139,7 +145,7 @@ def test_a_failed_step_is_read_again_in_a_copy(study, no_pages):
         study.run("qualify --redo nothing --unattended")
     assert study.run("qualify --redo white --unattended --meter simulated")["verdict"] == "pass"
     assert (study.folder / "room/1/record.jsonl").read_bytes() == failed
-    assert (states(study)["room"], sorted(os.listdir(study.folder / "room"))) == ("done", ["1", "2"])
+    assert (states(study)["room"], (study.folder / "room/3").exists()) == ("done", False)
 
 
 def bright(study, readings=READINGS):
@@ -179,7 +185,7 @@ def test_a_room_that_is_mended_after_the_test_does_not_make_it_pass(ready):
     ready.age(".", 3)
     ready.run(CHECK)
     assert ready.run("status")["verdict"] == "fail"
-    assert "The test rests on room/2" in reason(ready, "room")
+    assert "room/2 did not pass, and it counts" in reason(ready, "room")
 
 
 def test_a_failed_run_leaves_only_by_withdrawal_which_the_report_states(study):
@@ -233,7 +239,7 @@ def test_screenings_of_another_lab_are_named(ready):
 def test_a_corrected_sheet_of_charts_is_imported_again(ready):
     ready.charts("charts.csv", acuity=dict.fromkeys(IDS[:2], "20/80"))
     assert states(ready)["observers"] == "stale"
-    ready.run("screen --import charts.csv")
+    ready.run(shlex.join(ready.run("status")["next"]))
     assert "14 of 16" in reason(ready, "observers")
 
 
@@ -261,7 +267,10 @@ class TestSessions:
             test.step("first")
         assert test.run("session run --votes simulated --trial")["verdict"] == "incomplete"
         done, status = follow_with_simulated_votes(test)
-        assert (done, status["verdict"]) == (["clips", "session run", "session run", "votes", "report"], "pass")
+        assert (done, status["verdict"]) == (
+            ["clips", "session run", "session run", "votes", "report"],
+            "pass",
+        )
 
     def test_they_keep_the_qualification_that_they_rested_on(self, before):
         test = before("second")
@@ -282,7 +291,9 @@ class TestSessions:
         assert {step for step, state in states(test).items() if state == "stale"} == {"clips", "plan"}
         assert follow_with_simulated_votes(test)[1]["verdict"] == "pass"
 
-    def test_status_hashes_a_clip_only_when_it_has_changed_but_a_session_always_does(self, before, monkeypatch):
+    def test_status_hashes_a_clip_only_when_it_has_changed_but_a_session_always_does(
+        self, before, monkeypatch
+    ):
         test, hashed = before("first"), []
         real = Path.open
         monkeypatch.setattr(

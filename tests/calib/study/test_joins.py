@@ -47,7 +47,8 @@ def test_a_comparison_of_0_2_0_names_no_files_and_is_made_again(before):
 
 
 @pytest.mark.parametrize(
-    ("renamed", "verdict"), [({"park_2": "other"}, "pass"), ({"park_2": "other", "park_6": "park_2"}, "refused")]
+    ("renamed", "verdict"),
+    [({"park_2": "other"}, "pass"), ({"park_2": "other", "park_6": "park_2"}, "refused")],
 )
 def test_a_checked_clip_may_take_a_new_name_but_not_anothers(before, renamed, verdict):
     test = before("plan", inside=False)
@@ -75,7 +76,9 @@ def test_paper_votes_that_are_corrected_must_be_scored_again(before, inside):
         test.on_paper(run)
     assert test.carry_out(steps=("votes", "report"))[0] == "pass"
     table = test.folder / "sessions/1/votes.csv"
-    table.write_text(re.sub(r"(?m)^(P01,1,3),(\d)", lambda row: f"{row[1]},{2 + (row[2] == '2')}", table.read_text()))
+    table.write_text(
+        re.sub(r"(?m)^(P01,1,3),(\d)", lambda row: f"{row[1]},{2 + (row[2] == '2')}", table.read_text())
+    )
     verdict, said = test.carry_out(steps=["report"])
     assert verdict == "incomplete" and "votes.csv of run 1 has changed" in said
     test.runs[-1] = "again"

@@ -17,11 +17,11 @@ from calib.clips import measuring
 from calib.clips.comparison import measuring as comparing
 from calib.clips.reading import Clip
 from calib.clips.signal import P910Display
-from reports import Document
 from calib.errors import InputError
 from calib.runs.record import read_record
 from calib.sessions.state import replay
 from calib.sessions.voting.paper import table_to_fill
+from reports import Document
 from tests.calib.clips.footage import scene, write_y4m
 from tests.calib.labs import lab_tables
 from tests.calib.studies import Study
@@ -138,9 +138,18 @@ class WholeTest(Study):
             "panel": ("screen --import charts.csv", "lab.toml --out panel"),
             "clips": ("clips", "clips.csv --qualification room --out checked/1"),
             "compare": ("compare", "clips.csv --out compared/1"),
-            "plan": (f"session plan --method dsis-1 --observers 18 --seats 9 --seed {self.seed} {SHORT}", "--out plans/1"),
-            "first": ("session run --votes simulated", f"plans/1 --observer {GROUPS[0]} {evidence} --out sessions/1"),
-            "second": ("session run --votes simulated", f"plans/1 --observer {GROUPS[1]} {evidence} --out sessions/2"),
+            "plan": (
+                f"session plan --method dsis-1 --observers 18 --seats 9 --seed {self.seed} {SHORT}",
+                "--out plans/1",
+            ),
+            "first": (
+                "session run --votes simulated",
+                f"plans/1 --observer {GROUPS[0]} {evidence} --out sessions/1",
+            ),
+            "second": (
+                "session run --votes simulated",
+                f"plans/1 --observer {GROUPS[1]} {evidence} --out sessions/2",
+            ),
             "votes": ("votes", "sessions --out scores/1"),
             "report": ("report", " ".join(self.runs)),
         }[name]
@@ -210,7 +219,9 @@ def _a_clip_without_votes(test):
     for path in (test.folder / "sessions").rglob("record.jsonl"):
         header, *entries = map(json.loads, path.read_text().splitlines())
         sittings = header["session"]["order"]["sittings"]
-        places = {(s["number"], t["number"]) for s in sittings for t in s["trials"] if t["clips"] == ["mill_6.y4m"]}
+        places = {
+            (s["number"], t["number"]) for s in sittings for t in s["trials"] if t["clips"] == ["mill_6.y4m"]
+        }
         takes = {e["take"] for e in entries if e["type"] == "take" and (e["sitting"], e["trial"]) in places}
         kept = [e for e in entries if not (e.get("take") in takes and "observer" in e)]
         path.write_text("".join(json.dumps(line) + "\n" for line in (header, *kept)))
@@ -238,7 +249,9 @@ def _looser_profile(test):
 
 
 def _failed_daily_check(test):
-    test.run(f"qualify lab.toml {QUALIFY.replace('simulated', 'simulated:dim')} --baseline room/1 --out daily/1")
+    test.run(
+        f"qualify lab.toml {QUALIFY.replace('simulated', 'simulated:dim')} --baseline room/1 --out daily/1"
+    )
     test.runs.append("daily")
 
 
@@ -270,9 +283,13 @@ def _lab_changed(**changes):
 
 INSIDE, OUTSIDE = (True,), (False,)
 FAULTS = {
-    "wrong source in the plan": Fault("plan", _wrong_source, r"source of town_2\.y4m is park\.y4m.*town\.y4m"),
+    "wrong source in the plan": Fault(
+        "plan", _wrong_source, r"source of town_2\.y4m is park\.y4m.*town\.y4m"
+    ),
     "picture changed": Fault("clips", _picture_changed, r"\[picture\] is resolution = \[256, 144\]"),
-    "stale comparison": Fault("clips", _shifted_after_its_comparison, r"hash of park_6\.y4m is \w+ in the comparison"),
+    "stale comparison": Fault(
+        "clips", _shifted_after_its_comparison, r"hash of park_6\.y4m is \w+ in the comparison"
+    ),
     "clip made again between sessions": Fault("second", _made_again_between_sessions, r"hash of park_6\.y4m"),
     "one group twice": Fault("second", _one_group_twice, "would count twice"),
     "copied session": Fault("votes", _a_copied_session, "would count twice"),
