@@ -231,6 +231,8 @@ def score_votes(
     exclude: Sequence[str] = (),
     compare: bool = False,
     edge_correction: tuple[float, float] | Literal["means"] | None = None,
+    shared_out: bool = False,
+    drop_first_s: int | None = None,
     out: Place | None = None,
 ) -> Outcome:
     """Screen the observers by their votes, and judge the panel (BT.500-15 Part 1 Annex 1).
@@ -252,6 +254,8 @@ def score_votes(
         exclude=tuple(exclude),
         compare=compare,
         edge_correction=edge_correction,
+        shared_out=shared_out,
+        drop_first_s=drop_first_s,
     )
     run = joined(run, find_screenings(list(map(Path, screenings))) if screenings else [])
     return _ended(record_of(run, profile, lab), out)

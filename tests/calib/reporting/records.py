@@ -21,7 +21,7 @@ profile = "bt500-hdtv"
 lab = { name = "Viewing room 1", organisation = "Video quality group", operator = "Operator 7" }
 test = { method = "DSIS", input_format = "1080p50, 4:2:2", output_format = "1080p50" }
 meter = { serial = "65-1234", luminance_uncertainty_percent = 2 }
-declarations = { pluge_set = true, processing_off = true }
+declarations = { pluge_set = true, processing_off = true, surfaces_dark = true }
 seats = [
     { name = "left", distance_m = 2.055, angle_deg = -20 },
     { name = "centre", distance_m = 2.055, angle_deg = 0 },
