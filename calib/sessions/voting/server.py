@@ -4,10 +4,11 @@ import asyncio
 import json
 import secrets
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.resources import files
 from typing import Annotated, Any, NamedTuple, TypeVar
 
@@ -34,6 +35,8 @@ SEAT_RATE_HZ, SEAT_BURST = 20, 80
 _STRANGER_RATE_HZ, _STRANGER_BURST = 50, 500
 _MOST_CONNECTIONS = 600
 _CONNECTED_S, _BODY_PATIENCE_S, _LAST_NEWS_S = 3.0, 5.0, 2.0
+_LONGEST_TURN_S = 0.0005
+"""For so long, and not Python's usual 5 ms, a busy server can keep the presenting thread waiting."""
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _SEAT_COMMAND: TypeAdapter[SeatCommand] = TypeAdapter(Annotated[SeatCommand, Field(discriminator="do")])
 _OPERATOR_COMMAND: TypeAdapter[OperatorCommand] = TypeAdapter(
@@ -155,11 +158,12 @@ class VotingSite:
         return self._file(name)
 
     async def _stored(self, view: Callable[[SessionState], View]) -> View:
-        seen = self._run.look(view)
-        try:
-            await asyncio.shield(asyncio.wrap_future(self._run.stored()))
-        except EquipmentError:
-            raise HTTPException(503) from None
+        seen, stored = self._run.look(view), self._run.stored()
+        if not stored.done():
+            with suppress(EquipmentError):
+                await asyncio.shield(asyncio.wrap_future(stored))
+        if stored.exception():
+            raise HTTPException(503)
         return seen
 
     def _refusal_of(self, command: SeatCommand | OperatorCommand) -> str | None:
@@ -291,6 +295,8 @@ def serving(site: VotingSite, listener: socket.socket) -> Iterator[None]:
     config.load()
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="voting page", daemon=True)
+    usual_s = sys.getswitchinterval()
+    sys.setswitchinterval(_LONGEST_TURN_S)
     thread.start()
     try:
         yield
@@ -298,3 +304,4 @@ def serving(site: VotingSite, listener: socket.socket) -> Iterator[None]:
         site.await_pages()
         server.should_exit = True
         thread.join(timeout=10)
+        sys.setswitchinterval(usual_s)
