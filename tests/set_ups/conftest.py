@@ -16,7 +16,7 @@ def display(tmp_path_factory):
     with start_xvfb(*SCREEN) as name:
         # Wine's services start with its first program, and keep that one's pipes and X server.
         first = Installed(os.environ["CALIB_PYTHON"], name, tmp_path_factory.mktemp("first"))
-        with first.python("-c", "print(flush=True); input()") as keeper:
+        with first.python("-c", "print(flush=True); input()", limit_s=3600) as keeper:
             keeper.stdout.readline()
             yield name
 

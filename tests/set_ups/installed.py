@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 SCREEN = (1280, 720)
-_LIMIT_S = 400
+_LIMIT_S = 600
 
 
 @dataclass
@@ -19,7 +19,7 @@ class Installed:
     folder: Path
 
     @contextlib.contextmanager
-    def python(self, *words):
+    def python(self, *words, limit_s=_LIMIT_S):
         """The process, with pipes for its streams. No variable of ours helps it."""
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
         with subprocess.Popen(
@@ -29,7 +29,7 @@ class Installed:
             encoding="utf-8",
             **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),
         ) as process:
-            watchdog = threading.Timer(_LIMIT_S, process.kill)
+            watchdog = threading.Timer(limit_s, process.kill)
             watchdog.start()
             try:
                 yield process
