@@ -120,7 +120,7 @@ def _rows_of(name: str) -> Iterator[_Cells]:
 
 
 def _list_rows(path: Path) -> Iterator[_Cells]:
-    from calib.clips.lists import read_list
+    from calib.clips.list_file import read_list
 
     listed = read_list(path)
     for row in listed.rows:

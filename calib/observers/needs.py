@@ -5,7 +5,7 @@ from typing import Any
 
 from calib.lab.model import parse_lab
 from calib.observers.results import is_screening
-from calib.observers.summary import panel_result, provenance_of, sources_of, summary_record
+from calib.observers.summary import SummaryEntry, panel_result, provenance_of, sources_of, summary_record
 from calib.runs.facts import Fact, Known, Need, Statements, Subject, Witness
 from calib.runs.lab_facts import (
     HOW_THE_ROOM_IS_JUDGED,
@@ -40,13 +40,16 @@ def facts_and_needs(records: Sequence[Record], known: Known) -> Statements:
     if not known.about(ROOMS, "qualification"):
         return
     summary = summary_record(own) if own else summaries[0]
-    result = panel_result(summary)
+    result, experts = (
+        panel_result(summary),
+        summary.read(SummaryEntry)[-1].people["expertise"].get("expert", 0),
+    )
     yield from room_needs(origin)
     yield Need(
         ROOMS,
         "limits",
-        lambda profiles: not any(_gaps(result, profiles)),
-        lambda profiles: next(_gaps(result, profiles)),
+        lambda profiles: not any(_gaps(result, experts, profiles)),
+        lambda profiles: next(_gaps(result, experts, profiles)),
         origin,
         "profile",
     )
@@ -66,10 +69,9 @@ def screening_lab_facts(provenance: Provenance, known: Known, origin: Witness) -
         yield from lab_facts(stated, known, origin, _CURE)
 
 
-def _gaps(result: Mapping[str, Any], profiles: Sequence[Profile]) -> Iterator[str]:
+def _gaps(result: Mapping[str, Any], experts: int, profiles: Sequence[Profile]) -> Iterator[str]:
     """Where the observers were screened by less than a room's profile asks."""
     required = {test["id"] for test in result["tests"] if test["required"]}
-    experts = result["people"]["expertise"].get("expert", 0)
     for profile in profiles:
         needs = profile.panel
         lacking = [f"the {test} test" for test in needs.tests if test not in required]

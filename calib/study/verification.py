@@ -19,8 +19,8 @@ from calib.runs.outcome import Outcome, plain_check
 from calib.runs.record import Record, parse_record
 from calib.standards.verdict import EXIT_STATUS, Verdict, overall
 from calib.study import embedded
-from calib.study.comparison import differences, shown
 from calib.study.composition import STAMP, appendix, body
+from calib.study.differences import differences, shown
 from calib.study.sections import Report, assemble
 from reports.reading import Claim, Contents, Sheet, read_pdf
 from reports.signing import NEEDS_EXTRA, Signature, can_sign, check_signatures

@@ -9,12 +9,15 @@ import pytest
 
 from calib import api
 from calib.sessions.plan import read_plan
-from calib.study.comparison import differences
+from calib.study.differences import differences
 from tests.promises import surface
 
 KEPT = Path(__file__).with_name("kept")
-CORRECTED = {"0.1.0": "XXX", "0.2.0": "XXX"}
+SINCE_0_2_0 = r"^(checked|qualified|daily)/(verdict|checks/\w+/required)|^daily/checks/|/people/|/departures"
+CORRECTED = {"0.1.0": rf"{SINCE_0_2_0}|/sources/.*/(sd|ci95)", "0.2.0": SINCE_0_2_0}
 """The results that today's rules give otherwise. CHANGELOG.md says why."""
+DATA = re.compile(r"/people/\w+/|/notes/\[\]")
+"""These are values, such as an age group, and not fields."""
 releases = pytest.mark.parametrize("release", sorted(path.name for path in KEPT.iterdir()))
 
 
@@ -38,7 +41,7 @@ def test_every_command_is_given_as_it_was(release):
 def test_every_public_name_is_called_as_it_was(release):
     for name, was in kept(release, "names").items():
         now = surface.parameters_of(name)
-        if was is None:
+        if was is None:  # it is not called, or it is a result that only calib makes
             continue
         in_order = [each for each in was if "positional" in each.split()[1]]
         assert [each.split()[0] for each in now[: len(in_order)]] == [e.split()[0] for e in in_order], name
@@ -56,7 +59,7 @@ def test_every_json_field_is_still_printed(tmp_path):
     today = surface.json_fields(tmp_path)
     for release in CORRECTED:
         for line, fields in kept(release, "fields").items():
-            assert sorted(set(fields) - set(today[line])) == [], line
+            assert [each for each in fields if each not in today[line] and not DATA.match(each)] == [], line
     for line, fields in today.items():
         if "/verdict" in fields:
             assert {"/format", "/kind", "/simulated:bool", "/checks/[]/verdict"} <= set(fields), line

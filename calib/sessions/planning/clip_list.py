@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from calib.clips.list_file import read_list
 from calib.clips.listing import MOST_CLIPS
-from calib.clips.lists import read_list
 from calib.errors import InputError
 from calib.files.names import first_spellings, name_key
 from calib.files.tables import Row, Table

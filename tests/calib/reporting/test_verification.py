@@ -11,8 +11,8 @@ from pypdf.generic import NameObject, RectangleObject
 from calib.errors import InputError
 from calib.runs import claims
 from calib.study import composition, embedded
-from calib.study.comparison import differences
 from calib.study.delivery import deliver
+from calib.study.differences import differences
 from calib.study.sections import gather
 from calib.study.verification import verify
 from reports import render_pdf, write_pdf
