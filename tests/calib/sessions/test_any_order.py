@@ -66,7 +66,7 @@ class Day:
     def __init__(self, node, method, seed):
         self.node, self.chance, self.now_ms, self.seen = node, random.Random(f"{method} {seed}"), 0, Counter()
         seats = 1 if SESSION_METHODS[method].is_interactive else 2
-        sizes = {"evp": (4, 4), "ssmr": (2, 2, 2), "lsdi": (1, 1)}.get(method, (2, 2))
+        sizes = {"evp": (4, 4), "ssmr": (2, 2, 2), "lsdi": (1, 1), "samviq": (1, 1, 1)}.get(method, (2, 2))
         wishes = {} if method == "evp" else {"training": 1}
         if method != "evp" and any(SESSION_METHODS[method].dummies):
             wishes["dummies"] = (2, 2)
@@ -314,6 +314,17 @@ class Day:
 
     # What must hold
 
+    def has_been_eventful(self):
+        record, method = self.writer.record, self.design.method
+        went_back = any(each["action"] == "previous" for each in record.of_type("asked"))
+        has_voted = record.of_type("samples") if method.is_continuous else self.seen["saved"] > 20
+        return (
+            self.seen["restart"]
+            and record.of_type("rejected")
+            and has_voted
+            and went_back == method.has_open_reference
+        )
+
     def check_saved(self, phone):
         state, shows = self.run.state, phone.shows
         take = state.ballots[shows["ballot"]["number"] - 1].take
@@ -358,11 +369,12 @@ def test_what_is_shown_as_saved_is_scored_whatever_happens(node, monkeypatch, me
     monkeypatch.setattr(server, "SEAT_BURST", 10**6)
     day = Day(node, method, SEED)
     day.trouble = 0.25
-    for _ in range(STEPS):
+    for step in range(8 * STEPS):
         day.step()
         day.check()
-    assert day.seen["restart"] and day.writer.record.of_type("rejected")
-    assert day.seen["saved"] > 20 or day.design.method.is_continuous
+        if step >= STEPS and day.has_been_eventful():
+            break
+    assert day.has_been_eventful()
 
     # Once the trouble is over, resuming with --again brings every run to a sound end.
     day.trouble, day.wire = 0, []
