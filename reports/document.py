@@ -140,6 +140,8 @@ class PageBreak:
 
     after: float = 0.0
     """Break only if this share of the page is filled."""
+    shrinks: bool = False
+    """What came since the last break is drawn smaller, if that keeps it on one page."""
 
 
 Block = (

@@ -81,7 +81,7 @@ def body(report: Report) -> list[Block]:
     for section in reversed(rooms):
         part = section.contribution
         if section is rooms[-1]:
-            opening = [*part.overview, PageBreak(after=0.5)]
+            opening = [*part.overview, PageBreak(after=0.5, shrinks=True)]
         else:
             banner = Banner(part.verdict, part.verdict.upper(), part.headline, claim="verdict")
             opening = [PageBreak(), Heading(_which(report, section)), banner, *part.overview]

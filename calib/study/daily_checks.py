@@ -5,7 +5,7 @@ from typing import Any
 
 from calib.runs.contribution import Contribution
 from calib.runs.record import Record
-from calib.standards.english import counted, day_text, in_print, moment_text
+from calib.standards.english import day_text, in_print, moment_text
 from calib.study.registry import judge
 from reports import Block, Cell, Column, Table
 
@@ -30,7 +30,7 @@ def daily_line(parts: Sequence[Contribution]) -> str:
         abs(drift) for part in parts if (drift := _changes(part).get(_WHITE, {}).get("value")) is not None
     ]
     worst = f" White drifted by {max(drifts):.1f} % at most." if drifts else ""
-    return f"{passed} of {counted(len(parts), 'check')} against the qualification passed, {period}.{worst}"
+    return f"{passed} of {len(parts)} passed, {period}.{worst}"
 
 
 def daily_table(parts: Mapping[str, Contribution]) -> Block:

@@ -57,9 +57,8 @@ def methods_paragraphs(report: Report, identifier: str) -> list[str]:
     for section in report.parts:
         paragraphs += section.contribution.methods.split("\n\n")
         if report.daily_checks and section is rooms[-1]:
-            paragraphs.append(
-                f"The display was checked daily: {daily_line(list(report.daily_checks.values()))}"
-            )
+            daily = daily_line(list(report.daily_checks.values()))
+            paragraphs.append(f"The display was checked daily against its qualification: {daily}")
     closing = [
         *(_NOT_SHOWN[link.id] for link in report.blocking),
         *_of_the_sessions(report),

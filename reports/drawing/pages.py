@@ -1,9 +1,10 @@
 """Filling pages with strips, and the head and foot of each page."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
-from reports.document import Blanks, Document, PageBreak, Paper
+from reports.document import Blanks, Block, Document, PageBreak, Paper
 from reports.drawing import theme
 from reports.drawing.blocks import strips_of
 from reports.drawing.fonts import Fonts
@@ -16,6 +17,7 @@ _TEXT_WIDTH = 174 * theme.MM
 _TOP_MARGIN = 23 * theme.MM
 _BOTTOM_MARGIN = 20 * theme.MM
 _GREY_STEPS = 8
+_SHARES = (1.0, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7)
 
 
 @dataclass
@@ -29,17 +31,16 @@ def lay_out(document: Document, fonts: Fonts) -> list[Page]:
     width, height = PAPER_SIZES[document.paper]
     frame = Box((width - _TEXT_WIDTH) / 2, _TOP_MARGIN, _TEXT_WIDTH, height - _TOP_MARGIN - _BOTTOM_MARGIN)
     flow = _Flow(fonts, frame)
-    strips = [_title_strip(document, fonts)]
-    for block in document.blocks:
-        if isinstance(block, PageBreak):
-            flow.add(_fitted(strips, frame.height))
-            flow.end_page(after=block.after)
-            strips = []
-        else:
-            if isinstance(block, Blanks):
-                _keep_section(strips, frame.height / 3)
-            strips += strips_of(block, fonts, _TEXT_WIDTH)
-    flow.add(strips)
+    blocks: list[Block] = []
+    heading: Document | None = document
+    for block in (*document.blocks, PageBreak()):
+        if not isinstance(block, PageBreak):
+            blocks.append(block)
+            continue
+        strips_at = partial(_strips, heading, blocks, fonts, frame.height)
+        flow.add(_on_one_page(strips_at, frame.height) if block.shrinks else strips_at(1.0))
+        flow.end_page(after=block.after)
+        blocks, heading = [], None
     for number, page in enumerate(flow.pages, start=1):
         body, page.sketch = page.sketch, Sketch(fonts)
         _draw_head(page.sketch, document, frame, first=number == 1)
@@ -86,6 +87,39 @@ class _Flow:
         if strip.bookmark is not None:
             self.pages[-1].bookmarks.append((*strip.bookmark, self._frame.top + top))
         self._used = top + strip.height
+
+
+def _strips(
+    heading: Document | None, blocks: Sequence[Block], fonts: Fonts, page_height: float, share: float
+) -> list[Strip]:
+    """Laid out for a page that is larger by 1 / `share`, and then made smaller by `share`."""
+    width, height = _TEXT_WIDTH / share, page_height / share
+    strips = [_title_strip(heading, fonts)] if heading else []
+    for block in blocks:
+        if isinstance(block, Blanks):
+            _keep_section(strips, height / 3)
+        strips += strips_of(block, fonts, width)
+    strips = _fitted(strips, height)
+    if share == 1:
+        return strips
+    return [
+        replace(
+            each,
+            sketch=each.sketch.scaled(share),
+            height=share * each.height,
+            space_before=share * each.space_before,
+        )
+        for each in strips
+    ]
+
+
+def _on_one_page(strips_at: Callable[[float], list[Strip]], page_height: float) -> list[Strip]:
+    """At the largest size that fits. What fits at no readable size runs on at its full size."""
+    for share in _SHARES:
+        strips = strips_at(share)
+        if sum(strip.space_before + strip.height for strip in strips) <= page_height:
+            return strips
+    return strips_at(1.0)
 
 
 def _fitted(strips: list[Strip], height: float) -> list[Strip]:

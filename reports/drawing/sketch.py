@@ -70,6 +70,21 @@ class Jpeg(NamedTuple):
     box: Box
 
 
+def _scaled(item: Text | Shape | Jpeg, share: float) -> Text | Shape | Jpeg:
+    def box(whole: Box) -> Box:
+        return Box(*(share * length for length in whole))
+
+    if isinstance(item, Text):
+        return item._replace(style=item.style._replace(size=share * item.style.size))
+    if isinstance(item, Jpeg):
+        return item._replace(box=box(item.box))
+    return item._replace(
+        start=(share * item.start[0], share * item.start[1]),
+        segments=[[(share * x, share * y) for x, y in segment] for segment in item.segments],
+        clip=item.clip and box(item.clip),
+    )
+
+
 class Sketch:
     def __init__(self, fonts: Fonts) -> None:
         self.fonts = fonts
@@ -86,6 +101,13 @@ class Sketch:
                 yield from item.flattened(left + x, top + y)
             else:
                 yield left + x, top + y, item
+
+    def scaled(self, share: float) -> "Sketch":
+        """A copy that is `share` times as large."""
+        copy = Sketch(self.fonts)
+        for x, y, item in self.flattened():
+            copy.place(_scaled(item, share), share * x, share * y)
+        return copy
 
     def measure(self, text: str, style: Style) -> float:
         """The width of the longest line."""

@@ -9,11 +9,13 @@ from markdown_it import MarkdownIt
 from calib.errors import InputError
 from calib.qualification.assessment import assess
 from calib.readings import read_readings
-from calib.standards.profile import profile_names
+from calib.standards.profile import load_profile, profile_names
 from calib.study.methods import as_latex, as_markdown
 from calib.study.publish import publish
 from calib.study.sections import gather
+from calib.study.verification import verify
 from tests.calib.reporting.records import hdr_qualification, panel, qualification, write_report
+from tests.calib.votes.simulated import simulated_votes
 from tests.reports.pdf_tools import assert_well_formed, embedded_files, page_texts, text_of
 
 CHARTS = (
@@ -81,6 +83,21 @@ def test_page_one_keeps_the_profile_and_the_measured_figures(report, paper):
     room = dict.fromkeys(("illuminance_lx", "inactive_screen_cd_m2", "background_cd_m2", "background_xy"))
     bare = page_texts(report(qualification(full=False, room=room, seats=[]), paper=paper))
     assert all(words in bare[0] for words in ("Peak luminance 150 to 250 cd/m² 200", "What was tested"))
+
+
+@pytest.mark.parametrize("paper", ["a4", "letter"])
+def test_a_crowded_page_one_keeps_every_required_figure_and_the_standard(report, paper):
+    seats = [{"distance_m": 1.2, "angle_deg": 35 + number} for number in range(30)]
+    record = qualification(90, 3, seats=seats, room={"illuminance_lx": 300}, simulated=True)
+    votes = simulated_votes(
+        [f"Person{number:03}" for number in range(17)], profile=load_profile("bt500-hdtv")
+    )
+    pdf = report(record, *panel(3), votes, paper=paper)
+    figures = page_texts(pdf)[0].partition("Key figures")[2]
+    for check in assess(record).checks:
+        assert check.title in figures or not check.required or check.unit == "" or check.id == "panel_lines"
+    assert "Recommendation ITU-R BT.500-15" in figures
+    assert verify(pdf).consistent
 
 
 def test_relative_readings_are_never_given_in_candelas(report):

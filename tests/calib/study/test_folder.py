@@ -121,7 +121,7 @@ def test_daily_checks_are_one_line_on_page_one_and_one_table(study):
         "report",
     )
     pages = [" ".join(page.split()) for page in page_texts(study.folder / "report.pdf")]
-    assert "2 of 2 checks against the qualification passed" in pages[0]
+    assert "Daily checks 2 of 2 passed" in pages[0]
     assert all(words in pages[0] for words in ("Peak luminance", "Viewing distance", "BT.500-15"))
     methods = (study.folder / "report-methods.md").read_text("utf-8")
     assert (methods.count("55-inch"), methods.count("checked daily")) == (1, 1)
