@@ -173,9 +173,8 @@ def _contents(report: Report) -> list[Block]:
         verdict = overall(part.verdict for part in daily)
         rows.append((Cell(DAILY_TITLE, bold=True), daily_line(daily), Cell(verdict=verdict)))
     if holding := [link.id for link in report.chain if not link.faults]:
-        rows.append(
-            (Cell("One study?", bold=True), f"The runs agree on {listed(holding)}.", Cell("Holds", "pass"))
-        )
+        title = "Other links" if report.blocking else "One study?"
+        rows.append((Cell(title, bold=True), f"The runs agree on {listed(holding)}.", Cell("Holds", "pass")))
     rows += [
         (
             Cell(f"Link: {link.id}", bold=True),
@@ -211,6 +210,12 @@ def _findings(report: Report) -> list[Block]:
     if not findings:
         return []
     findings.sort(key=lambda finding: (finding.verdict != "fail", finding.verdict == "info"))
+    # One cure often mends several checks, and is given with the first.
+    notes = [finding.note for finding in findings]
+    findings = [
+        replace(finding, note="") if finding.note in notes[:place] else finding
+        for place, finding in enumerate(findings)
+    ]
     if len(findings) > _MOST_FINDINGS + 1:
         rest = findings[_MOST_FINDINGS:]
         briefly = " ".join(f"{finding.text.rstrip('.')}." for finding in rest)
