@@ -17,7 +17,7 @@ _TEXT_WIDTH = 174 * theme.MM
 _TOP_MARGIN = 23 * theme.MM
 _BOTTOM_MARGIN = 20 * theme.MM
 _GREY_STEPS = 8
-_SHARES = (1.0, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65)
+_SHARES = (1.0, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65, 0.6)
 
 
 @dataclass
