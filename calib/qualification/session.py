@@ -17,6 +17,7 @@ from calib.qualification.guide import AbsentGuide, Guide
 from calib.qualification.header import KIND, Baseline, LutFacts, SetUp, meter_info, output_facts
 from calib.qualification.kind import QUALIFICATION
 from calib.qualification.plan import Planning, digest, plan_stages
+from calib.qualification.player import MotionPlayed
 from calib.qualification.run import StageLeader
 from calib.qualification.step_reader import StepReader
 from calib.qualification.steps import PURPOSES, Stage
@@ -69,8 +70,8 @@ def qualify(
             _tidy(folder, request, amending=amending)
         if amending and read_evidence(writer.record).lab.dump() != request.lab.dump():
             writer.add(LabChanged(lab=request.lab.dump()))
-        if not writer.record.of_type("playback") and (playback := play_motion(request.lab, bench.output)):
-            writer.append("playback", **asdict(playback))
+        if not writer.record.read(MotionPlayed) and (playback := play_motion(request.lab, bench.output)):
+            writer.add(MotionPlayed(**asdict(playback)))
         usual_s = WARM_UP_S if attended else UNATTENDED_WARM_UP_S
         warm_up_s = usual_s if request.warm_up_s is None else request.warm_up_s
         lut, aims = request.lut.apply if request.lut else None, Aims(request.lab, request.profile)

@@ -137,7 +137,7 @@ def other_mode(display: Display, output: OutputFacts) -> str | None:
             f"The patterns fill {output.width}×{output.height} pixels, but the display has "
             "{}×{}. Choose its screen with --screen, and set that to this resolution, without scaling."
         ).format(*display.resolution)
-    if output.kind == "window" and output.pixel_exact is False:
+    if output.pixel_exact is False:
         return " ".join(("The window's pixels are not the screen's own.", *output.warnings))
     if (
         display.refresh_hz

@@ -110,9 +110,10 @@ def test_a_room_light_that_comes_on_among_the_greys_stops_the_run(tmp_path):
 
 def test_a_record_made_on_a_screen_of_another_resolution_is_incomplete(tmp_path):
     record = run_simulated(tmp_path).record
-    for size, wrong in (((1920, 1080), {}), ((1280, 720), {"output_as_stated": "not_measured"})):
+    doubt = {"output_as_stated": "not_measured"}
+    for change, wrong in (({}, {}), ({"width": 1280}, doubt), ({"kind": "mpv", "pixel_exact": False}, doubt)):
         set_up = record.header["set_up"]
-        output = set_up["output"] | {"kind": "window", "width": size[0], "height": size[1]}
+        output = set_up["output"] | {"kind": "window"} | change
         header = record.header | {"set_up": set_up | {"output": output}}
         assert not_passed(assess(replace(record, header=header)).checks) == wrong
 
