@@ -34,7 +34,7 @@ from calib.sessions.voting.sliders import Sliders
 from tests.calib.sessions.designs import planned
 from tests.support import require
 
-STEPS, SEED = 250, int(os.environ.get("CALIB_SEED", 0))
+STEPS, MOST_DAYS, SEED = 250, 8, int(os.environ.get("CALIB_SEED", 0))
 
 
 @pytest.fixture(scope="module")
@@ -74,6 +74,7 @@ class Day:
         plan = planned(method, sizes, observers=seats, seats=seats, choices=choices, **wishes)
         self.request = SessionRequest(plan, Path("absent"), plan.orders[0].observers, "web")
         (self.started,) = simulate_session(self.request).read(Started)
+        self.trouble = 0.25
         self.design, self.observers = plan.design, self.request.observers
         self.loop, self.run, self.wire = asyncio.new_event_loop(), None, []
         self.writer, self.told = RecordWriter.in_memory(self.request.header), 0
@@ -268,7 +269,7 @@ class Day:
         if desk and question not in desk["seen"]:
             self.page(phone, "press", "play", question)
         elif desk and phone.shows["note"] == "saved" and chance.random() < 0.7:
-            goes_back = desk["may_go_back"] and chance.random() < self.trouble
+            goes_back = desk["may_go_back"] and chance.random() < 2 * self.trouble
             self.page(phone, "press", "previous" if goes_back else "next", 0, True)
         elif not is_whole or chance.random() < 2 * self.trouble:
             values[question] = chance.choice(self.design.scale.values[:3])
@@ -298,10 +299,11 @@ class Day:
         chance, self.now_ms = self.chance, self.now_ms + self.chance.choice((50, 150, 400))
         if self.run.state.ended or chance.random() < self.trouble / 40:
             self.restart(again=self.run.state.ended == "finished" or chance.random() < 0.2)
-        if chance.random() < 0.5:
+        if chance.random() < 0.5 or self.design.method.is_interactive:
             self.show_more()
         self.operate()
-        phone = chance.choice(self.phones)
+        holders = [each for each in self.phones if each.shows["holdsSeat"]]
+        phone = chance.choice(self.phones + 3 * holders)
         if chance.random() < self.trouble / 15:
             self.load(phone)
         self.touch(phone)
@@ -314,16 +316,13 @@ class Day:
 
     # What must hold
 
-    def has_been_eventful(self):
-        record, method = self.writer.record, self.design.method
-        went_back = any(each["action"] == "previous" for each in record.of_type("asked"))
-        has_voted = record.of_type("samples") if method.is_continuous else self.seen["saved"] > 20
-        return (
-            self.seen["restart"]
-            and record.of_type("rejected")
-            and has_voted
-            and went_back == method.has_open_reference
-        )
+    @property
+    def is_over(self):
+        return self.run.state.ended == "finished" and not repeats(self.run.state)
+
+    def events(self):
+        entries = self.writer.record.entries
+        return {*self.seen, *(entry.get("action") or entry["type"] for entry in entries)}
 
     def check_saved(self, phone):
         state, shows = self.run.state, phone.shows
@@ -367,24 +366,31 @@ class Day:
 @pytest.mark.parametrize("method", SESSION_METHODS)
 def test_what_is_shown_as_saved_is_scored_whatever_happens(node, monkeypatch, method):
     monkeypatch.setattr(server, "SEAT_BURST", 10**6)
-    day = Day(node, method, SEED)
-    day.trouble = 0.25
-    for step in range(8 * STEPS):
-        day.step()
-        day.check()
-        if step >= STEPS and day.has_been_eventful():
+    wanted = {"restart", "rejected", "pause", "taken"}
+    wanted |= {"samples"} if SESSION_METHODS[method].is_continuous else {"saved"}
+    wanted |= {"previous"} if method == "samviq" else set()
+    for seed in range(SEED, SEED + MOST_DAYS):
+        wanted -= live_through(Day(node, method, seed))
+        if not wanted:
             break
-    assert day.has_been_eventful()
+    assert not wanted, "these never happened"
+
+
+def live_through(day):
+    """Returns the kinds of thing that happened."""
+    for _ in range(STEPS):
+        if not day.is_over:
+            day.step()
+            day.check()
 
     # Once the trouble is over, resuming with --again brings every run to a sound end.
     day.trouble, day.wire = 0, []
     for _ in range(8 * STEPS):
-        state = day.run.state
-        if state.ended == "finished" and not repeats(state):
-            break
-        day.step()
+        if not day.is_over:
+            day.step()
     state = day.check()
     day.loop.close()
     assert state == day.run.state
     checks = [each for each in session_outcome(state).checks if each["group"] != "chain" and each["required"]]
     assert {each["id"] for each in checks if each["verdict"] != "pass"} <= {"reviewed"}
+    return day.events()
