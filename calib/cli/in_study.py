@@ -37,8 +37,7 @@ class Call:
         }
         self._to_remember: list[tuple[TableName, Options, bool]] = []
         self._copy: tuple[Path, Record] | None = None
-        self.imports: list[Path] = []
-        """The files that the run is made from. If one changes later, the run is out of date."""
+        self._imports: list[Path] = []
 
     def typed(self, *names: str) -> bool:
         return any(name in self._typed and self.values[name] not in ((), []) for name in names)
@@ -71,6 +70,16 @@ class Call:
                 key: self._converted(name, self.values[name], self.study.name) for key, name in typed.items()
             }
             self.note(table, options, alone=afresh)
+
+    def made_from(self, *files: Path | str | None) -> None:
+        """If one of them changes later, the run is out of date, and its remembered day no longer holds."""
+        known = Memory.of(self.study.root).imports
+        for path in filter(Path.is_file, map(Path, filter(None, files))):
+            self._imports.append(path)
+            before = known.get(self.study.name(path))
+            if "dated" in self.defaults and not (before and before.sha256 == file_sha256(path)):
+                self.values["dated"] = None
+                del self.defaults["dated"]
 
     def copy_of(self, run: Record, folder: Path) -> Path:
         """A new run that begins as an earlier one ended."""
@@ -105,12 +114,13 @@ class Call:
         """Once the command has made its run, or begun it."""
         root, out = self.study.root, self.values.get("out")
         for table, options, alone in self._to_remember:
-            remember(root, table, options, alone=alone)
+            forgotten = ["dated"] if self._imports and not self.values.get("dated") else []
+            remember(root, table, options, alone=alone, without=forgotten)
         if out is None:
             return
         memory, name = Memory.of(root), self.study.name(out)
         before = memory.model_copy(deep=True)
-        for path in filter(Path.is_file, self.imports):
+        for path in self._imports:
             memory.imports[self.study.name(path)] = Imported(sha256=file_sha256(path), out=name)
         if exit_status == 1 and has_begun(Path(out)) and not Path(name).is_absolute():
             header = read_header(Path(out, RECORD_NAME))

@@ -103,7 +103,7 @@ def _daily(call: Call) -> bool:
 def _check(call: Call) -> bool:
     call.offer(lab_file=call.study.lab_file, out=call.study.new_folder("room"))
     call.use("readings", _OF_A_FILE_OF_READINGS, afresh=call.typed("readings"))
-    call.imports += map(Path, filter(None, [call.values["readings"]]))
+    call.made_from(call.values["readings"])
     return True
 
 
@@ -188,9 +188,9 @@ def _screen(call: Call) -> bool:
         if "lut" in room.header["set_up"]:
             call.offer(lut=MeasuredThrough.kept_in(folder_of(room)).lut)
     if call.typed("chart_file"):
-        call.imports.append(Path(call.values["chart_file"]))
+        call.made_from(call.values["chart_file"])
         # A corrected sheet names the same observers, whose first folders are taken.
-        if study.name(call.imports[0]) in dict(changed_imports(study, study.of_kind("screening"))):
+        if study.name(call.values["chart_file"]) in dict(changed_imports(study, study.of_kind("screening"))):
             call.offer(out=study.new_folder("panel/corrected"))
             return True
     if observer is None:
@@ -273,8 +273,8 @@ def _votes(call: Call) -> bool:
         is_other = bool(typed) and (not study.votes_file or typed[0].resolve() != study.votes_file.resolve())
         call.offer(paths=study.votes_file)
         call.use("votes", call.all_but(*never), afresh=is_other)
-        call.imports += map(Path, call.values["paths"] or ())
-    call.imports += map(Path, filter(None, [call.values["stimuli"]]))
+        call.made_from(*call.values["paths"] or ())
+    call.made_from(call.values["stimuli"])
     call.offer(
         lab_file=study.lab_file,
         screenings=files_of(study.of_kind("screening")),

@@ -1,6 +1,6 @@
 """`study.toml`: what a study has been told. A person may edit it, so calib keeps its comments."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -48,12 +48,19 @@ def read_settings(root: Path) -> StudySettings:
     return validated(StudySettings, tables, str(path))
 
 
-def remember(root: Path, name: TableName, options: Mapping[str, Remembered], *, alone: bool = False) -> None:
+def remember(
+    root: Path,
+    name: TableName,
+    options: Mapping[str, Remembered],
+    *,
+    alone: bool = False,
+    without: Collection[str] = (),
+) -> None:
     """With `alone`, the table's other options are forgotten."""
     import tomlkit
 
     was = getattr(read_settings(root), name)
-    wanted = dict(options) if alone else was | dict(options)
+    wanted = ({} if alone else {key: was[key] for key in was if key not in without}) | dict(options)
     if wanted == was:
         return
     path = root / SETTINGS_NAME

@@ -176,8 +176,18 @@ def changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[tuple[str,
             yield name, made
 
 
+def _changed_readings(study: Study, runs: Sequence[Record]) -> Iterator[Record]:
+    """The room's record names its file, so this holds even if the study's memory was lost."""
+    file, room = study.path(str(study.settings.readings.get("readings", ""))), study.room
+    imported = room.header["set_up"].get("imported") if room and is_among(room, runs) else None
+    is_its_file = imported and imported["file_name"] == file.name and file.is_file()
+    if room and imported and is_its_file and imported["sha256"] != file_sha256(file):
+        yield room
+
+
 def _changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
-    for _, made in changed_imports(study, runs):
+    changed = [*(made for _, made in changed_imports(study, runs)), *_changed_readings(study, runs)]
+    for made in {run.kind: run for run in changed}.values():
         text = f"A file has changed since {NAME_OF[made.kind]} was made from it. Import it again."
         yield Outdated(kind=made.kind, link=LINK_OF[made.kind], text=text)
 
@@ -190,8 +200,7 @@ def _lost_failures(study: Study) -> Iterator[Outdated]:
             continue
         if not any(note.verdict == "fail" and note.day >= time.date() for note in withdrawn):
             text = (
-                f"The study held {NAME_OF[failed.kind]} of {day_text(time)}, which failed and is gone. Put "
-                "it "
-                "back. A run leaves a study only by calib withdraw."
+                f"The study held {NAME_OF[failed.kind]} of {day_text(time)}, which failed and is gone. "
+                "Put it back. A run leaves a study only by calib withdraw."
             )
             yield Outdated(kind=failed.kind, link=LINK_OF[failed.kind], text=text, by_repeating=False)

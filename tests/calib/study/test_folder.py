@@ -91,9 +91,18 @@ def test_another_programs_votes_are_remembered_and_scored_again_when_they_change
     assert follow(ready)[1]["verdict"] == "pass"
     ready.votes("marks.csv", seed=1)
     assert (states(ready)["votes"], ready.run("report")["verdict"]) == ("stale", "incomplete")
-    done, status = follow(ready)
-    assert (done, status["verdict"]) == (["votes", "report"], "pass")
-    assert json.loads((ready.folder / "scores/2/result.json").read_text())["valid_observers"] == 15
+    assert follow(ready)[0] == ["votes"]
+    assert "--dated" in reason(ready, "votes"), "the changed file may be of another day"
+    ready.run(f"votes --dated {TODAY}")
+    assert follow(ready)[1]["verdict"] == "pass"
+    assert json.loads((ready.folder / "scores/3/result.json").read_text())["valid_observers"] == 15
+
+
+def test_corrected_readings_are_seen_even_if_the_memory_is_lost(ready):
+    assert follow(ready)[1]["verdict"] == "pass"
+    shutil.rmtree(ready.folder / ".calib")
+    ready.write("r.csv", READINGS.replace("190.1,200,217.8", "380,400,436"))
+    assert (states(ready)["room"], ready.run("report")["verdict"]) == ("stale", "incomplete")
 
 
 def test_options_are_kept_with_the_labs_comments_and_a_typed_one_wins(study, no_pages):
