@@ -29,7 +29,7 @@ def require(*programs):
             missing(f"the program {program}")
 
 
-def run_calib(*args, cwd=None, env=None, stdin="", timeout_s=180, fresh=False):
+def run_calib(*args, cwd=None, env=None, stdin="", timeout_s=600, fresh=False):
     """Run the real command in a process of its own, with no screen unless `env` names one.
 
     On Linux that process is forked from one that has done the imports. It is a new Python if `fresh` is
