@@ -35,6 +35,7 @@ _HEADINGS = {
 }
 _FIELDS = {heading: name for name, headings in _HEADINGS.items() for heading in headings}
 _SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average", "median", "count", "min", "max", "sd")
+_FAILED = re.compile(r"fail(ed)?|abnormal|colou?r[ -]?blind")
 _NOT_TESTED = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null")
 
 
@@ -65,6 +66,7 @@ def read_chart_file(
     rows = [row for row in rows if row.line not in left_out]
     if not rows or len(rows) > MAX_OBSERVERS:
         raise InputError(f"{table.name}: {len(rows)} observers. Give from 1 to {MAX_OBSERVERS}, one a row.")
+    _refuse_unread_results(table, heading, rows, columns)
     read = tuple(_read_row(table, row, heading, columns) for row in rows)
     first_rows: dict[str, Row] = {}
     pairs = list(zip(rows, read, strict=True))
@@ -137,6 +139,30 @@ def _columns(table: Table, heading: Row) -> dict[str, int]:
                 f"{columns[name] + 1}. Keep one of them."
             )
     return columns
+
+
+def _refuse_unread_results(table: Table, heading: Row, rows: list[Row], columns: dict[str, int]) -> None:
+    """A column with a heading of the lab's own, such as one eye's, may hold the result that fails."""
+    for column, cell in enumerate(heading.cells):
+        if column in columns.values() or _field(cell):
+            continue
+        if row := next((row for row in rows if _is_a_failure(cell, row.cell(column))), None):
+            raise InputError(
+                f"{table.place(row, column)}: {quoted(row.cell(column))} may be a failed test, but calib "
+                f"does not know the heading {quoted(cell)}. Put that result under acuity, colour or stereo. "
+                "If it does not count, delete the column."
+            )
+
+
+def _is_a_failure(heading: str, text: str) -> bool:
+    """Whether it says so, or is less than normal acuity. Plates that were missed, as 9/14, read so too."""
+    if _FAILED.fullmatch(name_key(text)):
+        return True
+    scale = next((each for each in ("logmar", "decimal") if each in name_key(heading)), None)
+    try:
+        return (parse_acuity(text.replace(" of ", "/"), scale).logmar or 0) > 0
+    except InputError:
+        return False
 
 
 def _read_row(

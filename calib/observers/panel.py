@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +77,7 @@ def find_screenings(paths: Sequence[Path]) -> list[Record]:
 
 def members(records: Sequence[Record], needs: Needs | None = None) -> list[Member]:
     """The observers of `records`, by id. `needs` replaces what each screening asked for."""
-    screenings = [assess_screening(record) for record in distinct(records)]
+    screenings = _as_corrected([assess_screening(record) for record in distinct(records)])
     by_id = defaultdict(list)
     for screening in screenings:
         by_id[observer_key(screening.person.id)].append(screening)
@@ -100,6 +101,32 @@ def strictest(needs: Sequence[Needs]) -> Needs:
         experts=any(need.experts for need in needs),
         non_experts=any(need.non_experts for need in needs),
     )
+
+
+def _as_corrected(screenings: Sequence[Screening]) -> list[Screening]:
+    """Without what a corrected sheet has taken back, such as a mistyped id. A failure always stays.
+
+    A sheet corrects an earlier one if it repeats more than half of its rows.
+    """
+    rows, imported = defaultdict(set), {}
+    for each in sorted(screenings, key=lambda each: each.created):
+        if each.sheet:
+            rows[each.sheet].add(_row(each))
+            imported[each.sheet] = each.created
+    corrected = {
+        old
+        for old, new in permutations(rows, 2)
+        if imported[old] < imported[new] and 2 * len(rows[old] & rows[new]) > len(rows[old])
+    }
+    return [
+        each
+        for each in screenings
+        if each.sheet not in corrected or any(finding.verdict == "fail" for finding in each.findings)
+    ]
+
+
+def _row(screening: Screening) -> tuple[str | None, ...]:
+    return observer_key(screening.person.id), screening.day, *(each.summary for each in screening.findings)
 
 
 def _member(screenings: Sequence[Screening], needed: set[str], *, as_asked: bool) -> Member:

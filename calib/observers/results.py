@@ -96,6 +96,10 @@ class Screening:
     undated: bool = False
     """It was imported, and nobody stated its day."""
     earlier: tuple[Earlier, ...] = ()
+    sheet: str | None = None
+    """The SHA-256 of the file that it was imported from."""
+    day: str | None = None
+    """As that file or `--dated` states it."""
 
     @property
     def standing(self) -> tuple[Finding, ...]:
@@ -176,6 +180,8 @@ def assess_screening(record: Record) -> Screening:
             provenance=Provenance.of([record]),
             undated=not record.is_dated,
             earlier=tuple(record.read(Earlier)),
+            sheet=header.get("imported_sha256"),
+            day=header.get("dated"),
         )
 
 

@@ -151,8 +151,8 @@ class Votes:
     """In a comparison test, what the votes are means of."""
     content: Content | None = None
     channel: ChannelStates | None = None
-    last_day: date | None = None
-    """When the last vote was cast, where the file or the lab says."""
+    days: tuple[date, ...] = ()
+    """When the votes were cast, in order, where the file or the lab says."""
     labs: tuple[str, ...] = ()
     """The laboratories that the file names."""
     simulated: bool = False

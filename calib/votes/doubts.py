@@ -28,6 +28,7 @@ _PLAINLY_POSITIVE_Z = 0.7
 _PLAINLY_NEGATIVE_Z = 0.4
 """One who only guesses scatters about zero, and is for the method's own rule to judge."""
 _MOST_ROUNDS = 10
+_SMALL_TOP, _LARGE_MIDDLE = 10, 50
 
 
 class Doubts(NamedTuple):
@@ -37,15 +38,22 @@ class Doubts(NamedTuple):
     flat: tuple[int, ...]
     copied: tuple[tuple[int, ...], ...]
     """Groups whose votes are identical."""
+    shrunk: tuple[int, ...] = ()
+    """Those whose votes are on a smaller scale, such as centimetres among millimetres."""
 
     @property
     def uncounted(self) -> set[int]:
         """Those who do not count towards the panel. A group of copies counts once."""
-        return {*self.reversed, *self.flat, *(index for group in self.copied for index in group[1:])}
+        return {
+            *self.reversed,
+            *self.flat,
+            *self.shrunk,
+            *(index for group in self.copied for index in group[1:]),
+        }
 
 
 def doubts_about(votes: Votes) -> Doubts:
-    """Who voted against the rest, who gave one vote throughout, and whose votes are copies."""
+    """Who voted against the rest, who gave one vote throughout, who copied, and who used another unit."""
     if np.count_nonzero(votes.per_observer) < _FEWEST_OBSERVERS:
         return Doubts((), (), ())
     presented = presentations(votes)
@@ -58,7 +66,21 @@ def doubts_about(votes: Votes) -> Doubts:
     against = (agreement < np.minimum(too_low, negative)) & ~flat
     # Two who never vary are alike for that reason alone.
     copied = _copied(presented.of_observers(_commonest_share(as_given) < 1))
-    return Doubts(tuple(np.flatnonzero(against).tolist()), tuple(np.flatnonzero(flat).tolist()), copied)
+    against_ids, flat_ids, shrunk_ids = (
+        tuple(np.flatnonzero(each).tolist()) for each in (against, flat, _shrunk(votes) & ~flat & ~against)
+    )
+    return Doubts(against_ids, flat_ids, copied, shrunk_ids)
+
+
+def _shrunk(votes: Votes) -> Flags:
+    """No vote above 10, where the others' votes on one of the same stimuli lie above 50."""
+    own, usual = np.zeros(len(votes.observers)), np.zeros(len(votes.observers))
+    np.maximum.at(own, votes.observer, np.abs(votes.value))
+    small = own <= _SMALL_TOP
+    others = ~small[votes.observer]
+    means = group_mean(votes.stimulus[others], votes.value[others], len(votes.stimuli))
+    np.fmax.at(usual, votes.observer, means[votes.stimulus])
+    return np.asarray(small & (usual > _LARGE_MIDDLE) & (votes.per_observer >= _FEWEST_VOTES))
 
 
 def _agreement(votes: Votes) -> tuple[Floats, float]:

@@ -198,7 +198,8 @@ def _of_the_day(
 
 def days_of_test(record: Record, lab: Lab | None) -> list[datetime]:
     """As the file of votes or `--dated` gives it, and as the lab file does."""
-    days = [record.happened] if "dated" in record.header else []
+    days = [datetime.fromisoformat(day) for day in record.header.get("earlier_days", ())]
+    days += [record.happened] if "dated" in record.header else []
     if lab and lab.test.date:
         days.append(min(datetime.combine(lab.test.date, time(12), UTC), record.created))
     return days

@@ -224,6 +224,8 @@ def _doubts(run: VotesRun, analysis: Analysis) -> Iterator[str]:
         yield f"{who(group)} cast identical votes, as a copied column would, and count once."
     if doubts.flat:
         yield f"{who(doubts.flat)} gave the same vote to everything."
+    if doubts.shrunk:
+        yield f"{who(doubts.shrunk)} gave no vote above 10, as if in another unit than the rest."
 
 
 def _doubts_check(run: VotesRun, analysis: Analysis, doubts: Iterable[str]) -> Check:

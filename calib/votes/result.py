@@ -13,7 +13,7 @@ from calib.runs.outcome import Outcome
 from calib.votes.analysis import Analysis
 from calib.votes.data import Floats, Votes, plain_list
 from calib.votes.further.results import further_results
-from calib.votes.methods import CLAUSES, traits
+from calib.votes.methods import CLAUSES, rule_for, traits
 from calib.votes.pairs import count_triads
 from calib.votes.panel import judge
 from calib.votes.run import KIND, VotesRun
@@ -45,6 +45,8 @@ def result_of(run: VotesRun, analysis: Analysis, *, with_vision: bool = False) -
             "rule": analysis.screening.rule,
             "clause": CLAUSES[analysis.screening.rule],
             "threshold": analysis.screening.threshold,
+            "chosen_by_lab": run.threshold is not None
+            or analysis.screening.rule != rule_for(analysis.votes.method, None),
         },
         "votes": len(votes.value),
         "repetitions": votes.repetitions,

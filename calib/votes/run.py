@@ -90,8 +90,9 @@ class VotesRun:
 
 def record_of(run: VotesRun, profile: Profile | None = None, lab: Lab | None = None) -> Record:
     known: dict[str, Any] = {name: each.dump() for name, each in (("profile", profile), ("lab", lab)) if each}
-    if run.votes.last_day:
-        known["dated"] = end_of(run.votes.last_day).isoformat()
+    if run.votes.days:
+        *earlier, known["dated"] = (end_of(day).isoformat() for day in run.votes.days)
+        known |= {"earlier_days": earlier} if earlier else {}
     if run.sessions is None:
         known["how_read"] = list(run.votes.how_read)
     simulated = run.simulated or run.votes.simulated

@@ -203,8 +203,17 @@ def headline(result: Result) -> str:
     return "".join(_shortfalls(result)) + (
         f"{result['valid_observers']} of {counted(observers, 'observer')} {standing}, with "
         f"{rejected_count(result) or 'none'} rejected after voting; at least {needed} are needed.{doubt}"
-        f"{_left_out(result)}"
+        f"{_left_out(result)}{_own_rule(result)}"
     )
+
+
+def _own_rule(result: Result) -> str:
+    """Another rule can turn a fail into a pass, so it is said beside the verdict."""
+    if not result["screening"]["chosen_by_lab"]:
+        return ""
+    if result["screening"]["rule"] == "none":
+        return " The lab turned post-screening off."
+    return " The lab chose the rule or the threshold of post-screening."
 
 
 def _left_out(result: Result) -> str:

@@ -19,7 +19,9 @@ from calib.votes.methods import method_named, rule_for
 from calib.votes.reading import banner
 from calib.votes.reading.account import totals, with_one_spelling
 from calib.votes.reading.annex2 import DEFINITION, read_definition, type_label
+from calib.votes.reading.codes import smaller_scale
 from calib.votes.reading.datasets import DataSet, read_data_set
+from calib.votes.reading.days import days_in
 from calib.votes.reading.definition import beside_a_simulated_definition
 from calib.votes.reading.descriptions import describe_from, link_references, refuse_marks_as_differences
 from calib.votes.reading.long import find_long, read_long
@@ -80,6 +82,7 @@ def read_votes(
         where=where or {},
         scale=checked_scale(scale, method),
         method=method,
+        dated=dated,
         continuous="continuous" in (rule_for(method, None), rule_for(method, rule)),
     )
     votes = _read_file(path, hints, None if key is None else Path(key), sheet, encoding)
@@ -95,14 +98,26 @@ def read_votes(
         votes = replace(votes, circumstances=replace(votes.circumstances, method=label))
     votes = link_references(with_one_spelling(votes), reference).telling(*totals(votes, hints))
     refuse_marks_as_differences(votes, path)
+    _refuse_another_scale(votes, path)
     return from_common_folder(in_service(votes, criticality, channel, encoding))
 
 
 def _on_the_day(votes: Votes, day: date, path: Path) -> Votes:
-    if votes.last_day not in (None, day):
+    if votes.days and votes.days[-1] != day:
         way = Advice.leave_out("--dated")
-        raise InputError(f"{path}: it states its own day, {votes.last_day}. Leave out {way}.", advice=[way])
-    return replace(votes, last_day=day)
+        raise InputError(f"{path}: it states its own day, {votes.days[-1]}. Leave out {way}.", advice=[way])
+    return replace(votes, days=votes.days or (day,))
+
+
+def _refuse_another_scale(votes: Votes, path: Path) -> None:
+    """The scale is stated in the report, and the curves and their thresholds rest on it."""
+    if votes.scale and (own := smaller_scale(votes.value, votes.scale, votes.method)):
+        way = Advice.give("--scale", f"{own.low:g}:{own.high:g}")
+        raise InputError(
+            f"{path}: the scale is said to be {votes.scale}, but no vote is above {votes.value.max():g}. "
+            f"Give {way}, or the scale that the votes were cast on.",
+            advice=[way],
+        )
 
 
 def _read_file(path: Path, hints: Hints, key: Path | None, sheet: str | None, encoding: str | None) -> Votes:
@@ -148,6 +163,8 @@ def _read_table(path: Path, table: Table, hints: Hints, key: Path | None) -> Vot
     mark = None if key or hints.header is False or hints.labels is not None else banner.find_mark(table)
     where = {name: each for name, each in hints.where.items() if not (mark and banner.is_heading_row(name))}
     table, lines = rows_where(table, where)
+    if days := days_in(table, hints.dated):
+        lines += [f"Days of voting: {len(days)}, from {days[0]} to {days[-1]}."]
     if key:
         votes = read_typed_sheets(table, read_key(key), hints)
     else:
@@ -159,7 +176,7 @@ def _read_table(path: Path, table: Table, hints: Hints, key: Path | None) -> Vot
             lines += left_out
         votes = _read_layout(path, table, hints)
     stated = votes if votes.pairs else replace(votes, scale=hints.scale, method=hints.method or votes.method)
-    return stated.noting(*table.notes).telling(*lines)
+    return replace(stated, days=days).noting(*table.notes).telling(*lines)
 
 
 def _read_layout(path: Path, table: Table, hints: Hints) -> Votes:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from calib.votes.data import Floats, Indices, Scale
+from calib.votes.methods import traits
 
 _FAR_CODES = (99, 999, 9999, -99, -999, -9999)
 """What statistics packages and VQEG's sheets write."""
@@ -49,6 +50,14 @@ def stray_votes(values: Floats, method: str | None) -> tuple[Scale, Floats] | No
         if few or far:
             return scale, strays
     return None
+
+
+def smaller_scale(values: Floats, stated: Scale, method: str | None) -> Scale | None:
+    """The usual scale of votes that keep to the lowest tenth of a long one, as grades or centimetres do."""
+    may_be_small = traits(method).higher_is_worse or stated.low < 0  # differences from a reference
+    if may_be_small or len(values) < _FEWEST_FOR_A_STRAY or stated.high < 100 or values.max() > 10:
+        return None
+    return next(scale for scale in _GRADES if scale.low <= values.min() and values.max() <= scale.high)
 
 
 def _zero_is_apart(levels: Floats, counts: Indices) -> bool:

@@ -1,21 +1,19 @@
 """Long tables: a row for each vote."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date
 from itertools import compress
 
 import numpy as np
 
 from calib.errors import Advice, InputError, either
-from calib.files.dates import DATE_HEADINGS, day_in
 from calib.files.selection import choices_of_rows, column_word
 from calib.files.tables import Row, Table, column_texts
 from calib.files.text import is_number, quoted
 from calib.votes.data import Circumstances, Indices, Stimulus, Votes, occurrence, renumber
 from calib.votes.reading.account import columns_read
 from calib.votes.reading.cells import VoteCells
+from calib.votes.reading.days import is_date_heading
 from calib.votes.reading.headings import NAMEABLE, Roles, letters, listed, mostly_words, role_of
 from calib.votes.reading.kinds import of_one_question, refuse_other_meanings, with_origin, without_positions
 from calib.votes.reading.labels import Names, StimulusNames, TrainingRows, names_stimuli, refined, unmerged
@@ -28,7 +26,7 @@ COLUMNS_CURE = "name its columns, as --columns observer=A,stimulus=B,vote=C (hea
 COLUMNS_ADVICE = Advice.fill_in("--columns", "observer=A,stimulus=B,vote=C")
 
 _HEADER_WITHIN = 10
-_HOUR = re.compile(r"[ T]\d\d?:.*")
+_FEWEST_PASTED = 20
 _VAGUE_VOTE_HEADINGS = ("mos", "response", "answer", "value", "mark", "quality")
 
 
@@ -97,13 +95,14 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
         value=np.array(cells.column(rows, roles["vote"][0])),
         how_read=(*_layout_lines(table, header, roles, clock, counter), *left_out),
         order=order,
-        last_day=_last_day(header, rows),
     )
     refuse_unasked_samples(votes, table, header, roles, hints)
     cells.refuse_strays(votes.value)
     votes = with_origin(_with_sessions(votes, header, rows), rows, roles).noting(*merged, *positions)
     if votes.repetitions > 1 and "repetition" not in roles:
         _refuse_hidden_condition(table, header, rows, roles, subject, votes.repetitions)
+        if times is None:
+            _refuse_rows_given_twice(table, rows, votes)
         votes = votes.noting(
             "An observer's further votes on a stimulus are taken as repetitions, in file order."
         )
@@ -118,14 +117,6 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     if times is None or not cast.any():
         return votes.only(cast)
     return in_time(votes, times, table, header, roles)
-
-
-def _last_day(header: Row | None, rows: list[Row]) -> date | None:
-    columns = [n for n, cell in enumerate(header.cells if header else ()) if letters(cell) in DATE_HEADINGS]
-    # The hour is cut off, so that a column of timestamps holds few different texts.
-    texts = {_HOUR.sub("", text) for column in columns for text in column_texts(rows, column)}
-    days = map(day_in, texts)
-    return max(filter(None, days), default=None)
 
 
 def rows_of_votes(table: Table, header: Row | None, observer: int) -> list[Row]:
@@ -149,7 +140,9 @@ def _layout_lines(
     }
     read = {counter, *(column for role in (*NAMEABLE, "selected") for column in used.get(role, ()))}
     unread = [
-        cell for column, cell in enumerate(header.cells if header else ()) if cell and column not in read
+        cell
+        for column, cell in enumerate(header.cells if header else ())
+        if cell and column not in read and not is_date_heading(cell)
     ]
     order = f"; order from {quoted(header.cell(counter))}" if header and counter is not None else ""
     lines = [f"A row for each vote: {columns_read(header, used)}{order}."]
@@ -233,6 +226,20 @@ def _repetitions(
             advice=[way],
         )
     return repetition
+
+
+def _refuse_rows_given_twice(table: Table, rows: list[Row], votes: Votes) -> None:
+    """Nobody gives the very same votes to a whole test again, but a sheet is easily pasted in twice."""
+    firsts: dict[tuple[int, int], float] = {}
+    cast = zip(votes.observer.tolist(), votes.stimulus.tolist(), votes.value.tolist(), strict=True)
+    first = np.array([firsts.setdefault((who, what), vote) for who, what, vote in cast])
+    again = np.flatnonzero((votes.repetition > 0) & ~np.isnan(votes.value))
+    if len(again) >= _FEWEST_PASTED and (votes.value == first)[again].all() and np.ptp(first[again]):
+        raise InputError(
+            f"{table.place(rows[again[0]])}: this row and {len(again) - 1} more repeat an earlier vote "
+            "exactly, as if they were pasted twice. Delete them. If they are real repetitions, number them "
+            "in a column headed repetition."
+        )
 
 
 def _refuse_hidden_condition(

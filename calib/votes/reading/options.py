@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
 from calib.errors import Advice, InputError
 from calib.files.names import name_key
@@ -33,6 +34,7 @@ class Hints:
     where: Where = field(default_factory=dict)
     scale: Scale | None = None
     method: str | None = None
+    dated: date | None = None
     continuous: bool = False
     """A column of times divides each stimulus into windows."""
 

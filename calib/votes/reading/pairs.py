@@ -13,6 +13,7 @@ from calib.files.text import is_number, quoted
 from calib.votes.building import of_pairs
 from calib.votes.data import Floats, Indices, Pairs, Stimulus, Votes, occurrence
 from calib.votes.reading.cells import VoteCells
+from calib.votes.reading.days import is_date_heading
 from calib.votes.reading.headings import Roles, is_no_vote, is_words, letters, listed, role_of
 from calib.votes.reading.kinds import of_one_question, with_origin
 from calib.votes.reading.labels import Names, TrainingRows, same_label
@@ -130,7 +131,11 @@ def read_pairs(table: Table, header: Row, roles: Roles, hints: Hints) -> Votes:
     read = [
         (role, each) for role in ("observer", "site", "source", *_HEADINGS) for each in roles.get(role, ())
     ]
-    unread = [cell for each, cell in enumerate(header.cells) if cell and each not in {n for _, n in read}]
+    unread = [
+        cell
+        for each, cell in enumerate(header.cells)
+        if cell and each not in {n for _, n in read} and not is_date_heading(cell)
+    ]
     columns = "; ".join(f"{role} from {quoted(header.cell(each))}" for role, each in read)
     votes = with_origin(votes, rows, roles)
     return votes.noting(*(f"{text}: {count}." for text, count in skipped.items() if count)).telling(

@@ -4,6 +4,8 @@ import openpyxl
 import pytest
 from PIL import Image
 
+from calib.errors import InputError
+from calib.observers.chart_file import read_chart_file
 from calib.observers.summary import panel_result, summary_record
 from calib.runs.record import read_record
 from calib.votes.run import read_run
@@ -159,3 +161,42 @@ def test_erasure_lists_what_it_cannot_search(study):
         Image.new("L", (40, 40)).save(study.folder / "panel" / name)
     status, said = study.printed("panel panel --erase P07 --yes")
     assert status == 3 and all(words in said for words in ("cannot be searched", "scan.png", "scan.pdf"))
+
+
+def panel_of(study, *sheets):
+    """Each sheet is a list of ids, or that and their acuities. They are imported in turn."""
+    for number, sheet in enumerate(sheets):
+        study.charts("c.csv", *(sheet if isinstance(sheet, tuple) else [sheet]))
+        study.run(f"screen lab.toml --import c.csv --out panel/{number}")
+    result = study.run("panel panel")
+    return result["verdict"], result["valid"], len(result["observers"])
+
+
+def test_a_corrected_id_is_not_one_more_observer(study):
+    assert panel_of(study, [*IDS[:13], "P1A"], IDS[:14]) == ("incomplete", 14, 14)
+
+
+def test_a_second_sheet_adds_to_the_first_even_if_it_repeats_a_row(study):
+    assert panel_of(study, IDS[:8], IDS[7:]) == ("pass", 16, 16)
+
+
+def test_a_failure_stays_when_its_row_is_deleted(study):
+    assert panel_of(study, (IDS, {"P16": "20/60"}), IDS[:15]) == ("pass", 15, 16)
+
+
+@pytest.mark.parametrize(
+    ("heading", "sound", "failed"),
+    [
+        ("left eye", "20/20", "20/200"),
+        ("logMAR OS", "0.0", "0.7"),
+        ("plates seen", "14 of 14", "3 of 14"),
+        ("result", "pass", "FAIL"),
+    ],
+)
+def test_a_failure_in_an_unknown_column_is_not_passed_over(study, heading, sound, failed):
+    line = "screen lab.toml --import c.csv --out panel"
+    study.write("c.csv", f"observer,acuity,colour,{heading}\nP01,20/20,pass,{failed}\n")
+    with pytest.raises(InputError, match=f"line 2, column 4: '{failed}' may be a failed test"):
+        read_chart_file(study.folder / "c.csv")
+    study.write("c.csv", f"observer,acuity,colour,{heading}\nP01,20/20,pass,{sound}\n")
+    assert study.run(line)["verdict"] == "pass"
