@@ -114,7 +114,7 @@ FAULTS = {
     "undated votes": _set("undated", lambda d: "votes"),
     "no screenings": _set("left_out", lambda d: "panel"),
     "no room": _set("left_out", lambda d: "room"),
-    "qualified long after": _aged("votes", 32, 900),
+    "qualified after the test": _aged("votes", 1, 900),
     "old screenings": _aged("panel", 400, 2000),
     "clock in the future": _aged("room", -300, -3),
     "declared breach": lambda d: d.change(

@@ -16,12 +16,14 @@ from calib.qualification.header import KEPT_FOLDER
 from calib.runs.record import RECORD_NAME, Record, has_begun, read_header
 from calib.study.folder import Study
 from calib.study.last_status import current_status
-from calib.study.memory import Failed, Imported, Memory
+from calib.study.memory import Failed, Imported, Memory, Used
 from calib.study.root import SETTINGS_NAME
-from calib.study.settings import Options, TableName, remember
+from calib.study.settings import KIND_MADE_FROM, Options, TableName, read_settings, remember
 
 _NAMES_OF_FILES = ("files", "source", "right", "processed")
 """Parameters that are paths, although they are kept as the user spelt them."""
+_ADDED_TO = ("exclude",)
+"""Lists that grow, so that a voter who was left out does not come back unnoticed."""
 
 
 class Call:
@@ -38,6 +40,8 @@ class Call:
         self._to_remember: list[tuple[TableName, Options, bool]] = []
         self._copy: tuple[Path, Record] | None = None
         self._imports: list[Path] = []
+        self.added: list[str] = []
+        """Words to put before those that were typed."""
 
     def typed(self, *names: str) -> bool:
         return any(name in self._typed and self.values[name] not in ((), []) for name in names)
@@ -64,6 +68,10 @@ class Call:
         for key, value in held.items():
             if name := keys.get(key.replace("_", "-")):
                 self.offer(**{name: self._converted(name, value, self.study.path)})
+                if name in _ADDED_TO and self.typed(name):
+                    earlier = list(map(str, value if isinstance(value, list) else [value]))
+                    self.added += [f"--{key}={each}" for each in earlier if each not in self.values[name]]
+                    self.values[name] = list(dict.fromkeys([*self.values[name], *earlier]))
         if keeps:
             typed = {key: name for key, name in keys.items() if self.typed(name)}
             options = {
@@ -122,6 +130,8 @@ class Call:
         before = memory.model_copy(deep=True)
         for path in self._imports:
             memory.imports[self.study.name(path)] = Imported(sha256=file_sha256(path), out=name)
+        for table in {each[0] for each in self._to_remember} & set(KIND_MADE_FROM):
+            memory.used[table] = Used(options=getattr(read_settings(root), table), out=name)
         if exit_status == 1 and has_begun(Path(out)) and not Path(name).is_absolute():
             header = read_header(Path(out, RECORD_NAME))
             # An observer may be erased, and a trial run counts for nothing.
@@ -157,7 +167,8 @@ def adapt(command: Any, name: str, root: Path, fillers: Mapping[str, Any]) -> No
             parameter.required = True
         command.parse_args = parse_args
         try:
-            context = command.make_context(typed.info_name, words, typed.parent, default_map=call.defaults)
+            line = [*call.added, *words]
+            context = command.make_context(typed.info_name, line, typed.parent, default_map=call.defaults)
         except typer.BadParameter as error:
             call.drop_an_unused_copy()
             where = call.study.path(SETTINGS_NAME)

@@ -5,7 +5,7 @@ Every field is a fact unless it is marked `DESCRIPTIVE`, so a new field is compa
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -167,19 +167,22 @@ def _unjudged(profiles: Sequence[tuple[str, str | None]]) -> list[str]:
 
 
 def recent_room_need(day: datetime, rooms: Collection[Subject], origin: Witness) -> Need:
-    """The rule that a session holds its qualification to."""
+    """The rule of a session. A later measurement does not count: the display may have been mended for it."""
+
+    def misfit(time: datetime) -> tuple[bool, timedelta]:
+        return (time - day).days > 0 or (day - time).days > FRESH_DAYS, abs(time - day)
 
     def nearest(found: Sequence[Measurement]) -> datetime:
         own = [each for each in found if not rooms or each.rooms & set(rooms)]
-        return min((each.time for each in own if each.time), key=lambda time: abs(time - day), default=day)
+        return min((each.time for each in own if each.time), key=misfit, default=day)
 
     return Need(
         MEASUREMENTS,
         "read",
-        lambda found: abs(nearest(found) - day).days <= FRESH_DAYS,
+        lambda found: not misfit(nearest(found))[0],
         lambda found: (
             f"Display and room were measured on {apart_text(nearest(found), day, 'the test')}. "
-            f"Add a qualification from within {FRESH_DAYS} days of the test."
+            f"Add a qualification from the {FRESH_DAYS} days before the test."
         ),
         origin._replace(kind="qualification"),
         "dates",

@@ -1,17 +1,21 @@
 """Writing the files of `calib report` without losing anyone's."""
 
+import glob
 from collections.abc import Callable, Sequence
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
+from calib.clips.facts import file_sha256
 from calib.errors import InputError
 from calib.files.writing import write_files
 from calib.runs.record import Record
 from calib.standards.english import listed
-from calib.study.memory import note_report
+from calib.study.memory import Memory, evidence_digest, note_report, root_of_whole
 from calib.study.publish import Publication, publish
 from reports import Paper
+
+EARLIER_REPORTS = "earlier-reports"
 
 
 class Signer(NamedTuple):
@@ -45,9 +49,26 @@ def deliver(
         )
     if signer:
         pdf = sign_pdf(pdf, signer.certificate, signer.password())
+    if output is None:
+        _put_the_last_report_away(records)
     written = _write(publication, pdf, output, attach_to, force=force)
     note_report(records, written[0])
     return publication, written
+
+
+def _put_the_last_report_away(records: Sequence[Record]) -> None:
+    """So that a study shows one report, and nobody hands on an earlier pass."""
+    if (root := root_of_whole(records)) is None or (last := Memory.of(root).report) is None:
+        return
+    file = root / last.file
+    if last.evidence == evidence_digest(records) or not file.is_file() or file_sha256(file) != last.sha256:
+        return
+    if file.resolve().is_relative_to(root.resolve()):
+        away = next(path for n in count(1) if not (path := root / EARLIER_REPORTS / str(n)).exists())
+        away.mkdir(parents=True)
+        beside = (file.parent.glob(f"{glob.escape(file.stem)}-{end}") for end in ("methods.*", "readings*"))
+        for each in [file, *chain(*beside)]:
+            each.rename(away / each.name)
 
 
 def _check_output(output: Path | None, host: Path | None) -> None:

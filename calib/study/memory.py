@@ -14,6 +14,7 @@ from calib.files.writing import write_files
 from calib.runs.join import STUDY
 from calib.runs.record import Record
 from calib.study.entries import Due
+from calib.study.settings import Options
 
 MEMORY_PATH = Path(".calib", "memory.json")
 
@@ -39,6 +40,11 @@ class Failed(_Note):
     out: str
 
 
+class Used(_Note):
+    options: Options
+    out: str
+
+
 class Written(_Note):
     file: str
     sha256: str
@@ -52,6 +58,8 @@ class Memory(_Note):
     format: Literal[1] = 1
     hashes: dict[str, Hashed] = Field(default_factory=dict)
     imports: dict[str, Imported] = Field(default_factory=dict)
+    used: dict[str, Used] = Field(default_factory=dict)
+    """By the table of `study.toml`: what it held when its last run was made."""
     failures: dict[str, Failed] = Field(default_factory=dict)
     """By the time in the run's header, so that a failed run cannot leave unseen."""
     report: Written | None = None
@@ -74,18 +82,20 @@ def evidence_digest(records: Sequence[Record]) -> str:
     return hashlib.sha256("".join(sorted(record.sha256 for record in records)).encode()).hexdigest()
 
 
+def root_of_whole(records: Sequence[Record]) -> Path | None:
+    """The study's folder, if these are the records of a whole study."""
+    return next((Path(each.name) for each in records if each.kind == STUDY and each.read(Due)), None)
+
+
 def note_report(records: Sequence[Record], pdf: Path) -> None:
-    """If it is the report of a whole study, so that `calib status` knows whether it is still true."""
-    for record in records:
-        if record.kind == STUDY and record.read(Due):
-            root = Path(record.name)
-            memory, whole = Memory.of(root), pdf.resolve()
-            file = whole.relative_to(root.resolve()) if whole.is_relative_to(root.resolve()) else whole
-            memory.report = Written(
-                file=file.as_posix(), sha256=file_sha256(pdf), evidence=evidence_digest(records)
-            )
-            with suppress(OSError):
-                memory.save(root)
+    """So that `calib status` knows whether a whole study's report is still true."""
+    if root := root_of_whole(records):
+        memory, whole = Memory.of(root), pdf.resolve()
+        file = whole.relative_to(root.resolve()) if whole.is_relative_to(root.resolve()) else whole
+        evidence = evidence_digest(records)
+        memory.report = Written(file=file.as_posix(), sha256=file_sha256(pdf), evidence=evidence)
+        with suppress(OSError):
+            memory.save(root)
 
 
 def stamp_of(path: Path) -> list[int]:

@@ -17,6 +17,8 @@ Remembered = bool | int | float | str | list[str | int]
 Options = dict[str, Remembered]
 """By the option's name, without its dashes. A path starts at the study's folder."""
 TableName = Literal["equipment", "readings", "clips", "plan", "sessions", "votes"]
+KIND_MADE_FROM: dict[TableName, str] = {"readings": "qualification", "clips": "clips", "votes": "votes"}
+"""The tables whose options decide a run's result."""
 
 TEMPLATE = f"""\
 # This folder is a study. Run `calib status` in it to see what to do next.

@@ -24,7 +24,7 @@ from calib.study.folder import Study, folder_of
 from calib.study.memory import Memory, evidence_digest
 from calib.study.registry import kind_of
 from calib.study.sections import gather
-from calib.study.survey import changed_imports, whole_study
+from calib.study.survey import changed_imports, unread_tables, whole_study
 
 FORMAT = 1
 
@@ -136,6 +136,7 @@ class Steps:
             repeats = all(fault.by_repeating for fault in faults)
             state: StepState = "stale" if any(fault.state == "broken" for fault in faults) else "todo"
             reason = " ".join(list(dict.fromkeys(fault.text for fault in faults))[:2])
+            reason = joined(reason, self._unread(kind), separator=" ")
             return Step(step, state, reason, (again or command) if repeats else None)
         for run in runs:
             if command and _was_stopped(run):
@@ -146,6 +147,10 @@ class Steps:
         advice = " ".join(list(dict.fromkeys(text for part in parts for text in part.advice))[:3])
         reason = joined(advice, f"Then run {command_line(command)}." if command else "", separator=" ")
         return Step(step, "failed" if verdict == "fail" else "todo", reason)
+
+    def _unread(self, kind: str) -> str:
+        names = [name for own, name in unread_tables(self.study) if own == kind]
+        return f"Not read: {', '.join(dict.fromkeys(names))}." if names else ""
 
     def _measuring(self, name: str) -> Command | None:
         if "meter" not in self.study.settings.equipment:
@@ -235,9 +240,8 @@ class Steps:
             state: StepState = "stale" if faults[0].state == "broken" else "todo"
             sheets = [name for name, _ in changed_imports(study, screenings)]
             again = ("screen", "--import", sheets[0]) if sheets else None
-            return Step(
-                "observers", state, joined(faults[0].text, self._which_screenings(), separator=" "), again
-            )
+            which = self._unread("screening") or self._which_screenings()
+            return Step("observers", state, joined(faults[0].text, which, separator=" "), again)
         (panel,) = self.report.of_kind("screening")
         if panel.verdict == "pass":
             return Step("observers", "done", panel.headline)

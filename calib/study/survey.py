@@ -1,5 +1,6 @@
 """From a study, or from the folders that a user names, to the records of its report."""
 
+import glob
 import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
@@ -14,7 +15,7 @@ from calib.runs.entries import RecordEntry
 from calib.runs.finder import find_records, record_files
 from calib.runs.join import STUDY
 from calib.runs.record import RECORD_NAME, Entry, Record
-from calib.standards.english import day_text
+from calib.standards.english import day_text, listed
 from calib.standards.verdict import Verdict
 from calib.study.entries import FORMAT, Due, LeftOut, ListedFile, Outdated
 from calib.study.folder import Study
@@ -22,7 +23,16 @@ from calib.study.kind import LINK_OF, NAME_OF
 from calib.study.memory import Hashed, Memory, current_hashes
 from calib.study.registry import judge
 from calib.study.root import study_root
+from calib.study.settings import KIND_MADE_FROM
 from calib.study.succession import is_among
+
+_IMPORTER = {
+    "qualification": "calib check",
+    "screening": "calib screen --import",
+    "clips": "calib clips",
+    "votes": "calib votes",
+}
+_NAME_OF_A_COPY = re.compile(r"[\W_]*(copy|new|final|corrected|v)?[\W\d_]*", re.IGNORECASE)
 
 
 def records_to_report(paths: Sequence[Path | str]) -> list[Record]:
@@ -88,6 +98,8 @@ def _with_the_folder(study: Study, runs: Sequence[Record], entries: Sequence[Rec
         *_left_out(study),
         *_changed_tables(runs),
         *_changed_imports(study, runs),
+        *_changed_options(study, runs),
+        *_unread_tables(study, runs),
         *_lost_failures(study),
     ]
     return [*runs, _folder_record(runs, context, own, str(study.root))]
@@ -170,26 +182,65 @@ def _changed_tables(runs: Sequence[Record]) -> Iterator[Outdated]:
 def changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[tuple[str, Record]]:
     """Each file that has changed since it was imported, with a run that was made from it."""
     for name, imported in Memory.of(study.root).imports.items():
-        out, path = study.path(imported.out), study.path(name)
-        made = next((run for run in runs if Path(run.name).is_relative_to(out)), None)
+        made, path = _made_in(study.path(imported.out), runs), study.path(name)
         if made and path.is_file() and file_sha256(path) != imported.sha256:
             yield name, made
 
 
-def _changed_readings(study: Study, runs: Sequence[Record]) -> Iterator[Record]:
+def _changed_readings(study: Study, runs: Sequence[Record]) -> Iterator[tuple[str, Record]]:
     """The room's record names its file, so this holds even if the study's memory was lost."""
-    file, room = study.path(str(study.settings.readings.get("readings", ""))), study.room
+    name, room = str(study.settings.readings.get("readings", "")), study.room
     imported = room.header["set_up"].get("imported") if room and is_among(room, runs) else None
-    is_its_file = imported and imported["file_name"] == file.name and file.is_file()
-    if room and imported and is_its_file and imported["sha256"] != file_sha256(file):
-        yield room
+    is_its_file = imported and imported["file_name"] == Path(name).name and study.path(name).is_file()
+    if room and imported and is_its_file and imported["sha256"] != file_sha256(study.path(name)):
+        yield name, room
 
 
 def _changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
-    changed = [*(made for _, made in changed_imports(study, runs)), *_changed_readings(study, runs)]
-    for made in {run.kind: run for run in changed}.values():
-        text = f"A file has changed since {NAME_OF[made.kind]} was made from it. Import it again."
-        yield Outdated(kind=made.kind, link=LINK_OF[made.kind], text=text)
+    """A file's name may be a person's, so the report does not give it."""
+    changed = {run.kind for _, run in (*changed_imports(study, runs), *_changed_readings(study, runs))}
+    for kind in sorted(changed):
+        text = f"The file that {NAME_OF[kind]} was made from has changed. Run {_IMPORTER[kind]} again."
+        yield Outdated(kind=kind, link=LINK_OF[kind], text=text)
+
+
+def _changed_options(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
+    used = Memory.of(study.root).used
+    for table, kind in KIND_MADE_FROM.items():
+        then, now = used.get(table), getattr(study.settings, table)
+        if then and then.options != now and _made_in(study.path(then.out), runs):
+            keys = listed(sorted(key for key in now | then.options if now.get(key) != then.options.get(key)))
+            text = f"In study.toml, [{table}] has another {keys} than {NAME_OF[kind]} was made with."
+            yield Outdated(kind=kind, link=LINK_OF[kind], text=f"{text} Run {_IMPORTER[kind]} again.")
+
+
+def unread_tables(study: Study) -> Iterator[tuple[str, str]]:
+    """By kind of run: a newer file that is named like an imported one, or votes that nobody has scored."""
+    imports = Memory.of(study.root).imports
+    if study.of_kind("session") and study.votes_file and study.name(study.votes_file) not in imports:
+        yield "votes", study.name(study.votes_file)
+    hashes = {each.sha256 for each in imports.values()}
+    for name, imported in imports.items():
+        known, made = study.path(name), _made_in(study.path(imported.out), study.in_force)
+        if not made or not known.is_file() or Path(name).is_absolute():
+            continue
+        for file in sorted(known.parent.glob(f"{glob.escape(known.stem)}?*{known.suffix}")):
+            is_a_copy = _NAME_OF_A_COPY.fullmatch(file.stem.removeprefix(known.stem))
+            if is_a_copy and study.name(file) not in imports and file_sha256(file) not in hashes:
+                yield made.kind, study.name(file)
+
+
+def _unread_tables(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
+    for kind in sorted({kind for kind, _ in unread_tables(study)} & {run.kind for run in runs}):
+        text = (
+            f"The study holds a file that {_IMPORTER[kind]} has not read. Give it to that command, or "
+            "move it out of the study."
+        )
+        yield Outdated(kind=kind, link=LINK_OF[kind], text=text, by_repeating=False)
+
+
+def _made_in(out: Path, runs: Sequence[Record]) -> Record | None:
+    return next((run for run in runs if Path(run.name).is_relative_to(out)), None)
 
 
 def _lost_failures(study: Study) -> Iterator[Outdated]:

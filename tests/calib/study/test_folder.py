@@ -81,8 +81,11 @@ def test_the_room_and_the_observers_are_a_whole_study(study):
     assert follow(study)[0] == ["report"]
     assert study.run("status")["verdict"] == "pass"
     assert "covers the display and room and the observers’ vision. It holds no votes" in " ".join(
-        page_texts(study.folder / "report-2.pdf")[0].split()
+        page_texts(study.folder / "report.pdf")[0].split()
     )
+    assert [each.name for each in study.folder.glob("*.pdf")] == ["report.pdf"]
+    assert study.run("verify earlier-reports/1/report.pdf")["reports"][0]["verdict"] == "incomplete"
+    assert (study.folder / "earlier-reports/1/report-methods.md").exists()
 
 
 def test_another_programs_votes_are_remembered_and_scored_again_when_they_change(ready):
@@ -96,6 +99,52 @@ def test_another_programs_votes_are_remembered_and_scored_again_when_they_change
     ready.run(f"votes --dated {TODAY}")
     assert follow(ready)[1]["verdict"] == "pass"
     assert json.loads((ready.folder / "scores/3/result.json").read_text())["valid_observers"] == 15
+
+
+@pytest.fixture
+def scored(ready):
+    ready.charts("charts.csv", [*IDS, "P17", "P18"])
+    ready.votes("votes.csv", [*IDS, "P17", "P18"])
+    ready.run("screen --import charts.csv", f"votes --method dsis --dated {TODAY} --rule none --exclude P18")
+    assert follow(ready)[1]["verdict"] == "pass"
+    return ready
+
+
+def test_a_voter_who_was_left_out_stays_out(scored):
+    assert scored.run("votes --exclude P17")["valid_observers"] == 16
+    assert scored.run("votes")["valid_observers"] == 16
+
+
+def test_an_option_that_is_edited_makes_its_run_stale(scored):
+    settings = scored.folder / "study.toml"
+    settings.write_text(settings.read_text().replace('"P18"', '"P15", "P16", "P17", "P18"'))
+    assert "[votes] has another exclude" in reason(scored, "votes")
+    assert scored.run("report")["verdict"] == "incomplete"
+    assert scored.run("votes")["valid_observers"] == 14
+    settings.write_text(settings.read_text().replace('"P15", "P16", ', ""))
+    assert follow(scored)[1]["verdict"] == "pass"
+
+
+@pytest.mark.parametrize(
+    ("name", "like", "step"),
+    [("votes (1).csv", "votes.csv", "votes"), ("charts2.csv", "charts.csv", "observers")],
+)
+def test_a_second_file_that_was_never_read_is_not_passed_over(scored, name, like, step):
+    shutil.copy(scored.folder / like, scored.folder / name)
+    scored.write("votes-explained.csv", "a,b\n")
+    assert scored.run("status")["verdict"] == "pass"
+    scored.write(name, (scored.folder / like).read_text().replace("P01", "P99"))
+    assert name in reason(scored, step) and scored.run("report")["verdict"] == "incomplete"
+    (scored.folder / name).unlink()
+    assert follow(scored)[1]["verdict"] == "pass"
+
+
+def test_a_room_that_was_measured_only_after_the_test_proves_nothing(scored):
+    for run in ("panel", "scores"):
+        scored.age(run, 5)
+    assert "after the test" in reason(scored, "room")
+    scored.age("room", 5)
+    assert follow(scored)[1]["verdict"] == "pass"
 
 
 def test_corrected_readings_are_seen_even_if_the_memory_is_lost(ready):

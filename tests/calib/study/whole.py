@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Callable
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -19,6 +20,7 @@ from calib.clips.reading import Clip
 from calib.clips.signal import P910Display
 from calib.errors import InputError
 from calib.runs.record import read_record
+from calib.sessions.planning import footage
 from calib.sessions.state import replay
 from calib.sessions.voting.paper import table_to_fill
 from reports import Document
@@ -54,8 +56,13 @@ def quickly():
 
     def once(measure):
         def remembered(*args, **options):
-            files = [each.path.read_bytes() for each in args if isinstance(each, Clip)]
-            key = measure, *files, *(repr(each) for each in args if isinstance(each, P910Display))
+            paths = [each.path if isinstance(each, Clip) else each for each in args]
+            files = [each.read_bytes() for each in paths if isinstance(each, Path)]
+            key = (
+                measure.__qualname__,
+                *files,
+                *(repr(each) for each in args if isinstance(each, P910Display)),
+            )
             if key not in _MEASURED:
                 _MEASURED[key] = measure(*args, **options)
             return _MEASURED[key]
@@ -67,6 +74,8 @@ def quickly():
         patch("calib.study.publish.draw", lambda *_: (b"", [])),
         patch.object(measuring, "describe", once(measuring.describe)),
         patch.object(comparing, "compare", once(comparing.compare)),
+        patch.object(footage, "_ffprobe", once(footage._ffprobe)),
+        patch("calib.clips.batch.gc"),
     ):
         yield
 
