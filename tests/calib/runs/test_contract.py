@@ -138,7 +138,9 @@ def test_it_is_found_once_through_links_at_any_depth(finished, tmp_path):
 @posix_only
 def test_after_kill_9_nothing_is_lost_and_the_run_can_be_finished(finished, tmp_path):
     lines = (finished.run / "record.jsonl").read_bytes().count(b"\n")
-    killed = finished.hindered(KILLED_AT_A_SYNC, lines // 8 + 2 if finished.way.resumable else 2, tmp_path)
+    # A session's entries reach the disk in batches, so only its first syncs are sure to come.
+    sync = 3 if finished.way.kind == "session" else lines // 2 + 1 if finished.way.resumable else 2
+    killed = finished.hindered(KILLED_AT_A_SYNC, sync, tmp_path)
     assert killed.returncode == -9
     assert not (tmp_path / "result.json").exists()
     kept = b""
