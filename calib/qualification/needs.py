@@ -28,9 +28,7 @@ SAME_REFRESH = 0.0004
 """Less than the 0.1 % between 23.976 and 24 Hz."""
 
 _SAME_LIGHT = 0.1
-_CURE = (
-    "Put the lab file back, or qualify the room as it is now. For moved seats, calib judge --lab is enough."
-)
+_CURE = "Put the lab file back, or qualify the room as it is now. For moved seats, calib judge is enough."
 
 
 def is_daily_check(record: Record) -> bool:
@@ -83,7 +81,7 @@ def is_dated(evidence: Evidence) -> bool:
 def own_limits_fact(room: Subject, profile: Profile, origin: Witness) -> Fact:
     """A lab's own profile can be edited and keep its name."""
     digest = hashlib.sha256(json.dumps(profile.dump(), sort_keys=True).encode()).hexdigest()[:8]
-    cure = "Judge the room again, with calib judge --lab."
+    cure = "Judge the room again, with calib judge."
     return Fact(
         room, "own limits", digest, origin, "profile", f"the hash of the profile {profile.name}", cure
     )

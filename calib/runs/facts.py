@@ -135,7 +135,7 @@ _HOLDS: dict[LinkId, str] = {
     "display": "Every run describes the same display and room.",
     "profile": "Every part was judged by the room's profile, or by a stricter one.",
     "dates": "The days of the runs fit one test.",
-    "people": "Every voter whose votes count was admitted to the panel.",
+    "people": "Every run agrees on who is admitted to the panel, and no other votes count.",
     "clips": "Each name stands for one file in every run.",
     "sessions": "Each ran on this qualification, with these observers and these clips.",
     "votes": "The scores rest on every vote that counts.",

@@ -148,7 +148,7 @@ def parse_record(data: bytes, name: str) -> Record:
 
 
 class RecordWriter:
-    """The one writer of a record. An entry is on disk when `append` returns."""
+    """The one writer of a record. An entry is on disk when `add` returns."""
 
     def __init__(self, path: Path, file: FileIO | None, entries: list[Entry]) -> None:
         self.path = path
@@ -204,14 +204,6 @@ class RecordWriter:
         """Append entries with one wait for the disk."""
         now = _now()
         self._write([{"type": entry.TYPE, "time": now} | entry.to_line() for entry in entries])
-
-    def append(self, entry_type: str, /, **fields: Any) -> None:
-        self.extend(entry_type, [fields])
-
-    def extend(self, entry_type: str, rows: list[dict[str, Any]]) -> None:
-        """Append many entries with one wait for the disk."""
-        stamp = {"type": entry_type, "time": _now()}
-        self._write([stamp | row for row in rows])
 
     def close(self) -> None:
         if self._file:

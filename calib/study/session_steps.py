@@ -137,8 +137,7 @@ def sessions_step(study: Study, faults: Sequence[Fault], parts: Sequence[Contrib
         return Step("sessions", "todo", "No session has been run yet.")
     reason = (
         f"{counted(came, 'observer')} so far, and the plan has no other who passed the screening. To add "
-        "one, "
-        "run calib session run --observer ID --order-of ID."
+        "one, run calib session run --observer ID --order-of ID."
     )
     return Step("sessions", "todo", reason)
 

@@ -182,11 +182,17 @@ class Steps:
         part = next(each for each in self.report.of_kind(room.kind) if each.records[0].sha256 == room.sha256)
         if part.verdict == "pass" or _was_stopped(room):
             return None
-        if not (words := steps_to_redo(assess(room))):
+        if words := steps_to_redo(assess(room)):
+            then = f"Then run {command_line((*qualify, '--redo', ','.join(words)))}."
+        elif "imported" in room.header["set_up"]:
             return None
-        redo, advice = (*qualify, "--redo", ",".join(words)), " ".join(dict.fromkeys(part.advice))
-        state: StepState = "failed" if part.verdict == "fail" else "todo"
-        return Step("room", state, f"{advice} Then run {command_line(redo)}.")
+        else:
+            then = (
+                "If you move a seat or declare something, write it in the lab file and run calib judge. "
+                f"If you change the display or the meter, run {command_line(qualify)}."
+            )
+        advice = " ".join(dict.fromkeys(part.advice))
+        return Step("room", "failed" if part.verdict == "fail" else "todo", f"{advice} {then}")
 
     def _judged_again(self, room: Record) -> Command | None:
         """Where only typed values of the lab file have changed, no meter is needed."""

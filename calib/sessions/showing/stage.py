@@ -148,8 +148,7 @@ class SessionStage:
             if len(sounding) > 1:
                 raise InputError(
                     f"{sounding[True]} has sound and {sounding[False]} has none, which would tell them "
-                    "apart. "
-                    "Give every version the same sound, or take `aid` out of the player's settings."
+                    "apart. Give every version the same sound, or take `aid` out of the player's settings."
                 )
 
     def facts(self, file: str) -> ClipFacts:

@@ -2,15 +2,21 @@ import pytest
 
 from calib.errors import InputError
 from calib.qualification.kind import QUALIFICATION
+from calib.runs.entries import RecordEntry
 from calib.runs.folder import RunFolder
 from calib.runs.record import RECORD_NAME, RecordWriter, new_header, parse_record, read_record
+
+
+class Reading(RecordEntry):
+    TYPE = "reading"
+    value: int
 
 
 @pytest.fixture
 def folder(tmp_path):
     with RecordWriter.create(tmp_path, new_header("qualification", simulated=False)) as writer:
         for value in range(3):
-            writer.append("reading", value=value)
+            writer.add(Reading(value=value))
     return tmp_path
 
 
@@ -25,7 +31,7 @@ def test_resuming_drops_a_torn_line_and_nothing_else(folder):
     path = folder / RECORD_NAME
     path.write_bytes(path.read_bytes() + b'{"type": "reading", "val')
     with RecordWriter.resume(folder) as writer:
-        writer.append("reading", value=3)
+        writer.add(Reading(value=3))
     assert [entry["value"] for entry in read_record(folder).entries] == [0, 1, 2, 3]
 
 

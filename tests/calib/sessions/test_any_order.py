@@ -104,8 +104,7 @@ class Day:
         record = self.writer.record
         kept = record.entries[: self.chance.randint(self.told, len(record.entries))]
         self.writer = RecordWriter.in_memory(record.header)
-        for entry in kept:
-            self.writer.extend(entry["type"], [entry])
+        self.writer._write(list(kept))
         self.now_ms += self.chance.choice((3000, 3000, 3_600_000))
         self.seen["restart"] += 1
         self.start(again)

@@ -11,6 +11,7 @@ from calib.cli import app
 from calib.cli.session_votes import session_logs
 from calib.errors import InputError
 from calib.runs.record import RecordWriter, read_record
+from calib.sessions.entries import Closed, Shown, TakeBegun
 from calib.sessions.planning.kit import write_plan_kit
 from calib.sessions.result import session_outcome
 from calib.sessions.running import SessionRequest
@@ -139,9 +140,11 @@ def shown_again(folder, number, dropped=0):
     first, take = log.latest[1, number].number, max(log.takes) + 1
     (segments,) = (each["segments"] for each in log.record.of_type("shown") if each["take"] == first)
     with RecordWriter.resume(folder) as writer:
-        writer.append("take", take=take, sitting=1, trial=number)
-        writer.append("shown", take=take, hidden=False, segments=[s | {"dropped": dropped} for s in segments])
-        writer.append("closed", take=take, vote_s=10)
+        writer.add(
+            TakeBegun(take=take, sitting=1, trial=number),
+            Shown(take=take, hidden=False, segments=[each | {"dropped": dropped} for each in segments]),
+            Closed(take=take, vote_s=10),
+        )
     return replay(read_record(folder))
 
 
