@@ -31,11 +31,8 @@ _KEYS = {
 
 @dataclass(frozen=True)
 class PlayerEvent:
-    kind: Literal["key", "click", "ended", "property", "quit", "mpv"]
-    """`ended`: the clip has reached its last frame. `quit`: somebody closed the window, or pressed Ctrl-C.
-
-    `mpv`: one of mpv's own events, with the whole message as its value, after `Player.relay_events`.
-    """
+    kind: Literal["key", "click", "ended", "property", "quit"]
+    """`ended`: the clip has reached its last frame. `quit`: somebody closed the window, or pressed Ctrl-C."""
     at_s: float
     """When it arrived, by `time.monotonic`."""
     name: str = ""
@@ -54,12 +51,9 @@ class Inbox:
         self.shown: tuple[int | None, float] = (None, 0.0)
         """The entry whose first frame was last put on screen, and when."""
         self.failures: dict[int | None, str] = {}
-        self.relaying = False
 
     def take(self, message: Message) -> None:
         now_s = time.monotonic()
-        if self.relaying:
-            self.events.append(PlayerEvent("mpv", now_s, message["event"], message))
         match message:
             case {"event": "start-file"}:
                 self.entry = message.get("playlist_entry_id")

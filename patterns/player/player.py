@@ -98,10 +98,6 @@ class Player:
     def stop_observing(self) -> None:
         self.command("unobserve_property", CALLERS_OBSERVER)
 
-    def relay_events(self) -> None:
-        """From now on, also get each of mpv's own events, such as `start-file`."""
-        self._inbox.relaying = True
-
     def load(
         self, path: Path | str, *, paused: bool = True, options: Mapping[str, str] | None = None
     ) -> float:

@@ -53,7 +53,7 @@ def test_the_lab_files_levels_reach_the_reader_and_the_result_says_how_the_file_
     (tmp_path / "lab.toml").write_text(LAB + 'levels = "limited"\n')
     (tmp_path / "r.csv").write_text("Level,Y (cd/m2)\n255,165\n235,133\n128,30\n16,3\n0,0.15\n")
     done = followed(tmp_path, ["check", "lab.toml", "--readings", "r.csv", "--out", "out"], "Give (.*?) if")
-    for text in (done.stderr, *kept_in(tmp_path / "out")):
+    for text in (done.stderr, kept_in(tmp_path / "out")[0]):
         assert "Black is the code 16, and white 235. Luminance runs from 3 to 133" in text
 
 

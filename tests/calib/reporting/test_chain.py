@@ -220,7 +220,7 @@ def test_experts_do_not_count_where_non_experts_are_asked_for(study):
     result = study.run("screen m.toml --import experts.csv --out experts", "panel experts")
     assert (result["verdict"], result["valid"]) == ("incomplete", 0)
     assert "§A6-2.5" in result["checks"][0]["advice"]
-    assert study.run(f"{SCORE} --lab lab.toml --screenings experts --out v")["verdict"] == "fail"
+    assert study.run(f"{SCORE} --lab m.toml --screenings experts --out v")["verdict"] == "fail"
     study.run("check m.toml --readings r.csv --out small", "panel experts --profile bt500-lab --out lax")
     assert links(study.run("report small lax"))["profile"] == "broken"
 
