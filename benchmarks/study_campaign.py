@@ -1,8 +1,8 @@
 """Take random whole studies through the commands, and count false passes and false refusals.
 
-python -m benchmarks.study_campaign [--studies 2000] [--seed 0]
+python -m benchmarks.study_campaign [--studies 2000] [--seed 0] [--jobs 2]
 
-A third of the studies are whole tests, with small real clips, comparisons and simulated sessions. The others
+A fifth of the studies are whole tests, with small real clips, comparisons and simulated sessions. The others
 have another program's votes. Half have a fault, most often in a join. Whether a study is fit follows from how
 it was made, never from calib. No PDF is drawn, and equal clips are measured once.
 """
@@ -12,6 +12,7 @@ import random
 import sys
 import tempfile
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -241,7 +242,7 @@ def campaign(seeds):
     with whole.quickly():
         for seed in seeds:
             with tempfile.TemporaryDirectory() as folder:
-                found.append((seed, *(other_programs_test if seed % 3 else whole_test)(seed, Path(folder))))
+                found.append((seed, *(other_programs_test if seed % 5 else whole_test)(seed, Path(folder))))
     return found
 
 
@@ -249,8 +250,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=2000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
-    found = campaign(range(options.seed, options.seed + options.studies))
+    seeds = range(options.seed, options.seed + options.studies)
+    with ProcessPoolExecutor(options.jobs) as pool:
+        shares = pool.map(campaign, (seeds[job :: options.jobs] for job in range(options.jobs)))
+        found = sorted(each for share in shares for each in share)
     for fault in (None, *FAULTS, WHOLE, *whole.FAULTS):
         print(
             f"  {fault or 'sound':<36} {dict(Counter(verdict for _, its, verdict in found if its == fault))}"
