@@ -233,18 +233,23 @@ def _session_run(call: Call) -> bool:
 
     study, values = call.study, call.values
     if values["resume"] or values["again"] or values["without"]:
-        states = map(replay, study.of_kind("session"))
+        real = [] if values["trial"] else study.of_kind("session")
+        states = map(replay, real or study.trials)
         runs = [each.record for each in states if each.to_show() or (values["again"] and repeats(each))]
+        if not runs and not call.typed("out"):
+            raise InputError("This study has no session with anything left to show. Run calib status.")
         call.offer(out=folder_of(runs[-1]) if runs else None)
     else:
         call.offer(
             plan_folder=study.plan_folder, out=study.new_folder("trials" if values["trial"] else "sessions")
         )
         if not call.typed("observer") and study.plan:
-            if not (group := next_observers(study)):
+            group = next_observers(study) or (list(study.plan.orders[0].observers) if values["trial"] else [])
+            if not group:
                 raise InputError("Nobody in the plan is left who passed the screening. Give --observer.")
             call.offer(observer=group)
-        call.use("sessions", ("votes", "listen", "wait", "footage", "swap_eyes"), keeps=not values["trial"])
+        of_the_web = () if call.typed("votes") and values["votes"] != "web" else ("listen", "wait")
+        call.use("sessions", ("votes", *of_the_web, "footage", "swap_eyes"), keeps=not values["trial"])
         call.use("equipment", ("screen", "player_config"), keeps=not values["trial"])
     if study.room and not call.typed("lab_file"):
         call.offer(qualification=Path(study.room.name))
@@ -269,6 +274,8 @@ def _votes(call: Call) -> bool:
     elif not typed and (sessions := study.of_kind("session")):
         call.offer(paths=files_of(sessions))
         call.use("votes", call.all_but(*never, "paths"))
+    elif not typed and not study.votes_file:
+        raise InputError("There are no votes yet. Run a session that is no trial, or name a file of votes.")
     else:
         is_other = bool(typed) and (not study.votes_file or typed[0].resolve() != study.votes_file.resolve())
         call.offer(paths=study.votes_file)

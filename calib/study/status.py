@@ -192,7 +192,9 @@ class Steps:
                 f"If you change the display or the meter, run {command_line(qualify)}."
             )
         advice = " ".join(dict.fromkeys(part.advice))
-        return Step("room", "failed" if part.verdict == "fail" else "todo", f"{advice} {then}")
+        is_said = len(words) == 1 and f"--redo {words[0]}" in advice
+        reason = advice if is_said else f"{advice} {then}"
+        return Step("room", "failed" if part.verdict == "fail" else "todo", reason)
 
     def _judged_again(self, room: Record) -> Command | None:
         """Where only typed values of the lab file have changed, no meter is needed."""

@@ -330,6 +330,15 @@ class TestSessions:
             "pass",
         )
 
+    def test_a_trial_needs_no_screening_and_leaves_nothing_to_score_or_resume(self, before):
+        test = before("first")
+        shutil.rmtree(test.folder / "panel")
+        assert test.run("session run --votes simulated --trial")["verdict"] == "incomplete"
+        with pytest.raises(InputError, match="There are no votes yet"):
+            test.run("votes")
+        with pytest.raises(InputError, match="no session with anything left to show"):
+            test.run("session run --resume")
+
     def test_they_keep_the_qualification_that_they_rested_on(self, before):
         test = before("second")
         test.step("room")
