@@ -35,10 +35,14 @@ def first_spellings(names: Iterable[str]) -> dict[str, str]:
 
 
 def observer_key(observer_id: str) -> str:
-    """The form in which observers' ids are compared. A spreadsheet saves 007 as 7 or as 7.0.
+    """The form in which observers' ids are compared. A spreadsheet saves 007 as 7 or as 7.0, and people
+    write P07 as P7.
 
-    >>> observer_key("007") == observer_key("7.0") != observer_key("P7")
+    >>> observer_key("007") == observer_key("7.0") != observer_key("P7") == observer_key("P07")
     True
     """
     key = name_key(observer_id)
-    return number[1] if (number := _WHOLE_NUMBER.fullmatch(key)) else key
+    if number := _WHOLE_NUMBER.fullmatch(key):
+        return number[1]
+    # Padded, so that P2 still sorts before P10.
+    return re.sub(r"\d+", lambda digits: digits[0].lstrip("0").zfill(6), key)

@@ -48,7 +48,7 @@ def mentions(observer_id: str, paths: Sequence[Path]) -> tuple[list[Path], list[
     """The files that hold the id or lie under it, and those that cannot be searched for it."""
     key = observer_key(observer_id)
     spellings = {name_key(observer_id), json.dumps(observer_id)[1:-1].lower()}
-    forms = rf"0*{key}(?:[.,]0+)?" if key.isdecimal() else "|".join(map(re.escape, sorted(spellings)))
+    forms = rf"0*{key}(?:[.,]0+)?" if key.isdecimal() else "|".join(map(_with_any_zeros, sorted(spellings)))
     as_word, as_json = re.compile(rf"(?<!\w)(?:{forms})(?!\w)"), re.compile(f'"(?:{forms})"')
     # A number within 1/7 or 7.5 is no id, but P07 before a full stop is.
     as_cell = re.compile(rf"(?<![\w./-])(?:{forms})(?![\w./-])") if key.isdecimal() else as_word
@@ -63,6 +63,11 @@ def mentions(observer_id: str, paths: Sequence[Path]) -> tuple[list[Path], list[
             elif (as_json if in_json else as_cell).search(name_key(text)):
                 naming.append(path)
     return naming, unsearched
+
+
+def _with_any_zeros(spelling: str) -> str:
+    """A pattern that finds P07 as P7 and as P007 too."""
+    return re.sub(r"0*(\d+)", r"0*\1", re.escape(spelling))
 
 
 def _text_of(path: Path, *, markup: bool) -> str | None:

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from itertools import permutations
+from datetime import datetime
+from itertools import permutations, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,14 @@ class Member:
             for screening in self.screenings
             for finding in screening.findings
         )
+
+    @property
+    def admitted(self) -> datetime | None:
+        """Since when their pass has stood. None without a pass, or without its day."""
+        if self.verdict != "pass" or self.undated:
+            return None
+        passes = [*takewhile(lambda each: each.verdict == "pass", reversed(self.screenings))]
+        return max((passes or self.screenings)[-1].provenance.times, default=None)
 
     def to_json(self) -> dict[str, Any]:
         standing = {"verdict": self.verdict, "simulated": self.simulated, "screenings": len(self.screenings)}

@@ -216,7 +216,7 @@ def _methods(result: Summary) -> str:
     if on_screen:
         tests.append(f"Vision was screened on the test display: {'; '.join(on_screen)}.")
     if on_paper:
-        tests.append(f"Physical charts were used for {', '.join(on_paper)}.")
+        tests.append(f"Physical charts were used for {' and '.join(on_paper)}.")
     if marks := _marks(result):
         tests.append(f"The pass marks were: {marks}.")
     panel = f"Of {sum(result['verdicts'].values())} candidates, {result['valid']} were admitted to the panel."

@@ -1,6 +1,7 @@
 """The entries of a record of votes: one `test`, an `observer` for each voter, and one `panel`."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any, Literal
 
 import numpy as np
@@ -105,6 +106,7 @@ class PanelEntry(RecordEntry):
     screenings_sha256: tuple[str, ...] = ()
     vouched_by: dict[str, Any] = Field(default={"labs": [], "times": []})
     undated_screenings: int = 0
+    all_admitted: datetime | None = None
     left_out_for_vision: int = 0
 
 

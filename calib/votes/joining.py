@@ -45,11 +45,13 @@ def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
     earlier = {observer: was for observer, was in (run.expertise or {}).items() if was != NOT_GIVEN}
     excluded = observers_named(run.votes, run.exclude)
     undated = sum(member.undated for observer, member in found.items() if observer not in excluded)
+    admitted = [member.admitted for observer, member in found.items() if observer not in excluded]
     places = [screening.provenance for each in found.values() for screening in each.screenings]
     if run.screenings_sha256 and sources >= set(run.screenings_sha256):
         earlier = {}
     else:
         places.append(run.vouched_by)
+        admitted.append(run.all_admitted)
         undated = max(undated, run.undated_screenings, run.vouched_by.undated)
         # Screenings that are not here now showed this, and leaving them out must not undo it.
         vision |= {observer: was for observer, was in (run.vision or {}).items() if was == "fail"}
@@ -58,6 +60,7 @@ def joined(run: VotesRun, others: Sequence[Record]) -> VotesRun:
         vision=vision if run.needs.tests else None,
         expertise=dict.fromkeys(run.votes.observers, NOT_GIVEN) | expertise | earlier,
         screenings_sha256=tuple(sorted({*sources, *run.screenings_sha256})),
+        all_admitted=max(filter(None, admitted), default=None) if run.needs.tests else None,
         undated_screenings=int(undated),
         vouched_by=replace(Provenance.joined(places), undated=undated > 0),
         simulated=run.simulated or any(each.simulated for each in found.values()),

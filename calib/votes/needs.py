@@ -1,9 +1,10 @@
 """What scores need of other runs: a qualified room, screened voters, and the sessions that they came from."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
+from calib.files.dates import end_of
 from calib.files.names import name_key
 from calib.lab.model import Lab
 from calib.observers.needs import PANEL, UNDATED, screening_lab_facts
@@ -19,7 +20,7 @@ from calib.runs.lab_facts import (
     stated_fields,
 )
 from calib.runs.record import Record
-from calib.standards.english import counted, listed
+from calib.standards.english import counted, day_text, listed
 from calib.standards.profile import Profile
 from calib.votes.result import result_of
 from calib.votes.run import VotesRun, read_run
@@ -28,6 +29,8 @@ SCORES = Subject("scores")
 SESSIONS = Subject("session")
 SCORE_AGAIN = "Run calib votes on all the sessions, and leave the earlier scores out."
 
+_WEST_OF_UTC = timedelta(hours=12)
+"""A screening on screen is timed in UTC, and a stated day is the lab's own."""
 _COUNTS = ("valid_observers", "observers_per_stimulus")
 _OF_THE_PEOPLE = ("observers_screened", "expertise")
 
@@ -191,6 +194,13 @@ def _of_the_day(
     if not (days := days_of_test(record, lab)):
         cure = "Nobody stated the day of the test. Run calib votes again with --dated."
         yield Need.unmet("dates", cure, origin)
+    elif run.all_admitted and run.all_admitted > end_of(max(days).date()) + _WEST_OF_UTC:
+        cure = (
+            f"A voter passed the screening only on {day_text(run.all_admitted)}, after the test of "
+            f"{day_text(max(days))}, and BT.500 screens observers before it. If a day is wrong, mend it. "
+            "Otherwise leave their votes out with calib votes --exclude."
+        )
+        yield Need.unmet("dates", cure, origin, "broken")
     for day in days:
         yield recent_room_need(day, rooms, origin)
         yield from recent_screening_needs(day, run.vouched_by, "the test")

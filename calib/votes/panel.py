@@ -291,8 +291,8 @@ def _vision_check(run: VotesRun, analysis: Analysis, counts: Mapping[Standing, i
     advice = [_NO_SCREENING] if counts is None else []
     if failed:
         advice.append(
-            f"{failed} failed the vision screening; calib panel names them. Leave their votes out with "
-            "calib votes --exclude."
+            f"{failed} failed the vision screening. Run calib votes: it prints the --exclude that leaves "
+            "them out."
         )
     if unknown:
         ids = without_a_pass(run, analysis.reasons, "not_screened", "incomplete")

@@ -41,6 +41,7 @@ def result_of(run: VotesRun, analysis: Analysis, *, with_vision: bool = False) -
         "file": run.file,
         "method": votes.method,
         "scale": votes.scale and list(votes.scale),
+        "days": [str(day) for day in run.votes.days],
         "screening": {
             "rule": analysis.screening.rule,
             "clause": CLAUSES[analysis.screening.rule],

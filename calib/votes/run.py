@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -68,6 +69,8 @@ class VotesRun:
     drop_first_s: int | None = None
     undated_screenings: int = 0
     """How many voters' standing rests on an imported result whose day nobody stated."""
+    all_admitted: datetime | None = None
+    """When the last of the voters who are not excluded passed in vision."""
     left_out_for_vision: int = 0
     """In an anonymous run, how many voters are gone from it because they were `unfit`."""
 
@@ -113,8 +116,10 @@ def restated(record: Record, run: VotesRun) -> Record:
 def read_run(record: Record) -> VotesRun:
     try:
         (test,), (panel,) = record.read(SettingsEntry), record.read(PanelEntry)
+        stated = filter(None, [*record.header.get("earlier_days", ()), record.header.get("dated")])
+        days = tuple(datetime.fromisoformat(day).date() for day in stated)
         return VotesRun(
-            votes=replace(votes_in(test, record.read(ObserverEntry)), simulated=record.simulated),
+            votes=replace(votes_in(test, record.read(ObserverEntry)), simulated=record.simulated, days=days),
             needs=own_panel(panel.profile) or Panel.model_validate(panel.needs),
             simulated=record.simulated,
             vouched_by=Provenance.load(panel.vouched_by),

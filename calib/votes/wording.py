@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import Any, NamedTuple
 
-from calib.standards.english import counted
+from calib.standards.english import counted, day_text
 from calib.votes import segments
 from calib.votes.analysis import EXCLUDED
 from calib.votes.methods import EVP_EXPERTS_FOR_STATISTICS, METHODS, traits
@@ -203,8 +204,15 @@ def headline(result: Result) -> str:
     return "".join(_shortfalls(result)) + (
         f"{result['valid_observers']} of {counted(observers, 'observer')} {standing}, with "
         f"{rejected_count(result) or 'none'} rejected after voting; at least {needed} are needed.{doubt}"
-        f"{_left_out(result)}{_own_rule(result)}"
+        f"{_left_out(result)}{_own_rule(result)}{_when(result)}"
     )
+
+
+def _when(result: Result) -> str:
+    days = [day_text(date.fromisoformat(day)) for day in result["days"]]
+    if len(days) > 1:
+        return f" The votes were cast from {days[0]} to {days[-1]}."
+    return f" The votes were cast on {days[0]}." if days else ""
 
 
 def _own_rule(result: Result) -> str:

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import stat
 import subprocess
 import sys
@@ -47,6 +48,7 @@ HANDED_ON = (
     "calibrated/*.c[au]*",
     "checked/report.pdf",
     "compared/report.pdf",
+    "study/report*",
 )
 TABLE = panel(12, len(IDS))
 
@@ -120,9 +122,31 @@ def home(tmp_path_factory):
                 *(word.replace("@", f"{home}{os.sep}") for word in line.split()), cwd=home.parent
             )
             assert done.returncode in (0, 1, 3), f"{line}: {done.stderr}"
+        run_a_study(home)
     finally:
         os.umask(umask)
     return home
+
+
+def run_a_study(home):
+    """Runs are replaced and withdrawn, and the reason names an observer and a voter who has no screening."""
+    study = home / "study"
+    study.mkdir()
+    for name in ("lab.toml", "readings.csv", "charts.xlsx"):
+        shutil.copy(home / name, study)
+    (study / "votes.csv").write_text((home / "votes.csv").read_text().replace(IDS[1], "ZQID99"))
+    for words in (
+        ["new", ".", "--unattended"],
+        ["check", "--readings", "readings.csv", "--dated", "2026-01-05"],
+        ["screen", "--import", "charts.xlsx", "--dated", "2026-01-05"],
+        ["votes", "--method", "dsis", "--dated", "2026-01-06"],
+        ["withdraw", f"panel/{UNFIT}", "--why", f"{UNFIT} went home, and zqid99 took the seat."],
+        ["votes", "--exclude", UNFIT],
+        ["report"],
+    ):
+        done = run_calib(*words, cwd=study)
+        assert done.returncode in (0, 1, 3), f"{words}: {done.stderr}"
+    assert "wenthome" in everything_in(study / "report.pdf")
 
 
 def everything_in(path):

@@ -20,6 +20,7 @@ from calib.votes.reading.roles import find_roles
 
 MAX_BYTES = 16 * 2**20
 
+_FEWEST_FOR_A_NEGATIVE = 20
 _REFERENCE_NAME = re.compile(r"(?<![a-z])(ref|reference|orig|original|hrc0+)(?![a-z\d])", re.IGNORECASE)
 
 
@@ -121,6 +122,14 @@ def refuse_marks_as_differences(votes: Votes, path: Path) -> None:
             f"{path}: {quoted(names[first])} scores above the rest, so these are marks and not yet "
             f"differences. Give {way}.",
             advice=[way],
+        )
+    may_be_negative = votes.value.min() < 0 or (votes.scale and votes.scale.low < 0)
+    if len(votes.value) >= _FEWEST_FOR_A_NEGATIVE and not may_be_negative:
+        ways = [Advice.fill_in("--reference", "NAME"), Advice.give("--scale", "-100:100")]
+        raise InputError(
+            f"{path}: no vote is below zero, so these may be marks and not yet differences. Name the "
+            f"references with {ways[0]}, or give {ways[1]} if they are differences.",
+            advice=ways,
         )
 
 

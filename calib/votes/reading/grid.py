@@ -1,12 +1,9 @@
 """The parts of a wide table: its header, its label columns and its columns of votes."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
-
-import numpy as np
 
 from calib.errors import Advice, InputError
 from calib.files.selection import column_word
@@ -91,7 +88,9 @@ def find_grid(table: Table, hints: Hints) -> Grid:
             f"{table.place()}: no column holds votes. If it is a long table, {COLUMNS_CURE}.",
             advice=[COLUMNS_ADVICE],
         )
-    notes = _check_headings(table, header, sample, votes, hints) if header else []
+    if header:
+        _check_headings(table, header, votes, hints)
+    notes = []
     if header and (skipped := sorted(roles.get("summary", []) + roles.get("other", []))):
         notes.append(f"Columns left out: {listed(map(header.cell, skipped))}.")
     if header and any(header.cell(column) in hints.ignore for column in votes):
@@ -204,9 +203,7 @@ def _count_labels(table: Table, header: Row | None, rows: list[Row], free: list[
     return int(verdict)
 
 
-def _check_headings(
-    table: Table, header: Row, rows: list[Row], columns: list[int], hints: Hints
-) -> list[str]:
+def _check_headings(table: Table, header: Row, columns: list[int], hints: Hints) -> None:
     for column in columns:
         if not header.cell(column):
             way = Advice.give("--ignore", column_word(header, column))
@@ -218,40 +215,16 @@ def _check_headings(
     patterns = {column: name_pattern(header.cell(column)) for column in columns}
     usual, times = Counter(patterns.values()).most_common(1)[0]
     if hints.labels is not None or "0" not in usual or times < max(3, 0.75 * len(columns)):
-        return []
-    numbered = [column for column in columns if "0" in patterns[column]]
-    odd = [column for column in columns if "0" not in patterns[column]]
-    for column in odd:
-        # A plain word at the left, such as `level`, is more likely a label, whatever it holds.
-        label = column < numbered[0] and re.fullmatch(r"[a-z][a-z _()-]*", patterns[column])
-        if label or not _varies_like_votes(rows, column, numbered):
-            ways = [Advice.give("--ignore", column_word(header, column)), Advice.give("--labels", columns[0])]
-            raise InputError(
-                f"{table.place(header, column)}: the layout is ambiguous, as "
-                f"{quoted(header.cell(column))} is unlike the other headings. Give {ways[0]} if it holds no "
-                f"votes, or {ways[1]} if it does.",
-                advice=ways,
-            )
-    # By number, since notes reach reports that leave out the observers' ids.
-    names = ", ".join(str(column + 1) for column in odd)
-    return [f"Columns read as votes, though their headings are odd: {names}. See --ignore."] if odd else []
-
-
-def _varies_like_votes(rows: list[Row], column: int, others: list[int]) -> bool:
-    """On the others' scale, with several grades, and not merely their mean."""
-    table = np.array(
-        [[loose_number(row.cell(each)) for each in (column, *others)] for row in rows], dtype=float
-    )
-    table = table[~np.isnan(table[:, 0]) & ~np.isnan(table[:, 1:]).all(axis=1)]
-    own, rest = table[:, 0], table[:, 1:]
-    if len(np.unique(own)) < 3:
-        return False
-    low, high = np.nanmin(rest), np.nanmax(rest)
-    on_scale = low - (high - low) / 4 <= own.min() and own.max() <= high + (high - low) / 4
-    fractions_alike = (rest % 1 > 0).any() or not (own % 1).any()
-    spread_alike = np.ptp(own) >= (high - low) / 2
-    is_mean = np.abs(own - np.nanmean(rest, axis=1)).max() <= 0.5
-    return bool(on_scale and fractions_alike and spread_alike and not is_mean)
+        return
+    if odd := [column for column in columns if "0" not in patterns[column]]:
+        column = odd[0]
+        ways = [Advice.give("--ignore", column_word(header, column)), Advice.give("--labels", columns[0])]
+        raise InputError(
+            f"{table.place(header, column)}: the layout is ambiguous, as "
+            f"{quoted(header.cell(column))} is unlike the other headings. Give {ways[0]} if it holds no "
+            f"votes, or {ways[1]} if it does.",
+            advice=ways,
+        )
 
 
 def _numbered_alike(header: Row, columns: list[int]) -> bool:

@@ -176,6 +176,14 @@ def test_a_corrected_id_is_not_one_more_observer(study):
     assert panel_of(study, [*IDS[:13], "P1A"], IDS[:14]) == ("incomplete", 14, 14)
 
 
+def test_p1_is_p01(study):
+    assert panel_of(study, IDS[:14], ["P1"]) == ("incomplete", 14, 14)
+    study.write("panel/notes.txt", "P1 came late.")
+    study.write("panel/others.txt", "P10 and P11 came early.")
+    printed = study.printed("panel panel --erase P01 --yes")[1]
+    assert "notes.txt" in printed and "others.txt" not in printed
+
+
 def test_a_second_sheet_adds_to_the_first_even_if_it_repeats_a_row(study):
     assert panel_of(study, IDS[:8], IDS[7:]) == ("pass", 16, 16)
 

@@ -313,10 +313,11 @@ def test_an_accent_is_the_same_whether_composed_or_not(read, tmp_path):
     assert (len(votes.observers), [each.distortion for each in votes.stimuli]) == (1, [2])
 
 
-def test_a_named_observer_among_numbered_ones_is_read_with_a_note(read):
-    votes = read([[*row, 6 - row[1] if n else "guest"] for n, row in enumerate(WIDE)])
-    assert votes.observers[-1] == "guest"
-    assert "headings are odd: 8." in votes.notes[0]
+def test_a_named_column_among_numbered_ones_is_a_voter_only_if_the_lab_says_so(read):
+    rows = [[*row, 6 - row[1] if n else "guest"] for n, row in enumerate(WIDE)]
+    with pytest.raises(InputError, match=r"'guest' is unlike the other headings.* --labels 1 if it does"):
+        read(rows)
+    assert read(rows, labels=1).observers[-1] == "guest"
 
 
 def test_99_is_a_vote_among_votes_out_of_100(read):

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from calib.errors import InputError
+from calib.standards.english import day_text
 from calib.votes import analyse, read_votes
-from tests.calib.studies import IDS, TODAY, Study, links
+from tests.calib.studies import IDS, READINGS, TODAY, Study, links
 from tests.calib.votes.tables import lines, named, panel
 from tests.calib.votes.test_unfit_votes import pages, unmet
 
@@ -44,6 +45,35 @@ def test_every_day_of_voting_needs_a_recent_room(study, days_before, dates):
         "report room panel scores --output all.pdf",
     )
     assert (links(result)["dates"], result["verdict"] == "pass") == (dates, dates == "holds")
+
+
+def test_a_voter_who_was_screened_after_the_test_does_not_count(study):
+    day = TODAY - timedelta(days=5)
+    saved(study, long_rows(day))
+    study.write("r.csv", READINGS.replace(str(TODAY), str(day)))
+    study.write("c.csv", "observer,acuity,colour\n" + "".join(f"{who},20/20,pass\n" for who in IDS[:15]))
+    study.run(
+        "check lab.toml --readings r.csv --out room",
+        f"screen lab.toml --import c.csv --dated {day} --out panel/before",
+        "screen lab.toml --import charts.csv --out panel/after",  # fifteen of them for the second time
+    )
+    for name, options, dates in (("all", "", "broken"), ("sound", "--exclude P16", "holds")):
+        result = study.run(
+            f"votes v.csv --lab lab.toml --rule none {options} --out {name}",
+            f"report room panel {name} --output {name}.pdf",
+        )
+        assert (links(result)["dates"], result["verdict"] == "pass") == (dates, dates == "holds")
+        assert study.printed(f"verify {name}.pdf")[0] in (0, None)
+    assert "A voter passed the screening only on" in pages(study.folder / "all.pdf")
+    assert f"The votes were cast on {day_text(day)}." in pages(study.folder / "sound.pdf")
+
+
+def test_dscqs_votes_that_are_never_negative_may_be_marks(study):
+    header, *rows = named(MARKS)
+    with pytest.raises(InputError, match=r"no vote is below zero.* or give --scale.-100:100"):
+        read_votes(saved(study, rows, header), method="dscqs")
+    assert read_votes(study.folder / "v.csv", method="dscqs", scale=(-100, 100)).method == "dscqs"
+    assert read_votes(study.folder / "v.csv", method="dscqs", reference="clip1").stimuli[1].reference
 
 
 @pytest.mark.parametrize(
