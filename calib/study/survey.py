@@ -159,6 +159,9 @@ def _nameless(why: str, study: Study) -> str:
             continue
     ids = {header["observer"]["id"] for header in headers if "observer" in header}
     ids.update(observer for header in headers for observer in header.get("session", {}).get("observers", ()))
+    ids.update(
+        voter["id"] for run in study.records if run.kind == "votes" for voter in run.of_type("observer")
+    )
     for observer in sorted(ids, key=len, reverse=True):
         why = re.sub(rf"(?<!\w){re.escape(observer)}(?!\w)", "[an observer]", why, flags=re.IGNORECASE)
     return why

@@ -151,11 +151,20 @@ class Votes:
     """In a comparison test, what the votes are means of."""
     content: Content | None = None
     channel: ChannelStates | None = None
-    days: tuple[date, ...] = ()
-    """When the votes were cast, in order, where the file or the lab says."""
+    last_day: date | None = None
+    """When the last vote was cast, where the file or the lab says."""
     labs: tuple[str, ...] = ()
     """The laboratories that the file names."""
     simulated: bool = False
+    earlier_days: tuple[date, ...] = ()
+
+    @property
+    def days(self) -> tuple[date, ...]:
+        """Each day of voting that is known, in order."""
+        return (*self.earlier_days, self.last_day) if self.last_day else ()
+
+    def cast_on(self, days: Sequence[date]) -> Self:
+        return replace(self, last_day=max(days, default=None), earlier_days=tuple(sorted(days)[:-1]))
 
     @classmethod
     def from_array(

@@ -119,7 +119,9 @@ def read_run(record: Record) -> VotesRun:
         stated = filter(None, [*record.header.get("earlier_days", ()), record.header.get("dated")])
         days = tuple(datetime.fromisoformat(day).date() for day in stated)
         return VotesRun(
-            votes=replace(votes_in(test, record.read(ObserverEntry)), simulated=record.simulated, days=days),
+            votes=replace(
+                votes_in(test, record.read(ObserverEntry)).cast_on(days), simulated=record.simulated
+            ),
             needs=own_panel(panel.profile) or Panel.model_validate(panel.needs),
             simulated=record.simulated,
             vouched_by=Provenance.load(panel.vouched_by),

@@ -103,10 +103,10 @@ def read_votes(
 
 
 def _on_the_day(votes: Votes, day: date, path: Path) -> Votes:
-    if votes.days and votes.days[-1] != day:
+    if votes.last_day not in (None, day):
         way = Advice.leave_out("--dated")
-        raise InputError(f"{path}: it states its own day, {votes.days[-1]}. Leave out {way}.", advice=[way])
-    return replace(votes, days=votes.days or (day,))
+        raise InputError(f"{path}: it states its own day, {votes.last_day}. Leave out {way}.", advice=[way])
+    return replace(votes, last_day=day)
 
 
 def _refuse_another_scale(votes: Votes, path: Path) -> None:
@@ -176,7 +176,7 @@ def _read_table(path: Path, table: Table, hints: Hints, key: Path | None) -> Vot
             lines += left_out
         votes = _read_layout(path, table, hints)
     stated = votes if votes.pairs else replace(votes, scale=hints.scale, method=hints.method or votes.method)
-    return replace(stated, days=days).noting(*table.notes).telling(*lines)
+    return stated.cast_on(days).noting(*table.notes).telling(*lines)
 
 
 def _read_layout(path: Path, table: Table, hints: Hints) -> Votes:
