@@ -38,6 +38,7 @@ def saved(study, rows, header=("observer", "stimulus", "vote", "date")):
 @pytest.mark.parametrize(("days_before", "dates"), [(180, "broken"), (3, "holds")])
 def test_every_day_of_voting_needs_a_recent_room(study, days_before, dates):
     saved(study, long_rows(TODAY - timedelta(days=days_before), TODAY))
+    study.write("r.csv", READINGS.replace(str(TODAY), str(TODAY - timedelta(days=5))))
     result = study.run(
         "check lab.toml --readings r.csv --out room",
         "screen lab.toml --import charts.csv --out panel",
