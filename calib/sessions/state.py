@@ -393,6 +393,15 @@ class SessionState:
             ]
         return [observer for observer in self.observers if None in self.answers(observer, trial)]
 
+    def awaited(self, take: Take) -> list[str]:
+        """Who must still answer this showing: not one whose earlier vote stands, unless they begin to."""
+        return [
+            observer
+            for observer in self.observers
+            if None in self.marks_on(take, observer)
+            and (take.warm_up or observer in take.marks or None in self.answers(observer, take.trial))
+        ]
+
     def outdated(self) -> list[tuple[str, PlannedTrial]]:
         """On paper: where the table still holds a vote that was typed before the trial's last showing."""
         return [

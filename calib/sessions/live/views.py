@@ -41,6 +41,7 @@ def seat_view(state: SessionState, observer: str, device: str | None) -> View:
 def operator_view(state: SessionState) -> View:
     total, due = sum(map(len, state.order.sittings)), due_in_sitting(state)
     trial = state.current.trial if state.current else due[0] if due else None
+    on_screen = state.current.trial if state.current and not state.current.warm_up else None
     return {
         "revision": state.revision,
         "start": len(state.starts),
@@ -55,7 +56,9 @@ def operator_view(state: SessionState) -> View:
         "spoilt": [
             {"take": take.number, "label": take.trial.label, "faults": take.faults} for take in state.spoilt()
         ],
-        "repeats": [trial.label for trial in state.order.trials if trial.place in state.wanted],
+        "repeats": [
+            each.label for each in state.order.trials if each.place in state.wanted and each != on_screen
+        ],
     }
 
 
@@ -145,9 +148,8 @@ def _voting(state: SessionState) -> View | None:
     if not state.ballots or (ballot := state.ballots[-1]).take.rejected:
         return None
     take = ballot.take
-    lacking = [
-        observer
-        for observer in state.observers
-        if (None in state.marks_on(take, observer) if ballot.is_open else _lacks(state, take, observer))
-    ]
+    if ballot.is_open:
+        lacking = state.awaited(take)
+    else:
+        lacking = [observer for observer in state.observers if _lacks(state, take, observer)]
     return {"label": take.trial.label, "is_open": ballot.is_open, "lacking": lacking}

@@ -61,7 +61,7 @@ class TimedPresenter:
         following = theatre.design.shots(trials[0])[0] if trials else None
 
         def have_come(state: SessionState) -> bool:
-            return all(None not in state.marks_on(take, observer) for observer in state.observers)
+            return not state.awaited(take)
 
         if keypad:
             theatre.stage.player.set("cursor-autohide", POINTER_MS)
