@@ -12,5 +12,5 @@ command = typer.Typer(
     rich_markup_mode=None,
 )
 command.command("plan")(session_plan.command)
-command.command("run")(session_run.command)
+command.command("run", cls=session_run.RunCommand)(session_run.command)
 command.command("review")(session_review.command)

@@ -1,9 +1,11 @@
 """`calib session run`: show an order, and take the votes."""
 
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from calib.cli import options
 from calib.cli.session_plan import option
@@ -13,6 +15,48 @@ if TYPE_CHECKING:
     from calib.sessions.running import SessionRequest
 
 _KEPT = "Nothing is judged yet. Every vote so far is kept: you can"
+
+
+class RunCommand(TyperCommand):
+    """PLAN may be left out, so a word is known by what it follows or names, and not by its place.
+
+    A run's folder is --out, and the words after a list's option go on with that list.
+    """
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        with_value = {
+            name: each
+            for each in self.params
+            for name in each.opts
+            if name.startswith("--") and not getattr(each, "is_flag", False)
+        }
+        line, words, listing = list[str](), iter(args), None
+        has_out = any(word.partition("=")[0] == "--out" for word in args)
+        for word in words:
+            if word.startswith("-"):
+                name = word.partition("=")[0]
+                listing = name if name in with_value and with_value[name].multiple else None
+                line += [word, *islice(words, 1 if word in with_value else 0)]
+            elif _is_plan(Path(word)):
+                line.append(word)
+            elif not has_out and _is_run(Path(word)):
+                line += ["--out", word]
+                has_out = True
+            else:
+                line += [listing, word] if listing else [word]
+        return super().parse_args(ctx, line)
+
+
+def _is_plan(path: Path) -> bool:
+    from calib.sessions.plan import plan_file
+
+    return (file := plan_file(path)).suffix == ".json" and file.is_file()
+
+
+def _is_run(path: Path) -> bool:
+    from calib.sessions.remembered import OPTIONS_NAME
+
+    return (path / OPTIONS_NAME).is_file()
 
 
 def command(
@@ -65,14 +109,14 @@ def command(
         Path | None, option("--footage", "DIR", "Where the clips are, if they have moved.")
     ] = None,
     trial: Annotated[
-        bool, typer.Option("--trial", help="Only try the plan out. The run never passes, and is not scored.")
+        bool, typer.Option("--trial", help="Only try the plan out. The run never passes, and never counts.")
     ] = False,
     resume: options.ResumeOption = False,
     again: Annotated[
         bool, typer.Option("--again", help="Resume, and also show what was spoilt or lacks a vote.")
     ] = False,
     without: Annotated[
-        list[str] | None, option("--without", "ID", "Resume without an observer who has left for good.")
+        list[str] | None, option("--without", "ID...", "Resume without an observer who has left for good.")
     ] = None,
     as_json: options.JsonOption = False,
     out: options.OutOption = None,

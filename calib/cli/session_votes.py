@@ -16,6 +16,7 @@ from calib.sessions.state import KIND, SessionState, replay
 from calib.sessions.typed_in import with_typed_votes
 from calib.standards.english import counted
 from calib.study.finishing import finish
+from calib.study.root import study_root
 
 
 def session_logs(
@@ -42,6 +43,11 @@ def session_logs(
     if (real := [state for state in found if not state.is_trial]) and len(real) < len(found):
         tell(f"Left out: {counted(len(found) - len(real), 'run')} made with --trial.")
         found = real
+    if not real and study_root() is not None:  # its scores would become the study's own
+        raise InputError(
+            f"{paths[0]} was made with --trial, and a study never scores a trial run. To look at its scores, "
+            "run calib votes on it from a folder outside the study."
+        )
     refuse_unpoolable(found)
     return found
 

@@ -12,9 +12,10 @@ from pypdf import PdfReader
 
 from calib.runs.contribution import Context
 from calib.runs.record import RecordWriter, read_record
-from calib.sessions.entries import Closed, Ended, Opened, Started
+from calib.sessions.entries import Closed, Ended, Opened, Recalled, Started, TakeBegun, Voted
 from calib.sessions.live.commands import GRACE_S, Answer, RefusedError, Repeat, decide
 from calib.sessions.live.run import LiveRun
+from calib.sessions.live.views import operator_view
 from calib.sessions.privacy import with_numbered_observers
 from calib.sessions.report import contribute
 from calib.sessions.result import judge_session
@@ -155,6 +156,36 @@ def test_a_trial_run_never_passes_and_is_not_scored_with_the_test(calib, tmp_pat
     assert {each["before"]["votes"] for each in json.loads(scored.stdout)["stimuli"]} == {2}
 
 
+def test_a_study_takes_a_group_without_its_plan_and_never_scores_a_trial(calib, tmp_path):
+    calib("new study --rehearsal")
+    study = tmp_path / "study"
+    calib("session plan", study)
+    calib("session run --trial --observer P01 P02 P03", study)
+    assert replay(read_record(study / "trials/1")).observers == ("P01", "P02", "P03")
+    refused = calib("votes trials/1", study)
+    assert refused.returncode == 2 and "outside the study" in refused.stderr
+    assert not (study / "scores").exists()
+    scored = calib("votes study/trials/1 --json --out scores")
+    assert {each["before"]["votes"] for each in json.loads(scored.stdout)["stimuli"]} == {3}
+
+
+@pytest.mark.parametrize(
+    ("group", "resuming"),
+    [
+        ("plan --observer P01 P02 P03", "--resume --out runs/1 --without P02 P03"),
+        ("--observer P01 P02 P03 plan", "--resume runs/1 --without P02 P03"),
+        ("--observer=P01 P02,P03 plan/plan.json", "--without P02 P03 runs/1"),
+    ],
+)
+def test_a_word_is_known_by_what_it_follows_or_names(calib, tmp_path, group, resuming):
+    calib("session plan clips.csv --method ss --seed 1 --observers 3 --seats 3 --out plan")
+    calib(f"session run {group} --votes simulated --out runs/1")
+    rewrite(tmp_path / "runs/1", until_take(12))
+    calib(f"session run {resuming}")
+    state = replay(read_record(tmp_path / "runs/1"))
+    assert (state.seated, state.observers, state.to_show()) == (("P01", "P02", "P03"), ("P01",), [])
+
+
 @pytest.mark.parametrize("method", ["ss", "dscqs-2", "sc", "samviq", "sscqe", "lsdi"])
 def test_every_stimulus_of_the_plan_is_listed_with_or_without_votes(method):
     plan = planned(method, (2, 2), observers=1, choices={"times_s": {"clip": 15}})
@@ -219,3 +250,29 @@ def test_a_repeat_asked_for_in_a_rest_comes_first_under_its_own_sitting():
         assert held.sitting == 1 and run.state.current.trial == run.state.takes[last].trial
         with pytest.raises(RefusedError, match="started again"):
             decide(run.state, Repeat(start=0, take=1), datetime.now(UTC))
+
+
+def test_in_a_second_showing_only_those_who_lack_a_vote_are_waited_for():
+    plan = planned("dscqs-2", observers=2, seats=2)
+    record = simulate_session(SessionRequest(plan, Path("absent"), ("P01", "P02"), "simulated"))
+    state = replay(record)
+    first = state.takes[max(state.takes)]
+    del first.marks["P02"]
+    number, trial = first.number + 1, first.trial
+
+    def awaited_after(*entries):
+        for entry in entries:
+            state.apply(entry)
+        return operator_view(state)["vote"]["lacking"]
+
+    def mark(observer, question):
+        return Voted(take=number, observer=observer, question=question, value=50, after_s=1, sequence=1)
+
+    state.apply(Recalled(sitting=trial.sitting, trial=trial.number))
+    assert operator_view(state)["repeats"] == [trial.label]
+    state.apply(TakeBegun(take=number, sitting=trial.sitting, trial=trial.number))
+    assert operator_view(state)["repeats"] == []
+    assert awaited_after(Opened(take=number)) == ["P02"]
+    assert awaited_after(mark("P02", 0), mark("P02", 1)) == []
+    assert awaited_after(mark("P01", 0)) == ["P01"]
+    assert awaited_after(mark("P01", 1)) == []
