@@ -58,7 +58,6 @@ class SettingsEntry(_Sparse):
     threshold: float | None
     exclude: tuple[str, ...]
     sessions: dict[str, Verdict] | None = None
-    sessions_used: dict[str, list[str]] = Field(default={})
     compare: bool = False
     edge_correction: tuple[float, float] | Literal["means"] | None = None
     shared_out: bool = False

@@ -60,8 +60,6 @@ class VotesRun:
     vouched_by: Provenance = field(default_factory=lambda: Provenance((), ()))
     sessions: Mapping[str, Verdict] | None = None
     """Where calib ran the test: the verdict on each run, by the hash of its record."""
-    sessions_used: Mapping[str, list[str]] | None = None
-    """The hashes of those runs' `qualification`, of each `screening`, and of the `clips` that they showed."""
     compare: bool = False
     edge_correction: Ends | None = None
     shared_out: bool = False
@@ -140,7 +138,6 @@ _OF_THE_PANEL = [name for name in PanelEntry.model_fields if name not in ("time"
 
 def _entries(run: VotesRun) -> list[RecordEntry]:
     settings: dict[str, Any] = {name: getattr(run, name) for name in _SETTINGS}
-    settings["sessions_used"] = run.sessions_used or {}
     panel = PanelEntry(
         needs=run.needs.model_dump(mode="json"),
         vouched_by=run.vouched_by.dump(),

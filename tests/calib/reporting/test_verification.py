@@ -116,7 +116,7 @@ def test_reworded_and_rounded_pages_of_another_release_verify(failing, out, monk
         ("record.jsonl", b'"max": 250.0', b'"max": 450.0', "differs from calib's own in peak_luminance"),
         ("record.jsonl", b"Operator 7", b"Operator 8", "record.jsonl has been changed"),
         ("record.jsonl", b'"reading"', b'"reading', "cannot be computed"),
-        ("record.jsonl", b'"stage": "import", "origin"', b'"origin"', "cannot be computed"),
+        ("record.jsonl", b'"stage": "import", ', b"", "cannot be computed"),
         ("profile.json", b"250", b"450", "profile.json has been changed"),
         (
             "report.json",
