@@ -77,9 +77,11 @@ class Evidence:
         gaps = [check["advice"] for check in checks if check["required"] and check["advice"]]
         gaps = list(dict.fromkeys(gaps or (fault.text for fault in self._unjoined)))
         if gaps and self._request.proofs.must_be_whole:
+            # A study finds its evidence, so the advice on options is left out.
+            lacking = " ".join(gap.partition(" Before a session, give --")[0] for gap in gaps[:_MOST_TOLD])
             raise InputError(
-                f"The session cannot start, because its votes would not count. {' '.join(gaps[:_MOST_TOLD])} "
-                "To try the plan and the room without that, add --trial."
+                f"The session cannot start, because its votes would not count. {lacking} calib status says "
+                "what to do next. To try the plan and the room first, add --trial."
             )
         return gaps
 

@@ -89,7 +89,8 @@ def _pooled(state: SessionState, origin: Witness) -> Iterator[Fact]:
             origin,
             "sessions",
             f"the start of observer {observer}'s votes",
-            "One person would count twice: leave one of the two runs out.",
+            "This observer has two runs, and would count twice. Go on with the first by --resume or --again, "
+            "or take one of them out.",
             moment_text(state.record.created),
         )
 
