@@ -70,7 +70,7 @@ def command(
     if needed:
         say(f"Wrote {file}, but it is not ready: under [display], fill in {' and '.join(needed)}.")
     else:
-        say(f"Wrote {file}. Next, `calib plan` says where the seats go.")
+        say(f"Wrote {file}. `calib plan` says where the seats go, and checks those in the file.")
 
 
 def ask_and_write(

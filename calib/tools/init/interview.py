@@ -13,6 +13,7 @@ from calib.lab.model import parse_lab
 from calib.standards.declarations import DECLARATIONS, declarations_asked
 from calib.standards.english import joined
 from calib.standards.profile import Profile, load_profile
+from calib.standards.seating import lay_out
 from calib.tools.init.edid import Edid
 from calib.tools.init.template import describe, lab_text
 
@@ -95,7 +96,7 @@ def interview(
     stated_pixels = list(edid.resolution) if edid and edid.resolution else None
     pixels_text = "{}x{}".format(*stated_pixels) if stated_pixels else None
 
-    seat_tables = [_seat(number, text) for number, text in enumerate(seats, 1)]
+    seat_tables = [_seat(number, text, f"--seat {quoted(text)}") for number, text in enumerate(seats, 1)]
     name = settle("name", "Name of the room", None, _room_name)
     profile = settle("profile", "Profile", DEFAULT_PROFILE, known_profile) or DEFAULT_PROFILE
     display = {
@@ -116,9 +117,31 @@ def interview(
         ("technology", "technology", "Technology, such as LCD, OLED or DLP projector"),
     ):
         display[key] = settle(option, f"{question} (Enter if not known)", None, _optional(key))
-    declarations = _declarations(declared, load_profile(profile, folder), display["technology"], dialogue)
+    limits = load_profile(profile, folder)
+    declarations = _declarations(declared, limits, display["technology"], dialogue)
+    if not seat_tables and display["diagonal_in"] and display["resolution"]:
+        seat_tables = _asked_seats(display, limits, dialogue)
     tables = {"profile": profile, "lab": {"name": name}, "display": display, "seats": seat_tables}
     return tables | {"declarations": declarations}
+
+
+def _asked_seats(display: Mapping[str, Any], profile: Profile, dialogue: Dialogue) -> list[dict[str, Any]]:
+    """One after another, until the answer is empty. The advised distance is no default: it is measured."""
+    lab = parse_lab({"display": {key: display[key] for key in _ANY_DISPLAY}})
+    advised_m = lay_out(lab, profile, seat_spacing_m=1).distance_m
+    question = (
+        f"Seats belong about {advised_m:.2f} m from the screen. Measure from the eyes to its centre.\n"
+        f"Seat 1, as metres:degrees, such as {advised_m:.2f}:0 (Enter if not placed yet)"
+    )
+    seats: list[dict[str, Any]] = []
+
+    def parse(text: str, source: str) -> dict[str, Any] | None:
+        return _seat(len(seats) + 1, text, source) if text else None
+
+    while seat := dialogue.settle("--seat", None, question, None, parse):
+        seats.append(seat)
+        question = f"Seat {len(seats) + 1} (Enter if there is none)"
+    return seats
 
 
 def _declarations(
@@ -207,10 +230,8 @@ def _inches(text: str, source: str) -> float:
     return float(_display_value("diagonal_in")(inches, source))
 
 
-def _seat(number: int, text: str) -> dict[str, Any]:
+def _seat(number: int, text: str, source: str) -> dict[str, Any]:
     distance, _, angle = text.partition(":")
     seat = {"name": str(number), "distance_m": distance} | ({"angle_deg": angle} if angle else {})
-    dumped: dict[str, Any] = parse_lab(
-        {"display": _ANY_DISPLAY, "seats": [seat]}, f"--seat {quoted(text)}"
-    ).dump()
+    dumped: dict[str, Any] = parse_lab({"display": _ANY_DISPLAY, "seats": [seat]}, source).dump()
     return dict(dumped["seats"][0])

@@ -65,7 +65,9 @@ def test_a_resolution_given_by_name_is_asked_for_in_pixels(tmp_path):
 
 
 def test_it_asks_for_the_refresh_rate_and_for_what_must_be_declared(tmp_path):
-    answers = iter(["Room", "bt500-hdtv", "55", "1920x1080", "", "sixty", "59,94 Hz", "LCD", "y", "", "y"])
+    answers = iter(
+        ["Room", "bt500-hdtv", "55", "1920x1080", "", "sixty", "59,94 Hz", "LCD", "y", "", "y", ""]
+    )
     asked = []
     dialogue = Dialogue(lambda question: asked.append(question) or next(answers), asked.append)
     write_lab(tmp_path / "lab.toml", interview({}, (), None, tmp_path, dialogue), None)
@@ -73,3 +75,14 @@ def test_it_asks_for_the_refresh_rate_and_for_what_must_be_declared(tmp_path):
     assert (lab.display.refresh_hz, lab.display.technology) == (59.94, "LCD")
     assert lab.declarations == Declarations(pluge_set=True, surfaces_dark=True)
     assert not any("backlight" in question for question in asked)
+
+
+def test_it_asks_for_the_seats_and_says_where_they_belong(tmp_path):
+    answers = "Room\n\n55\n1920x1080\n\n\nLCD\ny\ny\ny\n2,1:-10\n2:95\n2.2:10\n\n"
+    done = run_calib("init", "--display", 0, stdin=answers, cwd=tmp_path)
+    seats = load_lab(tmp_path / "lab.toml").seats
+    assert [(seat.name, seat.distance_m, seat.angle_deg) for seat in seats] == [
+        ("1", 2.1, -10),
+        ("2", 2.2, 10),
+    ]
+    assert "Seats belong about 2.18 m" in done.stderr
