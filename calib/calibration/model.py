@@ -39,7 +39,7 @@ class Model:
         # Imported readings may have come through curves that lift black. Below that, light is held level.
         self._lowest = self.drives.min(axis=0, keepdims=True)
         blackest = np.argmin(self.drives.sum(axis=1))
-        self._floor_xyz = xyz[blackest] * (not dark[blackest])
+        self._floor_xyz = np.zeros(3) if dark[blackest] else xyz[blackest]
         self.primaries = _primaries(self.drives, xyz - self._floor_xyz)
         """Columns of XYZ, which add up to about the display's white."""
         self.to_channels: Array = np.asarray(np.linalg.inv(self.primaries), dtype=np.float64)

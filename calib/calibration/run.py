@@ -1,7 +1,7 @@
 """A calibration from start to end: readings, fit, files and verification, each written to the record."""
 
 import hashlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -185,6 +185,15 @@ def aim_of(job: Job) -> dict[str, Any]:
     """The part of a record's header that is known before any equipment is opened."""
     profile = {"profile": job.profile.dump()} if job.profile else {}
     return {"lab": job.lab.dump(), **profile, "target": asdict(job.target), "grey_only": job.grey_only}
+
+
+def as_begun(job: Job, earlier: Record, *, target_given: bool) -> Job:
+    """A resumed run need not be told its aim again. An aim that is given must still be the same."""
+    try:
+        target = job.target if target_given else Target(**earlier.header["target"])
+    except (KeyError, TypeError):
+        raise InputError(f"{earlier.name}: the record is damaged. Restore the file from a copy.") from None
+    return replace(job, target=target, grey_only=job.grey_only or bool(earlier.header.get("grey_only")))
 
 
 def _header(job: Job, signal: SignalFormat, simulated: bool, source: dict[str, Any]) -> dict[str, Any]:

@@ -55,7 +55,7 @@ def command(
 ) -> None:
     """Correct the display with curves, a 3D LUT and an ICC profile."""
     from calib.calibration.kind import CALIBRATION
-    from calib.calibration.run import Job, aim_of, calibrate_imported
+    from calib.calibration.run import Job, aim_of, as_begun, calibrate_imported
     from calib.calibration.target import Target
     from calib.cli.calibrate_console import calibrate_live, print_result
     from calib.cli.conclusion import conclude, resumable
@@ -71,6 +71,8 @@ def command(
     limits = profile_for(lab, profile) if profile or lab.profile else None
     job = Job(lab, Target.of(lab, tone, gamut), grey_only, cube_size, limits)
     folder = RunFolder.claim(CALIBRATION, out, "calibrate", resume=resume and readings is None)
+    if folder.earlier:
+        job = as_begun(job, folder.earlier, target_given=bool(tone or gamut))
     if meter is not None and readings is None:
         equipment = Equipment(
             meter,

@@ -70,4 +70,4 @@ def print_result(result: Json) -> None:
     for advice in wording.advice(result):
         say(f"  - {advice}")
     say(f"{wording.NOT_A_QUALIFICATION} {wording.NEXT_STEP}")
-    say(f"Its files are {listed(result['files'])}.")
+    say(f"It made {listed(result['files'])}.")

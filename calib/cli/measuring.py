@@ -57,12 +57,16 @@ def prepare(wishes: Wishes, equipment: Equipment) -> tuple[Request, Equipment, R
         kept = MeasuredThrough.kept_in(source)
         lut_file, equipment = lut_file or kept.lut, _as_before(equipment, read_record(source), kept)
     lut = load_lut(lut_file) if lut_file else None
-    quick, baseline = wishes.quick, None
+    quick, unattended, baseline = wishes.quick, wishes.unattended, None
     profile: Profile | None
     if begun and (redo or begun.log.has_finished_once):
         _refuse_to_amend(begun, lab, wishes.profile, only_reporting=bool(folder.finished and not redo))
         quick, baseline, profile = begun.set_up.mode == "quick", begun.set_up.baseline, begun.applied.profile
     else:
+        if begun:
+            quick, unattended = quick or begun.set_up.mode == "quick", unattended or begun.set_up.unattended
+        if unattended and not wishes.unattended:
+            equipment = replace(equipment, room_meter=None)
         profile = profile_for(lab, wishes.profile, baseline=bool(wishes.baseline)) if wishes.profile else None
         if wishes.baseline:
             simulated, lut_sha256 = is_simulated(equipment.meter), lut.sha256 if lut else None
@@ -73,7 +77,7 @@ def prepare(wishes: Wishes, equipment: Equipment) -> tuple[Request, Equipment, R
         profile = profile or profile_for(lab)
         folder.refuse_changes({"lab": lab.dump(), "profile": profile.dump()})
     to_keep = MeasuredThrough(lut_file, equipment.correction, equipment.player_config).copies()
-    request = Request(lab, profile, quick, wishes.unattended, lut, baseline, wishes.warm_up_s, redo, to_keep)
+    request = Request(lab, profile, quick, unattended, lut, baseline, wishes.warm_up_s, redo, to_keep)
     return request, equipment, folder
 
 
