@@ -63,7 +63,11 @@ def key_figures(assessment: Assessment, valid_observers: int | None) -> Iterator
         yield Bullets([Cell(in_print(warning), "info") for warning in assessment.warnings])
     groups = by_quantity([check for check in assessment.checks if not is_yes_or_no(check.id)])
     required = [same for same in groups if same[0].required]
-    fillers = [s for s in groups if not s[0].required and s[0].id in _FILLERS and s[0].value is not None]
+    fillers = [
+        same
+        for same in groups
+        if not same[0].required and same[0].id in _FILLERS and same[0].verdict != "not_measured"
+    ]
     shown = required + fillers[: max(0, _ENOUGH_GAUGES - len(required))]
     if shown:
         yield Heading("Key figures")

@@ -137,11 +137,10 @@ def what_was_read_when(assessment: Assessment) -> Iterator[Block]:
     rows += [
         (moment, f"Read later, in the same record: {listed(stages)}.") for moment, stages in again.items()
     ]
-    for change in assessment.record.read(LabChanged):
-        if change.time:
-            rows.append(
-                (moment_text(change.time), "The lab file's typed values were changed to those shown here.")
-            )
+    if changed := [change.time for change in assessment.record.read(LabChanged) if change.time]:
+        rows.append(
+            (moment_text(changed[-1]), "The lab file's typed values were changed to those shown here.")
+        )
     lights = {stage: getattr(assessment.room, role) for role, stage in ROOM_STAGES.items()}
     if baseline and (
         carried := [stage for stage, light in lights.items() if light and light.origin == "imported"]
