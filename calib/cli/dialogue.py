@@ -25,6 +25,7 @@ class Dialogue:
         self._lines = TypedLines()
         self._ended_s: float | None = None
         self._asked_s = 0.0
+        self._question = ""
         self._piped = self._keyed = False
 
     def attach(self, output: Output) -> None:
@@ -55,8 +56,14 @@ class Dialogue:
             self._show([])
 
     def ask(self, question: str, *, at_once: bool = False) -> str:
-        """Unless `at_once`, the screen stays clear for a reading until a key is pressed there."""
-        self._begin([question, "> "] if at_once else [])
+        """Unless `at_once`, the screen stays clear for a reading until a key is pressed there.
+
+        A question that comes again with a complaint in front of it is shown at once, too.
+        """
+        is_complaint = bool(self._question) and question.endswith(f" {self._question}")
+        if not is_complaint:
+            self._question = question
+        self._begin([question, "> "] if at_once or is_complaint else [])
         tell(question)
         typed = ""
         try:

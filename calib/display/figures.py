@@ -149,8 +149,9 @@ class DisplayFigures:
 
     @cached_property
     def warm_up(self) -> tuple[tuple[float, float], ...]:
-        """Seconds, and white's luminance."""
-        return tuple((s.elapsed_s, s.luminance) for s in self.samples if s.role == "warm_up")
+        """Seconds, and white's luminance. Empty if the meter lost sight of white."""
+        watched = [s for s in self.samples if s.role == "warm_up"]
+        return () if any(s.too_dark for s in watched) else tuple((s.elapsed_s, s.luminance) for s in watched)
 
     @cached_property
     def stereo(self) -> dict[str, Level]:

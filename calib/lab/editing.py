@@ -1,5 +1,6 @@
 """Changing a value in a lab file that a person also edits, so that its comments and layout stay."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -26,7 +27,8 @@ class LabEdit:
 def edit_of(lab: Lab, changes: Mapping[tuple[str | int, ...], float]) -> LabEdit | None:
     """`changes` are by the path of keys. None unless the file is plain TOML that still holds this lab."""
     try:
-        document = tomlkit.parse(lab.path.read_bytes().decode())
+        text = lab.path.read_bytes().decode()
+        document = tomlkit.parse(text)
         if parse_lab(document.unwrap()).dump() != lab.dump():
             return None
         for (*tables, key), value in changes.items():
@@ -34,6 +36,15 @@ def edit_of(lab: Lab, changes: Mapping[tuple[str | int, ...], float]) -> LabEdit
             for name in tables:
                 table = table[name]
             table[key] = value
+            # A new key would land at the table's end, under the next table's comments.
+            text = re.sub(rf"(?m)^# {key} =(?= *(#|\r?$))", f"{key} = {value}", text, count=1)
     except (OSError, UnicodeDecodeError, TOMLKitError, InputError):
         return None
-    return LabEdit(lab, tomlkit.dumps(document))
+    return LabEdit(lab, text if _holds(text, document.unwrap()) else tomlkit.dumps(document))
+
+
+def _holds(text: str, tables: Mapping[str, Any]) -> bool:
+    try:
+        return tomlkit.parse(text).unwrap() == tables
+    except TOMLKitError:
+        return False

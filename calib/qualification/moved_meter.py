@@ -61,9 +61,7 @@ def in_the_room(
 ) -> bool:
     """With the first meter that can; failing that, the operator types what a hand-held one shows."""
     step, proof = stage.steps
-    bench = reader.bench
-    quantity: Quantity = "illuminance" if stage.name == ROOM_LIGHT else "luminance"
-    meter = next((each for each in (room_meter, bench.meter) if each and _can_read(each, quantity)), None)
+    bench, quantity, meter = reader.bench, _quantity(stage), meter_for(stage, reader, room_meter)
     if meter is None:
         guide.tell("No meter of this run can read this. Use a hand-held one, and type what it shows.")
         if (meter := bench.hand_held_meter(guide)) is None:
@@ -94,6 +92,16 @@ def in_the_room(
         elif seen.too_dark or seen.value < _LIT_BY_THE_PATCH_LX:
             raise UntrustedError("The lux meter does not see the white patch either. Take its cap off.")
     return True
+
+
+def meter_for(stage: Stage, reader: StepReader, room_meter: Meter | None) -> Meter | None:
+    """The first meter of the run that can read this stage of the room."""
+    meters = (room_meter, reader.bench.meter)
+    return next((each for each in meters if each and _can_read(each, _quantity(stage))), None)
+
+
+def _quantity(stage: Stage) -> Quantity:
+    return "illuminance" if stage.name == ROOM_LIGHT else "luminance"
 
 
 def _read_room(reader: StepReader, stage: str, step: Step, meter: Meter, quantity: Quantity) -> Reading:

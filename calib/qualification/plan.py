@@ -269,7 +269,9 @@ def _in_the_room(planning: Planning) -> Iterator[Stage]:
         carried = planning.baseline.room.get(role) if planning.baseline else None
         if need == "required" and planning.baseline and planning.quick and (carried, typed) != (None, None):
             need = "optional"
-        kept = () if typed is None or carried else (f"If you skip this, the lab file's {typed:g} is used.",)
+        unit = "lx" if name == names.ROOM_LIGHT else "cd/m²"
+        stands = typed is not None and not carried
+        kept = (f"If you skip this, the lab file's {typed:g} {unit} is used.",) if stands else ()
         steps = (
             Step(name, BLACK, role, None, Scene(()), aim=aim),
             Step(names.WHITE_SEEN, role="proof", aim=aim, instruction=then),

@@ -56,7 +56,9 @@ def ask_refresh_rate(lab: Lab, output: OutputFacts, guide: Guide) -> Lab:
     if lab.display.refresh_hz or output.refresh_hz or edit_of(lab, {("display", "refresh_hz"): 60.0}) is None:
         return lab
     question = f"The refresh rate in Hz, from the display's menu, for {lab.path.name} (nothing to skip):"
-    while answer := guide.ask(question, at_once=True):
+    hint = ""
+    while answer := guide.ask(hint + question, at_once=True):
+        hint = "Type a number, such as 50 or 59.94. "
         try:
             rate_hz = parse_number(answer.lower().removesuffix("hz"))
         except NumberError:

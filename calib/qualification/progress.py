@@ -19,7 +19,7 @@ class Progress:
     bench: Bench
     guide: Guide
     attended: bool
-    _stages_done: int = 0
+    _begun: list[str] = field(default_factory=list)
     _steps: int = 0
     _steps_left: list[str] = field(default_factory=list)
     _later: Sequence[Stage] = ()
@@ -27,16 +27,17 @@ class Progress:
     _last_s: float | None = None
 
     def begin(self, stage: Stage, later: Sequence[Stage]) -> str:
-        """The stage's heading."""
-        self._stages_done += 1
+        """The stage's heading. One that is read again keeps its number."""
+        if stage.name not in self._begun:
+            self._begun.append(stage.name)
         self._steps_left, self._later, self._last_s = (
             [step.name for step in stage.steps if step.role not in _UNCOUNTED],
             later,
             None,
         )
         self._steps = len(self._steps_left)
-        total = self._stages_done + len(later)
-        return f"Step {self._stages_done} of {total}: {stage.name} ({self._time_left()} left)"
+        number, total = self._begun.index(stage.name) + 1, len({*self._begun, *(s.name for s in later)})
+        return f"Step {number} of {total}: {stage.name} ({self._time_left()} left)"
 
     def report(self, step: Step, reading: Reading) -> None:
         now_s = self.bench.now_s

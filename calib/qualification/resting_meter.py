@@ -15,6 +15,7 @@ from calib.bench.reading import (
     require_contrast,
     same_white,
 )
+from calib.display.levels import BLACK
 from calib.display.tone import BT1886_GAMMA, ToneTarget
 from calib.lab.model import Lab
 from calib.qualification import trust
@@ -53,6 +54,31 @@ _VOUCHED = "The display may not expect {} levels, to judge by its shadows. The l
 
 class DriftError(UntrustedError):
     """The display has changed, so the readings of earlier stages are void too."""
+
+
+def white_that_is_seen(reader: StepReader, stage: str, step: Step, white: Reading) -> Reading:
+    """Before white and black are judged: `white` once black has shown that it is the patch's, or a later one.
+
+    Raises `UnseenError` if the meter is covered or looks elsewhere.
+    """
+    dark, usual_s = replace(step, name="black", rgb=BLACK, role="proof"), reader.bench.settle_s
+    try:
+        require_contrast(white, reader.take(stage, replace(dark, steady=False)))
+    except UnseenError:
+        reader.bench.settle_s = max(usual_s, _LAGGING_SETTLE_S)
+        white, black = (reader.take(stage, each, steady=True) for each in (step, dark))
+        try:
+            require_contrast(white, black)
+        except UnseenError:
+            reader.bench.settle_s = usual_s
+            raise
+    return white
+
+
+def _black_fault(first: Reading, again: Reading) -> str:
+    if again.value > first.value:
+        return _LIGHT_CAME_ON.format(light_text(first), light_text(again))
+    return _OUT_OF_STEP.format(f"black read {light_text(first)}, then {light_text(again)} cd/m²")
 
 
 @dataclass
@@ -119,12 +145,14 @@ class RestingMeter:
         if problem := self._closing_problem(stage, reference, readings[CLOSING_WHITE]):
             return problem
         if not agree(self.black, readings[CLOSING_BLACK], BLACK_SHARE):
-            first, again = light_text(self.black), light_text(readings[CLOSING_BLACK])
-            if readings[CLOSING_BLACK].value > self.black.value:
-                return _LIGHT_CAME_ON.format(first, again)
-            return _OUT_OF_STEP.format(f"black read {first}, then {again} cd/m²")
+            return _black_fault(self.black, readings[CLOSING_BLACK])
         if stage.name == CORE:
             white, black = (readings[step.name] for step in stage.steps[:2])
+            if not agree(black, self.black, BLACK_SHARE):
+                # Either the LUT lifts black, or the light changed while the levels were probed.
+                raw = self.reader.take(CORE, replace(stage.steps[1], name="raw black again", role="proof"))
+                if not agree(black, raw, BLACK_SHARE):
+                    return _black_fault(black, raw)
             probes = (readings[LOW_PROBE], readings[HIGH_PROBE])
             if trust.is_blanked(white, probes[1]) or not trust.is_blanked(white, probes[0]):
                 seen = " and ".join(map(light_text, probes))

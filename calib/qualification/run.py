@@ -8,8 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from calib.bench import UntrustedError
-from calib.bench.reading import UnseenError, require_contrast
-from calib.display.levels import BLACK
 from calib.qualification import by_eye, moved_meter, trust
 from calib.qualification import steps as names
 from calib.qualification.adjust.aims import Aims
@@ -19,13 +17,13 @@ from calib.qualification.assessment import Assessment, assess
 from calib.qualification.entries import RUN
 from calib.qualification.guide import AbsentGuide, Guide
 from calib.qualification.progress import Progress
-from calib.qualification.resting_meter import DriftError, RestingMeter
+from calib.qualification.resting_meter import DriftError, RestingMeter, white_that_is_seen
 from calib.qualification.step_reader import Readings, StepReader, readings_of
 from calib.qualification.steps import CORE, PURPOSES, STAGE_OF_CHECK, Stage, Step
 from calib.qualification.warm_up import warm_up
 from calib.standards.check import Check
 from calib.standards.english import duration_text, listed, uncapitalised
-from instruments import Meter, ReadingSkipped
+from instruments import Meter, Reading, ReadingSkipped
 from patterns import Scene
 
 _AIM = "Aim the meter at the centre of the patch, square to the screen."
@@ -34,6 +32,7 @@ _LIGHTS = {
     "lit": "Light the room and the wall as they will be in the test.",
 }
 _TYPING = "Whenever the screen is clear of text, take a reading, type it and press Enter."
+_HAND_HELD = "Use a hand-held meter. When the screen is clear of text, type what it shows and press Enter."
 _CONTROLS = {
     "peak_luminance": "backlight",
     "white_point": "gains",
@@ -189,6 +188,8 @@ class StageLeader:
             self.reader.bench.output.show_scene(self.reader.scene(Step("white")) if to_aim_at else Scene(()))
             if self.reader.bench.origin == "typed" and stage.steps:
                 lines.append(_TYPING)
+            elif stage.kind == "room" and not moved_meter.meter_for(stage, self.reader, self.room_meter):
+                lines.append(_HAND_HELD)
             options = {"enter": "start", "s": "skip"}
             if self._last:
                 options["r"] = f"repeat {self._last.name}"
@@ -330,14 +331,18 @@ class StageLeader:
         """So that a white that is far off is said at the first reading, and not after the warm-up."""
         limit = self.aims.profile.checks.get("peak_luminance")
         (step,) = stage.steps
+
+        def is_in_range(white: Reading) -> bool:
+            if limit is None or limit.variant:
+                return True
+            return (limit.min or 0) <= white.value <= (limit.max or white.value)
+
         white = self.reader.take(stage.name, step)
-        if limit is None or limit.variant or (limit.min or 0) <= white.value <= (limit.max or white.value):
+        if is_in_range(white) and not white.too_dark:
             return True
-        black = self.reader.take(stage.name, replace(step, name="black", rgb=BLACK, steady=False))
-        try:
-            require_contrast(white, black)
-        except UnseenError:
-            return True  # white and black will tell a slow picture from a covered meter
+        white = white_that_is_seen(self.reader, stage.name, step, white)
+        if is_in_range(white):
+            return True
         aims = self._aims_now()
         found = backlight(white, aims.peak)
         lines = [f"Peak luminance fails: {found.bars[0].text}.", found.advice]

@@ -5,7 +5,10 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 
+from calib.bench import UntrustedError
+from calib.qualification import trust
 from calib.qualification.guide import Guide
+from calib.qualification.resting_meter import white_that_is_seen
 from calib.qualification.step_reader import StepReader
 from calib.qualification.steps import Stage, Step, grey
 from calib.standards.check import figure
@@ -27,21 +30,29 @@ def warm_up(reader: StepReader, guide: Guide, stage: Stage, first_wait_s: float,
     if first_wait_s <= 0:
         return False
     bench, step, wait_s = reader.bench, replace(stage.steps[0], steady=False), first_wait_s
-    last = reader.take(stage.name, replace(step, name="warm-up 1"))
+    first = replace(step, name="warm-up 1")
+    last = white_that_is_seen(reader, stage.name, first, reader.take(stage.name, first))
+    least_wait_s = wait_s
     end_s = bench.now_s + max(_LONGEST_WARM_UP_S, wait_s)
     changes: list[float] = []
     for number in count(2):
         line = f"Warming up at {figure(last.value)} cd/m². Next reading in {duration_text(wait_s)}."
         bench.output.show_scene(reader.scene(_WHILE_WAITING))
+        began_s = bench.now_s
         waited = bench.pass_time(
             wait_s, partial(guide.wait, hold=bench.output.hold, line=line, on_screen=not oled)
         )
+        if not waited and bench.now_s - began_s < least_wait_s:
+            # Any display is stable over a moment, so the last whole wait decides, if there was one.
+            return bool(changes)
         before, last = last, reader.take(stage.name, replace(step, name=f"warm-up {number}"))
+        if trust.is_blanked(before, last):
+            raise UntrustedError(trust.white_fault(before, last))
         changes.append((last.value - before.value) / (last.value or 1))
         # If it ends unstable, the check of the warm-up fails on these last two readings.
         if not waited or bench.now_s >= end_s or _has_settled(changes):
             break
-        wait_s = min(2.5 * wait_s, max(_LONGEST_WAIT_S, first_wait_s))
+        least_wait_s, wait_s = wait_s, min(2.5 * wait_s, max(_LONGEST_WAIT_S, first_wait_s))
     return True
 
 

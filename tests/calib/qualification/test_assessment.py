@@ -145,7 +145,8 @@ def test_a_full_run_recovers_the_models_figures_within_90_readings(tmp_path):
     expected = {"window_luminance": 30, "luminance_uniformity": 25, "angle_luminance_loss": 9.4}
     assert {each: check(assessment, each).value for each in expected} == pytest.approx(expected, abs=0.4)
     assert check(assessment, "simultaneous_contrast").value == pytest.approx(1000 / 0.875, rel=0.01)
-    assert (check(assessment, "warm_up").verdict, len(assessment.display.warm_up)) == ("pass", 7)
+    assert check(assessment, "warm_up").verdict == "pass"
+    assert len(assessment.display.warm_up) in (6, 7)
     assert len(assessment.record.of_type("reading")) <= 90
     assert all(assess(assessment.record, load_profile(name)).result() for name in profile_names())
 

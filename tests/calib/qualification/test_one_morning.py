@@ -12,6 +12,7 @@ import pytest
 
 from calib.bench import UntrustedError
 from calib.bench.simulation import DISPLAYS, DisplayModel, simulated_lab
+from calib.display.lut.loading import load_lut
 from calib.errors import InputError
 from calib.lab.aim import Aim
 from calib.lab.editing import edit_of
@@ -332,3 +333,53 @@ def test_the_live_readout_is_drawn_and_left_in_a_terminal(tmp_path):
             os.close(master)
     marks = [mark.reason for mark in read_record(tmp_path / "room").read(StageMark)]
     assert marks.count("mended") == 1
+
+
+@pytest.mark.parametrize(
+    "command", [("qualify", "--quick"), ("calibrate", "--grey-only", "--tone", "2.2")], ids=lambda c: c[0]
+)
+def test_a_run_is_resumed_without_repeating_its_options(tmp_path, command):
+    lab, whole, cut = write_lab(tmp_path / "lab.toml"), tmp_path / "whole", tmp_path / "cut"
+    run_calib(*command, lab, "--meter", "simulated", "--unattended", "--out", whole)
+    cut.mkdir()
+    lines = (whole / "record.jsonl").read_bytes().splitlines(keepends=True)
+    (cut / "record.jsonl").write_bytes(b"".join(lines[:6]))
+    again = (command[0], lab, "--meter", "simulated", "--resume", "--out", cut)
+    if command[0] == "calibrate":
+        assert "has changed" in run_calib(*again, "--tone", "2.4").stderr
+    done = run_calib(*again)
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_new_value_takes_the_place_of_its_comment_in_the_lab_file(tmp_path):
+    run_calib("init", "--display", 0, "--diagonal", 55, "--resolution", "1920x1080", cwd=tmp_path)
+    path = tmp_path / "lab.toml"
+    before = path.read_text("utf-8").splitlines()
+    assert edit_of(load_lab(path), {("display", "refresh_hz"): 50.0}).save().display.refresh_hz == 50
+    changed = [
+        new for old, new in zip(before, path.read_text("utf-8").splitlines(), strict=True) if old != new
+    ]
+    assert [line.partition("#")[0].strip() for line in changed] == ["refresh_hz = 50.0"]
+
+
+def test_the_screen_says_when_a_value_must_be_typed(tmp_path):
+    on_screen, guide = [], Operator()
+    choose = guide.choose
+    guide.choose = lambda lines, options: on_screen.append(" ".join(lines)) or choose(lines, options)
+    run_simulated(tmp_path, guide=guide, meter="k10", **GUIDED)
+    told = [lines for lines in on_screen if "Use a hand-held meter" in lines]
+    assert [": room light" in lines for lines in told] == [False, False]
+
+
+@pytest.mark.parametrize(("black", "lamp"), [(0, 0.6), (0.05, 0)], ids=["a lamp", "a LUT that lifts black"])
+def test_a_light_that_comes_on_before_the_lut_is_applied_is_noticed(tmp_path, black, lamp):
+    cube = tmp_path / "a.cube"
+    cube.write_text(f"LUT_1D_SIZE 2\n{black} {black} {black}\n1 1 1\n")
+    guide = Operator()
+    run_simulated(
+        tmp_path / "run",
+        guide=guide,
+        lut=load_lut(cube),
+        spoil=lambda n, light: np.add(light, lamp * (n > 4)),
+    )
+    assert guide.has_heard("a room light has come on") == bool(lamp)
