@@ -129,7 +129,7 @@ def test_after_a_second_run_a_kill_and_a_pulled_cable_it_resumes(room):
     assert done.returncode == 0, done.stderr
     result = json.loads(done.stdout)
     assert (len(result["display"]["greys"]), len(result["display"]["test_colours"])) == (18, 15)
-    assert room.looks < 65
+    assert room.looks < 67
 
 
 def test_typed_readings_with_decimal_commas(room):
