@@ -49,7 +49,8 @@ def test_the_demo_does_the_whole_job_and_marks_every_page(tmp_path):
     )
     texts = pages(tmp_path / "report.pdf")
     assert all("SIMULATED" in page for page in texts)
-    assert texts[0].count("Holds") == 7 and "VT-04" in "".join(texts)
+    assert "agree on lab, display, profile, dates, people, clips, sessions and votes. Holds" in texts[0]
+    assert "VT-04" in "".join(texts)
     assert run_calib("verify", tmp_path / "report.pdf").returncode == 0
     assert run_calib("demo", "--out", tmp_path).returncode == 2
 

@@ -254,7 +254,8 @@ def _no_test(test):
 
 
 def _looser_profile(test):
-    test.given["room"] = "--profile bt500-lab"
+    test.write("lax.toml", 'extends = "bt500-hdtv"\n[checks.peak_luminance]\nmin = 100\nmax = 400\n')
+    test.given["room"] = "--profile lax.toml"
 
 
 def _failed_daily_check(test):
@@ -305,7 +306,7 @@ FAULTS = {
     "clip without votes": Fault("votes", _a_clip_without_votes, r"mill_6\.y4m"),
     "black clip in a row with #": Fault("clips", _a_black_clip_in_a_row_with_a_hash, "#2_black"),
     "clips for no display": Fault("clips", _clips_for_no_display, "not checked against any display", OUTSIDE),
-    "room by a looser profile": Fault("room", _looser_profile, "bt500-hdtv.*bt500-lab|bt500-lab.*bt500-hdtv"),
+    "room by a looser profile": Fault("room", _looser_profile, "bt500-hdtv.*lax|lax.*bt500-hdtv"),
     "old room": Fault("panel", lambda test: test.age("room", 32 + test.seed % 368), "days old"),
     "failed daily check": Fault("second", _failed_daily_check, "did not pass|Daily check of"),
     "failed retest after the sessions": Fault("report", _failed_retest, "Not every voter"),
