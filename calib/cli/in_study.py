@@ -24,6 +24,8 @@ _NAMES_OF_FILES = ("files", "source", "right", "processed")
 """Parameters that are paths, although they are kept as the user spelt them."""
 _ADDED_TO = ("exclude",)
 """Lists that grow, so that a voter who was left out does not come back unnoticed."""
+_MAY_LIE_ELSEWHERE = ("session plan", "report")
+"""The steps that make no run."""
 
 
 class Call:
@@ -98,6 +100,14 @@ class Call:
         self._copy = folder, run
         return folder
 
+    def refuse_a_run_out_of_sight(self) -> None:
+        """If it failed, the study would go on passing."""
+        if self.typed("out") and not self.study.would_find(Path(self.values["out"])):
+            raise InputError(
+                f"{self.values['out']}: the study would not find a run there, so it could not count. Leave "
+                "out --out. If the run is no part of this study, give the command outside its folder."
+            )
+
     def drop_an_unused_copy(self) -> None:
         if self._copy and (self._copy[0] / RECORD_NAME).read_bytes() == self._copy[1].to_bytes():
             shutil.rmtree(self._copy[0])
@@ -130,7 +140,7 @@ class Call:
         before = memory.model_copy(deep=True)
         for path in self._imports:
             memory.imports[self.study.name(path)] = Imported(sha256=file_sha256(path), out=name)
-        for table in {each[0] for each in self._to_remember} & set(KIND_MADE_FROM):
+        for table in {each[0] for each in self._to_remember} & {*KIND_MADE_FROM, "plan"}:
             memory.used[table] = Used(options=getattr(read_settings(root), table), out=name)
         if exit_status == 1 and has_begun(Path(out)) and not Path(name).is_absolute():
             header = read_header(Path(out, RECORD_NAME))
@@ -163,6 +173,8 @@ def adapt(command: Any, name: str, root: Path, fillers: Mapping[str, Any]) -> No
     def invoke_in_the_study(typed: Any) -> None:
         call = Call(Study(root), typed)
         tells_next = fill(call)
+        if tells_next and name not in _MAY_LIE_ELSEWHERE and not call.values.get("trial"):
+            call.refuse_a_run_out_of_sight()
         for parameter in required:
             parameter.required = True
         command.parse_args = parse_args

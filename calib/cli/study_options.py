@@ -3,10 +3,11 @@
 Each function returns whether the command is a step, after which the next one is named.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from calib.cli.in_study import Call
+from calib.clips.listing import LIST_SUFFIXES
 from calib.errors import InputError
 from calib.qualification.amending import MeasuredThrough
 from calib.qualification.needs import is_daily_check
@@ -150,16 +151,20 @@ def _plan_of_the_room(call: Call) -> bool:
 
 def _clips(call: Call) -> bool:
     study, room = call.study, call.study.room
-    call.use(
-        "clips",
-        call.all_but("lab_file", "qualification", "simulated"),
-        afresh=call.typed("files") and not _is_the_list(call),
-    )
+    is_other = call.typed("files") and not _is_the_list(call)
+    # A look at a few files must not shorten the list, or a clip that failed would leave the study.
+    is_a_look = is_other and _has_a_list(study.clip_list) and not _has_a_list(call.values["files"])
+    names = call.all_but("lab_file", "qualification", "simulated")
+    call.use("clips", names, afresh=is_other and not is_a_look, keeps=not is_a_look)
     call.offer(files=study.clip_list, lab_file=study.lab_file)
     if room and judge(room).fields["display"]["absolute"]:
         call.offer(qualification=Path(room.name))
     _out(call, "checked", _is_open("clips"))
     return True
+
+
+def _has_a_list(names: Sequence[Path | str]) -> bool:
+    return any(Path(name).suffix.lower() in LIST_SUFFIXES for name in names)
 
 
 def _is_the_list(call: Call) -> bool:

@@ -67,6 +67,16 @@ class Study:
         taken = [int(each.name) for each in top.glob("*") if each.name.isascii() and each.name.isdecimal()]
         return top / str(max(taken, default=0) + 1)
 
+    def would_find(self, folder: Path) -> bool:
+        """Whether a run that is made in this folder is one of the study's."""
+        name, real, root = Path(self.name(folder)), folder.resolve(), self.root.resolve()
+        if name.is_absolute():
+            if not real.is_relative_to(root):
+                return False
+            name = real.relative_to(root)
+        way = (each for each in (name, *name.parents) if each.name)
+        return not any(each.name.startswith(".") or is_study(root / each) for each in way)
+
     @cached_property
     def _files(self) -> list[Path]:
         """Less those of a study within this one."""
@@ -147,7 +157,17 @@ class Study:
         from calib.clips.limits import ALLOWABLE
 
         there = [path for path in self.clip_list if path.suffix.lower() in LIST_SUFFIXES or path.exists()]
-        return with_sources(wanted_clips(there, {}, ALLOWABLE))
+        settings = {
+            key.replace("_", "-"): ",".join(map(str, value)) if isinstance(value, list) else str(value)
+            for key, value in self.settings.clips.items()
+            if key not in ("files", "source", "right")
+        }
+        try:
+            return with_sources(wanted_clips(there, settings, ALLOWABLE))
+        except InputError as error:
+            if str(error).startswith("--"):
+                raise InputError(f"{self.path(SETTINGS_NAME)}, under [clips]: {error}") from None
+            raise
 
     @cached_property
     def votes_file(self) -> Path | None:

@@ -18,6 +18,7 @@ from calib.sessions.state import SessionState, replay
 from calib.sessions.typed_in import changed_tables
 from calib.standards.english import counted, listed
 from calib.study.folder import Study, folder_of
+from calib.study.memory import Memory
 from calib.study.registry import judge, kind_of
 from calib.study.root import study_root
 from calib.study.status import Command, Step
@@ -68,6 +69,16 @@ def plan_step(study: Study) -> Step:
     if wanted and wanted != planned and not is_used:
         return Step(
             "plan", "stale", f"The list of clips has changed since the test was planned.{cure}", command
+        )
+    then = Memory.of(study.root).used.get("plan")
+    if (
+        then
+        and study.path(then.out) == study.plan_folder
+        and then.options != study.settings.plan
+        and not is_used
+    ):
+        return Step(
+            "plan", "stale", f"In study.toml, [plan] has changed since the test was planned.{cure}", command
         )
     people = counted(sum(len(order.observers) for order in plan.orders), "observer")
     return Step("plan", "done", f"{plan.id}: {plan.design.method.title}, for {people}.")

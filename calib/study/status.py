@@ -129,7 +129,8 @@ class Steps:
             if part.verdict != "pass":
                 earlier = self.study.name(folder_of(part.records[0]))
                 reason = (
-                    f"{earlier} did not pass, and it counts: a test rests on it, or no later run replaces it."
+                    f"{earlier} did not pass, and it counts: a test rests on it or came just before it, or "
+                    "no later run replaces it. calib withdraw takes a run out."
                 )
                 return Step(step, "failed", " ".join((reason, *part.advice[:2])))
         if faults := self.faults(kind):
@@ -234,7 +235,12 @@ class Steps:
                 self.study.name(folder_of(run)),
             )
             return Step("daily", "todo", "The check was stopped before its end.", resume)
-        cure = "Then run calib daily." if behind[-1] is parts[-1] else "A part of the test was run after it."
+        cure = "Then run calib daily."
+        if behind[-1] is not parts[-1]:
+            cure = (
+                "A part of the test was run after it, or just before it. Take that part out with calib "
+                f"withdraw. If the check itself was wrong, withdraw {self.study.name(folder_of(run))}."
+            )
         return Step("daily", "failed" if behind[-1].verdict == "fail" else "todo", f"{advice} {cure}")
 
     def _observers(self) -> Step:

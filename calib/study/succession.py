@@ -5,7 +5,7 @@ simulated run follows.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from calib.clips.entries import short_names
@@ -15,6 +15,9 @@ from calib.qualification.evidence import read_evidence
 from calib.qualification.needs import in_order_of_reading, is_daily_check, is_dated, read_at
 from calib.runs.lab_facts import lab_in
 from calib.runs.record import Record
+
+_SOON = timedelta(hours=6)
+"""Longer than a session, and shorter than a night, after which a display may only be cold."""
 
 
 def replaced_runs(records: Sequence[Record], clip_names: Collection[str]) -> list[Record]:
@@ -55,10 +58,20 @@ def _replaced_rooms(rooms: Sequence[Record], tests: Sequence[Record]) -> Iterato
         since, until = read_at(room), read_at(successor)
         if any(lies_between(since, until) for lies_between in moments):
             continue
+        if place and _casts_doubt(room, rooms[place - 1], tests):
+            continue
         # Sound daily checks are the record of the display's drift, until it is qualified again.
         requalified = any(not is_daily_check(new) for new in rooms[place + 1 :])
         if not is_daily or requalified or assess(room).verdict != "pass":
             yield room
+
+
+def _casts_doubt(check: Record, previous: Record, tests: Sequence[Record]) -> bool:
+    """Whether it failed, and is the first reading after a session, which may have had its fault."""
+    until = read_at(check)
+    since = max(read_at(previous), until - _SOON)
+    starts = (datetime.fromisoformat(start["time"]) for test in tests for start in test.of_type("start"))
+    return any(since <= start < until for start in starts) and assess(check).verdict == "fail"
 
 
 def _hides(new: Record, old: Record) -> bool:

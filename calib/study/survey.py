@@ -9,6 +9,7 @@ from pathlib import Path
 from calib import __version__
 from calib.clips.entries import Described, measured_clips, short_names
 from calib.clips.facts import file_sha256
+from calib.clips.listing import LIST_SUFFIXES
 from calib.errors import InputError
 from calib.runs import record as records
 from calib.runs.entries import RecordEntry
@@ -20,6 +21,7 @@ from calib.standards.verdict import Verdict
 from calib.study.entries import FORMAT, Due, LeftOut, ListedFile, Outdated
 from calib.study.folder import Study
 from calib.study.kind import LINK_OF, NAME_OF
+from calib.study.list_changes import changed_conditions, changed_rows
 from calib.study.memory import Hashed, Memory, current_hashes
 from calib.study.registry import judge
 from calib.study.root import study_root
@@ -64,7 +66,7 @@ def whole_study(study: Study) -> list[Record]:
 
 
 def _part_of_a_study(study: Study, places: Sequence[Path]) -> list[Record]:
-    """A kind of run may be left out of the report, but not some of the runs of a kind."""
+    """A kind of run may be left out, but not some of the runs of a kind. A test rests on every kind."""
     named = {file.resolve() for file in record_files(places)}
     chosen = [record for record in study.in_force if Path(record.name).resolve() in named]
     if not chosen:
@@ -73,6 +75,7 @@ def _part_of_a_study(study: Study, places: Sequence[Path]) -> list[Record]:
             "calib report with no folder."
         )
     cure = "Run calib report with no folder, or take that run out with calib withdraw."
+    kinds = {each.kind for each in chosen}
     unnamed = [
         Outdated(
             kind=record.kind,
@@ -81,7 +84,7 @@ def _part_of_a_study(study: Study, places: Sequence[Path]) -> list[Record]:
             by_repeating=False,
         )
         for record in study.in_force
-        if not is_among(record, chosen) and record.kind in {each.kind for each in chosen}
+        if not is_among(record, chosen) and (record.kind in kinds or kinds & {"session", "votes"})
     ]
     return _with_the_folder(study, chosen, unnamed)
 
@@ -99,6 +102,8 @@ def _with_the_folder(study: Study, runs: Sequence[Record], entries: Sequence[Rec
         *_changed_tables(runs),
         *_changed_imports(study, runs),
         *_changed_options(study, runs),
+        *changed_rows(study, runs),
+        *changed_conditions(study, runs),
         *_unread_tables(study, runs),
         *_lost_failures(study),
     ]
@@ -176,10 +181,29 @@ def _changed_tables(runs: Sequence[Record]) -> Iterator[Outdated]:
             continue
         from calib.sessions.state import replay
         from calib.sessions.typed_in import changed_tables
+        from calib.sessions.voting.paper import TABLE_NAME
 
         for name in changed_tables(replay(run), file.parent):
             text = f"The {name} of run {number} has changed since calib last read it. Run calib votes again."
             yield Outdated(kind="votes", link="votes", text=text)
+        if head["votes"] == "paper" and _has_a_second_table(file.with_name(TABLE_NAME)):
+            text = (
+                f"Run {number} has a second table of votes, which calib does not read. Name the right one "
+                f"{TABLE_NAME}, and move the other out of the run's folder."
+            )
+            yield Outdated(kind="votes", link="votes", text=text, by_repeating=False)
+
+
+def _has_a_second_table(table: Path) -> bool:
+    tables = [table.with_suffix(suffix) for suffix in LIST_SUFFIXES]
+    read = {file_sha256(file) for file in tables if file.is_file()}
+    return any(file_sha256(copy) not in read for file in tables for copy in _copies(file))
+
+
+def _copies(table: Path) -> list[Path]:
+    """The files beside it that are named as a copy or a correction of it would be."""
+    alike = sorted(table.parent.glob(f"{glob.escape(table.stem)}?*{table.suffix}"))
+    return [file for file in alike if _NAME_OF_A_COPY.fullmatch(file.stem.removeprefix(table.stem))]
 
 
 def changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[tuple[str, Record]]:
@@ -227,9 +251,8 @@ def unread_tables(study: Study) -> Iterator[tuple[str, str]]:
         known, made = study.path(name), _made_in(study.path(imported.out), study.in_force)
         if not made or not known.is_file() or Path(name).is_absolute():
             continue
-        for file in sorted(known.parent.glob(f"{glob.escape(known.stem)}?*{known.suffix}")):
-            is_a_copy = _NAME_OF_A_COPY.fullmatch(file.stem.removeprefix(known.stem))
-            if is_a_copy and study.name(file) not in imports and file_sha256(file) not in hashes:
+        for file in _copies(known):
+            if study.name(file) not in imports and file_sha256(file) not in hashes:
                 yield made.kind, study.name(file)
 
 

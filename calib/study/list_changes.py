@@ -1,0 +1,75 @@
+"""What was corrected in a study's list of clips after the runs that read it."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import PurePosixPath
+
+from calib.clips.entries import Described, measured_clips
+from calib.clips.list_file import read_list
+from calib.clips.listing import LIST_SUFFIXES
+from calib.files.names import name_key
+from calib.runs.record import Entry, Record
+from calib.study.entries import Outdated
+from calib.study.folder import Study
+
+_SETTINGS = {"stated": "format", "packing": "3D packing", "allowed": "list of allowed faults"}
+"""Of a clip in a record's header, with their names for people."""
+_FILES = {"source": "source", "right": "right view"}
+
+
+def changed_rows(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
+    """A clip whose newest check was made with other settings than its row now gives."""
+    checked: dict[str, Entry] = {}
+    for run in (run for run in runs if run.kind == "clips"):
+        read = {file for file, clip in measured_clips(run, Described).items() if clip.stamp}
+        checked |= {listing["file"]: listing for listing in run.header["clips"] if listing["file"] in read}
+    for now in (each.dump() for each in study.clips if each.clip.name in checked):
+        then = checked[now["file"]]
+        changed = [name for key, name in _SETTINGS.items() if then.get(key) != now.get(key)]
+        changed += [name for key, name in _FILES.items() if key in now and key not in then]
+        if changed:
+            text = f"The list gives {_bare(now['file'])} another {changed[0]} than it was checked with."
+            yield Outdated(kind="clips", link="clips", text=f"{text} Run calib clips again.")
+            return
+
+
+def changed_conditions(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
+    """The sessions' scores are grouped by the plan's conditions, unless --stimuli gave others."""
+    tests = [
+        test for run in runs if run.kind == "votes" for test in run.of_type("test") if test.get("sessions")
+    ]
+    if not tests or "stimuli" in study.settings.votes:
+        return
+    listed = _conditions(study)
+    for stimulus in (stimulus for test in tests for stimulus in test["stimuli"]):
+        file, scored = _bare(stimulus["id"]), stimulus.get("condition")
+        now = listed.get(name_key(file))
+        if (
+            now
+            and scored
+            and stimulus["id"] != stimulus.get("source")
+            and name_key(scored) not in map(name_key, now)
+        ):
+            text = (
+                f"The condition of {file} is “{now[0]}” in the list, but “{scored}” in the scores. Put the "
+                "list back, or give a table of the right conditions to calib votes --stimuli."
+            )
+            yield Outdated(kind="votes", link="votes", text=text, by_repeating=False)
+            return
+
+
+def _conditions(study: Study) -> dict[str, list[str]]:
+    """By the file's bare name, in the list that the test is planned from."""
+    planned = study.settings.plan.get("clips")
+    found: dict[str, list[str]] = {}
+    for path in [study.path(planned)] if planned else study.clip_list[:1]:
+        if path.suffix.lower() in LIST_SUFFIXES and path.is_file():
+            sheet, encoding = (study.settings.plan.get(key) for key in ("sheet", "encoding"))
+            table = read_list(path, sheet=str(sheet or "") or None, encoding=str(encoding or "") or None)
+            for row in table.rows if "condition" in table.columns else ():
+                if condition := row.cell(table.columns["condition"]):
+                    found.setdefault(name_key(_bare(row.cell(table.columns["clip"]))), []).append(condition)
+    return found
+
+
+def _bare(file: str) -> str:
+    return PurePosixPath(file.replace("\\", "/")).name
