@@ -51,7 +51,7 @@ def changed_conditions(study: Study, runs: Sequence[Record]) -> Iterator[Outdate
         ):
             text = (
                 f"The condition of {file} is “{now[0]}” in the list, but “{scored}” in the scores. Put the "
-                "list back, or give a table of the right conditions to calib votes --stimuli."
+                "list back, or give it, without any training rows, to calib votes --stimuli."
             )
             yield Outdated(kind="votes", link="votes", text=text, by_repeating=False)
             return
