@@ -113,10 +113,9 @@ class Display(Table):
     def label(self) -> str:
         return " ".join(filter(None, (self.make, self.model))) or f"{self.diagonal_in:g} in display"
 
-    def differs_from(self, other: "Display", *, in_any_mode: bool = False) -> tuple[str, Any, Any] | None:
+    def differs_from(self, other: "Display") -> tuple[str, Any, Any] | None:
         """The first key that shows another display or mode, with both values. An empty name does not."""
-        mode = () if in_any_mode else ("levels", "transfer", "gamma")
-        for key in ("make", "model", "serial", "diagonal_in", "resolution", *mode):
+        for key in ("make", "model", "serial", "diagonal_in", "resolution", "levels", "transfer", "gamma"):
             own, others = getattr(self, key), getattr(other, key)
             if own != others and not (
                 isinstance(own, str) and (not own or not others or same_name(own, others))
