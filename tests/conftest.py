@@ -1,5 +1,6 @@
 import contextlib
 import os
+from itertools import chain, groupby, islice
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -18,11 +19,25 @@ settings.load_profile("seeded")
 # The workers fill the cores already. A pool of threads in each would only spin.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+_SCREENS = {"xvfb", "room", "browser", "small_server"}
+"""The fixtures that start an X server or a browser."""
 
 
 def pytest_xdist_auto_num_workers():
     """More than there are cores, since many tests wait on a window, a player or a serial line."""
     return min((os.cpu_count() or 1) + 3, 8)
+
+
+def pytest_collection_modifyitems(items):
+    """Each worker begins with its share of the files that wait on a screen, so that none is left for last."""
+    workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
+    files = [list(tests) for _, tests in groupby(items, key=lambda item: item.path)]
+    waiting = [tests for tests in files if any(_SCREENS & set(test.fixturenames) for test in tests)]
+    others = (test for tests in files if tests not in waiting for test in tests)
+    shares = [list(chain(*waiting[worker::workers])) for worker in range(workers)]
+    for share in shares:
+        share += islice(others, max(0, len(items) // workers - len(share)))
+    items[:] = chain(*shares, others)
 
 
 @pytest.fixture(scope="session")

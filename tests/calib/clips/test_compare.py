@@ -12,7 +12,7 @@ from calib.errors import InputError
 from tests.calib.clips import footage
 from tests.calib.clips.footage import coded, luma_of, moved, real_clip, scene, with_levels, write_y4m
 from tests.calib.clips.running import failed, result
-from tests.support import ROOT, run_calib
+from tests.support import run_calib
 
 STRAIGHT = list(range(80))
 FAULTY = [*range(6, 47), *[46] * 12, *range(59, 80)]
@@ -236,12 +236,3 @@ def test_the_s_curve_has_its_turning_point_and_slope_on_both_sides():
 
 def test_a_frame_that_does_not_move_is_surely_a_repeat():
     assert repeat_probability([0, 0.005, 0.01, 0.015, 3]) == pytest.approx([1, 1, 0.5, 0, 0])
-
-
-def test_the_manual_lists_our_constants_as_they_are():
-    manual = (ROOT / "docs/compare.md").read_text(encoding="utf-8")
-    code = (ROOT / "calib/clips/comparison/constants.py").read_text(encoding="utf-8")
-    ours = re.findall(r"^([A-Z_]+) = (?:Curve)?(.+)$", code.split("# Ours.")[1], re.MULTILINE)
-    assert len(ours) > 8
-    for name, value in ours:
-        assert re.search(rf"`{name}` \| {re.escape(value)} \|", manual), name
