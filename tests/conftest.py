@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 from itertools import chain, groupby, islice
 
@@ -19,6 +20,7 @@ settings.load_profile("seeded")
 # The workers fill the cores already. A pool of threads in each would only spin.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+gc.set_threshold(20_000)
 _SCREENS = {"xvfb", "room", "browser", "small_server"}
 """The fixtures that start an X server or a browser."""
 
@@ -38,6 +40,12 @@ def pytest_collection_modifyitems(items):
     for share in shares:
         share += islice(others, max(0, len(items) // workers - len(share)))
     items[:] = chain(*shares, others)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _libraries_stay():
+    """So that the collector does not search them for garbage again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
