@@ -24,7 +24,7 @@ from calib.observers.plan import Plan, screening_header
 from calib.observers.queue import Queue
 from calib.observers.results import EARLIER, KIND, is_screening
 from calib.observers.retest import carried_over, free_name, screenings_in
-from calib.observers.simulation import rehearsal_panel
+from calib.observers.simulated import rehearsal_panel
 from calib.qualification.evidence import read_evidence
 from calib.runs.finder import find_records
 from calib.runs.folder import RunFolder

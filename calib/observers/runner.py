@@ -14,7 +14,6 @@ from calib.observers.pages import Page, Views
 from calib.observers.procedure import Choice, Press, Response, Setting, Trial, VisionTest
 from calib.observers.results import DISCLAIMER
 from calib.observers.session import Log
-from calib.observers.through_lut import through_lut
 from calib.observers.words import GAP, MACHINE_TRANSLATED, Words
 from patterns import Frame, InteractiveOutput, Scene, SignalFormat
 from patterns.chart import Picture, Region
@@ -235,3 +234,15 @@ class Pace:
     def count_frame(self) -> None:
         self.frames += 1
         self.dropped = max(self.dropped, round(self.elapsed_s / self._period_s) + 1 - self.frames)
+
+
+def through_lut(codes: Codes, format: SignalFormat, lut: Lut) -> Codes:
+    """A chart is mostly flat, so each run of equal pixels, and each colour, is looked up once."""
+    pixels = codes.reshape(-1, 3)
+    packed = (pixels[:, 0].astype(np.uint32) << 20) | (pixels[:, 1].astype(np.uint32) << 10) | pixels[:, 2]
+    starts = np.flatnonzero(np.r_[True, packed[1:] != packed[:-1]])
+    _, first, colour = np.unique(packed[starts], return_index=True, return_inverse=True)
+    black, white = format.black_code, format.white_code
+    signals = (pixels[starts[first]].astype(float) - black) / (white - black)
+    sent = format.codes(lut.apply_all(signals))
+    return np.repeat(sent[colour], np.diff(np.r_[starts, len(pixels)]), axis=0).reshape(codes.shape)

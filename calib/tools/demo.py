@@ -10,7 +10,7 @@ from calib.clips.simulated import simulate_clips
 from calib.errors import InputError
 from calib.lab.model import Lab, parse_lab
 from calib.observers.panel import members
-from calib.observers.simulation import simulate_panel
+from calib.observers.simulated import simulate_panel
 from calib.qualification.session import Request, qualify
 from calib.runs.record import Record
 from calib.sessions.methods import SESSION_METHODS

@@ -10,7 +10,7 @@ from calib.errors import InputError
 from calib.files.tables import csv_bytes
 from calib.standards.profile import Profile
 from calib.tools.history.measures import MEASURES
-from calib.tools.history.pooling import Comparison, compare
+from calib.tools.history.room_comparison import Comparison, compare
 from calib.tools.history.rooms import Drift, Room, rooms_of
 from calib.tools.history.runs import Archive, PastRun, read_archive
 

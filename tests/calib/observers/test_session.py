@@ -17,7 +17,7 @@ from calib.observers.report import contribute
 from calib.observers.results import assess_screening
 from calib.observers.runner import Pace
 from calib.observers.session import run_tests
-from calib.observers.simulation import _SimulatedSitter, simulate_panel
+from calib.observers.simulated import _SimulatedSitter, simulate_panel
 from calib.runs.contribution import Context
 from calib.runs.record import RecordWriter, read_record
 from calib.standards.profile import load_profile

@@ -8,8 +8,8 @@ from PIL import Image
 from pypdf import PdfReader
 
 from calib.errors import InputError
+from calib.sessions.evp.kit import score_sheets
 from calib.sessions.evp.order import checked_footage, make_plan
-from calib.sessions.evp.sheets import score_sheets
 from calib.sessions.plan import ListedClip
 from patterns.player import PlayerSettings, open_player, open_player_output
 from reports import write_pdf

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 from calib.errors import InputError
 from calib.lab.model import parse_lab
 from calib.observers.panel import members
-from calib.observers.simulation import simulate_panel
+from calib.observers.simulated import simulate_panel
 from calib.runs.contribution import Context
 from calib.runs.record import parse_record
 from calib.standards.profile import load_profile
