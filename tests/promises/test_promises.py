@@ -14,7 +14,8 @@ from tests.promises import surface
 
 KEPT = Path(__file__).with_name("kept")
 SINCE_0_2_0 = r"^(checked|qualified|daily)/(verdict|checks/\w+/required)|^daily/checks/|/people/|/departures"
-CORRECTED = {"0.1.0": rf"{SINCE_0_2_0}|/sources/.*/(sd|ci95)", "0.2.0": SINCE_0_2_0}
+NOTHING = "(?!)"
+CORRECTED = {"0.1.0": rf"{SINCE_0_2_0}|/sources/.*/(sd|ci95)", "0.2.0": SINCE_0_2_0, "0.3.0": NOTHING}
 """The results that today's rules give otherwise. CHANGELOG.md says why."""
 DATA = re.compile(r"/people/\w+/|/notes/\[\]")
 """These are values, such as an age group, and not fields."""
