@@ -1,5 +1,6 @@
 """The failures that a user can cure. Each message names the cause, the place and the cure."""
 
+import os
 import re
 import shlex
 from collections.abc import Iterable
@@ -42,10 +43,11 @@ class Advice:
 
 
 def _for_a_shell(word: str) -> str:
-    if _PLAIN_WORD.fullmatch(word):
+    # On Windows a path's backslashes are plain, and only double quotes work in every shell.
+    judged = word.replace(os.sep, "/")
+    if _PLAIN_WORD.fullmatch(judged):
         return word
-    # Double quotes work on Windows too.
-    return shlex.quote(word) if _SPECIAL_IN_DOUBLE_QUOTES.search(word) else f'"{word}"'
+    return shlex.quote(word) if _SPECIAL_IN_DOUBLE_QUOTES.search(judged) else f'"{word}"'
 
 
 def either(ways: Iterable[Advice]) -> str:

@@ -1,9 +1,9 @@
 """A qualification's assessment, on the terminal."""
 
-import shlex
 from pathlib import Path
 
 from calib.cli.terminal import print_table, say
+from calib.errors import Advice
 from calib.qualification.amending import steps_to_redo
 from calib.qualification.assessment import Assessment
 from calib.qualification.result import contrast_text
@@ -36,9 +36,9 @@ def print_way_on(assessment: Assessment, lab_file: Path, out: Path) -> None:
     """How to read, or judge, only what was wrong."""
     if words := steps_to_redo(assessment):
         redo = " ".join(f"--redo {word}" for word in words)
-        say(f"\nOnce that is mended, repeat the command with: {redo} --out {shlex.quote(str(out))}")
+        say(f"\nOnce that is mended, repeat the command with: {redo} {Advice.give('--out', out)}")
     elif assessment.verdict != "pass":
-        command = shlex.join(["calib", "judge", str(out), "--lab", str(lab_file)])
+        command = Advice.give("calib", "judge", out, "--lab", lab_file)
         say(f"\nWhere only the lab file must change, nothing is measured again: {command}")
 
 

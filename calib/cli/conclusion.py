@@ -11,7 +11,7 @@ import typer
 
 from calib.cli.failures import DISK_FULL
 from calib.cli.terminal import print_json, say, tell
-from calib.errors import EquipmentError
+from calib.errors import Advice, EquipmentError
 from calib.runs.folder import RunFolder
 from calib.runs.outcome import Outcome
 from calib.runs.record import has_begun
@@ -54,7 +54,7 @@ def resumable(folder: RunFolder, kept: str = _KEPT) -> Iterator[None]:
     """Around a run that writes its record as it goes: whatever stops it, say how to carry on."""
     if finished := folder.finished:
         tell(f"This run finished at {finished.entries[-1]['time']}. Nothing is measured now.")
-    advice = f"{kept} carry on by adding --resume --out {folder.path}"
+    advice = f"{kept} carry on by adding {Advice.give('--resume', '--out', folder.path)}"
     try:
         yield
     except KeyboardInterrupt:

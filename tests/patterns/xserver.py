@@ -19,7 +19,10 @@ def x_tool(display, *command):
 
 def screenshot(display):
     """The root window's codes, of shape (height, width, 3), at depth 24 or 30."""
-    dump = x_tool(display, "xwd", "-root", "-silent")
+    try:
+        dump = x_tool(display, "xwd", "-root", "-silent")
+    except subprocess.CalledProcessError:  # a window closed while xwd was reading it
+        dump = x_tool(display, "xwd", "-root", "-silent")
     header = struct.unpack(">25I", dump[:100])
     width, height, byte_order, line_bytes, masks = header[4], header[5], header[7], header[12], header[14:17]
     lines = np.frombuffer(dump[-height * line_bytes :], np.uint8).reshape(height, -1)

@@ -8,7 +8,7 @@ import pytest
 
 from calib.runs.record import read_record
 from tests.calib.cli.test_qualify_window import Room, Technician
-from tests.patterns.xserver import press
+from tests.patterns.xserver import eventually, press
 from tests.set_ups.installed import on_loopback
 
 
@@ -58,7 +58,8 @@ def test_ctrl_c_frees_the_meter_and_resume_reads_only_the_rest(calib, room, qual
         assert reached.wait(200), run.stderr.read()
         run.send_signal(signal.SIGINT)
         said = run.communicate()[1]
-    assert (run.returncode, "--resume" in said, room.emulator.remote) == (130, True, False), said
+    assert (run.returncode, '--resume --out "зал 1"' in said) == (130, True), said
+    eventually(lambda: not room.emulator.remote)
     kept = read_record(calib.folder / "зал 1").of_type("reading")
     assert len(kept) >= 19
     assert json.loads(calib.run(*words, "--resume"))["verdict"] == "pass"
