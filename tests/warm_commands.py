@@ -67,8 +67,25 @@ def _import_everything():
             if name != "calib.__main__":
                 importlib.import_module(name)
     colour_science()
+    _build_models_and_load_fonts()
     gc.freeze()
     gc.enable()
+
+
+def _build_models_and_load_fonts():
+    """calib leaves both until they are needed, which every fork would then pay for."""
+    from pydantic import BaseModel
+
+    from calib import api
+    from calib.tools.demo import demo_lab
+
+    models = BaseModel.__subclasses__()
+    for model in models:
+        models += model.__subclasses__()
+        if model.__module__.startswith("calib."):
+            model.model_rebuild(raise_errors=False)
+    with tempfile.TemporaryDirectory() as folder:
+        api.qualify(demo_lab(), "simulated", folder, quick=True)
 
 
 def _serve():
