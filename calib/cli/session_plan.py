@@ -15,7 +15,10 @@ from calib.cli.options import JsonOption, PaperOption
 if TYPE_CHECKING:
     from calib.sessions.plan import SessionPlan
 
-_METHODS = "dsis-1, dsis-2, dscqs-1, dscqs-2, ss, ssmr, sc, forced-choice, evp, sscqe, sdsce, samviq or lsdi."
+_METHODS = (
+    "dsis-1 (or dcr), dsis-2, dscqs-1, dscqs-2, ss (or acr), acr-hr, ssmr, sc, forced-choice, evp, sscqe, "
+    "sdsce, samviq or lsdi."
+)
 _SCALES = (
     "For ss and ssmr: five, impairment, eleven, continuous or numerical. For sc: comparison or continuous."
 )
@@ -96,7 +99,7 @@ def command(
     from calib.errors import InputError
     from calib.runs.folder import dated_folder
     from calib.sessions.departures import planned_departures
-    from calib.sessions.methods import session_method
+    from calib.sessions.methods import names_hidden_reference, session_method
     from calib.sessions.plan import reach
     from calib.sessions.planning.clip_list import read_clip_list
     from calib.sessions.planning.designing import from_common_folder, make_design, observer_groups
@@ -120,7 +123,7 @@ def command(
         footage,
         scale=scale,
         times_s={"clip": clip_s, "grey": grey_s, "vote": vote_s},
-        hidden_reference=hidden_reference or method.strip().casefold().endswith("hr"),
+        hidden_reference=hidden_reference or names_hidden_reference(method),
         words=load_words(language, words),
         layout=layout,
         stereo=stereo_choice(stereo, packing, dimension),

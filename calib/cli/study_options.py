@@ -221,7 +221,7 @@ def _session_plan(call: Call) -> bool:
     study, method = call.study, stated_method(call.study)
     call.offer(
         clips=study.clip_list[:1],
-        method=method and method.name,
+        method=study.lab.test.method if method else None,
         observers=",".join(passed_observers(study)) or None,
     )
     is_other = call.typed("method") and call.values["method"] != study.settings.plan.get("method")

@@ -26,7 +26,11 @@ _HEADINGS = {
     "condition": ("condition", "hrc"),
     "pair": ("pair", "cell"),
     "training": ("training", "practice"),
+    "resolution": ("resolution", "res", "codedresolution", "codedsize"),
 }
+_STEERING = ("clip", "source", "right", "condition", "pair", "training", "quality", "allow")
+"""These say how the test is run. Every other column describes its clip."""
+_FOLDERS = re.compile(r"(?<![\w/.:)])(?:[A-Za-z]:|~|\\)?[\\/](?:[^\\/\s][^\\/]*[\\/])+")
 _ROWS_SEARCHED = 20
 _ENDS_AS_A_FILE = re.compile(r"\.[a-z][a-z0-9]{1,3}$|\.26\d$", re.IGNORECASE)
 
@@ -38,6 +42,21 @@ class ClipList:
     """The place of each column that calib knows. `clip` is always there."""
     rows: list[Row]
     """One for each clip."""
+    headings: tuple[str, ...] = ()
+
+    def own_cells(self, row: Row) -> dict[str, str]:
+        """What the lab says of a clip, by its own headings. It is handed on, so paths lose their folders."""
+        steering = {self.columns.get(role) for role in _STEERING}
+        return {
+            heading: _FOLDERS.sub("", self._with_decimal_point(row.cell(column)))
+            for column, heading in enumerate(self.headings)
+            if heading and row.cell(column) and column not in steering
+        }
+
+    def _with_decimal_point(self, text: str) -> str:
+        """Away from its table, a cell such as 1,500 could be read in two ways."""
+        has_comma = self.table.decimal == "," and re.fullmatch(r"[-+]?\d+,\d+", text)
+        return text.replace(",", ".") if has_comma else text
 
 
 def read_list(path: Path, *, sheet: str | None = None, encoding: str | None = None) -> ClipList:
@@ -56,7 +75,7 @@ def read_list(path: Path, *, sheet: str | None = None, encoding: str | None = No
             raise InputError(f"{table.place(row)}: this row has more cells than the header. Mend it.")
         if not row.cell(columns["clip"]):
             raise InputError(f"{table.place(row, columns['clip'])}: this must name the clip's file.")
-    return ClipList(table, columns, rows)
+    return ClipList(table, columns, rows, tuple(header.cells))
 
 
 def _is_remark(row: Row) -> bool:

@@ -1,6 +1,7 @@
 """The test methods, as data for the one planner and the one runner."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -352,11 +353,17 @@ SESSION_METHODS = {
 
 def session_method(name: str) -> SessionMethod:
     """The method of that name, which may also be written as `DSIS II` or `forced_choice`."""
-    words = name.casefold().replace("_", " ").replace("-", " ").split()
-    key = "-".join({"i": "1", "ii": "2"}.get(word, word) for word in words)
-    key = _OTHER_METHOD_NAMES.get(key, key)
+    key = _OTHER_METHOD_NAMES.get(_method_key(name), _method_key(name))
     if key not in SESSION_METHODS:
-        raise InputError(
-            f"There is no session method {quoted(name)}. Give --method one of {', '.join(SESSION_METHODS)}."
-        )
+        names = ", ".join([*SESSION_METHODS, *_OTHER_METHOD_NAMES])
+        raise InputError(f"There is no session method {quoted(name)}. Give --method one of {names}.")
     return SESSION_METHODS[key]
+
+
+def names_hidden_reference(name: str) -> bool:
+    return _method_key(name) == "acr-hr"
+
+
+def _method_key(name: str) -> str:
+    words = re.findall(r"[^\W_]+", name.casefold().replace("acrhr", "acr hr"))
+    return "-".join({"i": "1", "ii": "2"}.get(word, word) for word in words)

@@ -33,6 +33,7 @@ FORMAT = 1
 PLAN_NAME = "plan.json"
 MAX_BYTES = 256 * 2**20
 TRAINING_SITTING = 0
+_SPARSE_FIELDS = ("columns",)
 
 TrialPurpose = Literal["training", "dummy", "test"]
 
@@ -45,6 +46,17 @@ class ListedClip(NamedTuple):
     """As expected beforehand, on any scale on which higher is better."""
     pair: str = ""
     training: bool = False
+    columns: tuple[tuple[str, str], ...] = ()
+    """The list's own headings, such as `codec`, each with this clip's cell. Empty cells are left out."""
+
+    def to_json(self) -> dict[str, Any]:
+        """What a clip need not have is left out, since the plan's id is made of these values."""
+        fields = self._asdict() | {"columns": dict(self.columns)}
+        return {name: value for name, value in fields.items() if value or name not in _SPARSE_FIELDS}
+
+    @classmethod
+    def from_json(cls, fields: Mapping[str, Any]) -> "ListedClip":
+        return cls(**fields)._replace(columns=tuple(dict(fields.get("columns", {})).items()))
 
 
 class Shot(NamedTuple):
@@ -208,7 +220,8 @@ class SessionPlan:
     def id(self) -> str:
         """A fingerprint of what is shown, to whom and for how long. It is printed on the sheets."""
         design = self.design
-        facts = [design.method.name, design.scale.name, design.times_s, design.stills, design.clips]
+        clips = [list(clip.to_json().values()) for clip in design.clips]
+        facts: list[Any] = [design.method.name, design.scale.name, design.times_s, design.stills, clips]
         facts += filter(None, (design.layout, design.stereo))
         orders = [
             [
@@ -227,7 +240,7 @@ def design_json(design: SessionDesign) -> dict[str, Any]:
         "scale": design.scale.name,
         "times_s": dict(design.times_s),
         "stills": design.stills,
-        "clips": [clip._asdict() for clip in design.clips],
+        "clips": [clip.to_json() for clip in design.clips],
         "lengths_s": dict(design.lengths_s),
         "words": asdict(design.words),
     } | {name: value for name, value in own.items() if value}
@@ -275,7 +288,7 @@ def parse_design(fields: Mapping[str, Any]) -> SessionDesign:
         method,
         SCALES[fields["scale"]],
         {timing: float(fields["times_s"][timing]) for timing in method.times},
-        tuple(ListedClip(**clip) for clip in fields["clips"]),
+        tuple(map(ListedClip.from_json, fields["clips"])),
         {file: float(length) for file, length in dict(fields["lengths_s"]).items()},
         bool(fields["stills"]),
         ObserverWords(**fields["words"]),

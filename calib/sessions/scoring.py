@@ -195,7 +195,7 @@ def planned_stimuli(design: SessionDesign) -> list[Stimulus]:
     """All that a plan needs votes on. In a continuous test these are the whole clips, not their segments."""
     method, found = design.method, {}
     for clip in (clip for clip in design.clips if not clip.training):
-        found[clip.file] = Stimulus(clip.file, clip.source, clip.condition)
+        found[clip.file] = Stimulus(clip.file, clip.source, clip.condition, columns=dict(clip.columns))
         if method.has_open_reference and clip.file == clip.source:
             name = _open_reference(clip.source)
             found[name] = Stimulus(name, clip.source, OPEN_REFERENCE)

@@ -46,6 +46,8 @@ class Stimulus:
     """In a continuous test, the sequence of which this is a time window."""
     segment: int | None = None
     """Which 10 s of that sequence it is, from 1."""
+    columns: dict[str, str] = field(default_factory=dict, hash=False)
+    """The lab's own headings, such as `codec`, each with this stimulus's cell as text."""
 
 
 @dataclass(frozen=True, eq=False)

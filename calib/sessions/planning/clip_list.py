@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from calib.clips.list_file import read_list
+from calib.clips.list_file import ClipList, read_list
 from calib.clips.listing import MOST_CLIPS
 from calib.errors import InputError
 from calib.files.names import first_spellings, name_key
@@ -22,7 +22,7 @@ def read_clip_list(path: Path, *, sheet: str | None = None, encoding: str | None
         raise InputError(f"{table.place()}: the list needs a header with `source`, `clip` and `condition`.")
     if len(rows) > MOST_CLIPS:
         raise InputError(f"{table.place()}: {len(rows)} clips are listed. A design has up to {MOST_CLIPS}.")
-    clips = [_read_row(table, row, listed.columns) for row in rows]
+    clips = [_read_row(listed, row) for row in rows]
     files = first_spellings([*(clip.source for clip in clips), *(clip.file for clip in clips)])
     labels = first_spellings(label for clip in clips for label in (clip.condition or "", clip.pair))
     clips = [
@@ -38,7 +38,8 @@ def read_clip_list(path: Path, *, sheet: str | None = None, encoding: str | None
     return clips
 
 
-def _read_row(table: Table, row: Row, columns: dict[str, int]) -> ListedClip:
+def _read_row(listed: ClipList, row: Row) -> ListedClip:
+    table, columns = listed.table, listed.columns
     texts = {role: row.cell(column) for role, column in columns.items()}
     for role in ("source", "clip"):
         if not texts[role] or not texts[role].isprintable():
@@ -58,6 +59,7 @@ def _read_row(table: Table, row: Row, columns: dict[str, int]) -> ListedClip:
         quality,
         texts.get("pair", ""),
         training in _YES,
+        tuple(listed.own_cells(row).items()),
     )
 
 
@@ -67,11 +69,11 @@ def _refuse_contradictions(table: Table, rows: list[Row], clips: list[ListedClip
     seen: set[ListedClip] = set()
     for row, clip in zip(rows, clips, strict=True):
         first, line = met.setdefault(clip.file, (clip, row.line))
-        if clip in seen or first._replace(pair=clip.pair) != clip:
+        if clip._replace(columns=()) in seen or first._replace(pair=clip.pair, columns=clip.columns) != clip:
             raise InputError(
                 f"{table.place(row)}: {quoted(clip.file)} is also on line {line}. A clip has one source and "
                 "one quality, and may be listed again only for another pair."
             )
         if clip.file != clip.source and clip.file in sources:
             raise InputError(f"{table.place(row)}: {quoted(clip.file)} is both a source and another's clip.")
-        seen.add(clip)
+        seen.add(clip._replace(columns=()))
