@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 RgbScaleOption = Annotated[
     str | None,
     typer.Option(
-        "--rgb-scale", metavar="SCALE", help="The value of full drive (1, 100, 255, 1023), or 16-235."
+        "--rgb-scale", metavar="SCALE", help="The code of white (255), or of black and white (16-235, -1:1)."
     ),
 ]
 ColumnOption = Annotated[

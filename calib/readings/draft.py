@@ -16,22 +16,23 @@ MAX_LINES = 4 * MAX_READINGS
 
 COLUMN_KEYS = ("R", "G", "B", "level", "X", "Y", "Z", "x", "y", "u'", "v'", "luminance")
 
-_SCALE = re.compile(r"(?:(\d{1,6})\s*(?:-|–|\.\.|:)\s*)?(\d{1,6})(?:\.0)?", re.ASCII)
+_CODE = r"[+-]?\d{1,6}(?:\.\d{1,6})?"
+_SCALE = re.compile(rf"(?:({_CODE})\s*(?:-|–|\.\.\.?|:|to)\s*)?({_CODE})", re.ASCII)
 
 
 class Scale(NamedTuple):
     """The codes of black and of nominal peak white."""
 
-    black: int
-    white: int
+    black: float
+    white: float
 
     def __str__(self) -> str:
-        return f"{self.black}-{self.white}"
+        return f"{self.black:g}{':' if self.black < 0 else '-'}{self.white:g}"
 
 
 def parse_scale(text: str) -> Scale | None:
-    match = _SCALE.fullmatch(text.strip())
-    scale = Scale(int(match[1] or 0), int(match[2])) if match else None
+    match = _SCALE.fullmatch(text.strip().replace("−", "-"))
+    scale = Scale(float(match[1] or 0), float(match[2])) if match else None
     return scale if scale and scale.black < scale.white else None
 
 
@@ -55,7 +56,7 @@ class Choices:
         if rgb_scale is not None and scale is None:
             raise InputError(
                 f"--rgb-scale {quoted(str(rgb_scale))} is not a scale. Give the code of white (1, 100, 255, "
-                "1023), or of black and white (16-235, 64-940)."
+                "1023), or of black and white (16-235, 64-940, -1:1)."
             )
         if luminance is not None and luminance.lower() not in ("absolute", "relative"):
             raise InputError(f"--luminance {quoted(luminance)} is not known. Give absolute or relative.")

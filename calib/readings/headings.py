@@ -29,7 +29,7 @@ _NAMES = {
     "luminance": "luminance lum lv l luminanz leuchtdichte",
 }
 _KEY_OF_WORD = {word: key for key, words in _NAMES.items() for word in words.split()}
-_SIGNAL_KEYS = ("R", "G", "B", "level")
+SIGNAL_KEYS = ("R", "G", "B", "level")
 _SIGNAL_WORDS = set(_NAMES["level"].split()) | {
     *("rgb", "display", "device", "drive", "patch", "pattern", "in", "channel", "value", "val", "cv"),
     *("target", "bit", "bits", "8", "10", "12", "16", "percent", "pct", "norm", "normalised", "normalized"),
@@ -40,7 +40,7 @@ _LIGHT_WORDS = {
     *("xyy", "yxy", "chromaticity", "tristimulus", "value", "mean", "avg", "average", "luminance"),
     *("out", "output", "raw", "chroma", "coord", "coordinate", "31"),
 }
-_RANGE = re.compile(r"\d+\s*(?:-|–|\.\.)\s*\d+")
+_RANGE = re.compile(r"(?:(?<![^\s(\[])-)?\d+(?:\.\d+)?\s*(?:-|–|\.\.\.?|to)\s*\+?\d+(?:\.\d+)?")
 _CAMEL = re.compile(r"(?<=[a-z]{3})(?=[A-Z])")
 _JOINED = re.compile(r"\A(?:(cie)([xyz])|([xyz])(meas|out)|([rgb])(in))\b")
 _WORD = re.compile(r"[^\W\d]+['*]?|\d+")
@@ -77,15 +77,15 @@ def _key(words: list[str], unit: str | None) -> str | None:
         return "luminance"
     for word in sorted(words, key=len):
         key = _KEY_OF_WORD.get(word)
-        allowed = _SIGNAL_WORDS if key in _SIGNAL_KEYS else _LIGHT_WORDS
-        if key and set(words) - {word} <= allowed and not (in_light_units and key in _SIGNAL_KEYS):
+        allowed = _SIGNAL_WORDS if key in SIGNAL_KEYS else _LIGHT_WORDS
+        if key and set(words) - {word} <= allowed and not (in_light_units and key in SIGNAL_KEYS):
             return key
     return None
 
 
 def looks_like_headings(row: Row) -> bool:
     keys = {parse_heading(index, text).key for index, text in enumerate(row.cells[:500])}
-    return bool(keys & set(_SIGNAL_KEYS) and keys & {"y", "luminance"})
+    return bool(keys & set(SIGNAL_KEYS) and keys & {"y", "luminance"})
 
 
 def assign(

@@ -1,9 +1,10 @@
 """Which columns look like the signal and the light, by their values. This is offered, and never assumed."""
 
 from itertools import pairwise
+from statistics import median_high
 
 from calib.files.tables import Row, Table
-from calib.files.text import NumberError, parse_number
+from calib.files.text import NumberError, is_number, parse_number
 
 _WHITES = (1, 100, 235, 255, 940, 1023, 4095, 65535)
 _SAMPLE = 2000
@@ -40,6 +41,10 @@ def likely_columns(
 
 
 def _numeric_columns(table: Table, rows: list[Row], width: int) -> _Columns:
+    """Over the rows that are filled in as most are: the darkest patches often have no reading."""
+    filled = [sum(map(is_number, row.cells)) for row in rows]
+    usual = median_high(filled)
+    rows = [row for row, count in zip(rows, filled, strict=True) if count >= usual]
     found = {}
     for column in range(width):
         try:
@@ -53,7 +58,9 @@ def _signals(free: _Columns) -> list[dict[str, int]]:
     tops = {
         column: max(values)
         for column, values in free.items()
-        if max(values) in _WHITES and 0 <= min(values) < max(values) / 2 and not _counts_rows(values)
+        if max(values) in _WHITES
+        and (0 <= min(values) < max(values) / 2 or min(values) == -max(values))
+        and not _counts_rows(values)
     }
     for column, top in tops.items():
         if tops.get(column + 1) == tops.get(column + 2) == top:

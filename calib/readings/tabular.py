@@ -11,6 +11,7 @@ from calib.files.text import is_number, quoted
 from calib.readings.draft import Choices, Draft, Found, check_count
 from calib.readings.headings import (
     HEX_HEADINGS,
+    SIGNAL_KEYS,
     Heading,
     assign,
     looks_like_headings,
@@ -51,8 +52,12 @@ def read(table: Table, choices: Choices) -> Draft:
     draft = Draft(table.place(), file_format, unit=unit, how_read=_account(table, headings, columns))
     skipped: Counter[str] = Counter()
     kept = []
+    last_signal = max(each.index for key, each in columns.items() if key in SIGNAL_KEYS)
+    first_light = min(each.index for key, each in columns.items() if key not in SIGNAL_KEYS)
     for row in rows:
-        _check_width(table, row, len(texts), max(heading.index for heading in columns.values()))
+        # A patch that was too dark to read is often typed as its signal alone.
+        if len(row.cells) != last_signal + 1 or last_signal > first_light or row is table.rows[-1]:
+            _check_width(table, row, len(texts), max(heading.index for heading in columns.values()))
         if reason := reader.reason_to_skip(row):
             skipped[reason] += 1
         else:
@@ -88,13 +93,7 @@ def _split(table: Table, choices: Choices) -> tuple[list[str], list[Row], list[R
             header, rows, remarks = row.cells, rows[index + 1 :], table.titles[:-1] + rows[:index]
             break
     else:
-        header, rows, remarks = (
-            table.rows[0].cells,
-            [row for row in table.rows if not row.blank],
-            table.titles,
-        )
-        if sum(map(is_number, header)) > 1:
-            header = [""] * len(header)
+        header, rows, remarks = _split_by_layout(table)
     if len(header) > _MAX_COLUMNS:
         raise InputError(
             f"{table.place()}: more than the limit of {_MAX_COLUMNS} columns. Put a patch in each row."
@@ -107,7 +106,32 @@ def _split(table: Table, choices: Choices) -> tuple[list[str], list[Row], list[R
     if rows and not any(is_number(cell.rstrip("% ")) for cell in without_units(rows[0]).cells):
         pairs = zip_longest(header, rows.pop(0).cells, fillvalue="")
         header = [_with_unit(name, unit) for name, unit in pairs]
+    if table.sheet is not None:  # a column with no heading can still be named by its number
+        width = min(max((len(row.cells) for row in rows), default=0), _MAX_COLUMNS)
+        header = header + [""] * (width - len(header))
     return header, rows, remarks
+
+
+def _split_by_layout(table: Table) -> tuple[list[str], list[Row], list[Row]]:
+    """Where no heading is a known word, the headings are the words that stand over the numbers."""
+    rows = [row for row in table.rows if not row.blank]
+    if _heads(rows[0], rows[1:_ROWS_ABOVE_HEADINGS]):
+        return rows[0].cells, rows, table.titles
+    # The first rows may lack their readings, so they do not show how wide the table is.
+    widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+    blanks = [""] * max(widths, key=widths.__getitem__, default=1)
+    # One heading alone looks like a title, but a title begins in the first column.
+    if table.titles and not (above := table.titles[-1].cells)[0]:
+        return above + blanks[len(above) :], rows, table.titles[:-1]
+    return blanks, rows, table.titles
+
+
+def _heads(row: Row, below: list[Row]) -> bool:
+    numbers = [is_number(cell) for cell in row.cells if cell]
+    if numbers[0] or not any(numbers):
+        return not numbers[0]
+    words = [column for column, cell in enumerate(row.cells) if cell and not is_number(cell)]
+    return any(is_number(each.cell(column)) for each in below for column in words)
 
 
 def _uncommented(row: Row) -> Row:
@@ -153,7 +177,7 @@ def _account(table: Table, headings: list[Heading], columns: dict[str, Heading])
 
 def _is_remark(row: Row) -> bool:
     first, *rest = (cell for cell in row.cells if cell)
-    words_alone = not rest and not first[0].isdigit()
+    words_alone = not rest and not first[0].isdigit() and not is_number(first)
     return words_alone or first.startswith("# ") or first == "#" or bool(_SUMMARY.fullmatch(first))
 
 

@@ -18,7 +18,8 @@ _BRIGHTER_THAN_WHITE = 1.25
 
 _FULL_RANGES = (100, 255, 1023, 4095, 65535)
 # Each limited range, under the highest code of its depth.
-_LIMITED_RANGES = {255: Scale(16, 235), 1023: Scale(64, 940), 4095: Scale(256, 3760)}
+_SIGNED = Scale(-1, 1)  # PsychoPy's default colour space
+_LIMITED_RANGES: dict[float, Scale] = {255: Scale(16, 235), 1023: Scale(64, 940), 4095: Scale(256, 3760)}
 # Limited-range video reaches from -7.3 % to 109.6 %.
 LOWEST_SIGNAL, HIGHEST_SIGNAL = -0.08, 1.1
 _AS_DARK = 1.02
@@ -58,8 +59,8 @@ def _totals(samples: tuple[Sample, ...], scale: Scale, unit: str | None, *, abso
     luminances = [sample.luminance for sample in samples]
     converted = f", converted from {unit}" if in_cd_m2(unit) != 1 else ""
     return (
-        f"Readings: {len(samples)}. Black is the code {scale.black}, and white {scale.white}. Luminance runs "
-        f"from {min(luminances):.4g} to {max(luminances):.4g} "
+        f"Readings: {len(samples)}. Black is the code {scale.black:g}, and white {scale.white:g}. "
+        f"Luminance runs from {min(luminances):.4g} to {max(luminances):.4g} "
         f"{CANDELAS if absolute else '(relative)'}{converted}."
     )
 
@@ -191,28 +192,33 @@ def signal_scale(draft: Draft, choices: Choices) -> Scale:
     limited = _LIMITED_RANGES.get(scale.white) if scale.black == 0 else None
     if choices.levels == "limited" and limited and set(limited) & set(greys):
         raise _against_lab(draft, "limited", limited, scale)
-    if choices.levels == "full" and draft.scale is None and scale.black:
+    if choices.levels == "full" and draft.scale is None and scale.black > 0:
         top = next(top for top, each in _LIMITED_RANGES.items() if each == scale)
         raise _against_lab(draft, "full", scale, Scale(0, top))
     if draft.scale is None:
         draft.notes.append(
-            f"RGB was taken to run from {scale.black} to {scale.white}; --rgb-scale changes that."
+            f"RGB was taken to run from {scale.black:g} to {scale.white:g}; --rgb-scale changes that."
         )
     return scale
 
 
 def scales_that_fit(draft: Draft) -> list[Advice]:
-    """The narrowest full range that holds the codes, and the limited ranges that they fill."""
+    """The narrowest full range that holds the codes, the limited ranges that they fill, and odd ones."""
     codes = {code for each in draft.found for code in each.sample.rgb}
-    high = max(codes)
-    full = [top for top in (1, *_FULL_RANGES) if high <= top and min(codes) >= 0]
+    low, high = min(codes), max(codes)
+    full = [top for top in (1, *_FULL_RANGES) if high <= top and low >= LOWEST_SIGNAL * high]
     scales = [Scale(0, top) for top in full[: 2 if full[:1] == [100] else 1]]
-    scales += [each for top, each in _LIMITED_RANGES.items() if top / 2 < high <= top and min(codes) >= 0]
+    scales += [each for top, each in _LIMITED_RANGES.items() if top / 2 < high <= top and low >= 0]
+    if not scales and -1 <= low < high <= 1:
+        scales = [_SIGNED]
+    # Signed codes, or a table's index that counts from 1.
+    elif (low < 0 < high and not scales) or (low in (0, 1) and high - 1 in _FULL_RANGES):
+        scales.insert(0, Scale(low, high))
     return list(map(_advice, scales)) or [Advice.fill_in("--rgb-scale", "SCALE")]
 
 
 def _advice(scale: Scale) -> Advice:
-    return Advice.give("--rgb-scale", scale if scale.black else scale.white)
+    return Advice.give("--rgb-scale", scale if scale.black else f"{scale.white:g}")
 
 
 def _against_lab(draft: Draft, levels: str, limited: Scale, full: Scale) -> InputError:
@@ -229,13 +235,16 @@ def _against_lab(draft: Draft, levels: str, limited: Scale, full: Scale) -> Inpu
 def _inferred(draft: Draft, greys: dict[float, float]) -> Scale:
     codes = {code for each in draft.found for code in each.sample.rgb}
     low, high = min(codes), max(codes)
-    if high <= 1:
+    if (low, high) == _SIGNED:
+        return _SIGNED
+    if low >= LOWEST_SIGNAL and high <= 1:
         return Scale(0, 1)
     limited = next((s for s in _LIMITED_RANGES.values() if set(s) <= set(greys) and 0 not in greys), None)
     if limited and (low, high) == limited:
         return limited
     # A file of 8-bit codes can stop at 100 by chance; it is less likely to stop at a grey of 100.
-    if not limited and high in _FULL_RANGES and (high != 100 or high in greys) and not _clips(greys):
+    full = high in _FULL_RANGES and (high != 100 or high in greys) and low > -high / 2
+    if full and not limited and not _clips(greys):
         return Scale(0, int(high))
     ways = scales_that_fit(draft)
     raise InputError(

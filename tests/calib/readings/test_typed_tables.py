@@ -1,6 +1,9 @@
 """Small tables as labs type them."""
 
+from io import BytesIO
+
 import pytest
+from openpyxl import Workbook
 
 ROWS = "255,255,255,0.3127,0.329,100{0}\n0,0,0,0.31,0.33,0.1{0}\n"
 XYY = "R,G,B,x,y,Y\n" + ROWS.format("")
@@ -96,3 +99,54 @@ def test_a_black_that_fails_is_not_averaged_into_one_that_passes(read, refusal):
     text = "Level,Y\n255,200\n0,2.9\n0,1.0\n"
     assert "mixes several runs" in refusal(text)
     assert len(read(text.replace("2.9", "<2.9")).samples) == 3
+
+
+@pytest.mark.parametrize(
+    ("heading", "codes", "scale"),
+    [
+        ("level", "-1 -0.5 0 1", None),
+        ("level", "−1 −0.5 0 +1", "-1..1"),
+        ("level (-100 to 100)", "-100 -50 0 100", None),
+        ("level", "-2 -1 0 2", "-2-2"),
+        ("level", "0.5 0.625 0.75 1", "0.5:1"),
+        ("level-0-100", "0 25 50 100", None),
+    ],
+)
+def test_a_signal_may_run_between_any_two_codes(read, heading, codes, scale):
+    rows = "".join(f"{code},{y}\n" for code, y in zip(codes.split(), (0.25, 7.7, 36.8, 180), strict=True))
+    samples = read(f"{heading},Lv\n{rows}", rgb_scale=scale).samples
+    assert [(each.rgb[0], each.luminance) for each in samples] == [
+        (0, 0.25),
+        (0.25, 7.7),
+        (0.5, 36.8),
+        (1, 180),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "offered"),
+    [(-0.75, 1, "-1:1"), (-1, 0, "-1:1"), (-100, 100, "-100:100"), (1, 256, "1-256")],
+)
+def test_an_odd_scale_is_offered_and_not_assumed(refusal, low, high, offered):
+    assert f"--rgb-scale {offered}" in refusal(f"level,Lv\n{low},1.8\n{high},180\n")
+
+
+@pytest.mark.parametrize("headings", [[[None, "Lv"]], [["Room 1"], [None, "Lv"]], [["step", "Lv"]], []])
+@pytest.mark.parametrize("form", ["xlsx", "padded", "typed"])
+def test_darkest_levels_without_a_reading_are_not_taken_for_headings(read, refusal, headings, form):
+    rows = [*headings, [0], [5], [64, 8.7], [128, 39.2], [192, 99.1], [255, 190]]
+    if form == "typed":
+        content = "".join(",".join(str("" if cell is None else cell) for cell in row) + "\n" for row in rows)
+    else:
+        rows[-4] += [8.4, 8.6]  # read again, beside the table
+        book, saved = Workbook(), BytesIO()
+        for row in rows:
+            book.active.append(row)
+        book.save(saved)
+        padded = (";".join(str("" if cell is None else cell) for cell in row) for row in book.active.values)
+        content = saved.getvalue() if form == "xlsx" else "\n".join(padded) + "\n"
+    readings = read(content, columns={"level": "1", "Y": "2"})
+    assert [each.luminance for each in readings.samples] == [8.7, 39.2, 99.1, 190]
+    assert "2 readings were left out: no value was measured." in readings.notes
+    assert ("The headings are " if headings else "no headings") in (message := refusal(content))
+    assert "--column level=1" in message
