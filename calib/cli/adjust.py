@@ -11,10 +11,27 @@ def command(
     meter: options.MeterOption,
     step: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Only backlight, gains, black or lamp. May be repeated."),
+        typer.Option(
+            metavar="NAME", help="Only backlight, gains, offsets, black, points or lamp. May be repeated."
+        ),
     ] = None,
     peak: Annotated[
         float | None, typer.Option(metavar="CD_M2", help="The white to aim at. Default: the profile's range.")
+    ] = None,
+    controls: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KIND",
+            help="Whose names to use: television, oled, pc-monitor, video-monitor, projector or crt. "
+            "Default: what the lab file suggests.",
+        ),
+    ] = None,
+    points: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N|LIST",
+            help="The number of multi-point controls, or their signals in per cent. Default: 10.",
+        ),
     ] = None,
     unattended: Annotated[
         bool, typer.Option("--unattended", help="Read each of the display's steps once, and ask nothing.")
@@ -36,11 +53,20 @@ def command(
     from calib.cli.equipment import Equipment
     from calib.lab.model import load_lab
     from calib.qualification.adjust.aims import Aims
+    from calib.qualification.adjust.controls import named_controls
+    from calib.qualification.adjust.greys import USUAL_POINTS, chosen_points
     from calib.qualification.adjust.steps import chosen_steps
     from calib.standards.profile import profile_for
 
     lab = load_lab(lab_file)
-    aims = Aims(lab, profile_for(lab, profile), peak)
+    aims = Aims(
+        lab,
+        profile_for(lab, profile),
+        peak,
+        named_controls=named_controls(controls) if controls else None,
+        points=chosen_points(points) if points else USUAL_POINTS,
+    )
+    steps = chosen_steps(step or (), aims.controls, has_points=bool(points))
     equipment = Equipment(
         meter,
         screen,
@@ -53,5 +79,5 @@ def command(
         player=player,
         player_config=player_config,
     )
-    outcomes = adjust_live(aims, equipment, chosen_steps(step or ()), unattended=unattended)
+    outcomes = adjust_live(aims, equipment, steps, unattended=unattended)
     print_outcomes(outcomes, meter, as_json=as_json)

@@ -24,7 +24,7 @@ class AdjustConsole(Dialogue):
     def __init__(self, *, typed: bool, nobody: bool) -> None:
         super().__init__()
         self._typed = typed
-        self._nobody = nobody
+        self.attended = not nobody
         self._console = console(stderr=True)
         self._live: Live | None = None
         self._last = ""
@@ -32,7 +32,7 @@ class AdjustConsole(Dialogue):
     @contextmanager
     def drawing(self) -> Iterator[None]:
         """On a terminal the bars are redrawn in place, unless the readings are typed there."""
-        if not self._console.is_terminal or self._typed or self._nobody:
+        if not self._console.is_terminal or self._typed or not self.attended:
             yield
             return
         with Live(console=self._console, auto_refresh=False, transient=True) as self._live:
@@ -49,8 +49,10 @@ class AdjustConsole(Dialogue):
         for bar in readout.bars:
             text += _bar_text(bar, cells)
         text.append(f"{readout.advice}\n", "bold green" if readout.on_target else "bold yellow")
+        if readout.hint and not readout.on_target:
+            text.append(f"{readout.hint}\n", "dim")
         if self._live:
-            self._live.update(text + Text("Enter: next step.  Ctrl+C: stop.", "dim"), refresh=True)
+            self._live.update(text + Text("Enter: next.  Ctrl+C: stop.", "dim"), refresh=True)
         elif text.plain != self._last:
             self._console.print(text)
         self._last = text.plain
@@ -65,10 +67,10 @@ class AdjustConsole(Dialogue):
                     return
 
     def moves_on(self) -> bool:
-        if self._nobody:
+        if not self.attended:
             return True
         if self._typed:
-            return self.choose([], {"enter": "read again", "n": "next step"}) == "n"
+            return self.choose([], {"enter": "read again", "n": "next"}) == "n"
         try:
             while (heard := self.poll()) != (None, None):
                 if heard[0] in (None, "enter"):
@@ -78,7 +80,7 @@ class AdjustConsole(Dialogue):
         return False
 
     def confirm(self, instruction: str) -> bool:
-        if self._nobody:
+        if not self.attended:
             return False
         if self._live:
             self._live.update("", refresh=True)
@@ -114,7 +116,8 @@ def adjust_live(
             place_meter(bench, operator)
         with operator.drawing():
             for step, readout in adjust(bench, aims, steps, operator):
-                last[step] = readout
+                if not readout.interim:
+                    last[step] = readout
                 operator.show(step, readout)
     return last
 

@@ -344,7 +344,7 @@ class StageLeader:
         if is_in_range(white):
             return True
         aims = self._aims_now()
-        found = backlight(white, aims.peak)
+        found = backlight(white, aims.peak, aims.controls)
         lines = [f"Peak luminance fails: {found.bars[0].text}.", found.advice]
         self.reader.bench.output.show_scene(Scene(()))
         if self.guide.choose(lines, {"a": "adjust it now", "enter": "carry on"}) == "a":

@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass
 
 from calib.display.colorimetry import D65, Xy
+from calib.display.tone import BT1886_GAMMA, ToneTarget
 from calib.errors import InputError
 from calib.lab.model import Lab
+from calib.qualification.adjust.controls import KINDS, Controls, kind_of
+from calib.qualification.adjust.greys import USUAL_POINTS
 from calib.qualification.adjust.readout import Range
 from calib.qualification.advice import whites_that_suit
 from calib.qualification.findings.colour import CIELUV_PER_UV
@@ -27,6 +30,10 @@ class Aims:
     """A figure of the lab's own choice."""
     room: RoomLight | None = None
     """Where it is known, white is steered to suit it."""
+    named_controls: Controls | None = None
+    """In place of those that the lab file suggests."""
+    points: tuple[float, ...] = USUAL_POINTS
+    """The signals of the multi-point white balance, in per cent."""
 
     def __post_init__(self) -> None:
         allowed = _range(self.profile.checks.get("peak_luminance"))
@@ -35,6 +42,14 @@ class Aims:
                 f"--peak {self.peak_cd_m2:g}: {self.profile.name} asks for "
                 f"{allowed.text() if allowed else 'a real luminance in'} cd/m². Give such a figure."
             )
+
+    @property
+    def controls(self) -> Controls:
+        return self.named_controls or KINDS[kind_of(self.lab.display)]
+
+    def tone(self, white_cd_m2: float, black_cd_m2: float) -> ToneTarget:
+        display = self.lab.display
+        return ToneTarget(display.transfer, white_cd_m2, black_cd_m2, display.gamma or BT1886_GAMMA)
 
     @property
     def peak(self) -> Range:

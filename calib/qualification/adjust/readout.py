@@ -7,13 +7,14 @@ import numpy as np
 
 from calib.bench.reading import light_text
 from calib.display.colorimetry import D65, GAMUTS, Xy, delta_uv, rgb_to_xyz_matrix, uv_of
+from calib.qualification.adjust.controls import TELEVISION, Controls
 from calib.standards.check import figure, plain
 from instruments import Reading
 
 BAR_REACH = 4.0
 """A bar runs this far to each side. The allowed range lies from -1 to 1."""
 
-_CHANNELS = ("red", "green", "blue")
+CHANNELS = ("red", "green", "blue")
 _GAIN_SLACK = 0.01
 # A step of light that shows on PLUGE's stripes, and is clear of a colorimeter's scatter.
 _VISIBLE_SHARE = 0.04
@@ -68,42 +69,53 @@ class Readout:
     advice: str
     on_target: bool | None
     """None where the meter cannot tell."""
+    hint: str = ""
+    """What else the display's menu may call the control."""
+    interim: bool = False
+    """It is of one part of its step, and says nothing of the rest."""
 
 
-def backlight(white: Reading, allowed: Range) -> Readout:
-    bar = Bar("White", white.value, f"{_shown(white)} cd/m² ({allowed.text()})", allowed)
+def backlight(white: Reading, allowed: Range, controls: Controls = TELEVISION) -> Readout:
+    bar = Bar("White", white.value, f"{shown(white)} cd/m² ({allowed.text()})", allowed)
     if white.too_dark:
         return Readout((bar,), "The meter sees no light. Aim it at the white patch.", None)
     if bar.on_target:
         return Readout((bar,), "Peak luminance is on target.", True)
     way = "DOWN" if white.value > allowed.aim else "UP"
-    return Readout((bar,), f"Turn the BACKLIGHT {way}, to about {figure(allowed.aim)} cd/m².", False)
+    return Readout((bar,), f"Turn the {controls.peak} {way}, to about {figure(allowed.aim)} cd/m².", False)
 
 
-def gains(white: Reading, allowed: Range, most_uv: float) -> Readout:
+def gains(white: Reading, allowed: Range, most_uv: float, controls: Controls = TELEVISION) -> Readout:
     """Gains are only ever turned down, since raising one clips it."""
-    level = backlight(white, allowed)
+    level = backlight(white, allowed, controls)
     if white.xyz is None or white.xy is None:
         return Readout(level.bars, "The reading has no colour, so the gains cannot be set.", None)
-    # Any primaries near the display's give the right direction, and all agree once white is D65.
-    shares = np.linalg.solve(rgb_to_xyz_matrix(GAMUTS["bt709"]), white.xyz)
+    shares = np.array(channel_light(white.xyz))
     balance = (shares / shares.mean() - 1).tolist()
     slack = Range(-_GAIN_SLACK, _GAIN_SLACK, 0)
-    bars = [Bar(n.title(), v, f"{v * 100:+.1f} %", slack) for n, v in zip(_CHANNELS, balance, strict=True)]
+    bars = [Bar(n.title(), v, f"{v * 100:+.1f} %", slack) for n, v in zip(CHANNELS, balance, strict=True)]
     bars += [_distance_bar(white.xy, D65, "D65", most_uv), *level.bars]
     if not bars[3].on_target:
         excess = [value - min(balance) for value in balance]
-        turn = [name.upper() for name, over in zip(_CHANNELS, excess, strict=True) if over >= max(excess) / 2]
+        turn = [name.upper() for name, over in zip(CHANNELS, excess, strict=True) if over >= max(excess) / 2]
         advice = f"Turn the {' and '.join(turn)} {'gains' if len(turn) > 1 else 'gain'} DOWN."
         return Readout(tuple(bars), advice, False)
     advice = "White is D65." if level.on_target else f"White is D65. {level.advice}"
     return Readout(tuple(bars), advice, level.on_target)
 
 
-def black(level: Reading, lighter: Reading, darker: Reading | None, most_cd_m2: float | None) -> Readout:
+def black(
+    level: Reading,
+    lighter: Reading,
+    darker: Reading | None,
+    most_cd_m2: float | None,
+    controls: Controls = TELEVISION,
+) -> Readout:
     """PLUGE's two steps, by the meter. A full-range path has no `darker`, so the eye must find the point."""
     if lighter.too_dark:
-        advice = "Too dark for the meter. By eye: raise BRIGHTNESS until the lighter stripes just show."
+        advice = (
+            f"Too dark for the meter. By eye: raise {controls.black} until the lighter stripes just show."
+        )
         return Readout((), advice, None)
     # A black that is too dark to read lies somewhere below a step that can be read.
     black_cd_m2 = 0 if level.too_dark else level.value
@@ -115,16 +127,14 @@ def black(level: Reading, lighter: Reading, darker: Reading | None, most_cd_m2: 
         bars.append(Bar("Darker step", below, f"{below:.3f} cd/m² (must vanish)", Range(None, visible, 0)))
     if most_cd_m2 is not None and not level.too_dark:
         allowed = Range(None, most_cd_m2, 0)
-        bars.append(Bar("Black", level.value, f"{_shown(level)} cd/m² ({allowed.text()})", allowed))
+        bars.append(Bar("Black", level.value, f"{shown(level)} cd/m² ({allowed.text()})", allowed))
     if not bars[0].on_target:
-        return Readout(
-            tuple(bars), "Turn BRIGHTNESS (black level) UP, until the lighter stripes show.", False
-        )
+        return Readout(tuple(bars), f"Turn {controls.black} UP, until the lighter stripes show.", False)
     if not all(bar.on_target for bar in bars):
-        return Readout(tuple(bars), "Turn BRIGHTNESS (black level) DOWN: black is lifted.", False)
+        return Readout(tuple(bars), f"Turn {controls.black} DOWN: black is lifted.", False)
     if darker is None:
         return Readout(
-            tuple(bars), "Lower BRIGHTNESS until the stripes vanish, then raise it one step.", None
+            tuple(bars), f"Lower {controls.black} until the stripes vanish, then raise it one step.", None
         )
     return Readout(
         tuple(bars), "Black is set, provided that raising it brings the darker stripes back.", True
@@ -135,7 +145,7 @@ def lamp(wall: Reading, allowed: Range | None, colour: tuple[Xy, float] | None) 
     """`colour` is the chromaticity that the wall should have, and how far in u′v′ it may lie from that."""
     bars, advice = [], []
     if allowed is not None:
-        bars.append(Bar("Wall", wall.value, f"{_shown(wall)} cd/m² ({allowed.text()})", allowed))
+        bars.append(Bar("Wall", wall.value, f"{shown(wall)} cd/m² ({allowed.text()})", allowed))
         if not bars[0].on_target:
             way = "DOWN" if wall.value > allowed.aim else "UP"
             advice.append(f"Turn the LAMP {way}, to about {figure(allowed.aim)} cd/m².")
@@ -152,6 +162,12 @@ def lamp(wall: Reading, allowed: Range | None, colour: tuple[Xy, float] | None) 
     return Readout(tuple(bars), "The wall is on target.", True)
 
 
+def channel_light(xyz: tuple[float, float, float]) -> list[float]:
+    """Red, green and blue, each as the luminance of the grey that holds as much of it."""
+    # Any primaries near the display's give the right direction, and all agree at D65.
+    return [float(each) for each in np.linalg.solve(rgb_to_xyz_matrix(GAMUTS["bt709"]), xyz)]
+
+
 def _lamp_colour(xy: Xy, wanted: Xy) -> str:
     u, v = np.subtract(uv_of(xy), uv_of(wanted))
     # At D65, a falling colour temperature moves u′v′ along about (0.45, 0.89).
@@ -166,5 +182,5 @@ def _distance_bar(xy: Xy, wanted: Xy, name: str, most_uv: float) -> Bar:
     return Bar(f"From {name}", distance, f"{distance:.4f} u'v' ({allowed.text()})", allowed)
 
 
-def _shown(reading: Reading) -> str:
+def shown(reading: Reading) -> str:
     return light_text(reading, 4 if reading.value >= 100 else 3)

@@ -6,13 +6,15 @@ from functools import partial
 from typing import Protocol
 
 from calib.bench import Bench
-from calib.bench.reading import patch_scene
+from calib.bench.reading import patch_scene, require_contrast
 from calib.display.levels import BLACK, WHITE
+from calib.display.tone import ToneTarget
 from calib.errors import InputError
 from calib.files.text import quoted
 from calib.lab.aim import Aim
-from calib.qualification.adjust import readout
+from calib.qualification.adjust import greys, readout
 from calib.qualification.adjust.aims import Aims
+from calib.qualification.adjust.controls import Controls
 from calib.qualification.adjust.readout import BAR_REACH, Readout
 from instruments import Reading
 from patterns import Frame, InteractiveOutput, rasterise, render
@@ -23,11 +25,19 @@ from patterns.signal import Rgb
 STEPS = {
     "backlight": "Peak luminance",
     "gains": "White balance",
+    "offsets": "Balance of dark grey",
     "black": "Black level (PLUGE)",
+    "points": "Multi-point white balance",
     "lamp": "The lamp behind the display",
+}
+_GREY_HINTS = {
+    "gains": "Gain may be called High or Drive.",
+    "offsets": "It may be called Offset, Bias, Cut or Low. Gain may be called High.",
+    "points": "Keep the menu off the patch.",
 }
 _LIGHTER, _DARKER = narrow(80), narrow(48)  # BT.814-4
 _CENTRE_WIDTH, _CENTRE_HEIGHT = 0.3, 0.316
+_FRAMES_KEPT = 4  # as many as one readout shows: a grey scale of UHD frames would take a gigabyte
 _BRIGHT, _DIM = 0.75, 0.42
 
 _TOP, _PITCH = 0.745, 0.034
@@ -36,6 +46,8 @@ _TRACK, _BAND, _GOOD, _BAD = (0.3, 0.3, 0.3), (0.2, 0.55, 0.25), (0.7, 1.0, 0.7)
 
 
 class Operator(Protocol):
+    attended: bool
+
     def moves_on(self) -> bool:
         """Asked after each readout."""
 
@@ -43,12 +55,13 @@ class Operator(Protocol):
         """Whether the instruction was carried out."""
 
 
-def chosen_steps(names: Sequence[str]) -> list[str]:
-    """In their proper order, whatever the order of `names`. With none, all of them."""
+def chosen_steps(names: Sequence[str], controls: Controls, *, has_points: bool = False) -> list[str]:
+    """In their proper order, whatever the order of `names`. With none, all that such a display has."""
     wanted = {name.strip().lower() for each in names for name in each.split(",")}
     if unknown := sorted(wanted - set(STEPS)):
         raise InputError(f"--step: {quoted(unknown[0])} is unknown. Choose from {', '.join(STEPS)}.")
-    return [step for step in STEPS if step in wanted or not wanted]
+    has = {"offsets": controls.offset is not None, "points": controls.multi_point or has_points}
+    return [step for step in STEPS if (step in wanted if wanted else has.get(step, True))]
 
 
 def adjust(
@@ -60,6 +73,9 @@ def adjust(
         white = None
         if left_out := _reason_to_leave_out(step, bench, aims):
             yield step, Readout((), left_out, None)
+            continue
+        if step == "points":
+            yield from ((step, each) for each in _points(bench, aims, operator))
             continue
         if step == "lamp":
             white = bench.glance(patch_scene(WHITE))
@@ -78,11 +94,44 @@ def readouts(
 ) -> Iterator[Readout]:
     """One step's readouts, without end. For the lamp, give the `white` that was read before."""
     screen = _Screen(bench, step, lut(WHITE) if lut else WHITE)
+    hints = _GREY_HINTS | {"backlight": aims.controls.peak_hint, "black": aims.controls.black_hint}
     bench.aim(Aim("background" if step == "lamp" else "screen"))
     read = _reader(step, screen, aims, white)
     while True:
-        screen.readout = read()
+        screen.readout = replace(read(), hint=hints.get(step, ""))
         yield screen.readout
+
+
+def _points(bench: Bench, aims: Aims, operator: Operator) -> Iterator[Readout]:
+    """Reads every point, then stays on each one that is off. Points move their neighbours, so it repeats."""
+    question = "Switch on the display's multi-point white balance, and keep its menu off the patch."
+    if operator.attended and not operator.confirm(question):
+        yield Readout((), "Left out: the display's points were not used.", None)
+        return
+    screen = _Screen(bench, "points", WHITE)
+
+    def read(percent: float, tone: ToneTarget) -> Readout:
+        sent = bench.output.format.quantised((percent / 100,) * 3)
+        return greys.point(percent, screen.read(sent), float(tone.luminance(sent[0])), tone.white)
+
+    while True:
+        screen.readout = Readout((), "Reading every point. Turn nothing.", None, interim=True)
+        yield screen.readout
+        white, black = screen.read(WHITE), screen.read(BLACK)
+        require_contrast(white, black)
+        tone = aims.tone(white.value, 0 if black.too_dark else max(black.value, 0))
+        found = {percent: read(percent, tone) for percent in aims.points}
+        screen.readout = greys.all_points(found)
+        yield screen.readout
+        off = [percent for percent, each in found.items() if each.on_target is False]
+        if not off or not operator.confirm(f"In the menu, choose the {off[0]:.3g} % point."):
+            return
+        for percent in off:
+            while True:
+                screen.readout = replace(read(percent, tone), hint=_GREY_HINTS["points"], interim=True)
+                yield screen.readout
+                if operator.moves_on():
+                    break
 
 
 class _Screen:
@@ -99,8 +148,10 @@ class _Screen:
         if not isinstance(self.bench.output, InteractiveOutput):
             return self.bench.glance(patch_scene(rgb))
         if rgb not in self._frames:
+            if len(self._frames) == _FRAMES_KEPT:
+                self._frames.clear()
             self._frames[rgb] = self._frame(rgb)
-        heading = f"{STEPS[self._step]}.   Enter: next step.   Esc: stop."
+        heading = f"{self.readout.hint or STEPS[self._step] + '.'}   Enter: next.   Esc: stop."
         frame = with_readout(self._frames[rgb], heading, self.readout, _BRIGHT if rgb == self.white else _DIM)
         return self.bench.glance(frame)
 
@@ -119,8 +170,10 @@ class _Screen:
 
 
 def _reason_to_leave_out(step: str, bench: Bench, aims: Aims) -> str | None:
-    if step == "gains" and not bench.meter.abilities.colour:
+    if step in _GREY_HINTS and not bench.meter.abilities.colour:
         return "Left out: this meter reads no colour."
+    if step in ("offsets", "points") and aims.lab.display.hdr:
+        return "Left out: in HDR, a menu's levels are not the signal's. Use `calib calibrate`."
     if step == "lamp" and aims.wall(1) is None and aims.wall_colour(None) is None:
         return f"Left out: {aims.profile.name} asks nothing of the wall."
     if step == "lamp" and bench.meter.abilities.contact:
@@ -130,10 +183,22 @@ def _reason_to_leave_out(step: str, bench: Bench, aims: Aims) -> str | None:
 
 def _reader(step: str, screen: _Screen, aims: Aims, white: Reading | None) -> Callable[[], Readout]:
     """What takes one readout of the step."""
+    controls = aims.controls
+
+    def offsets() -> Readout:
+        white_now = screen.read(screen.white)
+        gains = readout.gains(white_now, aims.peak, aims.white_uv, controls)
+        if white_now.too_dark or white_now.value <= 0:
+            return gains
+        grey = screen.read((greys.OFFSETS_PERCENT / 100,) * 3)
+        return greys.offsets(grey, white_now.value, gains, controls.offset or "offset")
+
     if step == "backlight":
-        return lambda: readout.backlight(screen.read(screen.white), aims.peak)
+        return lambda: readout.backlight(screen.read(screen.white), aims.peak, controls)
     if step == "gains":
-        return lambda: readout.gains(screen.read(screen.white), aims.peak, aims.white_uv)
+        return lambda: readout.gains(screen.read(screen.white), aims.peak, aims.white_uv, controls)
+    if step == "offsets":
+        return offsets
     white = white or screen.read(screen.white)
     below_black = screen.bench.output.format.levels == "limited"
 
@@ -143,6 +208,7 @@ def _reader(step: str, screen: _Screen, aims: Aims, white: Reading | None) -> Ca
             screen.read((_LIGHTER, _LIGHTER, _LIGHTER)),
             screen.read((_DARKER, _DARKER, _DARKER)) if below_black else None,
             aims.most_black_cd_m2(white.value),
+            controls,
         )
         return replace(found, bars=(*found.bars, *readout.backlight(white, aims.peak).bars))
 

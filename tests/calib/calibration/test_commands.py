@@ -68,7 +68,7 @@ def test_calibrate_needs_a_meter_or_a_file(tmp_path):
 def test_adjust_names_the_control_and_the_way():
     done = run_calib("adjust", LAB, "--meter", "simulated:dim", "--unattended", "--json")
     steps = json.loads(done.stdout)["steps"]
-    assert [step["id"] for step in steps] == ["backlight", "gains", "black", "lamp"]
+    assert [step["id"] for step in steps] == ["backlight", "gains", "offsets", "black", "points", "lamp"]
     assert steps[0]["advice"] == "Turn the BACKLIGHT UP, to about 200 cd/m²."
     assert "████" in done.stderr
 
@@ -128,6 +128,8 @@ def test_adjust_follows_the_controls_in_a_real_window(tmp_path, xvfb):
             said("Peak luminance is on target")
             press(display, "Return")
             said("Turn the BLUE gain DOWN")
+            press(display, "Return")
+            said("Grey's tint")
             press(display, "Return")
             said("Darker step")
             assert {12, 20} <= set(screenshot(display)[160:380, 670:790].ravel())  # PLUGE's two blocks
