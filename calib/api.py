@@ -1,11 +1,11 @@
-"""Every job of calib, for a lab's own scripts. docs/api.md explains each with an example.
+"""Every job of calib, for a lab's own scripts. docs/reference.md lists them, and each has an example.
 
 A job that judges gives an `Outcome`. With `out`, it also leaves the same files there as its command does.
 Bad input raises `InputError`. No job asks a question, or prints.
 """
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -36,16 +36,23 @@ from calib.runs.finder import find_records
 from calib.runs.folder import RunFolder
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record, read_record
+from calib.sessions.planning.job import PlanChoices, make_plan
+from calib.sessions.pooling import resting_on, shared_context
+from calib.sessions.remembered import RunOptions
+from calib.sessions.scoring import session_votes
 from calib.standards.profile import load_profile, profile_for
 from calib.study import delivery, verification
 from calib.study.finishing import Ending, finish, finish_each
 from calib.study.qualified_display import qualified_display
 from calib.study.registry import judge, kind_of
+from calib.study.session_job import prepare_session
+from calib.study.session_logs import session_logs
 from calib.study.survey import records_to_report
 from calib.tools.history.summary import read_history
 from calib.votes import Votes, analyse, read_votes
 from calib.votes.joining import joined
 from calib.votes.panel import new_run
+from calib.votes.reading.descriptions import describe_from, link_references
 from calib.votes.run import record_of
 from reports import Paper
 
@@ -67,10 +74,13 @@ __all__ = [
     "load_lab",
     "load_lut",
     "load_profile",
+    "plan_session",
     "qualify",
     "read_readings",
     "read_record",
     "read_votes",
+    "run_session",
+    "score_sessions",
     "score_votes",
     "verify_report",
     "write_report",
@@ -218,6 +228,109 @@ def judge_panel(
     """
     records = find_screenings(list(map(Path, screenings)))
     return _ended(summary_record(records, load_profile(profile) if profile else None), out)
+
+
+def plan_session(
+    clips: Place, method: str, observers: int | Sequence[str], out: Place, **choices: Any
+) -> dict[str, Any]:
+    """Make the running orders, instructions, score sheets and key of a test (BT.500-15 Part 1 §2.6).
+
+    `observers` is a count, or their ids. `choices` are the options of `calib session plan`, such as `seats=3`
+    or `clip_seconds=8`. It gives what `--json` prints.
+
+    >>> plan = plan_session("clips.csv", "acr", ["Ann", "Bo"], "for-two", seats=2, seed=1)
+    >>> [order["observers"] for order in plan["orders"]]
+    [['Ann', 'Bo']]
+    """
+    # The last comma keeps one id that is all digits from being read as a count.
+    who = str(observers) if isinstance(observers, int | str) else ",".join([*observers, ""])
+    _, fields = make_plan(Path(clips), method, who, Path(out), PlanChoices(**choices))
+    for text in fields["warnings"]:
+        warnings.warn(text, stacklevel=2)
+    return fields
+
+
+def run_session(
+    plan: Place,
+    observers: Sequence[str],
+    out: Place,
+    *,
+    votes: str | None = None,
+    qualification: Place | None = None,
+    screenings: Sequence[Place] = (),
+    clips: Sequence[Place] = (),
+    order_of: str | None = None,
+    swap_eyes: bool = False,
+    trial: bool = False,
+    resume: bool = False,
+    again: bool = False,
+    without: Sequence[str] = (),
+    tell: Callable[[str], None] | None = None,
+    **options: Any,
+) -> Outcome:
+    """Show one running order through mpv, take the votes, and judge the run (BT.500-15 Part 1 §2.6).
+
+    The keywords are options of `calib session run`. So are `options`: `screen`, `listen`, `wait`, `footage`,
+    `player_config`, `reference_screen` and `reference_qualification`. `tell`, such as `print`, gets what the
+    operator would read. Votes on the web need it, for the seats' addresses.
+
+    >>> outcome = run_session("plan", ["P01", "P02", "P03"], "again", votes="simulated")
+    >>> outcome.simulated, outcome.fields["observers"]
+    (True, ['P01', 'P02', 'P03'])
+    """
+    if unknown := sorted(set(options) - set(RunOptions.model_fields)):
+        raise TypeError(f"run_session() got an unexpected keyword argument {unknown[0]!r}")
+    named = {"plan": plan, "qualification": qualification, "screenings": screenings, "clips": clips}
+    job = prepare_session(
+        RunOptions.model_validate(named | options),
+        [observers] if isinstance(observers, str) else list(observers),
+        Path(out),
+        votes=votes,
+        order_of=order_of,
+        lab=None,
+        swap_eyes=swap_eyes,
+        trial=trial,
+        resume=resume,
+        again=again,
+        without=list(without),
+    )
+    if job.request.way == "web" and not (tell or job.ended):
+        raise InputError("Votes on the web need the seats' addresses to reach you. Give tell=print.")
+    return _told(job.run(tell or (lambda text: None)))
+
+
+def score_sessions(
+    runs: Sequence[Place],
+    *,
+    screenings: Sequence[Place] = (),
+    stimuli: Place | None = None,
+    reference: str | None = None,
+    rule: str | None = None,
+    threshold: float | None = None,
+    exclude: Sequence[str] = (),
+    compare: bool = False,
+    out: Place | None = None,
+) -> Outcome:
+    """Score the votes of the sessions in or under these folders (BT.500-15 Part 1 Annex 1).
+
+    The runs give the method, the scale and the profile. Votes that were typed into a run's table since are
+    first added to its record. The keywords are options of `calib votes`.
+
+    >>> outcome = score_sessions(["shown"])
+    >>> outcome.kind, outcome.simulated
+    ('votes', True)
+    """
+    logs = session_logs(list(map(Path, runs)), None, {}, warnings.warn)
+    lab, profile = shared_context(logs)
+    votes = session_votes(logs)
+    votes = describe_from(votes, Path(stimuli), None) if stimuli else votes
+    votes = link_references(votes, reference) if reference else votes
+    name = ", ".join(dict.fromkeys(log.plan for log in logs))
+    run = new_run(
+        name, votes, profile, rule=rule, threshold=threshold, exclude=tuple(exclude), compare=compare
+    )
+    run = joined(resting_on(run, logs), find_screenings(list(map(Path, screenings))) if screenings else [])
+    return _ended(record_of(run, profile, lab), out)
 
 
 def score_votes(

@@ -1,10 +1,6 @@
 """`calib session plan`: running orders, instructions, score sheets and the operator's key."""
 
-import gc
 import re
-import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -92,70 +88,47 @@ def command(
     ] = None,
 ) -> None:
     """Make a running order for each observer or group, with instructions, score sheets and a key."""
-    from dataclasses import replace
-
     from calib.cli.parsing import parse_paper
     from calib.cli.terminal import print_json, tell
-    from calib.errors import InputError
     from calib.runs.folder import dated_folder
-    from calib.sessions.departures import planned_departures
-    from calib.sessions.methods import names_hidden_reference, session_method
-    from calib.sessions.plan import reach
-    from calib.sessions.planning.clip_list import read_clip_list
-    from calib.sessions.planning.designing import from_common_folder, make_design, observer_groups
-    from calib.sessions.planning.kit import refuse_used_folder, write_plan_kit
-    from calib.sessions.planning.planner import OrderWishes, plan_sessions
-    from calib.sessions.stereo import stereo_choice
-    from calib.sessions.words import load_words
+    from calib.sessions.planning.job import PlanChoices, make_plan
 
-    page = parse_paper(paper)
-    folder = out or dated_folder("plan")
-    refuse_used_folder(folder)
-    groups = observer_groups(observers, seats)
-    longest_s = sitting_minutes and 60 * sitting_minutes
-    wishes = OrderWishes(
-        sittings, longest_s, _dummies(dummies), training, pairs, source_may_repeat, repetitions
-    )
-    listed, footage = from_common_folder(read_clip_list(clips, sheet=sheet, encoding=encoding), clips.parent)
-    design, warnings = make_design(
-        session_method(method),
-        listed,
-        footage,
+    choices = PlanChoices(
+        seats=seats,
+        seed=seed,
         scale=scale,
-        times_s={"clip": clip_s, "grey": grey_s, "vote": vote_s},
-        hidden_reference=hidden_reference or names_hidden_reference(method),
-        words=load_words(language, words),
+        hidden_reference=hidden_reference,
+        clip_seconds=clip_s,
+        grey_seconds=grey_s,
+        vote_seconds=vote_s,
+        sittings=sittings,
+        sitting_minutes=sitting_minutes,
+        dummies=_dummies(dummies),
+        training=training,
+        pairs=pairs,
+        source_may_repeat=source_may_repeat,
         layout=layout,
-        stereo=stereo_choice(stereo, packing, dimension),
+        repetitions=repetitions,
+        stereo=stereo,
+        packing=packing,
+        dimension=dimension,
+        language=language,
+        words=words,
+        paper=parse_paper(paper),
+        sheet=sheet,
+        encoding=encoding,
     )
-    with _without_collecting():
-        try:
-            plan = plan_sessions(design, groups, secrets.randbelow(10**6) if seed is None else seed, wishes)
-        except InputError as error:
-            raise InputError(f"{clips}: {error}") from None
-        plan = replace(plan, footage=reach(footage.resolve(), folder))
-        fields, unprintable = write_plan_kit(plan, folder, page)
-    warnings += unprintable
-    departures = planned_departures(design, plan.orders[0], design.lengths_s)
-    for warning in warnings:
+    folder = out or dated_folder("plan")
+    plan, fields = make_plan(clips, method, observers, folder, choices)
+    for warning in fields["warnings"]:
         tell(f"Warning: {warning}")
     if as_json:
-        print_json(fields | {"folder": str(folder), "departures": departures, "warnings": warnings})
+        print_json(fields)
     else:
-        _print_plan(plan, fields, departures, folder)
+        _print_plan(plan, fields, folder)
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """A large plan is a million objects with no cycles, which the collector would search again and again."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
-def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[str], folder: Path) -> None:
+def _print_plan(plan: "SessionPlan", fields: dict[str, Any], folder: Path) -> None:
     from calib.cli.terminal import print_table, say
     from calib.errors import Advice
     from calib.sessions.planning.kit import INSTRUCTIONS_NAME, KEY_NAME, SHEETS_NAME
@@ -187,7 +160,7 @@ def _print_plan(plan: "SessionPlan", fields: dict[str, Any], departures: list[st
     )
     if design.method.is_interactive:
         say("The observer sets the pace. These times allow for each version being played twice.")
-    for departure in departures:
+    for departure in fields["departures"]:
         say(f"Departure from the text: {departure}")
     say(f"\nIn {folder}:")
     sheets = f", and {SHEETS_NAME} for votes on paper" if "paper" in design.method.ways else ""

@@ -12,7 +12,6 @@ from calib.cli.session_plan import option
 
 if TYPE_CHECKING:
     from calib.runs.outcome import Outcome
-    from calib.sessions.running import SessionRequest
 
 _KEPT = "Nothing is judged yet. Every vote so far is kept: you can"
 
@@ -125,26 +124,14 @@ def command(
     from dataclasses import replace
 
     from calib.cli.conclusion import conclude, resumable
-    from calib.cli.session_votes import up_to_date
     from calib.cli.terminal import tell
     from calib.errors import InputError
     from calib.lab.model import load_lab
-    from calib.runs.folder import RunFolder
-    from calib.sessions.attendance import seated, who_watches, without_leavers
-    from calib.sessions.evidence import find_proofs
-    from calib.sessions.kind import SESSION
-    from calib.sessions.live.steps import repeats
-    from calib.sessions.plan import plan_file, read_plan
     from calib.sessions.remembered import RunOptions
-    from calib.sessions.running import SessionRequest, run_session
-    from calib.sessions.simulated import simulate_session
-    from calib.sessions.state import replay
-    from calib.study.finishing import finish
-    from calib.study.session_steps import in_its_study
+    from calib.study.session_job import prepare_session
 
     if lab_file and qualification:
         raise InputError("The qualification already holds the lab file. Leave out --lab.")
-    named, resumes = _ids([*(observer or ()), *(others or ())]), bool(resume or again or without)
     given = RunOptions(
         plan=plan_folder,
         footage=footage,
@@ -158,85 +145,26 @@ def command(
         listen=listen,
         wait=wait,
     )
-    first = seated(read_plan(plan_folder), named, order_of)[0][0] if plan_folder and named and not out else ""
-    folder = RunFolder.claim(SESSION, out, f"session-{first}", resume=resumes)
-    earlier = replay(folder.earlier) if folder.earlier else None
-    if earlier:
-        given = given.over_those_of(folder.path)
-    if given.plan is None:
-        raise InputError("Name the plan: the folder that calib session plan wrote.")
-    plan = read_plan(given.plan)
-    observers, order_of = who_watches(plan, named, order_of, earlier, folder.path)
-    is_trial = trial or bool(earlier and earlier.is_trial)
-    request = SessionRequest(
-        plan,
-        given.footage or plan_file(given.plan).parent / plan.footage,
-        observers,
-        _way(votes or (earlier.way if earlier else None), len(observers), web_only=bool(listen or wait)),
-        in_its_study(find_proofs(given.qualification, given.screenings, given.clips), folder.path, is_trial),
-        load_lab(lab_file) if lab_file else None,
-        given.player_config,
-        given.screen,
-        given.listen,
-        given.wait,
-        again,
-        given.reference_screen,
-        find_proofs(given.reference_qualification, (), ()),
-        swap_eyes or bool(earlier and any(start.swaps_eyes for start in earlier.starts)),
-        is_trial,
-        order_of,
+    job = prepare_session(
+        given,
+        _ids([*(observer or ()), *(others or ())]),
+        out,
+        votes=votes,
+        order_of=order_of,
+        lab=load_lab(lab_file) if lab_file else None,
+        swap_eyes=swap_eyes,
+        trial=trial,
+        resume=resume,
+        again=again,
+        without=_ids(without or []),
     )
-    _refuse_for_method(request)
-    folder.refuse_changes(request.header)
-    if earlier:
-        # What has been typed so far must not count for a showing that is still to come.
-        earlier = without_leavers(up_to_date(earlier, folder.path), _ids(without or []), folder.path)
-        request = replace(request, left=tuple(earlier.left))
-    has_more = not earlier or earlier.to_show() or (again and repeats(earlier))
-    with resumable(replace(folder, earlier=None) if has_more else folder, _KEPT):
-        if earlier and not has_more:
-            record = earlier.record
-        elif request.way == "simulated":
-            record = simulate_session(request, folder)
-            given.keep_in(folder.path)
-        else:
-            record = run_session(request, folder, tell, lambda: given.keep_in(folder.path))
-        ending = finish(folder, record)
-    conclude(ending, lambda: print_session(ending.outcome, folder.path), as_json=as_json)
+    with resumable(job.folder if job.ended else replace(job.folder, earlier=None), _KEPT):
+        ending = job.run(tell)
+    conclude(ending, lambda: print_session(ending.outcome, job.folder.path), as_json=as_json)
 
 
 def _ids(words: list[str]) -> list[str]:
     return [part.strip() for text in words for part in text.split(",") if part.strip()]
-
-
-def _way(typed: str | None, observers: int, *, web_only: bool) -> str:
-    from calib.errors import InputError
-    from calib.sessions.instructions import WAYS
-
-    way = (typed or ("keys" if observers == 1 and not web_only else "web")).strip().lower()
-    if way not in WAYS:
-        raise InputError(f"--votes {typed}: the ways to vote are {', '.join(WAYS)}.")
-    if way == "keys" and observers > 1:
-        raise InputError("Only one observer can vote by keys. Give --votes web or --votes paper.")
-    if web_only and way != "web":
-        raise InputError("--listen and --wait are for the voting page. Give --votes web, or leave them out.")
-    return way
-
-
-def _refuse_for_method(request: "SessionRequest") -> None:
-    from calib.errors import InputError
-
-    method = request.plan.design.method
-    if request.way not in method.ways:
-        raise InputError(f"{method.name} takes no votes on {request.way}. Give --votes keys or --votes web.")
-    if request.waits_for_votes and method.presenter != "timed":
-        raise InputError(f"{method.name} has no voting period to hold. Leave out --wait.")
-    if request.reference_screen is not None and method.name != "sdsce":
-        raise InputError(f"{method.name} uses one screen. Leave out --reference-screen.")
-    if request.swaps_eyes and not request.plan.design.stereo:
-        raise InputError("This plan is not in 3D. Leave out --swap-eyes, or plan again with --stereo.")
-    if request.reference_proofs.qualification and request.reference_screen is None:
-        raise InputError("--reference-qualification is for a second screen. Add --reference-screen.")
 
 
 def print_session(outcome: "Outcome", folder: Path) -> None:

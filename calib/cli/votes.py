@@ -200,11 +200,11 @@ def command(
     settings |= {"shared_out": shared_out, "drop_first_s": drop_first}
     reading |= {"dated": stated_day(dated) if dated else None}
     if _names_runs(paths):
-        from calib.cli.session_votes import session_logs
         from calib.sessions.pooling import resting_on, shared_context
         from calib.sessions.scoring import session_votes
+        from calib.study.session_logs import session_logs
 
-        logs = session_logs(paths, encoding, reading)
+        logs = session_logs(paths, encoding, reading, tell)
         their_lab, their_profile = shared_context(logs)
         lab, chosen = lab or their_lab, chosen or their_profile
         votes = session_votes(logs)

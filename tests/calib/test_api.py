@@ -1,5 +1,6 @@
 import doctest
 import inspect
+import json
 import shutil
 import subprocess
 import sys
@@ -11,8 +12,9 @@ from calib.files import dates, names
 from calib.runs import outcome
 from tests.calib.clips.footage import write_pair
 from tests.calib.runs.ways import WAYS, lay_out
-from tests.support import ROOT
+from tests.support import ROOT, run_calib
 
+pytestmark = pytest.mark.filterwarnings("ignore:Not found, so not checked")  # the example list has no clips
 FUNCTIONS = [name for name in api.__all__ if inspect.isfunction(getattr(api, name))]
 
 
@@ -26,6 +28,9 @@ def lab_folder(tmp_path_factory):
     lab = api.load_lab(folder / "lab.toml")
     api.qualify(lab, "simulated", folder / "room", quick=True)
     api.import_screenings(lab, folder / "charts.csv", folder / "panel")
+    shutil.copy(ROOT / "examples/session/clips.csv", folder)
+    api.plan_session(folder / "clips.csv", "ss", 3, folder / "plan", seats=3, seed=1)
+    api.run_session(folder / "plan", ["P01", "P02", "P03"], folder / "shown", votes="simulated")
     return folder
 
 
@@ -69,3 +74,25 @@ def test_clips_take_a_lab_and_allowed_faults(lab_folder, tmp_path):
     failed = {check["id"] for check in found.checks if check["verdict"] == "fail"}
     assert failed >= {"size", "source_length"}
     assert found.fields["clips"][0]["p910"]["display"]["measured"]
+
+
+def test_a_session_is_planned_and_scored_as_by_the_commands(lab_folder, tmp_path):
+    options = ("--method", "ss", "--observers", 3, "--seats", 3, "--seed", 1, "--out", tmp_path)
+    assert run_calib("session", "plan", lab_folder / "clips.csv", *options).returncode == 0
+    assert (tmp_path / "key.csv").read_bytes() == (lab_folder / "plan/key.csv").read_bytes()
+    printed = run_calib("votes", "shown", "--rule", "none", "--json", "--out", tmp_path / "v", cwd=lab_folder)
+    found = api.score_sessions([lab_folder / "shown"], rule="none")
+    assert json.loads(found.to_bytes()) == json.loads(printed.stdout)
+
+
+def test_a_session_refuses_what_its_commands_refuse(lab_folder, tmp_path):
+    plan, group = lab_folder / "plan", ["P01", "P02", "P03"]
+    with pytest.raises(api.InputError, match=r"seats is 0\. Give 1 to 100"):
+        api.plan_session(lab_folder / "clips.csv", "ss", 3, tmp_path, seats=0)
+    with pytest.raises(api.InputError, match="tell=print"):
+        api.run_session(plan, group, tmp_path)
+    with pytest.raises(api.InputError, match="Only one observer can vote by keys"):
+        api.run_session(plan, group, tmp_path, votes="keys")
+    with pytest.raises(TypeError, match="'screeen'"):
+        api.run_session(plan, group, tmp_path, screeen=2)
+    assert not list(tmp_path.iterdir())

@@ -8,7 +8,6 @@ from openpyxl import Workbook
 from typer.testing import CliRunner
 
 from calib.cli import app
-from calib.cli.session_votes import session_logs
 from calib.errors import InputError
 from calib.runs.record import RecordWriter, read_record
 from calib.sessions.entries import Closed, Shown, TakeBegun
@@ -19,6 +18,7 @@ from calib.sessions.simulated import simulate_session
 from calib.sessions.state import replay
 from calib.sessions.typed_in import changed_tables, with_typed_votes
 from calib.sessions.voting.paper import table_to_fill, typed_votes
+from calib.study.session_logs import session_logs
 from tests.calib.sessions.designs import planned
 from tests.calib.studies import Study
 
@@ -227,5 +227,5 @@ def test_the_table_alone_and_another_observers_run_are_explained(tmp_path):
 def test_calib_votes_says_which_votes_to_type_anew(tmp_path, capsys):
     typed(tmp_path, filled(paper_run(tmp_path), *[4] * 10))
     shown_again(tmp_path, 3)
-    session_logs([tmp_path], None, {})
+    session_logs([tmp_path], None, {}, print)
     assert "Type the new votes" in " ".join(capsys.readouterr().err.split())

@@ -1,9 +1,8 @@
-"""The part of `calib votes` that reads the folders of `calib session run`."""
+"""The runs whose votes are to be scored, with what has been typed into their folders since."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from calib.cli.terminal import tell
 from calib.errors import InputError
 from calib.runs.finder import find_records
 from calib.runs.folder import RunFolder
@@ -20,7 +19,7 @@ from calib.study.root import study_root
 
 
 def session_logs(
-    paths: Sequence[Path], encoding: str | None, unused: Mapping[str, object]
+    paths: Sequence[Path], encoding: str | None, unused: Mapping[str, object], tell: Callable[[str], None]
 ) -> list[SessionState]:
     """Each run once, in the order of time. Sheets that were typed since are first added to its record."""
     if given := [name for name, value in unused.items() if value not in (None, [], ())]:
