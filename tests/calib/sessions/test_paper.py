@@ -228,4 +228,4 @@ def test_calib_votes_says_which_votes_to_type_anew(tmp_path, capsys):
     typed(tmp_path, filled(paper_run(tmp_path), *[4] * 10))
     shown_again(tmp_path, 3)
     session_logs([tmp_path], None, {}, print)
-    assert "Type the new votes" in " ".join(capsys.readouterr().err.split())
+    assert "Type the new votes" in " ".join(capsys.readouterr().out.split())
