@@ -14,6 +14,9 @@ from calib.runs.record import Entry, Record
 MOST_FRAMES_IN_A_RUN = 2_000_000
 """So that the record stays within the size that can be read."""
 
+Work = tuple[int, Callable[[Progress], dict[str, Any]]]
+"""The number of frames of a clip that is open, and what measures them."""
+
 
 class Watcher(Protocol):
     def begin(self, name: str, number: int, count: int) -> Progress: ...
@@ -39,15 +42,14 @@ def work_through(
     header: Entry,
     model: type[Measured],
     clips: Sequence[Wanted],
-    prepare: Callable[[Wanted], tuple[int, Callable[[Progress], dict[str, Any]]]],
+    prepare: Callable[[Wanted], Work],
     files_of: Callable[[Wanted], Sequence[Named | None]],
     watcher: Watcher,
 ) -> Record:
-    """`prepare` opens a clip, and gives its number of frames and the work that measures it."""
+    """`prepare` opens a clip."""
     folder.refuse_changes(header)
     earlier = latest_entries(folder.earlier, Measured) if folder.earlier else {}
-    if not earlier:
-        _refuse_if_none_opens(clips, prepare)
+    opened = {} if earlier else _first_that_opens(clips, prepare)
     frames = sum(entry.facts.frames for entry in earlier.values() if isinstance(entry, Measured))
     with folder.begin(header) as writer:
         for number, wanted in enumerate(clips, start=1):
@@ -57,7 +59,7 @@ def work_through(
             if number > 1:
                 gc.collect()  # or the last clip's decoder stays in memory, with its pictures
             try:
-                length, work = prepare(wanted)
+                length, work = opened.pop(number, None) or prepare(wanted)
                 if frames + length > MOST_FRAMES_IN_A_RUN:
                     raise InputError(f"{name}: a run holds {MOST_FRAMES_IN_A_RUN} frames. Start another run.")
                 measures = work(watcher.begin(name, number, len(clips)))
@@ -70,16 +72,14 @@ def work_through(
         return writer.record
 
 
-def _refuse_if_none_opens(clips: Sequence[Wanted], prepare: Callable[[Wanted], object]) -> None:
-    """Then there is nothing to record, and the same command can be given again."""
+def _first_that_opens(clips: Sequence[Wanted], prepare: Callable[[Wanted], Work]) -> dict[int, Work]:
+    """By its number. If none does, there is nothing to record, and the same command can be given again."""
     messages = []
-    for wanted in clips:
+    for number, wanted in enumerate(clips, start=1):
         try:
-            prepare(wanted)
+            return {number: prepare(wanted)}
         except (InputError, OSError) as error:
             messages.append(_message(wanted.clip.name, error))
-        else:
-            return
     raise InputError("\n".join(dict.fromkeys(messages)))
 
 

@@ -1,13 +1,13 @@
 """`calib clips` and `calib compare` as runs: their headers, and the measuring. This needs the extra."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from calib.clips.batch import Watcher, work_through
+from calib.clips.batch import Watcher, Work, work_through
 from calib.clips.entries import Compared, Described
 from calib.clips.extra import av, cv2
-from calib.clips.facts import ClipTransfer, Progress
+from calib.clips.facts import ClipTransfer
 from calib.clips.limits import QualifiedDisplay, limits_for, refresh_for
 from calib.clips.listing import Named, Wanted, with_sources
 from calib.clips.needs import refuse_another_room
@@ -17,8 +17,6 @@ from calib.errors import InputError
 from calib.lab.model import Lab
 from calib.runs.folder import RunFolder
 from calib.runs.record import Entry, Record, new_header
-
-_Work = tuple[int, Callable[[Progress], dict[str, Any]]]
 
 
 def describe_clips(
@@ -44,7 +42,7 @@ def describe_clips(
         **({"lab": lab.dump()} if lab else {}),
     )
 
-    def prepare(wanted: Wanted) -> _Work:
+    def prepare(wanted: Wanted) -> Work:
         clip, right = _opened(wanted.clip), _opened(wanted.right) if wanted.right else None
         display = _display_for(clip.facts.transfer, qualified)
         return clip.facts.frames, partial(describe, clip, display, packing=wanted.packing, right=right)
@@ -64,7 +62,7 @@ def compare_clips(folder: RunFolder, pairs: Sequence[Wanted], watcher: Watcher) 
     listed = [one.dump() for one in pairs]
     header = _header(folder, simulated=False, clips=listed, limits=limits_for(None))
 
-    def prepare(wanted: Wanted) -> _Work:
+    def prepare(wanted: Wanted) -> Work:
         assert wanted.source is not None
         source, processed = _opened(wanted.source), _opened(wanted.clip)
         refuse_unfit(source, processed)

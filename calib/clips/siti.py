@@ -1,7 +1,7 @@
 """SI and TI of each frame, by BT.500 Part 1 Annex 6 on the codes and by P.910 in the PQ domain.
 
-A frame is worked in bands that fit the processor's cache, each as one flat vector, in buffers that are used
-again. NumPy and OpenCV let go of the interpreter's lock, so each core can take some of the bands.
+A frame is worked in bands that fit the processor's cache, in buffers that are used again.
+NumPy and OpenCV let go of the interpreter's lock, so each core can take some of the bands.
 """
 
 import math
@@ -17,7 +17,7 @@ from calib.clips.pixels import Luma
 
 _BAND_PX = 270_000
 
-Vector = NDArray[Any]
+Plane = NDArray[np.float32]
 
 
 class Moments(NamedTuple):
@@ -29,6 +29,9 @@ class Moments(NamedTuple):
     @property
     def deviation(self) -> float:
         return math.sqrt(max(self.scatter, 0) / self.pixels) if self.pixels else 0.0
+
+
+_NO_CHANGE = Moments(0, 0.0, 0.0)
 
 
 class BandMoments(NamedTuple):
@@ -66,10 +69,10 @@ def information(bands: list[BandMoments], facts: ClipFacts) -> FrameInformation:
     gain = 255 / (white - black)
     edges, change, pq_edges, pq_change = (_pooled([band[index] for band in bands]) for index in range(4))
     return FrameInformation(
-        si=gain * math.sqrt(2) * edges.deviation,
+        si=gain * edges.deviation,
         ti=gain * change.deviation,
         mean_change=gain * change.mean,
-        p910_si=math.sqrt(2) * pq_edges.deviation,
+        p910_si=pq_edges.deviation,
         p910_ti=pq_change.deviation,
         lowest_code=min(band.lowest for band in bands),
         highest_code=max(band.highest for band in bands),
@@ -82,87 +85,78 @@ def _pooled(parts: list[Any]) -> Moments:
     return Moments(count, mean, sum(part.scatter + part.pixels * (part.mean - mean) ** 2 for part in parts))
 
 
+class _Before(NamedTuple):
+    """A band of the last frame."""
+
+    codes: Luma
+    total: float
+    light: Plane
+
+
 class BandMeter:
     """Measures the same bands of one frame after another. It belongs to one thread."""
 
     def __init__(self, facts: ClipFacts, table: NDArray[np.float64], bands: list[tuple[int, int]]) -> None:
-        self._width, self._bands = facts.width, bands
-        whole: Any = np.int16 if facts.luma_bits <= 12 else np.int32
-        self._black, self._white = map(whole, facts.black_and_white)
+        self._bands = bands
+        self._black, self._white = facts.black_and_white
         # Centring the table halves its rounding, and no difference sees it.
         self._table = (table - (table[0] + table[-1]) / 2).astype(np.float32)
-        size = (max(end - start for start, end in bands) + 2) * facts.width
-        self._floats = [_aligned(size, np.float32) for _ in range(3)]
-        self._wholes = [_aligned(size, whole) for _ in range(2)]
-        self._spare, *self._kept = [(_aligned(size, whole), _aligned(size, np.float32)) for _ in [0, *bands]]
-        self._first = True
+        self._shape = max(end - start for start, end in bands) + 2, facts.width
+        self._spare, self._across, self._down = (_aligned(self._shape) for _ in range(3))
+        self._before: dict[int, _Before] = {}
 
     def measure(self, luma: Luma) -> list[BandMoments]:
-        found = [self._band(luma, number) for number in range(len(self._bands))]
-        self._first = False
-        return found
+        return [self._band(luma, start, end) for start, end in self._bands]
 
-    def _band(self, luma: Luma, number: int) -> BandMoments:
-        start, end = self._bands[number]
+    def _band(self, luma: Luma, start: int, end: int) -> BandMoments:
         top = max(start - 1, 0)
-        codes = luma[top : end + 1]
-        own = slice((start - top) * self._width, (end - top) * self._width)
-        lowest, highest = int(codes.min()), int(codes.max())
-        levels, light = (buffer[: codes.size] for buffer in self._spare)
-        old_levels, old_light = self._kept[number]
-
-        np.copyto(levels, codes.ravel(), casting="unsafe")
+        codes, own = luma[top : end + 1], slice(start - top, end - top)
+        lowest, highest = map(int, cv2.minMaxLoc(codes)[:2])
         if lowest < self._black or highest > self._white:
-            levels.clip(self._black, self._white, out=levels)
-        edges, change = self._edges(levels), self._change(levels[own], old_levels[own])
-        if codes.dtype == np.uint8:
-            cv2.LUT(codes, self._table, light.reshape(codes.shape))
-        else:
-            self._table.take(codes.ravel(), out=light, mode="clip")
-        pq_edges, pq_change = self._edges(light), self._change(light[own], old_light[own])
+            codes = codes.clip(codes.dtype.type(self._black), codes.dtype.type(self._white))
 
-        # The last frame's buffers are in the cache now, so the next band is written there.
-        self._kept[number], self._spare = self._spare, self._kept[number]
+        picture = self._spare[: len(codes)]
+        np.copyto(picture, codes)
+        edges = self._edges(picture)
+        if codes.dtype == np.uint8:
+            cv2.LUT(codes, self._table, picture)
+        else:
+            self._table.take(codes, out=picture, mode="clip")
+        pq_edges = self._edges(picture)
+
+        before, now = self._before.get(start), _Before(codes[own], cv2.sumElems(codes[own])[0], self._spare)
+        self._before[start] = now
+        if before is None:
+            self._spare = _aligned(self._shape)
+            return BandMoments(edges, _NO_CHANGE, pq_edges, _NO_CHANGE, lowest, highest)
+        # Sums of whole codes are exact, so the differences need not be written down.
+        pixels, gained = now.codes.size, now.total - before.total
+        squares = round(cv2.norm(now.codes, before.codes, cv2.NORM_L2SQR))
+        change = Moments(pixels, gained / pixels, squares - gained**2 / pixels)
+        pq_change = _moments(np.subtract(picture[own], before.light[own], out=before.light[own]))
+        # The last frame's buffer is in the cache now, so the next band is written there.
+        self._spare = before.light
         return BandMoments(edges, change, pq_edges, pq_change, lowest, highest)
 
-    def _edges(self, picture: Vector) -> Moments:
-        """Of the Sobel magnitude over √2, without the border.
-
-        Sobel's kernels are a 2×2 sum followed by the sum and the difference of two diagonal differences p
-        and q. So Gx² + Gy² = 2 (p² + q²), at four additions a pixel.
-        """
-        width, size = self._width, picture.size
-        length = size - 2 * width - 2
-        p, magnitude, q = (buffer[: length + 2] for buffer in self._floats)
-        scratch = self._floats if picture.dtype == np.float32 else self._wholes
-        pairs = np.add(picture[:-1], picture[1:], out=scratch[0][: size - 1])
-        boxes = np.add(pairs[:-width], pairs[width:], out=scratch[1][: size - 1 - width])
-        for diagonal, lower, upper in ((p, width + 1, 0), (q, width, 1)):
-            ends = boxes[lower : lower + length], boxes[upper : upper + length]
-            if scratch is self._floats:
-                np.subtract(*ends, out=diagonal[:length])
-            else:
-                np.copyto(diagonal[:length], np.subtract(*ends, out=pairs[:length]))
-        cv2.magnitude(*(buffer.reshape(-1, width) for buffer in (p, q, magnitude)))
-        return _moments(magnitude.reshape(-1, width)[:, :-2])
-
-    def _change(self, now: Vector, before: Vector) -> Moments:
-        if self._first:
-            return Moments(0, 0.0, 0.0)
-        return _moments(np.subtract(now, before, out=before).reshape(-1, self._width))
+    def _edges(self, picture: Plane) -> Moments:
+        """Of the Sobel magnitude, without the border."""
+        across, down = self._across[: len(picture)], self._down[: len(picture)]
+        cv2.Sobel(picture, -1, 1, 0, across)
+        cv2.Sobel(picture, -1, 0, 1, down)
+        return _moments(cv2.magnitude(across, down, across)[1:-1, 1:-1])
 
 
-def _moments(values: Vector) -> Moments:
+def _moments(values: Plane) -> Moments:
     mean, deviation = (one.item() for one in cv2.meanStdDev(values))
-    if deviation < abs(mean) / 2 and values.dtype == np.float32:
+    if deviation < abs(mean) / 2:
         # Values that are nearly equal, as on a ramp, lose their spread in the rounding of their squares.
         deviation = cv2.meanStdDev(values - np.float32(mean))[1].item()
     return Moments(values.size, mean, values.size * deviation**2)
 
 
-def _aligned(size: int, kind: Any) -> Vector:
-    """Vector instructions are fastest on whole cache lines."""
-    item = np.dtype(kind).itemsize
-    memory = np.zeros(size + 64 // item, kind)
-    start = -memory.ctypes.data % 64 // item
-    return memory[start : start + size]
+def _aligned(shape: tuple[int, int]) -> Plane:
+    """Vector instructions are fastest on whole cache lines, of 16 floats."""
+    size = math.prod(shape)
+    memory = np.zeros(size + 16, np.float32)
+    start = -memory.ctypes.data % 64 // 4
+    return memory[start : start + size].reshape(shape)
