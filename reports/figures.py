@@ -41,6 +41,10 @@ class Series:
     """A small colour JPEG to draw over each point. One that is empty, or finds no room, is left out."""
     gaps: bool = False
     """A point that is left out breaks the line or the area, instead of being bridged."""
+    on_line: Sequence[bool] | None = None
+    """The line passes by the other points, which are drawn pale."""
+    look: int | None = None
+    """Which colour, dash and marker it has, from 0, where several charts must agree. By default, the next."""
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,8 @@ def command(
 ) -> None:
     """Align a clip with its source, and say how they differ.
 
-    The score is after YD/T 2647, not a conforming implementation. It decides no verdict.
+    The score is after YD/T 2647, not a conforming implementation. It decides no verdict. It goes
+    into metrics.csv with the PSNR, and calib votes --metrics sets both against the viewers' scores.
     """
     clip_options.keep_blas_to_one_thread()
     from calib.cli.clips_output import print_comparisons

@@ -81,13 +81,13 @@ class Call:
             }
             self.note(table, options, alone=afresh)
 
-    def made_from(self, *files: Path | str | None) -> None:
+    def made_from(self, *files: Path | str | None, are_dated: bool = True) -> None:
         """If one of them changes later, the run is out of date, and its remembered day no longer holds."""
         known = Memory.of(self.study.root).imports
         for path in filter(Path.is_file, map(Path, filter(None, files))):
             self._imports.append(path)
             before = known.get(self.study.name(path))
-            if "dated" in self.defaults and not (before and before.sha256 == file_sha256(path)):
+            if are_dated and "dated" in self.defaults and not (before and before.sha256 == file_sha256(path)):
                 self.values["dated"] = None
                 del self.defaults["dated"]
 

@@ -273,7 +273,7 @@ def _session_review(call: Call) -> bool:
 def _votes(call: Call) -> bool:
     study = call.study
     typed = [Path(path) for path in call.values["paths"] or ()]
-    never = ("screenings", "lab_file", "profile", "annex2", "observer_details")
+    never = ("screenings", "clips", "lab_file", "profile", "annex2", "observer_details")
     if typed and all(path.is_dir() or path.suffix.lower() == ".jsonl" for path in typed):
         call.use("votes", call.all_but(*never, "paths"))
     elif not typed and (sessions := study.of_kind("session")):
@@ -286,8 +286,9 @@ def _votes(call: Call) -> bool:
         call.offer(paths=study.votes_file)
         call.use("votes", call.all_but(*never), afresh=is_other)
         call.made_from(*call.values["paths"] or ())
-    call.made_from(call.values["stimuli"])
+    call.made_from(call.values["stimuli"], *call.values["metrics"] or (), are_dated=False)
     call.offer(
+        clips=[*study.coding_lists, *files_of((*study.of_kind("clips"), *study.of_kind("comparison")))],
         lab_file=study.lab_file,
         screenings=files_of(study.of_kind("screening")),
         out=study.new_folder("scores"),

@@ -31,7 +31,8 @@ def command(
         _option(
             "--method",
             "NAME",
-            "dsis, dscqs, ss, ssmr, sc, forced-choice, samviq, sscqe, sdsce, lsdi or evp. Chooses the rule.",
+            "dsis (or dcr), dscqs, ss (or acr, acr-hr), ssmr, sc, forced-choice, samviq, sscqe, sdsce, lsdi "
+            "or evp. Chooses the rule.",
         ),
     ] = None,
     scale: Annotated[
@@ -90,7 +91,30 @@ def command(
     stimuli: Annotated[
         Path | None,
         _option(
-            "--stimuli", "FILE", "A table of each stimulus's source, condition, reference or distortion."
+            "--stimuli",
+            "FILE",
+            "A table of each stimulus's source, condition, codec, bitrate_kbps, reference or distortion.",
+        ),
+    ] = None,
+    anchor: Annotated[
+        str | None, _option("--anchor", "CODEC", "The codec that BD-rates are against. Default: the first.")
+    ] = None,
+    metrics: Annotated[
+        list[Path] | None,
+        _option(
+            "--metrics",
+            "PATH",
+            "Metrics to set against the scores: a table, a log of libvmaf, a folder of logs, or a run of "
+            "calib compare. May be repeated.",
+        ),
+    ] = None,
+    clips: Annotated[
+        list[Path] | None,
+        _option(
+            "--clips",
+            "PATH",
+            "The list of clips, for its columns; or a run of calib clips or calib compare, for what it "
+            "measured. May be repeated.",
         ),
     ] = None,
     key: Annotated[
@@ -178,11 +202,14 @@ def command(
     from calib.study.finishing import finish
     from calib.votes import read_votes
     from calib.votes.anonymity import numbered
+    from calib.votes.clip_runs import codings_digest, with_lists, with_runs
+    from calib.votes.coding import with_anchor
     from calib.votes.exchange import exchange_files
     from calib.votes.joining import joined
     from calib.votes.kind import VOTES
     from calib.votes.panel import new_run, without_a_pass
     from calib.votes.reading.descriptions import describe_from, link_references
+    from calib.votes.reading.metrics import read_metrics
     from calib.votes.reading.service import in_service
     from calib.votes.result import result_of
     from calib.votes.run import read_run, record_of
@@ -207,17 +234,19 @@ def command(
         logs = session_logs(paths, encoding, reading, tell)
         their_lab, their_profile = shared_context(logs)
         lab, chosen = lab or their_lab, chosen or their_profile
-        votes = session_votes(logs)
+        votes = with_lists(session_votes(logs), clips or (), planned=True)
         votes = describe_from(votes, stimuli, encoding) if stimuli else votes
         votes = link_references(votes, reference) if reference else votes
-        votes = in_service(votes, criticality, channel, encoding)
+        votes = read_metrics(with_runs(votes, clips or ()), metrics or (), encoding)
+        votes = in_service(with_anchor(votes, anchor), criticality, channel, encoding)
         run = resting_on(
             new_run(", ".join(dict.fromkeys(log.plan for log in logs)), votes, chosen, **settings), logs
         )
     else:
         refuse_paper_table(paths[0])
         given = {name: value for name, value in reading.items() if value is not None}
-        given |= {"criticality": criticality, "channel": channel}
+        given |= {"criticality": criticality, "channel": channel, "anchor": anchor}
+        given |= {"clips": clips or (), "metrics": metrics or ()}
         votes = read_votes(
             paths[0], rule=rule, reference=reference, stimuli=stimuli, encoding=encoding, **given
         )
@@ -225,7 +254,7 @@ def command(
         run = new_run(paths[0].name, votes, chosen, **settings)
     screened = find_screenings(screenings) if screenings else []
     run = joined(run, screened)
-    record = record_of(run, chosen, lab)
+    record = record_of(run, chosen, lab, codings_sha256=codings_digest(clips or ()))
     run = read_run(record)
     analysis = run.analyse()
     files: dict[Path, bytes] = {}

@@ -1,11 +1,12 @@
 """The result of `calib votes`, on the terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from calib.cli.terminal import print_table, say
 from calib.votes import wording
 from calib.votes.further.tables import FurtherTables
 from calib.votes.result import Result
+from reports import Table
 
 _MOST_ROWS = 120
 
@@ -26,13 +27,15 @@ def print_result(result: Result) -> None:
     if curves := wording.curve_rows(result):
         print_table(wording.CURVE_HEADINGS, curves[:_MOST_ROWS])
         say()
-    for further in FurtherTables(result, _MOST_ROWS).every():
-        print_table(
-            [each if isinstance(each, str) else each.heading for each in further.columns],
-            ([cell if isinstance(cell, str) else cell.text for cell in row] for row in further.rows),
-        )
-        say(f"{further.caption}\n")
+    further = FurtherTables(result, _MOST_ROWS)
+    for each in further.every():
+        _print_further(each)
     table("observers", wording.observer_fields(result), range(len(result["observers"])))
+    if rates := list(_rate_rows(result)):
+        print_table(("Source", "Codec", "kbit/s", "Size", "Score", "On the curve"), rates[:_MOST_ROWS])
+        say(f"... and {len(rates) - _MOST_ROWS} more, in result.json.\n" if rates[_MOST_ROWS:] else "")
+    for each in (*further.metrics(), *further.bd_rates()):
+        _print_further(each)
     say(wording.methods_text(result))
     for observer in [each for each in result["observers"] if each["rejected"]][:_MOST_ROWS]:
         say(f"Rejected {observer['id']}. {observer['reason']}")
@@ -57,5 +60,30 @@ def print_result(result: Result) -> None:
             say(f"{check['title']}: {check['advice']}")
     say(
         f"\n{'SIMULATED ' if result['simulated'] else ''}{result['verdict'].upper()} ({result['profile']}). "
-        f"{wording.headline(result)}"
+        f"{wording.headline(result)} {wording.savings_text(result)}".rstrip()
     )
+
+
+def _print_further(table: Table) -> None:
+    rows = [[cell if isinstance(cell, str) else cell.text for cell in row] for row in table.rows]
+    print_table([each if isinstance(each, str) else each.heading for each in table.columns], rows)
+    for row, note in zip(table.rows, table.notes, strict=False):
+        if note:
+            names = (cell for cell in row[:2] if isinstance(cell, str))
+            say(f"{', '.join(names)}: {note}")
+    say(f"{table.caption}\n")
+
+
+def _rate_rows(result: Result) -> Iterator[list[str]]:
+    figures = wording.Figures(result)
+    for curve in result.get("rate_curves", ()):
+        for point in curve["points"]:
+            half = "" if point["ci95"] is None else f" ± {figures.number(point['ci95'])}"
+            yield [
+                curve["source"] or wording.NO_FIGURE,
+                curve["codec"],
+                f"{point['bitrate_kbps']:.6g}",
+                point["resolution"] or wording.NO_FIGURE,
+                figures.number(point["score"]) + half,
+                "yes" if point["on_curve"] else "no",
+            ]

@@ -44,6 +44,8 @@ class Described(Measured):
     stereo: dict[str, Any] | None
     thumbnail: str
     origin: str | None = None
+    video_kbps: float | None = None
+    """Without the sound and the container. None for a still, and for video that is not coded."""
 
 
 class Compared(Measured):

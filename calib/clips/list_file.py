@@ -48,15 +48,10 @@ class ClipList:
         """What the lab says of a clip, by its own headings. It is handed on, so paths lose their folders."""
         steering = {self.columns.get(role) for role in _STEERING}
         return {
-            heading: _FOLDERS.sub("", self._with_decimal_point(row.cell(column)))
+            heading: _FOLDERS.sub("", self.table.plain(row, column))
             for column, heading in enumerate(self.headings)
             if heading and row.cell(column) and column not in steering
         }
-
-    def _with_decimal_point(self, text: str) -> str:
-        """Away from its table, a cell such as 1,500 could be read in two ways."""
-        has_comma = self.table.decimal == "," and re.fullmatch(r"[-+]?\d+,\d+", text)
-        return text.replace(",", ".") if has_comma else text
 
 
 def read_list(path: Path, *, sheet: str | None = None, encoding: str | None = None) -> ClipList:

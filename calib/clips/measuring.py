@@ -55,9 +55,11 @@ def describe(
             if number in (0, facts.frames // 2):
                 picture = thumbnail(frame, facts)
             progress(number + 1, facts.frames)
+    facts = replace(facts, frames=len(series["si"]), overrun_s=clip.overrun_s)
     return {
         "sha256": hashes[0].result(),
-        "facts": asdict(replace(facts, frames=len(series["si"]), overrun_s=clip.overrun_s)),
+        "facts": asdict(facts),
+        "video_kbps": clip.video_kbps(facts.duration_s),
         "display": display and asdict(display),
         "series": series | samples.series,
         "codes": [lowest, highest],

@@ -72,6 +72,17 @@ class Clip:
             except av.FFmpegError:
                 raise self._damaged(count) from None
 
+    def video_kbps(self, duration_s: float | None) -> float | None:
+        """The bit rate of the coded pictures alone."""
+        if not duration_s or self._layout is not None or self.facts.codec == "rawvideo":
+            return None
+        with self._opened() as (container, stream):
+            try:
+                size = sum(packet.size for packet in container.demux(stream))
+            except av.FFmpegError:
+                raise self._unreadable() from None
+        return round(float(8 * size / duration_s / 1000), 3)
+
     def _damaged(self, frame: int) -> InputError:
         return InputError(
             f"{self.path}: the picture data is damaged or cut short near frame {frame}. {_DAMAGE_CURE} If "

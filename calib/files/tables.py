@@ -90,6 +90,11 @@ class Table:
             parts.append(column is not None and f"column {_column_letters(column)}")
         return ", ".join(part for part in parts if isinstance(part, str))
 
+    def plain(self, row: Row, column: int) -> str:
+        """A cell to be kept apart from its table, where a decimal comma could be read in two ways."""
+        text = row.cell(column)
+        return text.replace(",", ".") if self.decimal == "," and re.fullmatch(r"[-+]?\d+,\d+", text) else text
+
     def number(self, row: Row, column: int) -> float:
         """The number in a cell, or an `InputError` that names the cell."""
         try:

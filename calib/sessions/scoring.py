@@ -17,6 +17,7 @@ from calib.sessions.traces import observer_spellings, sample_gaps, session_sampl
 from calib.standards.english import counted
 from calib.votes.analysis import ALREADY_DIFFERENCES
 from calib.votes.building import Pair, from_pairs, from_samples
+from calib.votes.coding import with_codings
 from calib.votes.data import Circumstances, Scale, Stimulus, Votes, occurrence
 from calib.votes.methods import OPEN_REFERENCE
 from calib.votes.reading.annex2 import type_label
@@ -117,7 +118,7 @@ def session_votes(states: Sequence[SessionState]) -> Votes:
     """The votes of runs that share a method and a scale. A stimulus's id is its clip."""
     _refuse_mixed(states)
     plans = ", ".join(dict.fromkeys(state.plan for state in states))
-    votes = replace(_scored(states), simulated=any(state.record.simulated for state in states))
+    votes = replace(with_codings(_scored(states)), simulated=any(state.record.simulated for state in states))
     return votes.telling(
         f"Read from {counted(len(states), 'run')} of {plans}. Training and dummy trials are left out."
     )

@@ -151,6 +151,18 @@ class Study:
         planned = self.settings.plan.get("clips")
         return self._table("clips") or ([self.path(planned)] if planned else [])
 
+    @property
+    def planned_list(self) -> list[Path]:
+        """The list that the test is planned from, if it is a table and is still there."""
+        planned = self.settings.plan.get("clips")
+        named = [self.path(planned)] if planned else self.clip_list[:1]
+        return [path for path in named if path.suffix.lower() in LIST_SUFFIXES and path.is_file()]
+
+    @property
+    def coding_lists(self) -> list[Path]:
+        """The list whose own columns `calib votes` reads afresh. It has no options to read one with."""
+        return [] if {"sheet", "encoding"} & set(self.settings.plan) else self.planned_list
+
     @cached_property
     def clips(self) -> list[Wanted]:
         """The clips that the list names now, and their sources. Footage that has been put away names none."""

@@ -5,11 +5,11 @@ from pathlib import PurePosixPath
 
 from calib.clips.entries import Described, measured_clips
 from calib.clips.list_file import read_list
-from calib.clips.listing import LIST_SUFFIXES
 from calib.files.names import name_key
 from calib.runs.record import Entry, Record
 from calib.study.entries import Outdated
 from calib.study.folder import Study
+from calib.votes.clip_runs import codings_digest
 
 _SETTINGS = {"stated": "format", "packing": "3D packing", "allowed": "list of allowed faults"}
 """Of a clip in a record's header, with their names for people."""
@@ -59,16 +59,23 @@ def changed_conditions(study: Study, runs: Sequence[Record]) -> Iterator[Outdate
 
 def _conditions(study: Study) -> dict[str, list[str]]:
     """By the file's bare name, in the list that the test is planned from."""
-    planned = study.settings.plan.get("clips")
     found: dict[str, list[str]] = {}
-    for path in [study.path(planned)] if planned else study.clip_list[:1]:
-        if path.suffix.lower() in LIST_SUFFIXES and path.is_file():
-            sheet, encoding = (study.settings.plan.get(key) for key in ("sheet", "encoding"))
-            table = read_list(path, sheet=str(sheet or "") or None, encoding=str(encoding or "") or None)
-            for row in table.rows if "condition" in table.columns else ():
-                if condition := row.cell(table.columns["condition"]):
-                    found.setdefault(name_key(_bare(row.cell(table.columns["clip"]))), []).append(condition)
+    for path in study.planned_list:
+        sheet, encoding = (study.settings.plan.get(key) for key in ("sheet", "encoding"))
+        table = read_list(path, sheet=str(sheet or "") or None, encoding=str(encoding or "") or None)
+        for row in table.rows if "condition" in table.columns else ():
+            if condition := row.cell(table.columns["condition"]):
+                found.setdefault(name_key(_bare(row.cell(table.columns["clip"]))), []).append(condition)
     return found
+
+
+def changed_codings(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
+    """A codec, a bit rate or a size that was added, corrected or deleted after the votes were scored."""
+    for run in (run for run in runs if run.kind == "votes"):
+        scored = run.header.get("codings_sha256")
+        if scored and study.coding_lists and scored != codings_digest(study.coding_lists):
+            text = "The codecs or the bit rates in the list of clips have changed. Run calib votes again."
+            yield Outdated(kind="votes", link="votes", text=text)
 
 
 def _bare(file: str) -> str:

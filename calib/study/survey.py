@@ -21,7 +21,7 @@ from calib.standards.verdict import Verdict
 from calib.study.entries import FORMAT, Due, LeftOut, ListedFile, Outdated
 from calib.study.folder import Study
 from calib.study.kind import LINK_OF, NAME_OF
-from calib.study.list_changes import changed_conditions, changed_rows
+from calib.study.list_changes import changed_codings, changed_conditions, changed_rows
 from calib.study.memory import Hashed, Memory, current_hashes
 from calib.study.registry import judge
 from calib.study.root import study_root
@@ -104,6 +104,7 @@ def _with_the_folder(study: Study, runs: Sequence[Record], entries: Sequence[Rec
         *_changed_options(study, runs),
         *changed_rows(study, runs),
         *changed_conditions(study, runs),
+        *changed_codings(study, runs),
         *_unread_tables(study, runs),
         *_lost_failures(study),
     ]

@@ -38,6 +38,8 @@ _LARGEST_KURTOSIS_PANEL = 20
 # The estimate has collapsed on to an observer whose inconsistency is this small a share of the largest.
 _COLLAPSED = 1e-3
 
+_FIVE_GRADES = Scale(1, 5)
+_WITH_HIDDEN_REFERENCE = (None, "ss", "ssmr", "samviq")
 _KNOWN_REFERENCES = (OPEN_REFERENCE, "explicit reference")
 
 EXCLUDED = "Excluded by the lab."
@@ -86,6 +88,16 @@ class Analysis:
     edge_correction: EdgeCorrection | None = None
     dropped: Dropped | None = None
     """Under SDSCE."""
+
+    @property
+    def dmos(self) -> Differences | None:
+        """ITU-T P.910's score under a hidden reference: test less reference, plus the top of the scale."""
+        votes = self.votes
+        has_five_grades = votes.value.min() >= _FIVE_GRADES.low and 3 < votes.value.max() <= _FIVE_GRADES.high
+        scale = votes.scale or (_FIVE_GRADES if has_five_grades else None)
+        if not (self.differences and scale) or votes.method not in _WITH_HIDDEN_REFERENCE:
+            return None
+        return Differences(*(replace(each, mean=scale.high - each.mean) for each in self.differences))
 
 
 def analyse(

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,16 @@ def numbered(votes: Votes, without: Collection[str] = ()) -> tuple[Votes, dict[s
     ), numbers
 
 
+def without_own_columns(votes: Votes) -> Votes:
+    """The lab's remarks on a clip may hold a path or an observer's id, and no figure rests on them."""
+
+    def bare(stimuli: tuple[Stimulus, ...]) -> tuple[Stimulus, ...]:
+        return tuple(replace(each, columns={}) if each.columns else each for each in stimuli)
+
+    samples = votes.samples and replace(votes.samples, sequences=bare(votes.samples.sequences))
+    return replace(votes, stimuli=bare(votes.stimuli), samples=samples)
+
+
 def from_common_folder(votes: Votes) -> Votes:
     """Clips that a table names by their full paths are named from the folder that they share."""
     sequences = votes.samples.sequences if votes.samples else ()
@@ -49,11 +60,12 @@ def from_common_folder(votes: Votes) -> Votes:
         place = {path: number for number, group in enumerate(roots.values(), 1) for path in group}
         short = {path: f"folder {place[path]}/{short[path]}" for path in paths}
 
+    def shortened(stimulus: Stimulus) -> dict[str, Any]:
+        named = {name: text for name, text in vars(stimulus).items() if isinstance(text, str)}
+        return {name: short[text] for name, text in named.items() if text in short}
+
     def renamed(stimuli: tuple[Stimulus, ...]) -> tuple[Stimulus, ...]:
-        return tuple(
-            replace(each, **{name: short[text] for name, text in vars(each).items() if text in short})  # type: ignore[arg-type]
-            for each in stimuli
-        )
+        return tuple(replace(each, **shortened(each)) for each in stimuli)
 
     sessions = {
         (short.get(name, name), again): at for (name, again), at in votes.circumstances.sessions.items()

@@ -48,6 +48,14 @@ class Stimulus:
     """Which 10 s of that sequence it is, from 1."""
     columns: dict[str, str] = field(default_factory=dict, hash=False)
     """The lab's own headings, such as `codec`, each with this stimulus's cell as text."""
+    codec: str | None = None
+    bitrate_kbps: float | None = None
+    resolution: str | None = None
+    """As the lab writes it. Clips of one codec that differ in it are the rungs of a ladder."""
+    measured: tuple[str, ...] = ()
+    """Those of the last three fields that `calib clips` read from the file. The others were typed."""
+    metrics: dict[str, float] = field(default_factory=dict, hash=False)
+    """Objective scores, such as `vmaf`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +167,8 @@ class Votes:
     """The laboratories that the file names."""
     simulated: bool = False
     earlier_days: tuple[date, ...] = ()
+    codecs: tuple[str, ...] = ()
+    """In the lab's order. The first is the anchor of the BD-rates."""
 
     @property
     def days(self) -> tuple[date, ...]:

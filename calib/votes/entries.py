@@ -50,6 +50,7 @@ class SettingsEntry(_Sparse):
     observers: int
     how_read: tuple[str, ...] = ()
     labs: tuple[str, ...] = ()
+    codecs: tuple[str, ...] = ()
     sequences: tuple[Stimulus, ...] | None = None
     content: _Content | None = None
     channel: dict[str, dict[str, float]] | None = None
@@ -119,6 +120,7 @@ def described(votes: Votes) -> dict[str, Any]:
         "observers": len(votes.observers),
         "how_read": votes.how_read,
         "labs": votes.labs,
+        "codecs": votes.codecs,
         "sequences": votes.samples and votes.samples.sequences,
         "content": votes.content and vars(votes.content),
         "channel": votes.channel,
@@ -157,6 +159,7 @@ def votes_in(test: SettingsEntry, observers: Sequence[ObserverEntry]) -> Votes:
         notes=test.notes,
         how_read=test.how_read,
         labs=test.labs,
+        codecs=test.codecs,
         order=cast.get("order"),
         samples=_samples(test.sequences, observers) if test.sequences else None,
         pairs=_pairs(len(test.stimuli), observers) if observers[0].pairs else None,

@@ -88,7 +88,10 @@ def method_named(text: str | None) -> str | None:
         return None
     if method := known_method(text):
         return method
-    raise InputError(f"There is no test method {quoted(text)}. Give --method one of {', '.join(METHODS)}.")
+    raise InputError(
+        f"There is no test method {quoted(text)}. Give --method one of {', '.join(METHODS)}; or "
+        "P.910's acr, acr-hr or dcr."
+    )
 
 
 def rule_for(method: str | None, rule: str | None) -> Rule:

@@ -1,6 +1,7 @@
 """What records of votes add to a report."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from calib.runs.contribution import Context, Contribution
@@ -9,8 +10,11 @@ from calib.runs.record import Record
 from calib.standards.verdict import overall
 from calib.votes import wording
 from calib.votes.analysis import Analysis
+from calib.votes.anonymity import without_own_columns
 from calib.votes.charts import curve_charts, observers_chart, scores_chart
+from calib.votes.clip_runs import with_compared
 from calib.votes.further import charts as further
+from calib.votes.further.codec_charts import metric_charts, rate_charts
 from calib.votes.further.tables import FurtherTables
 from calib.votes.joining import joined
 from calib.votes.methods import METHODS, traits
@@ -38,6 +42,8 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     has_sessions = any(record.kind == "session" for record in context.beside)
     for number, record in enumerate(records):
         run = joined(read_run(record), context.beside)
+        if not run.anonymous:
+            run = replace(run, votes=without_own_columns(with_compared(run.votes, context.beside)))
         if not (context.observer_details or run.anonymous):
             run = anonymised(run, run.analyse())
         analysis = run.analyse()
@@ -57,7 +63,10 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     return Contribution(
         title="Votes and scores",
         verdict=verdict,
-        headline=" ".join(of(result, wording.headline(result)) for result in results),
+        headline=" ".join(
+            of(result, f"{wording.headline(result)} {wording.savings_text(result)}".rstrip())
+            for result in results
+        ),
         advice=tuple(
             of(result, f"{check['title']}: {check['advice']}")
             for result in results
@@ -85,7 +94,7 @@ class _Section:
         self._suffix = f": {result['file']}" if several else ""
 
     def for_the_reviewer(self) -> Iterator[Block]:
-        """About a page: the checks, one chart, and the scores of the conditions if they are few."""
+        """The checks, one chart, the scores of the conditions if they are few, and the test's answer."""
         if self._suffix:
             yield self._heading("Test")
         yield self._facts()
@@ -100,6 +109,16 @@ class _Section:
             yield scores_chart(self._analysis)
         if self._leading:
             yield self._scores(self._leading)
+        tables = FurtherTables(self._result, MOST_ROWS, self._claims)
+        if "rate_curves" in self._result:
+            yield from (
+                self._heading("Score against bit rate"),
+                *tables.bd_rates(),
+                *rate_charts(self._result),
+            )
+        if "metrics" in self._result:
+            yield self._heading("How well the metrics predict the scores")
+            yield from (*tables.metrics(), *metric_charts(self._result))
 
     def appendix(self) -> Iterator[Block]:
         result = self._result
@@ -204,14 +223,21 @@ class _Section:
             if result["preliminary"]
             else "N counts observers; ± is half the 95 % interval."
         )
+        if not (result["preliminary"] or analysis.pair_scale):
+            yield "BT.500 takes 1.96 standard errors for it, and “± by t” takes Student's t."
         if analysis.differences or result["method"] == "dscqs":
             yield "A difference is reference less test."
         if traits(result["method"]).higher_is_worse:
             yield "Lower is better."
         if analysis.pair_scale:
             yield "A mean depends on which stimuli were met, and a scale score does not."
-        if not of_stimuli:
-            return
+        if of_stimuli:
+            yield from self._about_stimuli()
+
+    def _about_stimuli(self) -> Iterator[str]:
+        result, analysis = self._result, self._analysis
+        if analysis.dmos:
+            yield "DMOS is ITU-T P.910's: test less reference, plus the top of the scale."
         if result["repetitions"] > 1:
             yield "Each observer's repetitions are averaged first."
         if traits(result["method"]).ranked:

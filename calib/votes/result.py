@@ -26,8 +26,14 @@ SPREADSHEETS = {
     "observers.csv": "observers",
     "comparisons.csv": "comparisons",
     "over-time.csv": "instants",
+    "bd-rate.csv": "bd_rate",
+    "predictions.csv": "metrics",
 }
 _MOST_REPETITIONS_LISTED = 20
+_OF_THE_LAB = {"columns": "listed_", "metrics": "metric_"}
+"""With what goes before a heading that calib uses too."""
+_READ_FROM_COLUMNS = ("codec", "bitrate_kbps", "resolution")
+_FAMILIES = ("before_", "after_", "difference_", "dmos_")
 
 
 def result_of(run: VotesRun, analysis: Analysis, *, with_vision: bool = False) -> Result:
@@ -84,10 +90,11 @@ def spreadsheets(result: Result) -> dict[str, bytes]:
     files, lists = {}, result | {"instants": _instants(result)}
     mark = {"simulated": True} if result["simulated"] else {}
     for name, key in SPREADSHEETS.items():
-        if not (rows := [_flat(entry) | mark for entry in lists.get(key, ())]):
+        if not (rows := [_cells(entry) | mark for entry in lists.get(key, ())]):
             continue
         filled = {heading for row in rows for heading, value in row.items() if value is not None}
-        headings = [heading for heading in max(rows, key=len) if heading in filled]
+        every = dict.fromkeys(heading for row in (max(rows, key=len), *rows) for heading in row)
+        headings = [heading for heading in every if heading in filled]
         files[name] = csv_bytes([headings, *([row.get(heading) for heading in headings] for row in rows)])
     return files
 
@@ -99,6 +106,22 @@ def _instants(result: Result) -> list[dict[str, Any]]:
         for trace in result.get("continuous", {}).get("sequences", ())
         for values in zip(*(trace[name] for name in names), strict=True)
     ]
+
+
+def _cells(entry: dict[str, Any]) -> dict[str, Any]:
+    """calib's own figures, and then the lab's columns and metrics under the lab's headings."""
+    cells = _flat({name: value for name, value in entry.items() if name not in _OF_THE_LAB})
+    for name in ("interval", "pearson_interval"):
+        cells |= zip((f"{name}_low", f"{name}_high"), entry.get(name) or (), strict=False)
+    for part, prefix in _OF_THE_LAB.items():
+        for heading, value in entry.get(part, {}).items():
+            if heading not in _READ_FROM_COLUMNS or cells[heading] is None:
+                cells[prefix + heading if _is_calibs(heading, cells) else heading] = value
+    return cells
+
+
+def _is_calibs(heading: str, cells: Mapping[str, Any]) -> bool:
+    return heading not in _READ_FROM_COLUMNS and (heading in cells or heading.startswith(_FAMILIES))
 
 
 def _flat(entry: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -121,7 +144,8 @@ def _rows(columns: Mapping[str, NDArray[Any]]) -> list[dict[str, Any]]:
 
 
 def _before_and_after(before: Means, after: Means, preliminary: bool) -> list[dict[str, Any]]:
-    both = (_rows(vars(means.without_spread() if preliminary else means)) for means in (before, after))
+    shown = (means.without_spread() if preliminary else means for means in (before, after))
+    both = (_rows(vars(means) | {"ci95_t": means.ci95_t}) for means in shown)
     rows = [{"before": first, "after": second} for first, second in zip(*both, strict=True)]
     return [row | {"observers": {when: each.pop("observers") for when, each in row.items()}} for row in rows]
 
@@ -161,6 +185,7 @@ def _stimuli(analysis: Analysis) -> list[dict[str, Any]]:
         }
     )
     differences = analysis.differences and _before_and_after(*analysis.differences, analysis.preliminary)
+    dmos = analysis.dmos and _before_and_after(*analysis.dmos, analysis.preliminary)
     ranking, repetitions = _ranks(analysis), _repetitions(analysis)
     if analysis.pair_scale:
         groups = (analysis.pair_scale.group + 1).tolist()
@@ -174,6 +199,8 @@ def _stimuli(analysis: Analysis) -> list[dict[str, Any]]:
         | estimates[index]
         | {
             "difference": differences[index] if differences and stimulus.reference else None,
+            "dmos": dmos[index] if dmos and stimulus.reference else None,
+            "measured": list(stimulus.measured),
             "rank": ranking.get(index),
             "repetitions": repetitions.get(index, []),
         }

@@ -89,8 +89,15 @@ class VotesRun:
         )
 
 
-def record_of(run: VotesRun, profile: Profile | None = None, lab: Lab | None = None) -> Record:
+def record_of(
+    run: VotesRun,
+    profile: Profile | None = None,
+    lab: Lab | None = None,
+    *,
+    codings_sha256: str | None = None,
+) -> Record:
     known: dict[str, Any] = {name: each.dump() for name, each in (("profile", profile), ("lab", lab)) if each}
+    known |= {"codings_sha256": codings_sha256} if codings_sha256 else {}
     if run.votes.days:
         *earlier, known["dated"] = (end_of(day).isoformat() for day in run.votes.days)
         known |= {"earlier_days": earlier} if earlier else {}

@@ -25,6 +25,14 @@ class Means:
     """N in equation (3)."""
 
     @property
+    def ci95_t(self) -> Floats:
+        """`ci95` by Student's t, which is wider for a small panel than BT.500's 1.96 makes it."""
+        from scipy.special import stdtrit
+
+        counts, place = np.unique(self.observers, return_inverse=True)
+        return self.ci95 / CI95_FACTOR * stdtrit(np.maximum(counts - 1, 1), 0.975)[place]
+
+    @property
     def series(self) -> "GradeSeries":
         return GradeSeries(self.mean, self.mean - self.ci95, self.mean + self.ci95)
 

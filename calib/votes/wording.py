@@ -1,7 +1,7 @@
 """The result in words and rows, the same for the terminal and for the report."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -103,15 +103,18 @@ def score_fields(result: Result, key: str) -> list[Field]:
         Field("Rank", "rank"),
         Field(f"{noun} before", "before"),
         Field(f"{noun} after", "after"),
+        Field("± by t", "after/ci95_t"),
         Field("N", "observers/after"),
         Field("Votes after", "after/votes"),
         Field("Difference before", "difference/before"),
         Field("Difference after", "difference/after"),
+        Field("DMOS after", "dmos/after"),
         Field("Edge-corrected", "corrected"),
         Field("Scale score" if has_pairs(result) else "Estimated score", "score"),
     ]
     hidden = {"score": result["preliminary"], "source": not traits(result["method"]).ranked}
     hidden["after/votes"] = all(each["after"]["votes"] == each["observers"]["after"] for each in result[key])
+    hidden["after/ci95_t"] = has_pairs(result)
     if not any_left_out(result):
         hidden |= {"before": True, "difference/before": True}
         fields = [field._replace(heading=field.heading.removesuffix(" after")) for field in fields]
@@ -206,6 +209,30 @@ def headline(result: Result) -> str:
         f"{rejected_count(result) or 'none'} rejected after voting; at least {needed} are needed.{doubt}"
         f"{_left_out(result)}{_own_rule(result)}{_when(result)}"
     )
+
+
+def savings_text(result: Result) -> str:
+    """The answer of a test of codecs, or nothing."""
+
+    def one(mean: Mapping[str, Any]) -> str:
+        every = {each["source"] for each in result["bd_rate"] if each["codec"] == mean["codec"]} - {None}
+        parts = [interval_text(mean["interval"])] if mean["interval"] else []
+        parts += [f"{mean['sources']} of {len(every)} sources"] if mean["sources"] < len(every) else []
+        return f"{mean['codec']} {percent_text(mean['percent'])}" + (
+            f" ({'; '.join(parts)})" if parts else ""
+        )
+
+    means = [each for each in result.get("bd_rate", ()) if each["source"] is None]
+    texts = [f"{each['codec']} has none" if each["percent"] is None else one(each) for each in means]
+    return f"Mean BD-rate against {means[0]['anchor']}: {', '.join(texts)}." if means else ""
+
+
+def percent_text(percent: float) -> str:
+    return f"{round(percent, 1) + 0:+.1f} %"
+
+
+def interval_text(ends: Sequence[float]) -> str:
+    return f"{ends[0]:+.1f} to {ends[1]:+.1f} %"
 
 
 def _when(result: Result) -> str:
@@ -318,6 +345,14 @@ def _further_text(result: Result) -> Iterator[str]:
             f"the non-linear transformation of {edge['clause']}, which took {low} and {high} to the ends of "
             "the scale."
         )
+    if savings := result.get("bd_rate"):
+        hull = " on each ladder's upper hull" if any(each["ladder"] for each in result["rate_curves"]) else ""
+        yield f" BD-rates against {savings[0]['anchor']} were found by PCHIP{hull}"
+        yield (
+            ", with intervals from resampling the observers." if any(e["interval"] for e in savings) else "."
+        )
+    if result.get("metrics"):
+        yield " Objective metrics were mapped on to the scores by a monotonic cubic."
     if tests := result.get("comparisons"):
         yield (
             f" In t-tests on {tested_on(result)}, with Holm's correction, "

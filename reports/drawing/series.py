@@ -14,6 +14,7 @@ from reports.figures import Band, Chart, Mark, Series
 
 _MOST_MARKERS_ON_A_LINE = 48
 _SIGN_RADIUS = 4.0
+_PALE = 0.35
 _PICTURE_SIDE = 46.0
 _LIMIT_PEN = Pen(theme.VERDICT_COLOURS["pass"], 0.7, (3, 2))
 _AREA_PEN = Pen(theme.RULE, 0.6)
@@ -27,6 +28,7 @@ class Datum(NamedTuple):
     label: str
     verdict: Mark | None
     picture: bytes
+    on_line: bool = True
 
 
 @dataclass(frozen=True)
@@ -67,14 +69,17 @@ def traces_of(chart: Chart) -> list[Trace]:
                 label = "" if series.point_labels is None else series.point_labels[index]
                 verdict = None if series.verdicts is None else series.verdicts[index]
                 picture = b"" if series.point_pictures is None else series.point_pictures[index]
-                runs[-1].append(Datum(x, y, _error_bar(series, index, chart), label, verdict, picture))
+                on_line = series.on_line is None or series.on_line[index]
+                bar = _error_bar(series, index, chart)
+                runs[-1].append(Datum(x, y, bar, label, verdict, picture, on_line))
             elif series.gaps:
                 runs.append([])
         if any(runs):
             family = series.style if series.style in counts else "data"
             if family == "dashed" and counts[family] and not series.label:
                 counts[family] -= 1  # it shares the legend entry of the one before
-            traces += [Trace(series, data, counts[family]) for data in runs if data]
+            look = counts[family] if series.look is None else series.look
+            traces += [Trace(series, data, look) for data in runs if data]
             counts[family] += 1
     return traces
 
@@ -104,21 +109,23 @@ def draw_trace(sketch: Sketch, trace: Trace, plot: Box, x: Scale, y: Scale) -> N
     if trace.series.style == "area":
         sketch.polygon(points, trace.fill, _AREA_PEN, plot)
         return
-    if trace.series.style != "points" and len(points) > 1:
-        sketch.line(points, trace.pen, plot)
+    joined = [point for datum, point in zip(trace.data, points, strict=True) if datum.on_line]
+    if trace.series.style != "points" and len(joined) > 1:
+        sketch.line(joined, trace.pen, plot)
     radius = 2.3 if len(points) <= 12 else 1.6 if len(points) <= 200 else 1.0
     for datum, (left, top) in zip(trace.data, points, strict=True):
         if not plot.holds(left, top):
             continue
+        colour = trace.pen.colour if datum.on_line else theme.tint(trace.pen.colour, _PALE)
         if datum.bar is not None:
-            pen, ends = Pen(trace.pen.colour, 0.6), [y.clamped(end) for end in datum.bar]
+            pen, ends = Pen(colour, 0.6), [y.clamped(end) for end in datum.bar]
             sketch.line([(left, end) for end in ends], pen)
             for end in ends:
                 sketch.rule(left - radius, end, 2 * radius, pen)
         if datum.verdict is not None:
             draw_sign(sketch, left, top, _SIGN_RADIUS if len(points) <= 60 else 2.4, datum.verdict)
         elif trace.has_markers:
-            draw_marker(sketch, left, top, radius, trace.index, trace.pen.colour)
+            draw_marker(sketch, left, top, radius, trace.index, colour)
 
 
 def draw_point_labels(sketch: Sketch, traces: Sequence[Trace], plot: Box, x: Scale, y: Scale) -> None:

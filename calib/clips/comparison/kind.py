@@ -2,7 +2,7 @@
 
 from calib.clips.batch import has_tried_every_clip
 from calib.clips.comparison.report import contribute
-from calib.clips.comparison.result import KIND, judge_comparisons
+from calib.clips.comparison.result import KIND, METRICS_NAME, judge_comparisons, metrics_table
 from calib.clips.needs import of_comparisons
 from calib.runs.kind import Kind
 
@@ -10,6 +10,8 @@ COMPARISON = Kind(
     KIND,
     judge=judge_comparisons,
     contribute=contribute,
+    own_files=(METRICS_NAME,),
+    files_of=lambda record, outcome: metrics_table(outcome),
     facts_and_needs=of_comparisons,
     has_finished=has_tried_every_clip,
     resumes_when_finished=True,

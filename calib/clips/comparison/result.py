@@ -15,11 +15,13 @@ from calib.clips.glimpses import loaded
 from calib.clips.likeness import Likeness
 from calib.clips.limits import COMPARISON_RULES
 from calib.clips.result import sound
+from calib.files.tables import csv_bytes
 from calib.runs.outcome import Json, Outcome
 from calib.runs.record import Record
 from calib.standards.english import counted
 
 KIND = "comparison"
+METRICS_NAME = "metrics.csv"
 
 _AGAIN = "Make the clip again."
 _MOST_WANDER_S = 0.2
@@ -50,6 +52,20 @@ def judge_comparisons(record: Record) -> Outcome:
     fields = {name: value for name, value in alone.items() if name != "verdict"}
     fields |= {"conforming": False, "comparisons": comparisons, "unread": unread}
     return Outcome(KIND, verdict_of(checks), record.simulated, checks, None, allowances(checks), fields)
+
+
+def metrics_of(comparison: Json) -> dict[str, float | None]:
+    """The figures that may be set against viewers' scores, under the names that `calib votes` gives them."""
+    return {"psnr_db": comparison["psnr_db"], "compare_score": comparison["score"]}
+
+
+def metrics_table(outcome: Outcome) -> dict[str, bytes]:
+    """For a spreadsheet, or for `calib votes --metrics`."""
+    rows = [
+        {"stimulus": one["file"], "source": one["source"], "verdict": one["verdict"]} | metrics_of(one)
+        for one in outcome.fields["comparisons"]
+    ]
+    return {METRICS_NAME: csv_bytes([list(rows[0]), *(list(row.values()) for row in rows)])} if rows else {}
 
 
 def _figures(entry: Compared) -> Json:

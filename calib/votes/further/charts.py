@@ -22,13 +22,13 @@ _MOST_IN_MATRIX = 60
 def continuous_charts(result: Result) -> Iterator[Block]:
     if not (found := result.get("continuous")):
         return
-    yield from _in_twos([_trace_chart(result, trace) for trace in found["sequences"][:_MOST_CHARTS]])
-    yield from _more(len(found["sequences"]), _MOST_CHARTS, "sequences")
+    yield from in_twos([_trace_chart(result, trace) for trace in found["sequences"][:_MOST_CHARTS]])
+    yield from more_than_drawn(len(found["sequences"]), _MOST_CHARTS, "sequences")
     for of in dict.fromkeys(each["of"] for each in found["distributions"]):
         groups = [each for each in found["distributions"] if each["of"] == of]
         drawn, suffix = groups[:_MOST_LINES], "" if of == "test" else f", by {of}"
         yield SideBySide([_histogram(result, drawn, suffix), _annoyance(result, drawn, suffix)])
-        yield from _more(len(groups), _MOST_LINES, f"{of}s")
+        yield from more_than_drawn(len(groups), _MOST_LINES, f"{of}s")
 
 
 def _trace_chart(result: Result, trace: dict[str, Any]) -> Chart:
@@ -51,7 +51,7 @@ def _trace_chart(result: Result, trace: dict[str, Any]) -> Chart:
     return Chart(
         f"q(t): {trace['id']}",
         Axis("Time, s"),
-        _score_axis(result, "Mean score"),
+        score_axis(result, "Mean score"),
         series,
         [Band(start_s, start_s, "Scores begin", "x")] if result["continuous"]["dropped_segments"] else [],
         caption="Nobody's slider was read in the gaps." if len(breaks) else "",
@@ -71,7 +71,7 @@ def _histogram(result: Result, groups: Sequence[dict[str, Any]], suffix: str) ->
             series.append(Series(group["name"], middles.tolist(), shares.tolist(), "line_points"))
     return Chart(
         f"P(q){suffix}",
-        _score_axis(result, "Mean score, q"),
+        score_axis(result, "Mean score, q"),
         Axis("% of the time", low=0),
         series,
         height_mm=44,
@@ -91,7 +91,7 @@ def _annoyance(result: Result, groups: Sequence[dict[str, Any]], suffix: str) ->
         series += [steps("", groups[0], "high", "dashed")]
     return Chart(
         f"Annoyance characteristic{suffix}",
-        _score_axis(result, "Mean score of a segment"),
+        score_axis(result, "Mean score of a segment"),
         Axis("% of segments at or below", low=0, high=100),
         series,
         height_mm=44,
@@ -125,8 +125,8 @@ def scale_charts(result: Result) -> Iterator[Block]:
                 f"Bradley-Terry scale{title}", Axis("Score, with its 95 % interval"), bars, caption=caption
             )
         )
-    yield from _in_twos(charts)
-    yield from _more(len(groups), _MOST_CHARTS, "groups")
+    yield from in_twos(charts)
+    yield from more_than_drawn(len(groups), _MOST_CHARTS, "groups")
 
 
 def comparison_matrix(result: Result) -> Iterator[Block]:
@@ -159,7 +159,7 @@ def comparison_matrix(result: Result) -> Iterator[Block]:
         f"{figure}."
     )
     yield Matrix("Is the row better than the column? The best come first.", list(place), tiles, caption)
-    yield from _more(len(names), _MOST_IN_MATRIX, "that were compared")
+    yield from more_than_drawn(len(names), _MOST_IN_MATRIX, "that were compared")
 
 
 def failure_charts(result: Result) -> Iterator[Block]:
@@ -171,7 +171,7 @@ def failure_charts(result: Result) -> Iterator[Block]:
     charts = [
         Chart(
             title,
-            _score_axis(result, "Difference score" if result["method"] == "dscqs" else "Score"),
+            score_axis(result, "Difference score" if result["method"] == "dscqs" else "Score"),
             Axis("% of the time this good or better", low=0, high=100),
             [
                 Series(
@@ -187,19 +187,19 @@ def failure_charts(result: Result) -> Iterator[Block]:
         )
         for title, entries in found.items()
     ]
-    yield from _in_twos(charts)
+    yield from in_twos(charts)
 
 
-def _score_axis(result: Result, label: str) -> Axis:
+def score_axis(result: Result, label: str) -> Axis:
     low, high = result["scale"] if result["scale"] and result["method"] != "dscqs" else (None, None)
     return Axis(label, low=low, high=high)
 
 
-def _in_twos(charts: Sequence[Chart | BarChart]) -> Iterator[Block]:
+def in_twos(charts: Sequence[Chart | BarChart]) -> Iterator[Block]:
     yield from (SideBySide(charts[index : index + 2]) for index in range(0, len(charts), 2))
 
 
-def _more(count: int, drawn: int, what: str) -> Iterator[Block]:
+def more_than_drawn(count: int, drawn: int, what: str) -> Iterator[Block]:
     if count > drawn:
         yield Paragraph(
             f"Of the {count} {what}, the first {drawn} are drawn. result.json has them all.", "note"

@@ -14,6 +14,8 @@ from calib.votes.methods import EVP_EXPERTS_FOR_STATISTICS
 from calib.votes.scores import grouped_by, observers_means
 
 MOST_COMPARED = 200
+LSDI_LEAST_OBSERVATIONS = 10
+"""Of each system: observers × sequences × repetitions (BT.500-15 Part 3 Annex 5, note 7)."""
 
 _NOUNS = {"condition": "condition", "configuration": "sequence", "id": "stimulus"}
 
@@ -37,6 +39,12 @@ def compared(analysis: Analysis, *, untested: bool) -> tuple[dict[str, Any], lis
         )
     if len(levels) < 2:
         return fields, [f"Nothing is compared, because there is no second {_NOUNS[attribute]} with votes."]
+    fewest = np.bincount(group_of[votes.stimulus])[levels].min()
+    if votes.method == "lsdi" and fewest < LSDI_LEAST_OBSERVATIONS:
+        return fields, [
+            f"Nothing is compared: LSDI allows tests from {LSDI_LEAST_OBSERVATIONS} observations of each "
+            f"{_NOUNS[attribute]}, and one has {fewest}."
+        ]
     scaled = analysis.pair_scale
     if votes.pairs and scaled and not is_balanced(votes.pairs, scaled.group, group_of):
         named = {level: str(names[level]) for level in levels}

@@ -8,7 +8,9 @@ from calib.votes.further.comparing import compared
 from calib.votes.further.context import order_effects
 from calib.votes.further.continuous import continuous_results
 from calib.votes.further.failure import failure_results
-from calib.votes.methods import EVP_EXPERTS_FOR_STATISTICS, traits
+from calib.votes.further.metrics import metric_results
+from calib.votes.further.rates import rate_results
+from calib.votes.methods import EVP_EXPERTS_FOR_STATISTICS
 from calib.votes.run import VotesRun
 
 _EFFECTS = {
@@ -26,8 +28,11 @@ _EFFECTS = {
 
 def further_results(run: VotesRun, analysis: Analysis) -> tuple[dict[str, Any], list[str]]:
     """The fields, and notes."""
-    experts = traits(analysis.votes.method).ranked or run.needs.experts
+    # The limit is BT.2095's. LSDI has five or six experts by design, and a limit of its own.
+    method = analysis.votes.method
+    experts = method == "evp" or (run.needs.experts and method != "lsdi")
     untested = experts and analysis.kept.usual_panel < EVP_EXPERTS_FOR_STATISTICS
+    rates, about_rates = rate_results(analysis)
     failure, notes = failure_results(analysis)
     effects = [] if untested else order_effects(analysis)
     edge = analysis.edge_correction
@@ -37,6 +42,7 @@ def further_results(run: VotesRun, analysis: Analysis) -> tuple[dict[str, Any], 
         "edge_correction": edge and {"method": "non-linear", "clause": edges.CLAUSE, "ends": list(edge.ends)},
         "failure": failure,
         "order_effects": effects,
+        "metrics": metric_results(analysis),
     }
     tests, remarks = compared(analysis, untested=untested) if run.compare else ({}, [])
     notes += [
@@ -46,4 +52,6 @@ def further_results(run: VotesRun, analysis: Analysis) -> tuple[dict[str, Any], 
     ]
     if any(each["estimate"] is None for each in effects):
         notes.append("Order effects are not fully checked: that takes five observers, and different orders.")
-    return {name: value for name, value in fields.items() if value} | tests, notes + remarks
+    return {
+        name: value for name, value in fields.items() if value
+    } | rates | tests, notes + about_rates + remarks

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from calib.runs.claims import look_up
+from calib.standards.english import counted
 from calib.votes.result import Result
-from calib.votes.wording import NO_FIGURE, Figures, direct_lead, tested_on
+from calib.votes.wording import NO_FIGURE, Figures, direct_lead, interval_text, percent_text, tested_on
 from reports import Cell, Column, Table
 
 _EFFECTS = {
@@ -21,6 +22,7 @@ class _Field(NamedTuple):
     path: str
     write: Callable[[Any], str] | None = None
     """None for words, which are set to the left and state no figure."""
+    otherwise: str = NO_FIGURE
 
 
 def _p_text(p: float) -> str:
@@ -31,7 +33,7 @@ def _yes_no(value: bool) -> str:
     return "yes" if value else "no"
 
 
-_TWO_PLACES, _PLAIN = "{:.2f}".format, "{:.4g}".format
+_TWO_PLACES, _THREE_PLACES, _PLAIN = "{:.2f}".format, "{:.3f}".format, "{:.4g}".format
 _VERDICT = (_Field("p, adjusted", "p_adjusted", _p_text), _Field("Significant", "significant", _yes_no))
 
 
@@ -44,6 +46,55 @@ class FurtherTables:
 
     def every(self) -> list[Table]:
         return [*self.continuous(), *self.comparisons(), *self.failure(), *self.order_effects()]
+
+    def bd_rates(self) -> Iterator[Table]:
+        if not (savings := self._result.get("bd_rate")):
+            return
+        fields = [
+            _Field("Codec", "codec"),
+            _Field("Source", "source", otherwise="Mean"),
+            _Field("BD-rate", "percent", percent_text),
+            _Field("95 % interval", "interval", interval_text),
+            _Field("Overlap", "overlap", "{:.2f}".format),
+        ]
+        curves = self._result["rate_curves"]
+        caption = (
+            f"The extra bit rate for the same score, against {savings[0]['anchor']}: below zero is a saving. "
+            "It is found by PCHIP, and its interval by resampling the observers, so it holds for these "
+            "sources only. Overlap is the share of the range of scores that both curves reach. The bit rates "
+            + (
+                "were measured from the files' video."
+                if curves[0]["rates"] == "measured"
+                else "are the lab's."
+            )
+        )
+        notes = [each["reason"] or self._partial_mean(each) for each in savings]
+        yield from self._table("bd_rate", fields, caption, notes=notes)
+
+    def _partial_mean(self, saving: Mapping[str, Any]) -> str:
+        lacking = sum(e["codec"] == saving["codec"] and e["percent"] is None for e in self._result["bd_rate"])
+        is_partial = saving["source"] is None and lacking
+        return f"This mean leaves out {counted(lacking, 'source')} with no BD-rate." if is_partial else ""
+
+    def metrics(self) -> Iterator[Table]:
+        metrics = self._result.get("metrics", [])
+        fields = [
+            _Field("Metric", "name"),
+            _Field("Clips", "clips", str),
+            _Field("Pearson", "pearson", _THREE_PLACES),
+            _Field("95 % interval", "pearson_interval", lambda ends: "{:.3f} to {:.3f}".format(*ends)),
+            _Field("Spearman", "spearman", _THREE_PLACES),
+            _Field("RMSE", "rmse", self._score),
+            _Field("Outlier ratio", "outlier_ratio", _TWO_PLACES),
+        ]
+        caption = (
+            "Pearson's correlation and the RMSE are those of YD/T 2647 Annex A, after a monotonic cubic maps "
+            "the metric on to the scores. An outlier misses its score by more than the 95 % interval by t."
+        )
+        if any(each["as_good_as_best"] is not None for each in metrics):
+            fields.append(_Field("Among the best", "as_good_as_best", _yes_no))
+            caption += " A metric is among the best if an F-test cannot tell its RMSE from the least."
+        yield from self._table("metrics", fields, caption, notes=[each["reason"] or "" for each in metrics])
 
     def continuous(self) -> Iterator[Table]:
         fields = [
@@ -119,13 +170,19 @@ class FurtherTables:
         yield from self._table("order_effects", fields, caption, _EFFECTS)
 
     def _table(
-        self, path: str, fields: Sequence[_Field], caption: str, words: Mapping[str, str] | None = None
+        self,
+        path: str,
+        fields: Sequence[_Field],
+        caption: str,
+        words: Mapping[str, str] | None = None,
+        notes: Sequence[str] = (),
     ) -> Iterator[Table]:
         def cell(index: int, field: _Field) -> str | Cell:
             value = look_up(entries[index], field.path)
             if value is None or field.write is None:
-                return NO_FIGURE if value is None else (words or {}).get(value, value)
-            bold = field.path == "significant" and value
+                return field.otherwise if value is None else (words or {}).get(value, value)
+            is_mean_saving = field.path == "percent" and entries[index]["source"] is None
+            bold = is_mean_saving or (field.path == "significant" and value)
             return Cell(field.write(value), bold=bold, claim=f"{self._claims}/{path}/{index}/{field.path}")
 
         entries = look_up(self._result, path) if path.partition("/")[0] in self._result else []
@@ -139,4 +196,5 @@ class FurtherTables:
                     for index in range(len(entries))[: self._most_rows]
                 ],
                 caption,
+                notes[: self._most_rows] if any(notes) else (),
             )

@@ -12,6 +12,8 @@ from calib.files.tables import Table, has_sheets, holds_numbers, only_table, par
 from calib.files.text import decode, read_bytes
 from calib.votes.analysis import checked_scale
 from calib.votes.anonymity import from_common_folder
+from calib.votes.clip_runs import with_lists, with_runs
+from calib.votes.coding import with_anchor
 from calib.votes.data import Votes
 from calib.votes.evp.key import read_key
 from calib.votes.evp.typed import read_typed_sheets, refuse_sheets_without_key
@@ -24,7 +26,9 @@ from calib.votes.reading.datasets import DataSet, read_data_set
 from calib.votes.reading.days import days_in
 from calib.votes.reading.definition import beside_a_simulated_definition
 from calib.votes.reading.descriptions import describe_from, link_references, refuse_marks_as_differences
+from calib.votes.reading.headings import letters
 from calib.votes.reading.long import find_long, read_long
+from calib.votes.reading.metrics import read_metrics
 from calib.votes.reading.options import LONG, MAX_BYTES, OBSERVERS_IN_ROWS, Hints
 from calib.votes.reading.pairs import find_pairs, has_pair_headings, read_pairs
 from calib.votes.reading.service import in_service
@@ -56,6 +60,9 @@ def read_votes(
     criticality: Path | str | None = None,
     channel: Path | str | None = None,
     dated: date | None = None,
+    clips: Sequence[Path | str] = (),
+    metrics: Sequence[Path | str] | Path | str = (),
+    anchor: str | None = None,
 ) -> Votes:
     """Read a file of votes. Each keyword is the option of `calib votes` with the same name.
 
@@ -92,6 +99,7 @@ def read_votes(
         votes = replace(votes, simulated=True)
     if dated is not None:
         votes = _on_the_day(votes, dated, path)
+    votes = with_lists(votes, list(map(Path, clips)))
     if stimuli is not None:
         votes = describe_from(votes, Path(stimuli), encoding)
     if variant and (label := type_label(variant)) not in votes.circumstances.method.split():
@@ -99,7 +107,14 @@ def read_votes(
     votes = link_references(with_one_spelling(votes), reference).telling(*totals(votes, hints))
     refuse_marks_as_differences(votes, path)
     _refuse_another_scale(votes, path)
-    return from_common_folder(in_service(votes, criticality, channel, encoding))
+    if variant and "hr" in letters(variant) and not any(each.reference for each in votes.stimuli):
+        votes = votes.noting("No hidden reference is named, so there is no DMOS. Name it with --reference.")
+    votes = read_metrics(with_runs(votes, list(map(Path, clips))), _paths(metrics), encoding)
+    return from_common_folder(in_service(with_anchor(votes, anchor), criticality, channel, encoding))
+
+
+def _paths(given: Sequence[Path | str] | Path | str) -> list[Path]:
+    return [Path(given)] if isinstance(given, Path | str) else list(map(Path, given))
 
 
 def _on_the_day(votes: Votes, day: date, path: Path) -> Votes:

@@ -10,10 +10,12 @@ import numpy as np
 
 from calib.errors import Advice, InputError
 from calib.files.names import name_key
-from calib.files.tables import parse_tables
+from calib.files.tables import Row, parse_tables
 from calib.files.text import quoted, read_bytes
+from calib.votes.coding import coding_headings, with_codings
 from calib.votes.data import Stimulus, Votes
-from calib.votes.reading.headings import listed, names_training, role_of
+from calib.votes.reading.headings import Roles, listed, names_training, role_of
+from calib.votes.reading.kinds import together
 from calib.votes.reading.labels import described, refined
 from calib.votes.reading.options import Hints
 from calib.votes.reading.roles import find_roles
@@ -34,10 +36,13 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
     table = listing[0]
     header, *rows = (row for row in table.rows if not row.blank)
     roles = refined(find_roles(table, header, Hints()), rows)
-    if "stimulus" not in roles or not {"source", "condition", "reference", "distortion"} & set(roles):
+    coding = coding_headings(header.cells).values()
+    if "stimulus" not in roles or not (
+        coding or {"source", "condition", "reference", "distortion"} & set(roles)
+    ):
         raise InputError(
             f"{table.place(header)}: this must be a header with `stimulus` and any of `source`, `condition`, "
-            "`reference`, `distortion` and `curve`."
+            "`codec`, `bitrate_kbps`, `reference`, `distortion` and `curve`."
         )
     if not rows:
         raise InputError(f"{table.place(header)}: there are no stimuli under these headings.")
@@ -54,7 +59,12 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
     segments: dict[str, list[int]] = {}
     for place, each in enumerate(stimuli):
         segments.setdefault(name_key(each.configuration or each.id), []).append(place)
-    seen: set[int] = set()
+    seen: dict[int, None] = {}
+    roles = _with_own_conditions(header, rows, roles)
+    known_roles = ("stimulus", "source", "reference", "distortion", "curve", "training")
+    taken = {column for role in known_roles for column in roles.get(role, ())}
+    own = {name: at for at, name in enumerate(header.cells) if name and at not in taken}
+    own = {name: at for name, at in own.items() if name_key(name) != "condition"}
     for row in rows:
         name = row.cell(column)
         places = segments.get(name_key(name), [])
@@ -62,15 +72,24 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
         if number is None or number in seen:
             problem = "is no name" if number is None else "is listed twice"
             raise InputError(f"{table.place(row, column)}: {quoted(name)} {problem}. Mend or delete the row.")
-        seen.add(number)
+        seen[number] = None
         for place in places or [number]:
-            stimuli[place] = described(stimuli[place], table, row, roles)
+            stimuli[place] = described(stimuli[place], table, row, roles, own)
         if (reference := stimuli[number].reference) and name_key(reference) not in index:
             raise InputError(
                 f"{table.place(row)}: the reference {quoted(reference)} is not among the stimuli. "
                 "Check its spelling."
             )
-    return replace(votes, stimuli=tuple(stimuli))
+    return with_codings(replace(votes, stimuli=tuple(stimuli)), [stimuli[number] for number in seen])
+
+
+def _with_own_conditions(header: Row, rows: list[Row], roles: Roles) -> Roles:
+    """In a test of codecs, a column headed `condition` stands alone if it tells each source's clips apart."""
+    own = [column for column in roles.get("condition", ()) if name_key(header.cell(column)) == "condition"]
+    if not own or not {"codec", "bitrate"} <= set(coding_headings(header.cells)):
+        return roles
+    names = together(rows, [*roles.get("source", ()), *own])
+    return roles | {"condition": own} if len(set(names)) == len(names) else roles
 
 
 def link_references(votes: Votes, pattern: str | None) -> Votes:

@@ -1,7 +1,7 @@
 """Who and what each row is about, from its label columns."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -12,6 +12,7 @@ from calib.files.names import name_key, observer_key
 from calib.files.selection import column_word
 from calib.files.tables import Row, Table, column_texts
 from calib.files.text import quoted
+from calib.votes.coding import coding_headings
 from calib.votes.data import Indices, Stimulus, Votes
 from calib.votes.reading.headings import Roles, is_no_vote, letters, mostly_words, names_training
 from calib.votes.reading.kinds import together, unlisted
@@ -68,15 +69,17 @@ class Names:
 class StimulusNames(Names):
     """A stimulus is whatever its name, source, condition and distortion are together."""
 
-    def __init__(self, table: Table, roles: Roles) -> None:
+    def __init__(self, table: Table, header: Row | None, roles: Roles) -> None:
         parts = ("stimulus", "source", "condition", "distortion")
         super().__init__(table, [column for role in parts for column in roles.get(role, ())], "stimulus")
         self._roles = roles
+        headings = header.cells if header else []
+        self._coding = {heading: headings.index(heading) for heading in coding_headings(headings).values()}
 
     def stimuli(self) -> list[Stimulus]:
         ids = self.ids(1 if "stimulus" in self._roles else len(self._columns))
         return [
-            described(Stimulus(unlisted(name)), self._table, row, self._roles)
+            described(Stimulus(unlisted(name)), self._table, row, self._roles, self._coding)
             for name, row in zip(ids, self.first_rows, strict=True)
         ]
 
@@ -102,8 +105,11 @@ def names_stimuli(roles: Roles) -> bool:
     return any(role in roles for role in ("stimulus", "source", "condition", "distortion"))
 
 
-def described(stimulus: Stimulus, table: Table, row: Row, roles: Roles) -> Stimulus:
-    """The stimulus, with what the row says of it. One that is flagged as a reference refers to itself."""
+def described(stimulus: Stimulus, table: Table, row: Row, roles: Roles, own: Mapping[str, int]) -> Stimulus:
+    """The stimulus, with what the row says of it. One that is flagged as a reference refers to itself.
+
+    The `own` columns are kept as they are, under their headings.
+    """
     source, condition, reference, curve = (
         _joined(row, roles.get(role, ())) for role in ("source", "condition", "reference", "curve")
     )
@@ -119,6 +125,7 @@ def described(stimulus: Stimulus, table: Table, row: Row, roles: Roles) -> Stimu
         reference=reference or stimulus.reference,
         curve=curve or stimulus.curve,
         distortion=table.number(row, given[0]) if given else stimulus.distortion,
+        columns=stimulus.columns | {name: table.plain(row, at) for name, at in own.items() if row.cell(at)},
     )
 
 

@@ -75,7 +75,7 @@ def read_long(table: Table, header: Row | None, roles: Roles, hints: Hints) -> V
     roles, positions = (
         (roles, []) if "stimulus" in hints.columns else without_positions(table, header, rows, roles)
     )
-    stimuli = StimulusNames(table, refined(roles, rows))
+    stimuli = StimulusNames(table, header, refined(roles, rows))
     observers = Names(table, roles["observer"] + roles.get("site", []), "observer")
     cells = VoteCells(table, hints)
     stimulus, observer = stimuli.numbers(rows), observers.numbers(rows)

@@ -49,7 +49,7 @@ def read_wide(table: Table, hints: Hints) -> Votes:
         notes.append(_assumed_layout(table, grid, row_of, column_of, value))
 
     if labelled:
-        down, row_number = _named_rows(table, rows, roles, layout)
+        down, row_number = _named_rows(table, grid.header, rows, roles, layout)
     elif clock is not None:
         down, row_number = [Stimulus("sequence")], np.zeros(len(rows), dtype=np.intp)
     else:
@@ -204,13 +204,13 @@ def _assumed_layout(table: Table, grid: Grid, row_of: Indices, column_of: Indice
 
 
 def _named_rows(
-    table: Table, rows: list[Row], roles: Roles, layout: str | None
+    table: Table, header: Row | None, rows: list[Row], roles: Roles, layout: str | None
 ) -> tuple[list[Stimulus], Indices]:
     if layout == OBSERVERS_IN_ROWS:
         people = Names(table, roles["observer"] + roles.get("site", []), "observer")
         numbers = people.numbers(rows)
         return list(map(Stimulus, people.ids())), numbers
-    names = StimulusNames(table, refined(roles, rows))
+    names = StimulusNames(table, header, refined(roles, rows))
     numbers = names.numbers(rows)
     return names.stimuli(), numbers
 

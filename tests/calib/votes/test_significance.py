@@ -79,8 +79,10 @@ def test_the_analysis_of_repeated_measures_agrees_with_statsmodels():
     assert found[0]["p_adjusted"] == pytest.approx(stats.f.sf(found[0]["f"], 3 * epsilon, 45 * epsilon))
 
 
-@pytest.mark.parametrize(("method", "experts", "tests"), [("evp", 14, 0), ("evp", 15, 6), ("lsdi", 6, 0)])
-def test_expert_viewing_is_tested_only_with_fifteen_experts(method, experts, tests):
+@pytest.mark.parametrize(
+    ("method", "experts", "tests"), [("evp", 14, 0), ("evp", 15, 6), ("lsdi", 3, 0), ("lsdi", 4, 6)]
+)
+def test_expert_viewing_is_tested_with_fifteen_experts_and_lsdi_with_ten_observations(method, experts, tests):
     result = compared(grades(experts) + 2, method)
     assert (len(result["comparisons"]), bool(result["anova"])) == (tests, bool(tests))
     assert any("Nothing is compared" in note for note in result["notes"]) == (not tests)

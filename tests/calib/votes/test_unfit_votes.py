@@ -130,7 +130,7 @@ def test_a_stimulus_far_short_of_the_panel_is_named_unless_the_design_shares_the
     assert "'clip4' has 3 observers" in unmet(result)["thinnest_panel"]
     assert scored(study, table, "--shared-out --out shared")["verdict"] == "pass"
     assert re.search(
-        r"shares the stimuli out.* clip4 \S+ ± \S+ 3 ", pages(study.folder / "shared/report.pdf")
+        r"shares the stimuli out.* clip4 \S+ ± \S+ \S+ 3 ", pages(study.folder / "shared/report.pdf")
     )
 
 
