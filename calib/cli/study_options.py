@@ -271,10 +271,13 @@ def _session_review(call: Call) -> bool:
 
 
 def _votes(call: Call) -> bool:
+    from calib.cli.session_table import names_runs
+    from calib.votes.reading.several import files_named
+
     study = call.study
     typed = [Path(path) for path in call.values["paths"] or ()]
     never = ("screenings", "clips", "lab_file", "profile", "annex2", "observer_details")
-    if typed and all(path.is_dir() or path.suffix.lower() == ".jsonl" for path in typed):
+    if names_runs(typed):
         call.use("votes", call.all_but(*never, "paths"))
     elif not typed and (sessions := study.of_kind("session")):
         call.offer(paths=files_of(sessions))
@@ -285,7 +288,7 @@ def _votes(call: Call) -> bool:
         is_other = bool(typed) and (not study.votes_file or typed[0].resolve() != study.votes_file.resolve())
         call.offer(paths=study.votes_file)
         call.use("votes", call.all_but(*never), afresh=is_other)
-        call.made_from(*call.values["paths"] or ())
+        call.made_from(*files_named(list(map(Path, call.values["paths"] or ()))))
     call.made_from(call.values["stimuli"], *call.values["metrics"] or (), are_dated=False)
     call.offer(
         clips=[*study.coding_lists, *files_of((*study.of_kind("clips"), *study.of_kind("comparison")))],

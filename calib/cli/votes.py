@@ -21,9 +21,9 @@ def command(
     paths: Annotated[
         list[Path],
         typer.Argument(
-            metavar="FILE | RUN...",
-            help="A table (CSV, Excel, SQLite), a JSON data set or an Annex 2 definition; or the folders "
-            "that calib session run wrote.",
+            metavar="FILE... | RUN...",
+            help="A table (CSV, Excel, SQLite), a JSON data set or an Annex 2 definition; a table for each "
+            "observer, or their folder; or the folders that calib session run wrote.",
         ),
     ],
     method: Annotated[
@@ -188,7 +188,7 @@ def command(
 ) -> None:
     """Screen observers by their votes, and give the scores."""
     from calib.cli.conclusion import conclude
-    from calib.cli.session_table import refuse_paper_table
+    from calib.cli.session_table import names_runs, refuse_paper_table
     from calib.cli.terminal import tell
     from calib.cli.votes_output import print_result
     from calib.errors import Advice
@@ -211,6 +211,7 @@ def command(
     from calib.votes.reading.descriptions import describe_from, link_references
     from calib.votes.reading.metrics import read_metrics
     from calib.votes.reading.service import in_service
+    from calib.votes.reading.several import files_named
     from calib.votes.result import result_of
     from calib.votes.run import read_run, record_of
 
@@ -226,7 +227,7 @@ def command(
     settings |= {"compare": compare, "edge_correction": _edges(edge_correction)}
     settings |= {"shared_out": shared_out, "drop_first_s": drop_first}
     reading |= {"dated": stated_day(dated) if dated else None}
-    if _names_runs(paths):
+    if names_runs(paths):
         from calib.sessions.pooling import resting_on, shared_context
         from calib.sessions.scoring import session_votes
         from calib.study.session_logs import session_logs
@@ -243,15 +244,19 @@ def command(
             new_run(", ".join(dict.fromkeys(log.plan for log in logs)), votes, chosen, **settings), logs
         )
     else:
-        refuse_paper_table(paths[0])
+        tables = files_named(paths)
+        for table in tables:
+            refuse_paper_table(table)
+        # Of several files, each may bear an observer's name, which a report must not show.
+        name = tables[0].name if len(tables) == 1 else f"{len(tables)} files of votes"
         given = {name: value for name, value in reading.items() if value is not None}
         given |= {"criticality": criticality, "channel": channel, "anchor": anchor}
         given |= {"clips": clips or (), "metrics": metrics or ()}
         votes = read_votes(
-            paths[0], rule=rule, reference=reference, stimuli=stimuli, encoding=encoding, **given
+            tables, rule=rule, reference=reference, stimuli=stimuli, encoding=encoding, **given
         )
-        tell_how_read(paths[0], votes.how_read)
-        run = new_run(paths[0].name, votes, chosen, **settings)
+        tell_how_read(Path(name), votes.how_read)
+        run = new_run(name, votes, chosen, **settings)
     screened = find_screenings(screenings) if screenings else []
     run = joined(run, screened)
     record = record_of(run, chosen, lab, codings_sha256=codings_digest(clips or ()))
@@ -274,16 +279,6 @@ def command(
         way = Advice.give(*(word for observer in failed for word in ("--exclude", observer)))
         tell(f"To leave out those who failed the vision screening, give {way}.")
     conclude(ending, lambda: print_result(ending.outcome.to_json()), as_json=as_json)
-
-
-def _names_runs(paths: list[Path]) -> bool:
-    runs = [path.is_dir() or path.suffix.lower() == ".jsonl" for path in paths]
-    if len(paths) > 1 and not all(runs):
-        raise typer.BadParameter(
-            f"{paths[runs.index(False)]}: this is not the folder of a run. Name one file of votes, or the "
-            "folders that calib session run wrote."
-        )
-    return all(runs)
 
 
 def _scale(text: str | None) -> tuple[float, float] | None:

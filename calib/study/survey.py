@@ -27,6 +27,7 @@ from calib.study.registry import judge
 from calib.study.root import study_root
 from calib.study.settings import KIND_MADE_FROM
 from calib.study.succession import is_among
+from calib.votes.reading.several import tables_in
 
 _IMPORTER = {
     "qualification": "calib check",
@@ -247,6 +248,9 @@ def unread_tables(study: Study) -> Iterator[tuple[str, str]]:
     imports = Memory.of(study.root).imports
     if study.of_kind("session") and study.votes_file and study.name(study.votes_file) not in imports:
         yield "votes", study.name(study.votes_file)
+    if study.of_kind("votes") and study.votes_file and study.votes_file.is_dir():
+        names = map(study.name, tables_in(study.votes_file))
+        yield from (("votes", name) for name in names if name not in imports)
     hashes = {each.sha256 for each in imports.values()}
     for name, imported in imports.items():
         known, made = study.path(name), _made_in(study.path(imported.out), study.in_force)

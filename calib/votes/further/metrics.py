@@ -116,7 +116,7 @@ def _against_the_best(entries: list[Json]) -> list[Json]:
     from scipy.special import fdtri
 
     judged = [each for each in entries if each["rmse"] is not None]
-    widest = max((each["points"]["stimulus"] for each in judged), key=len, default=[])
+    widest: list[str] = max((each["points"]["stimulus"] for each in judged), key=len, default=[])
     rivals = [each for each in judged if each["points"]["stimulus"] == widest]
     if len(rivals) > 1:
         df = len(widest) - _COEFFICIENTS

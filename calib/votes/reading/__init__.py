@@ -10,6 +10,7 @@ from calib.files.database import is_database
 from calib.files.selection import Where, rows_where
 from calib.files.tables import Table, has_sheets, holds_numbers, only_table, parse_tables
 from calib.files.text import decode, read_bytes
+from calib.standards.english import counted
 from calib.votes.analysis import checked_scale
 from calib.votes.anonymity import from_common_folder
 from calib.votes.clip_runs import with_lists, with_runs
@@ -18,7 +19,7 @@ from calib.votes.data import Votes
 from calib.votes.evp.key import read_key
 from calib.votes.evp.typed import read_typed_sheets, refuse_sheets_without_key
 from calib.votes.methods import method_named, rule_for
-from calib.votes.reading import banner
+from calib.votes.reading import banner, several
 from calib.votes.reading.account import totals, with_one_spelling
 from calib.votes.reading.annex2 import DEFINITION, read_definition, type_label
 from calib.votes.reading.codes import smaller_scale
@@ -37,7 +38,7 @@ from calib.votes.reading.wide import read_wide
 
 
 def read_votes(
-    path: Path | str,
+    path: Path | str | Sequence[Path | str],
     *,
     method: str | None = None,
     rule: str | None = None,
@@ -64,7 +65,7 @@ def read_votes(
     metrics: Sequence[Path | str] | Path | str = (),
     anchor: str | None = None,
 ) -> Votes:
-    """Read a file of votes. Each keyword is the option of `calib votes` with the same name.
+    """Read a file of votes, or several. Each keyword is the option of `calib votes` with the same name.
 
     Votes stay on the file's own scale. Where the file leaves a doubt, `InputError` is raised, and its
     `advice` holds the options that settle it.
@@ -73,7 +74,9 @@ def read_votes(
     >>> votes.observers[:2], str(votes.scale)
     (('P01', 'P02'), '1 to 5')
     """
-    path = Path(path)
+    if not (files := several.files_named(_paths(path))):
+        raise InputError("No file of votes is named.")
+    path = files[0]
     variant = method
     method = method_named(method) or ("evp" if key else None)
     hints = Hints(
@@ -92,7 +95,7 @@ def read_votes(
         dated=dated,
         continuous="continuous" in (rule_for(method, None), rule_for(method, rule)),
     )
-    votes = _read_file(path, hints, None if key is None else Path(key), sheet, encoding)
+    votes = _read_files(files, hints, None if key is None else Path(key), sheet, encoding)
     if not len(votes.value):
         raise InputError(f"{path}: there are no votes in it. Check that it is the right file.")
     if path.suffix.casefold() == ".dat" and beside_a_simulated_definition(path):
@@ -135,6 +138,40 @@ def _refuse_another_scale(votes: Votes, path: Path) -> None:
         )
 
 
+def _read_files(
+    files: Sequence[Path], hints: Hints, key: Path | None, sheet: str | None, encoding: str | None
+) -> Votes:
+    if len(files) == 1:
+        return _read_file(files[0], hints, key, sheet, encoding)
+    parts = []
+    for file in files:
+        data = read_bytes(file, max_bytes=MAX_BYTES)
+        data_set = None if has_sheets(data) else read_data_set(data, str(file), encoding)
+        parts.append(data_set.table if data_set else _one_table(_tables(data, str(file), sheet, encoding)))
+    names = None if key or several.names_observers(parts[0], hints) else several.names_of_files(files)
+    stack = several.stacked(parts, names, hints, f"{files[0]} and {len(files) - 1} more")
+    return _read_stack(files[0], stack, hints, key, "file", are_observers=names is not None)
+
+
+def _read_stack(
+    path: Path, stack: several.Stack, hints: Hints, key: Path | None, what: str, *, are_observers: bool
+) -> Votes:
+    layout = LONG if are_observers else hints.layout
+    votes = _read_table(path, stack, replace(hints, header=True, layout=layout), key)
+    whose = f" Each is an observer, who is named after the {what}." if are_observers else ""
+    return replace(votes, how_read=(f"Read from {counted(len(stack.parts), what)}.{whose}", *votes.how_read))
+
+
+def _tables(data: bytes, name: str, sheet: str | None, encoding: str | None) -> list[Table]:
+    tables = parse_tables(data, name, sheet=sheet, encoding=encoding)
+    # AVRateNG keeps its questionnaire, its playlists and its training in further tables.
+    return [table for table in tables if table.sheet == "ratings" and is_database(data)] or tables
+
+
+def _one_table(tables: list[Table]) -> Table:
+    return tables[0] if len(tables) == 1 else only_table(tables, _may_hold_votes)
+
+
 def _read_file(path: Path, hints: Hints, key: Path | None, sheet: str | None, encoding: str | None) -> Votes:
     data, name = read_bytes(path, max_bytes=MAX_BYTES), str(path)
     if not has_sheets(data):
@@ -145,10 +182,11 @@ def _read_file(path: Path, hints: Hints, key: Path | None, sheet: str | None, en
             return read_definition(path, decode(data, name, encoding=encoding).text, hints, encoding)
         if sheet is None and (data_set := read_data_set(data, name, encoding)):
             return _read_data_set(path, data_set, hints)
-    tables = parse_tables(data, name, sheet=sheet, encoding=encoding)
-    # AVRateNG keeps its questionnaire, its playlists and its training in further tables.
-    ratings = [table for table in tables if table.sheet == "ratings" and is_database(data)]
-    table = tables[0] if len(tables) == 1 else only_table(ratings or tables, _may_hold_votes)
+    tables = _tables(data, name, sheet, encoding)
+    if len(tables) > 1 and several.are_observers(sheets := list(filter(_may_hold_votes, tables)), hints):
+        stack = several.stacked(sheets, [each.sheet or "" for each in sheets], hints, name)
+        return _read_stack(path, stack, hints, key, "sheet", are_observers=True)
+    table = _one_table(tables)
     votes = _read_table(path, table, hints, key)
     origin = f"the SQLite table {table.sheet!r}" if is_database(data) else table.origin
     return replace(votes, how_read=(f"Read from {origin}.", *votes.how_read))

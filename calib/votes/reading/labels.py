@@ -27,7 +27,11 @@ _NEEDLESS_DECIMAL = re.compile(r"^(\d+)[.,]0$")
 
 def same_label(cell: str) -> str:
     """The form in which cells that name something are compared."""
-    return _NEEDLESS_DECIMAL.sub(r"\1", name_key(cell))
+    return without_needless_decimal(name_key(cell))
+
+
+def without_needless_decimal(cell: str) -> str:
+    return _NEEDLESS_DECIMAL.sub(r"\1", cell)
 
 
 class Names:

@@ -34,7 +34,7 @@ def find_long(table: Table, hints: Hints) -> tuple[Row | None, Roles] | None:
     """The header and the roles, if this is a long table."""
     if hints.layout not in (None, LONG):
         return None
-    header = _find_header(table, hints)
+    header = find_header(table, hints)
     if header is None and hints.layout is None and not {"observer", "vote"} & set(hints.columns):
         return None
     roles = _with_vote_columns(find_roles(table, header, hints), header)
@@ -167,7 +167,7 @@ def _with_sessions(votes: Votes, header: Row | None, rows: list[Row]) -> Votes:
     return replace(votes, circumstances=Circumstances(sessions=sessions))
 
 
-def _find_header(table: Table, hints: Hints) -> Row | None:
+def find_header(table: Table, hints: Hints) -> Row | None:
     if hints.header is False:
         return None
     named = {part.strip().casefold() for name in hints.columns.values() for part in name.split("+")}

@@ -15,8 +15,8 @@ from calib.votes.data import Floats, Indices, Pairs, Stimulus, Votes, occurrence
 from calib.votes.reading.cells import VoteCells
 from calib.votes.reading.days import is_date_heading
 from calib.votes.reading.headings import Roles, is_no_vote, is_words, letters, listed, role_of
-from calib.votes.reading.kinds import of_one_question, with_origin
-from calib.votes.reading.labels import Names, TrainingRows, same_label
+from calib.votes.reading.kinds import of_one_question, together, with_origin
+from calib.votes.reading.labels import Names, TrainingRows, same_label, without_needless_decimal
 from calib.votes.reading.long import check_widths, rows_of_votes
 from calib.votes.reading.options import Hints
 from calib.votes.reading.roles import find_roles
@@ -28,9 +28,11 @@ _THING = "(stimulus|stim|condition|clip|video|image|item|file)"
 _HEADINGS = {
     "a": re.compile(f"{_THING}?(a|left|first){_THING}?|{_THING}1"),
     "b": re.compile(f"{_THING}?(b|right|second){_THING}?|{_THING}2"),
-    "choice": re.compile("choice|chosen|winner|preferred|preference|selected|selection"),
+    "choice": re.compile("choice|chosen|winner|preferred|preference|selected|selection|picked|pick|better"),
 }
 _SIDES = {"a": -1.0, "left": -1.0, "first": -1.0, "b": 1.0, "right": 1.0, "second": 1.0}
+_OTHER_SIDE = {"1": "2", "0": "1", "a": "b", "left": "right", "l": "r", "first": "second"}
+_CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _TIES = dict.fromkeys(("tie", "same", "equal", "draw", "="), 0.0)
 
 
@@ -42,10 +44,8 @@ def find_pairs(table: Table, hints: Hints) -> tuple[Row, Roles] | None:
     for header in table.rows[:_HEADER_WITHIN] if hints.header is not False else ():
         own = _own_columns(header, asked, graded=hints.method == "sc")
         if set(own) == set(_HEADINGS) and (asked or not any(map(is_number, header.cells))):
-            found = find_roles(table, header, others).items()
-            roles = {
-                role: kept for role, each in found if (kept := [n for n in each if n not in own.values()])
-            }
+            found, taken = find_roles(table, header, others).items(), _all_of(own)
+            roles = {role: kept for role, each in found if (kept := [n for n in each if n not in taken])}
             if "observer" not in roles:
                 way = Advice.fill_in("--columns", "observer=A")
                 raise InputError(
@@ -53,7 +53,9 @@ def find_pairs(table: Table, hints: Hints) -> tuple[Row, Roles] | None:
                     f"the observer. Name it, as {way}.",
                     advice=[way],
                 )
-            return header, roles | {role: [column] for role, column in own.items()}
+            return header, roles | own
+        if not any(map(is_number, header.cells)) and "vote" not in hints.columns:
+            _refuse_unnamed_sides(table, header, own)
         if hints.method != "sc" and not hints.columns:
             _refuse_unasked_grades(table, header, hints)
         expected |= {"a", "b"} <= set(own) and hints.method == "forced-choice"
@@ -72,23 +74,27 @@ def _refuse_unasked_grades(table: Table, header: Row, hints: Hints) -> None:
     own = _own_columns(header, {}, graded=True)
     if set(own) != set(_HEADINGS) or any(map(is_number, header.cells)):
         return
-    others = {role_of(cell) for column, cell in enumerate(header.cells) if column not in own.values()}
+    others = {role_of(cell) for column, cell in enumerate(header.cells) if column not in _all_of(own)}
     if "observer" not in others or others & {"stimulus", "condition"}:
         return
     if "source" in others:
         # Sources may be the stimuli of a plain long table, unless a and b plainly name what was compared.
         rows = [row for row in table.rows if row.line > header.line]
-        a, b = (set(filter(is_words, column_texts(rows, own[side]))) for side in "ab")
+        a, b = (set(filter(is_words, column_texts(rows, own[side][0]))) for side in "ab")
         if hints.method or hints.ignore or not a & b:
             return
     graded = Advice.give("--method", "sc")
-    chosen = Advice.give("--columns", f"choice={column_word(header, own['choice'])}")
+    chosen = Advice.give("--columns", f"choice={column_word(header, own['choice'][0])}")
     raise InputError(
         f"{table.place(header)}: this looks like a table of comparisons. If "
-        f"{quoted(header.cell(own['choice']))} grades how much better b is than a, give {graded}. If it "
+        f"{quoted(header.cell(own['choice'][0]))} grades how much better b is than a, give {graded}. If it "
         f"names the winner, give {chosen}.",
         advice=[graded, chosen],
     )
+
+
+def _all_of(roles: Roles) -> set[int]:
+    return {column for columns in roles.values() for column in columns}
 
 
 def has_pair_headings(row: Row) -> bool:
@@ -105,6 +111,7 @@ def read_pairs(table: Table, header: Row, roles: Roles, hints: Hints) -> Votes:
     rows = training.without(rows_of_votes(table, header, roles["observer"][0]))
     check_widths(table, header, rows, {role: roles[role] for role in ("observer", "a", "b")})
     rows, left_out = of_one_question(table, header, rows, roles | {"vote": [column]})
+    _refuse_half_named_sides(table, header, rows, roles, hints)
     observers = Names(table, roles["observer"] + roles.get("site", []), "observer")
     observer = observers.numbers(rows)
     stimuli, a, b = _stimuli(table, rows, roles)
@@ -146,17 +153,85 @@ def read_pairs(table: Table, header: Row, roles: Roles, hints: Hints) -> Votes:
     )
 
 
-def _own_columns(header: Row, asked: dict[str, str], *, graded: bool) -> dict[str, int]:
+def _own_columns(header: Row, asked: dict[str, str], *, graded: bool) -> Roles:
     words = list(map(letters, header.cells))
-    found: dict[str, int | None] = {
-        role: next((column for column, word in enumerate(words) if heading.fullmatch(word)), None)
+    found: dict[str, list[int | None]] = {
+        role: [next((column for column, word in enumerate(words) if heading.fullmatch(word)), None)]
         for role, heading in _HEADINGS.items()
     }
-    if graded and found["choice"] is None:
-        found["choice"] = next((n for n, cell in enumerate(header.cells) if role_of(cell) == "vote"), None)
-    found |= {role: column_named(header, len(words), name) for role, name in asked.items()}
-    columns = {role: column for role, column in found.items() if column is not None}
-    return columns if len(set(columns.values())) == len(columns) else {}
+    if graded and found["choice"] == [None]:
+        found["choice"] = [next((n for n, cell in enumerate(header.cells) if role_of(cell) == "vote"), None)]
+    for role, name in asked.items():
+        whole = column_named(header, len(words), name)
+        parts = name.split("+") if whole is None and role != "choice" else [name]
+        found[role] = [column_named(header, len(words), part) for part in parts]
+    own = {role: [n for n in each if n is not None] for role, each in found.items() if None not in each}
+    every = [column for each in own.values() for column in each]
+    return own if len(set(every)) == len(every) else {}
+
+
+def _twins(header: Row) -> list[tuple[int, int]]:
+    """The columns that come once for each side, as codec1 and codec2 do, or left_qp and right_qp."""
+    words = [tuple(re.findall(r"[^\W\d_]+|\d+", _CAPITAL.sub(" ", cell).casefold())) for cell in header.cells]
+    return [
+        (column, words.index(other))
+        for column, own in enumerate(words)
+        for place, word in enumerate(own)
+        if (other := (*own[:place], _OTHER_SIDE.get(word, ""), *own[place + 1 :])) in words
+    ]
+
+
+def _sides_advice(header: Row, twins: Sequence[tuple[int, ...]]) -> Advice:
+    def word(column: int) -> str:
+        is_plain = (
+            re.fullmatch(r"[^\W\d]\w*", header.cell(column)) and header.cells.count(header.cell(column)) == 1
+        )
+        return header.cell(column) if is_plain else column_word(header, column)
+
+    a, b = ("+".join(map(word, side)) for side in zip(*twins, strict=True))
+    return Advice.give("--columns", f"a={a},b={b}")
+
+
+def _refuse_unnamed_sides(table: Table, header: Row, own: Roles) -> None:
+    """Which of the twin columns tell what was shown, and which only how it went, the headings do not say."""
+    if "choice" in own and not {"a", "b"} & set(own) and (twins := _twins(header)):
+        way = _sides_advice(header, twins)
+        raise InputError(
+            f"{table.place(header)}: this looks like a table of comparisons. If "
+            f"{listed(header.cell(a) for a, _ in twins)} together name the first side, give {way}. Leave out "
+            "of that any column that does not tell what was shown.",
+            advice=[way],
+        )
+
+
+def _refuse_half_named_sides(table: Table, header: Row, rows: list[Row], roles: Roles, hints: Hints) -> None:
+    """Clips that differ only in a twin column that is not read would be pooled as one."""
+    ignored = {column_named(header, len(header.cells), name) for name in hints.ignore}
+    names = [name for side in "ab" for name in together(rows, [*roles.get("source", ()), *roles[side]])]
+    for twin in _twins(header):
+        if set(twin) & {*roles["a"], *roles["b"], *ignored}:
+            continue
+        texts = [same_label(text) for column in twin for text in column_texts(rows, column)]
+        kinds = len(set(zip(names, texts, strict=True)))
+        # What comes anew in nearly every trial, such as a time, names nothing.
+        if len(set(names)) < kinds <= len(names) / 2 and len(roles["a"]) == len(roles["b"]):
+            apart = _sides_advice(header, [*zip(roles["a"], roles["b"], strict=True), twin])
+            alike = Advice.give("--ignore", column_word(header, twin[0]))
+            raise InputError(
+                f"{table.place(None, twin[0])}: the layout is ambiguous, as one stimulus has several values "
+                f"of {quoted(header.cell(twin[0]))}. Give {apart} if that tells stimuli apart, or {alike} if "
+                "it does not.",
+                advice=[apart, alike],
+            )
+
+
+def _side_names(rows: Sequence[Row], columns: Sequence[int]) -> list[str]:
+    if len(columns) == 1:
+        return column_texts(rows, columns[0])
+    # Each cell is tidied alone, so that fir/1.0 is fir/1.
+    return [
+        "/".join(without_needless_decimal(cell) for cell in map(row.cell, columns) if cell) for row in rows
+    ]
 
 
 def _stimuli(
@@ -165,7 +240,9 @@ def _stimuli(
     """Under a source, a name that several sources share is a condition."""
     sources = roles.get("source", [])
     sides = [
-        Row(row.line, [*map(row.cell, sources), row.cell(roles[side][0])]) for row in rows for side in "ab"
+        Row(row.line, [*map(row.cell, sources), name])
+        for row, *both in zip(rows, _side_names(rows, roles["a"]), _side_names(rows, roles["b"]), strict=True)
+        for name in both
     ]
     for place in (place for place, side in enumerate(sides) if not side.cells[-1]):
         raise InputError(
@@ -186,7 +263,7 @@ def _stimuli(
 def _preferences(table: Table, rows: list[Row], roles: Roles, hints: Hints) -> tuple[Floats, str | None]:
     """And what a choice was taken to mean; None for grades. One meaning must suit every row."""
     column = roles["choice"][0]
-    texts = [column_texts(rows, roles[role][0]) for role in ("choice", "a", "b")]
+    texts = [_side_names(rows, roles[role]) for role in ("choice", "a", "b")]
     label = {text: same_label(text) for each in texts for text in set(each)}
     choices, firsts, seconds = ([label[text] for text in each] for each in texts)
     missing = set(map(same_label, hints.missing))
@@ -207,14 +284,15 @@ def _preferences(table: Table, rows: list[Row], roles: Roles, hints: Hints) -> t
     if graded:
         return _grades(table, rows, column, hints), None
     worst = marked if marks or marked.count(None) < named.count(None) else named
-    row = rows[worst.index(None)]
+    wrong = worst.index(None)
+    row, a, b = rows[wrong], texts[1][wrong], texts[2][wrong]
     way = Advice.fill_in("--choices", "FOR_A,FOR_B")
     may_be_grades = len(numbers) > 2 and all(map(is_number, numbers)) and not marks
     grades = [Advice.give("--method", "sc")] if may_be_grades else []
     raise InputError(
         f"{table.place(row, column)}: the choice {quoted(row.cell(column))} does not name the winner in the "
-        f"way that the other rows do. Write {quoted(row.cell(roles['a'][0]))}, "
-        f"{quoted(row.cell(roles['b'][0]))} or tie. If two marks stand for the sides, give {way}."
+        f"way that the other rows do. Write {quoted(a)}, "
+        f"{quoted(b)} or tie. If two marks stand for the sides, give {way}."
         + "".join(f" If it is a grade of how much better b is, give {each}." for each in grades),
         advice=[way, *grades],
     )
