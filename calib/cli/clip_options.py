@@ -22,7 +22,9 @@ PixelFormatOption = Annotated[
         "--pixel-format", metavar="NAME", help="Their pixel format, such as yuv420p or yuv422p10le."
     ),
 ]
-RateOption = Annotated[str | None, typer.Option("--rate", metavar="HZ", help="Their frames a second.")]
+RateOption = Annotated[
+    str | None, typer.Option("--rate", metavar="HZ", help="Frames a second, for files that state none.")
+]
 RangeOption = Annotated[
     str | None,
     typer.Option("--range", metavar="limited|full", help="The range, in place of the files' tags."),

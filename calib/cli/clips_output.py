@@ -6,15 +6,19 @@ from calib.runs.outcome import Outcome
 
 
 def print_clips(outcome: Outcome) -> None:
-    from calib.clips.report import format_text
+    from calib.clips.report import coding_text, format_text, ladder_text
 
     rows = []
     for clip in outcome.fields["clips"]:
         figures = clip["si"], clip["ti"], clip["ti_without_cuts"], clip["p910"]["si"], clip["p910"]["ti"]
         texts = ("-" if value is None else f"{value:.1f}" for value in figures)
-        rows.append((clip["file"], format_text(clip), *texts, clip["verdict"]))
-    print_table(("Clip", "Format", "SI", "TI", "TI, no cuts", "P.910 SI", "P.910 TI", "Verdict"), rows)
+        rows.append((clip["file"], format_text(clip), coding_text(clip), *texts, clip["verdict"]))
+    print_table(
+        ("Clip", "Format", "Coding", "SI", "TI", "TI, no cuts", "P.910 SI", "P.910 TI", "Verdict"), rows
+    )
     say()
+    if ladder := ladder_text(outcome.fields["clips"]):
+        say(ladder)
     for note in notes(outcome.checks):
         say(f"Note: {note}")
     _print_verdict(outcome, "test material")

@@ -5,10 +5,11 @@ from typing import Any
 
 from calib.clips.description import Description
 from calib.clips.facts import ClipFacts
-from calib.clips.findings import Finding, hertz, some
+from calib.clips.findings import Finding, hertz, limited, some
 from calib.clips.glimpses import loaded
+from calib.clips.ladder import SCALER, rung_fault
+from calib.clips.levels import Contrast, level_finding
 from calib.clips.likeness import RIGHT_SOURCE, Likeness
-from calib.clips.limits import DEFAULT_LIMITS
 from calib.lab.model import Lab
 from calib.standards.english import counted, listed
 
@@ -17,10 +18,16 @@ Limits = Mapping[str, float]
 _TAGS = ("range", "transfer", "primaries", "matrix")
 _RANGE_MARGIN = 4
 """In 8-bit codes. Coding and sharpening overshoot black and white by a few."""
+_FEW_REPEATS = 0.05
+"""Film that was brought from 24 to 25 Hz repeats 4 % of its frames."""
+_SAME_AT_ANY_SCALE = 0.02
+_DECLARE_LADDER = " If it is a rung of a ladder, give the list a column `resolution`."
 _NO_LAB = "Give the lab file with --lab."
 
 
-def own_findings(clip: Description, limits: Limits, lab: Lab | None, *, processed: bool) -> Iterator[Finding]:
+def own_findings(
+    clip: Description, limits: Limits, lab: Lab | None, *, processed: bool, is_source: bool
+) -> Iterator[Finding]:
     facts = clip.facts
     yield _tags(facts)
     yield _range(clip, limits)
@@ -29,6 +36,9 @@ def own_findings(clip: Description, limits: Limits, lab: Lab | None, *, processe
     yield Finding("black", not times, found, "Cut the black frames off, or make the clip again.")
     if facts.duration_s is None or facts.rate_hz is None:
         return
+    if facts.lacks_rate:
+        cure = "Before a session, decode it at that rate, as with ffmpeg -r RATE -i FILE NEW.y4m."
+        yield Finding("own_rate", False, "states no frame rate, so a player would guess one", cure, False)
     yield _interlacing(clip, lab)
     yield timing_finding(clip.entry.uneven_frames, facts.overrun_s)
 
@@ -47,10 +57,11 @@ def own_findings(clip: Description, limits: Limits, lab: Lab | None, *, processe
     short = [one for one in clip.repeats if one.frames < longest]
     count, places = sum(one.frames for one in short), [f"{one.first / facts.rate_hz:.2f} s" for one in short]
     found = f"repeats {counted(count, 'frame')}, at {some(places)}" if short else "no repeated frame"
-    # An encoder that is short of bits repeats frames, and that is part of what is tested.
-    yield Finding(
-        "repeats", not short, found, "Use the clip at the rate at which it was shot.", not processed, count
-    )
+    # An encoder that is short of bits repeats frames, and that is part of what is tested. The few of a
+    # source are in all its clips alike, and so favour none.
+    excused = processed or (is_source and count <= _FEW_REPEATS * facts.frames)
+    cure = "Use the clip at the rate at which it was shot."
+    yield Finding("repeats", not short, found, cure, not excused, count)
 
 
 def timing_finding(uneven_frames: int, overrun_s: float) -> Finding:
@@ -60,13 +71,6 @@ def timing_finding(uneven_frames: int, overrun_s: float) -> Finding:
         found = f"{found}, so it plays {change}" if uneven_frames else f"plays {change} than its rate says"
     cure = "Make the clip again at a constant rate."
     return Finding("timing", not (uneven_frames or overrun_s), found, cure, value=uneven_frames)
-
-
-def limited(finding: Finding, limits: Limits, key: str, form: str) -> Finding:
-    """`finding`, with the text of its limit and whether that is the lab's own."""
-    return finding._replace(
-        limit=form.format(f"{limits[key]:g}"), own_limit=limits[key] != DEFAULT_LIMITS[key]
-    )
 
 
 def _when(facts: ClipFacts, first: int, frames: int) -> str:
@@ -95,7 +99,7 @@ def _tags(facts: ClipFacts) -> Finding:
     oddities = {
         f"no tag for {listed(absent)}": absent,
         "a BT.601 matrix on an HD picture": tags.get("matrix") == "bt601" and facts.height >= 720,
-        f"pixels of aspect {facts.pixel_aspect:.3g}": abs(facts.pixel_aspect - 1) > 0.001,
+        f"pixels of aspect {facts.pixel_aspect:.3g}": abs(facts.pixel_aspect - 1) > 0.005,
         f"a rotation of {facts.rotation_deg}°": facts.rotation_deg,
         "a tag that mirrors it": facts.mirrored,
     }
@@ -145,21 +149,15 @@ def _interlacing(clip: Description, lab: Lab | None) -> Finding:
     return Finding("interlacing", True, "progressive")
 
 
-def lab_findings(clip: Description, lab: Lab | None, refresh: Mapping[str, Any] | None) -> Iterator[Finding]:
+def lab_findings(
+    clip: Description, listing: Mapping[str, Any], lab: Lab | None, refresh: Mapping[str, Any] | None
+) -> Iterator[Finding]:
     facts = clip.facts
     if lab is None:
         ids = ("size", "depth", "colour") if facts.still else ("size", "rate", "depth", "colour")
         yield from (Finding(one, None, "not checked against a lab", _NO_LAB, required=False) for one in ids)
         return
-    shown = (facts.height, facts.width) if facts.rotation_deg % 180 == 90 else (facts.width, facts.height)
-    packing = (clip.entry.stereo or {}).get("packing")
-    view = shown[0] // (1 + (packing == "side-by-side")), shown[1] // (1 + (packing == "top-bottom"))
-    size, wanted = "{}×{}".format(*shown), "{}×{}".format(*lab.picture_resolution)
-    cure = f"Scale it to {wanted}."
-    if all(side <= most for side, most in zip(shown, lab.display.resolution, strict=True)):
-        cure += f' Or write resolution = "{shown[0]}x{shown[1]}" under [picture], and qualify the room again.'
-    found = f"{size}, where the lab's picture is {wanted}"
-    yield Finding("size", lab.picture_resolution in (shown, view), found, cure, limit=wanted, own_limit=True)
+    yield _size(clip, listing, lab)
     if facts.rate_hz and facts.duration_s:
         yield _rate(facts.rate_hz, facts.duration_s, refresh)
 
@@ -178,6 +176,19 @@ def lab_findings(clip: Description, lab: Lab | None, refresh: Mapping[str, Any] 
     found = f"{_colour(facts)} on a display for {transfer.upper()}, {gamut}"
     cure = "Convert the clip, or use a display that is set up for it. If only a tag is wrong, mend the tag."
     yield Finding("colour", fits, found, cure, limit=f"{transfer.upper()}, {gamut}", own_limit=True)
+
+
+def _size(clip: Description, listing: Mapping[str, Any], lab: Lab) -> Finding:
+    shown, packing = clip.facts.shown_size, (clip.entry.stereo or {}).get("packing")
+    view = shown[0] // (1 + (packing == "side-by-side")), shown[1] // (1 + (packing == "top-bottom"))
+    size, wanted = "{}×{}".format(*shown), "{}×{}".format(*lab.picture_resolution)
+    if "resolution" in listing:  # it is held to its source, and its source to the picture
+        return Finding("size", True, f"{size}, shown at its source's size", limit=wanted, own_limit=True)
+    cure = f"Scale it to {wanted}."
+    if all(side <= most for side, most in zip(shown, lab.display.resolution, strict=True)):
+        cure += f' Or write resolution = "{shown[0]}x{shown[1]}" under [picture], and qualify the room again.'
+    found = f"{size}, where the lab's picture is {wanted}"
+    return Finding("size", lab.picture_resolution in (shown, view), found, cure, limit=wanted, own_limit=True)
 
 
 def _span(clip: Description) -> float:
@@ -200,15 +211,20 @@ def _rate(rate_hz: float, duration_s: float, refresh: Mapping[str, Any] | None) 
     return Finding("rate", even, found, cure, value=rate_hz, limit="a whole number of refreshes a frame")
 
 
-def source_findings(clip: Description, source: Description | None, limits: Limits) -> Iterator[Finding]:
+def source_findings(
+    clip: Description, source: Description | None, listing: Mapping[str, Any], limits: Limits
+) -> Iterator[Finding]:
     if source is None:
         yield Finding(
             "source_size", None, "its source was not measured", "Mend the source, and add --resume."
         )
         return
     cure = "Make the clip again, like its source."
+    yield size_finding("source_size", clip.facts, source.facts, listing)
     for check_id, own, others in zip(_SOURCE_IDS, _format(clip.facts), _format(source.facts), strict=True):
-        if check_id == "source_length":
+        if check_id == "source_rate":
+            same = own == others or is_slower_rung(clip.facts, source.facts, listing)
+        elif check_id == "source_length":
             lengths = [one.facts.duration_s or 0 for one in (clip, source)]
             same = abs(lengths[0] - lengths[1]) < 0.99 / min(
                 clip.facts.rate_hz or 1, source.facts.rate_hz or 1
@@ -221,38 +237,55 @@ def source_findings(clip: Description, source: Description | None, limits: Limit
         else:
             same = own == others
         yield Finding(check_id, same, f"{own}, where its source has {others}", cure, limit="as the source")
-    (dark, light), (old_dark, old_light) = ([one.level_at(s) for s in (0.05, 0.95)] for one in (clip, source))
-    # Scaling takes the extremes off, so at another size only the mean is compared.
-    comparable = old_light - old_dark > 10 and clip.facts.width == source.facts.width
-    gain = (light - dark) / (old_light - old_dark) if comparable else 1.0
-    levels = level_finding("source_levels", gain, clip.mean_level - source.mean_level, limits)
+    brighter_percent = clip.mean_level - source.mean_level
     if not (clip.entry.glimpses and source.entry.glimpses):  # a simulated clip has none
-        yield levels
+        yield level_finding("source_levels", 1.0, 0.0, brighter_percent, limits)
         return
     likeness = Likeness(clip.facts, loaded(clip.entry.glimpses), source.facts, loaded(source.entry.glimpses))
+    contrast = _contrast(clip, source, likeness.contrast)
+    levels = level_finding("source_levels", contrast.gain, contrast.doubt, brighter_percent, limits)
     yield levels._replace(cure=RIGHT_SOURCE) if likeness.unlike else levels
     yield likeness.orientation("source_orientation")
     yield likeness.chroma("source_chroma")
 
 
-_SOURCE_IDS = ("source_size", "source_rate", "source_length", "source_depth", "source_colour")
+def size_finding(check_id: str, facts: ClipFacts, source: ClipFacts, listing: Mapping[str, Any]) -> Finding:
+    own, others = (f"{one.width}×{one.height}" for one in (facts, source))
+    found, cure = f"{own}, where its source has {others}", "Make the clip again, like its source."
+    if own == others or "resolution" not in listing:
+        cure += _DECLARE_LADDER if facts.height < source.height else ""
+        return Finding(check_id, own == others, found, cure, limit="as the source")
+    if fault := rung_fault(facts, source, listing["resolution"]):
+        cure = "Mend its `resolution` in the list, or make the clip again."
+        return Finding(check_id, False, f"{own}, where {fault}", cure, limit="as the source")
+    found = f"a rung of {own}, enlarged to {others} by {SCALER}"
+    return Finding(check_id, True, found, limit="as the source")
+
+
+def is_slower_rung(facts: ClipFacts, source: ClipFacts, listing: Mapping[str, Any]) -> bool:
+    """A ladder may also lower the frame rate, where the rung's row gives it."""
+    stated_hz, rate_hz = listing.get("stated", {}).get("rate_hz", 0), facts.rate_hz or 0
+    return "resolution" in listing and abs(stated_hz - rate_hz) < 0.002 * rate_hz < 0.002 * (
+        source.rate_hz or 0
+    )
+
+
+def _contrast(clip: Description, source: Description, coarse: Contrast) -> Contrast:
+    """`coarse` is from the glimpses, which a delay may have put out of step."""
+    fine = Contrast(clip.spread / source.spread if source.spread else 1.0)
+    if (
+        abs(fine.spread_ratio - coarse.spread_ratio) < _SAME_AT_ANY_SCALE
+    ):  # coding takes the fine detail first
+        return Contrast(coarse.spread_ratio)
+    if clip.facts.rgb != source.facts.rgb:  # their glimpses may weigh the colours differently
+        return min(fine, coarse, key=lambda contrast: abs(contrast.gain - 1))
+    return coarse
+
+
+_SOURCE_IDS = ("source_rate", "source_length", "source_depth", "source_colour")
 
 
 def _format(facts: ClipFacts) -> tuple[str, ...]:
     length = counted(facts.frames, "frame") + (f" ({facts.duration_s:.2f} s)" if facts.duration_s else "")
     colour = _colour(facts) + (f", matrix {facts.tags['matrix']}" if "matrix" in facts.tags else "")
-    return f"{facts.width}×{facts.height}", hertz(facts.rate_hz), length, f"{facts.bits} bits", colour
-
-
-def level_finding(check_id: str, gain: float, brighter_percent: float, limits: Limits) -> Finding:
-    """`gain` is the clip's contrast over its source's; `brighter_percent` is a share of white."""
-    cure = "Look for a conversion between full and limited range that is missing or made twice."
-    if abs(gain - 1) * 100 > limits["gain_percent"]:
-        found = f"levels {'squeezed' if gain < 1 else 'stretched'} to {100 * gain:.0f} % of the source's"
-    elif abs(brighter_percent) > limits["offset_percent"]:
-        way = "raised" if brighter_percent > 0 else "lowered"
-        found = f"levels {way} by {abs(brighter_percent):.1f} % of white"
-    else:
-        found, cure = "levels as in the source", ""
-    finding = Finding(check_id, not cure, found, cure, value=gain)
-    return limited(finding, limits, "gain_percent", f"gain ±{{}} %, mean ±{limits['offset_percent']:g} %")
+    return hertz(facts.rate_hz), length, f"{facts.bits} bits", colour

@@ -84,6 +84,11 @@ class Description:
         """In per cent from black to white. Like the histogram, it leaves out black frames."""
         return float(self.series["mean"][self.lit].mean()) / 2.55 if self.lit.any() else 0.0
 
+    @property
+    def spread(self) -> float:
+        """The usual standard deviation of a frame that is not black, on a scale of 0 to 255."""
+        return float(np.median(self.series["spread"][self.lit])) if self.lit.any() else 0.0
+
     @cached_property
     def repeats(self) -> list[Stretch]:
         """Frames that show the one before again: exactly or, once coded, with far less change than around."""
@@ -138,12 +143,6 @@ class Description:
         """Of each luma code, in 8 bits."""
         counts = np.array(self.entry.histogram, float)
         return np.asarray(counts / counts.sum())
-
-    def level_at(self, share: float) -> float:
-        """The level, in per cent from black to white, that this share of the pixels lie under."""
-        black, white = (16, 235) if self.facts.levels == "limited" else (0, 255)
-        code = np.interp(share, np.cumsum(np.append(0, self.shares)), np.arange(257) - 0.5)
-        return float(100 * (code - black) / (white - black))
 
 
 def _most(values: Floats) -> float | None:

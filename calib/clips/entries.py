@@ -59,6 +59,7 @@ class Compared(Measured):
     source_frames: list[int | None]
     shifts_px: list[list[int]]
     gain: float
+    gain_doubt: float = 0.0
     offset: float
     brighter_percent: float
     concealed_frames: int

@@ -31,7 +31,7 @@ class MissingVideoExtra(InputError):
 
 @dataclass(frozen=True)
 class Stated:
-    """What the user says about a clip. Size, pixel format and rate are for raw files alone."""
+    """What the user says about a clip. Size, pixel format and rate are for files that do not say them."""
 
     size: tuple[int, int] | None = None
     pixel_format: str | None = None
@@ -65,6 +65,18 @@ class ClipFacts:
     """From left to right, before the rotation."""
     overrun_s: float = 0.0
     """How much longer its time stamps make it than its rate does. Known only once it has been read."""
+    lacks_rate: bool = False
+    """The file states none, so `rate_hz` is the user's word, and a player would guess another."""
+
+    @property
+    def shown_size(self) -> tuple[int, int]:
+        return (self.height, self.width) if self.rotation_deg % 180 == 90 else (self.width, self.height)
+
+    @property
+    def shape(self) -> float:
+        """Its width over its height, as a player shows it."""
+        shape = self.width * self.pixel_aspect / self.height
+        return 1 / shape if self.rotation_deg % 180 == 90 else shape
 
     @property
     def still(self) -> bool:

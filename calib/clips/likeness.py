@@ -8,6 +8,8 @@ import numpy as np
 from calib.clips.facts import ClipFacts
 from calib.clips.findings import Finding
 from calib.clips.glimpses import Glimpse
+from calib.clips.ladder import SHAPE_SHARE
+from calib.clips.levels import Contrast, contrast_of
 
 RIGHT_SOURCE = "Is this the right source? Name the one that the clip was made from."
 
@@ -16,7 +18,6 @@ _MOST_MISFIT = 0.6
 _FLAT_VARIANCE = 4.0
 _CHROMA_CODES, _CHROMA_SHARE = 2.0, 0.2
 """Colours may differ by this many codes, plus this share of the source's distance from grey."""
-_SHAPE_SHARE = 0.02
 
 
 class _Turn(NamedTuple):
@@ -61,12 +62,16 @@ class Likeness:
         self._best = min(_TURNS, key=self._misfits.__getitem__)
         shown = self._misfits.get(self._tagged, 0)
         self._turned = self._misfits[self._best] < min(_MOST_MISFIT, 0.5 * shown - 0.01)
-        pairs = self._pairs(self._best if self._turned else self._tagged)
-        self._alike = [pair for pair in pairs if aligned or pair[0] < _MOST_MISFIT]
+        self._paired = self._pairs(self._best if self._turned else self._tagged)
+        self._alike = [pair for pair in self._paired if aligned or pair[0] < _MOST_MISFIT]
 
     @property
     def unlike(self) -> bool:
         return not self._alike
+
+    @property
+    def contrast(self) -> Contrast:
+        return contrast_of((own[0], original[0]) for _, own, original in self._paired)
 
     def _pairs(self, turn: _Turn) -> list[tuple[float, Glimpse, Glimpse]]:
         """Each glimpse with its misfit and the source's: of the same place, unless another fits better."""
@@ -95,10 +100,10 @@ class Likeness:
                 t for t in _TURNS if np.array_equal(t.of(self._best.of(cells)), self._tagged.of(cells))
             )
             return Finding(check_id, False, f"its picture is {way}", "Make the clip again, like its source.")
-        own, others = _shape(self._facts), _shape(self._source_facts)
+        own, others = self._facts.shape, self._source_facts.shape
         if (
             self._facts.pixel_aspect != self._source_facts.pixel_aspect
-            and abs(own / others - 1) > _SHAPE_SHARE
+            and abs(own / others - 1) > SHAPE_SHARE
         ):
             found = f"is tagged to play in the shape {own:.2f}:1, where its source plays in {others:.2f}:1"
             return Finding(check_id, False, found, "Mend the tag for the aspect of its pixels.")
@@ -138,8 +143,3 @@ def _differs(own: Glimpse, original: Glimpse, misfit: float) -> bool:
     # A shift or a delay moves the colours about as much as it moves the luma.
     moved = min(misfit, _MOST_MISFIT) * _rms(chroma - chroma.mean(axis=(1, 2), keepdims=True))
     return _rms(own[1:] - original[1:]) > _CHROMA_CODES + _CHROMA_SHARE * _rms(chroma) + moved
-
-
-def _shape(facts: ClipFacts) -> float:
-    shape = facts.width * facts.pixel_aspect / facts.height
-    return 1 / shape if facts.rotation_deg % 180 == 90 else shape

@@ -22,6 +22,7 @@ RULES = {
     "tags": Rule("Colour tags"),
     "range": Rule("Codes against the stated range"),
     "interlacing": Rule("Interlacing", "BT.500 Part 1 §2.1.6"),
+    "own_rate": Rule("The file states its frame rate"),
     "timing": Rule("Even time stamps"),
     "length": Rule("Length"),
     "black": Rule("Black frames"),

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calib.clips.facts import MOST_SIDE_PX, RAW_SUFFIXES, Packing, Stated
+from calib.clips.ladder import written_size
 from calib.errors import InputError
 from calib.files.names import name_key
 from calib.files.text import parse_number, quoted
@@ -56,12 +57,15 @@ class Wanted:
     packing: Packing | None = None
     allowed: tuple[str, ...] = ()
     """The checks that may fail, because the fault is meant."""
+    resolution: str | None = None
+    """As its row gives it. It makes the clip a rung of a ladder."""
 
     def dump(self) -> dict[str, Any]:
         """For a record's header."""
         stated = {name: value for name, value in vars(self.clip.stated).items() if value}
         parts = {"source": self.source and self.source.name, "right": self.right and self.right.name}
         fields = {"file": self.clip.name} | parts | {"packing": self.packing, "allowed": self.allowed}
+        fields["resolution"] = self.source and self.resolution
         plain: dict[str, Any] = json.loads(json.dumps(fields | {"stated": stated}))
         return {name: value for name, value in plain.items() if value}
 
@@ -134,17 +138,28 @@ def _list_rows(path: Path) -> Iterator[_Cells]:
 def _wanted(cells: _Cells, check_ids: Sequence[str]) -> Wanted:
     words = {key: _word(*cells[key][:2], choices) for key, choices in _WORDS.items() if key in cells}
     stated = Stated(levels=words.get("range"), transfer=words.get("transfer"))
+    try:
+        stated = replace(stated, rate_hz=parse_rate(*cells["rate"][:2])) if "rate" in cells else stated
+    except InputError:
+        if cells["rate"][0] == "--rate":  # a column of this name may hold a bit rate
+            raise
+    resolution = cells["resolution"][1] if "resolution" in cells else None
+    # Where `size` is that of a raw source, a raw rung has its own.
+    of_rung = cells | {"size": cells["resolution"]} if written_size(resolution or "") else cells
     files = {}
     for key in ("clip", "source", "right"):
         if key in cells:
             place, name, folder = cells[key]
             _refuse_impossible_name(place, name)
             raw = Path(name).suffix.lower() in RAW_SUFFIXES
-            files[key] = Named(name, folder / name, _with_raw_format(stated, cells) if raw else stated)
+            own = cells if key == "source" else of_rung
+            files[key] = Named(name, folder / name, _with_raw_format(stated, own) if raw else stated)
     place, allowed, _ = cells.get("allow", ("", "", Path()))
     choices = {check_id: check_id for check_id in check_ids}
     ids = tuple(_word(place, word, choices) for word in re.split(r"[\s,;+]+", allowed) if word)
-    return Wanted(files["clip"], files.get("source"), files.get("right"), words.get("stereo"), ids)
+    return Wanted(
+        files["clip"], files.get("source"), files.get("right"), words.get("stereo"), ids, resolution
+    )
 
 
 def _refuse_impossible_name(place: str, name: str) -> None:
@@ -169,13 +184,13 @@ def _word(place: str, typed: str, choices: Mapping[str, Any]) -> Any:
 def _with_raw_format(stated: Stated, cells: _Cells) -> Stated:
     if "size" in cells:
         place, typed, _ = cells["size"]
-        sides = re.fullmatch(r"([0-9]{1,9}) ?[x×*] ?([0-9]{1,9})", name_key(typed))
-        if not sides or not all(0 < int(side) <= MOST_SIDE_PX for side in sides.groups()):
+        size = written_size(typed)
+        if not size or not all(0 < side <= MOST_SIDE_PX for side in size):
             raise InputError(
                 f"{place} {quoted(typed)} is not a size. Give the width and height, such as 1920x1080, each "
                 f"up to {MOST_SIDE_PX}."
             )
-        stated = replace(stated, size=(int(sides[1]), int(sides[2])))
+        stated = replace(stated, size=size)
     if "pixel-format" in cells:
         stated = replace(stated, pixel_format=name_key(cells["pixel-format"][1]))
     return replace(stated, rate_hz=parse_rate(*cells["rate"][:2])) if "rate" in cells else stated

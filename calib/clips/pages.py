@@ -1,11 +1,12 @@
 """What the report sections of `calib clips` and `calib compare` share."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from calib.clips.findings import ALLOWED, notes, some
+from calib.clips.findings import ALLOWED, advice_once, cure_in, grouped, notes, some
 from calib.runs.contribution import Contribution
 from calib.runs.outcome import Json
 from calib.runs.record import Record
@@ -52,12 +53,11 @@ def _advice(result: Json) -> Iterator[str]:
     """One line for each check that has not passed, however many clips it concerns."""
     for group in _by_id(result["checks"]):
         behind = [check for check in group if check["required"] and check["verdict"] != "pass"]
-        if len(behind) == 1:
-            yield in_print(behind[0]["advice"])
+        if len({(check["found"], cure_in(check)) for check in behind}) == 1:
+            yield in_print(advice_once(behind)[0])
         elif behind:
-            files = some([check["file"] for check in behind])
-            yield f"The check “{group[0]['title']}” has not passed for {files}. See what was found."
-    if allowed := sum(check["allowed"] and check["verdict"] != "pass" for check in result["checks"]):
+            yield f"The check “{group[0]['title']}” has not passed for {_files(behind)}. See what was found."
+    if allowed := sum(map(_is_waived, result["checks"])):
         yield f"The lab allowed {counted(allowed, 'fault')} in the clips, as part of the test."
 
 
@@ -68,35 +68,16 @@ def tally(results: list[Json], listed_as: str, state: str) -> str:
 
 
 def _by_id(checks: Sequence[Json]) -> list[list[Json]]:
-    groups: dict[str, list[Json]] = {}
-    for check in checks:
-        groups.setdefault(check["id"], []).append(check)
-    return list(groups.values())
+    return grouped(checks, itemgetter("id"))
 
 
 def check_blocks(result: Json, path: str) -> Iterator[Block]:
     checks = result["checks"]
     yield Heading("Checks", 2)
-    counts = [Column(name, "right", 10) for name in ("Pass", "Fail", "Not measured")]
-    columns = [Column("Check", width=38), Column("Limit and clause", width=34), *counts]
+    counts = [Column(name, "right", 10) for name in ("Pass", "Fail", "Allowed", "Not measured")]
+    columns = [Column("Check", width=32), Column("Limit and clause", width=30), *counts]
     yield Table(columns, [_counted_row(group) for group in _by_id(checks)], "The numbers count clips.")
-    rows = [
-        (
-            check["file"],
-            Cell(
-                check["found"],
-                note=in_print(check["advice"].removeprefix(f"{check['file']}: {check['found']}. ")),
-            ),
-            Cell(
-                verdict=check["verdict"],
-                note="allowed" if check["allowed"] else "",
-                claim=f"{path}/checks/{index}/verdict",
-            ),
-        )
-        for index, check in sorted(enumerate(checks), key=lambda item: not item[1]["required"])
-        if check["verdict"] != "pass" and (check["required"] or check["allowed"])
-    ]
-    if rows:
+    if rows := list(_found_rows(checks, path)):
         yield Heading("What was found", 2)
         yield Table(
             [Column("Clip", width=24), Column("Finding", width=60), Column("Verdict", width=16)], rows
@@ -107,11 +88,35 @@ def check_blocks(result: Json, path: str) -> Iterator[Block]:
         yield Bullets([in_print(remark) for remark in remarks])
 
 
+def _is_waived(check: Json) -> bool:
+    return bool(check["allowed"] and check["verdict"] != "pass")
+
+
+def _found_rows(checks: Sequence[Json], path: str) -> Iterator[tuple[str | Cell, ...]]:
+    """Clips with the same finding share a row, and each cure is given once."""
+    numbered = [check | {"index": index} for index, check in enumerate(checks)]
+    faults = [check for check in numbered if check["required"] and check["verdict"] != "pass"]
+    for sharing_a_cure in grouped(faults, lambda check: (check["id"], cure_in(check))):
+        for place, group in enumerate(grouped(sharing_a_cure, itemgetter("found", "verdict"))):
+            first = group[0]
+            yield (
+                _files(group),
+                Cell(first["found"], note="" if place else in_print(cure_in(first))),
+                Cell(verdict=first["verdict"], claim=f"{path}/checks/{first['index']}/verdict"),
+            )
+    for group in grouped(filter(_is_waived, checks), itemgetter("id", "found")):
+        yield _files(group), group[0]["found"], "Allowed"
+
+
+def _files(checks: Sequence[Json]) -> str:
+    return some([check["file"] for check in checks])
+
+
 def _counted_row(group: list[Json]) -> tuple[str | Cell, ...]:
     first = next((check for check in group if check["limit"]), group[0])
     basis = joined(SOURCE_TEXT[first["source"]] if first["limit"] else "", first["clause"])
-    verdicts = [check["verdict"] for check in group]
-    counts = (str(verdicts.count(verdict) or "") for verdict in ("pass", "fail", "not_measured"))
+    verdicts = ["allowed" if _is_waived(check) else check["verdict"] for check in group]
+    counts = (str(verdicts.count(verdict) or "") for verdict in ("pass", "fail", "allowed", "not_measured"))
     advisory = not any(check["required"] or check["allowed"] for check in group)
     title = f"{first['title']} (advisory)" if advisory else first["title"]
     return title, joined(first["limit"], basis, separator="; "), *counts

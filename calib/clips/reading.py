@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 from calib.clips import uncoded
 from calib.clips.extra import av
 from calib.clips.facts import LEAST_SIDE_PX, MOST_FRAMES, MOST_SIDE_PX, RAW_SUFFIXES, ClipFacts, Stated
+from calib.clips.packets import COUNTING_TICKS, DECODING_CLOCKS, Packets, states_rate
 from calib.clips.pixels import Frame, depth_of, has_luma_plane, is_rgb, luma_of, orientation_of, tags_of
 from calib.errors import InputError
 
@@ -93,8 +94,7 @@ class Clip:
         self.uneven_frames = self.concealed_frames = 0
         period = 1 / (self.facts.rate_hz or 1) / (stream.time_base or 1)
         before, overrun, last_duration = None, 0.0, 0
-        # AVI has times of decoding only. Those of display that ffmpeg makes up prove nothing.
-        clock = "dts" if container.format.name == "avi" else "pts"
+        clock = "dts" if container.format.name in DECODING_CLOCKS else "pts"
         for number, picture in enumerate(container.decode(stream)):
             self.check_length(number + 1, MOST_FRAMES)
             found = picture.width, picture.height, depth_of(picture.format)
@@ -106,13 +106,15 @@ class Clip:
             if picture.is_corrupt and not conceal:
                 raise av.InvalidDataError(0, "concealed")
             self.concealed_frames += picture.is_corrupt
-            stamp = getattr(picture, clock)
+            stamp = None if self.facts.lacks_rate else getattr(picture, clock)
             if before is not None and stamp is not None:
                 self.uneven_frames += abs(stamp - before - period) > max(period / 4, 1)
                 overrun += stamp - before - period
             before, last_duration = stamp, picture.duration or 0
             yield picture
-        if self.facts.frames > 1 and last_duration > 2.5 * period:  # a freeze at the very end
+        if (
+            before is not None and self.facts.frames > 1 and last_duration > 2.5 * period
+        ):  # a freeze at the very end
             self.uneven_frames += 1
             overrun += last_duration - period
         self.overrun_s = round(overrun * (stream.time_base or 1), 3) if abs(overrun) > 0.9 * period else 0.0
@@ -167,23 +169,31 @@ class Clip:
     def _probe(self) -> ClipFacts:
         with self._opened() as (container, stream):
             self._check_size(stream.codec_context.width, stream.codec_context.height)
-            self.check_length(stream.frames, MOST_FRAMES)
+            if container.format.name not in COUNTING_TICKS:
+                self.check_length(stream.frames, MOST_FRAMES)
             try:
                 first = next(container.decode(stream))
             except (av.FFmpegError, StopIteration):
                 raise self._damaged(0) from None
             facts = self._facts_of(first, stream)
-            wrapper = container.format.name
+            wrapper, has_rate = container.format.name, self._raw or states_rate(container, stream, self.path)
         if wrapper in ("rawvideo", "yuv4mpegpipe"):
             layout = uncoded.layout_of(self.path, first, wrapped=wrapper != "rawvideo")
-            frames = layout.frames
+            facts = replace(facts, frames=layout.frames)
             self._layout = layout if has_luma_plane(first.format) else None
         else:
-            frames = self._count_frames(facts)
-        self.check_length(frames, MOST_FRAMES)
-        if frames == 1 and (wrapper.endswith("_pipe") or wrapper in _STILL_FORMATS):
+            facts = self._with_packets(facts)
+        self.check_length(facts.frames, MOST_FRAMES)
+        if facts.frames == 1 and (wrapper.endswith("_pipe") or wrapper in _STILL_FORMATS):
             return replace(facts, rate_hz=None)
-        return replace(facts, frames=frames)
+        if has_rate:
+            return facts
+        if self._stated.rate_hz is None:
+            raise InputError(
+                f"{self.path}: the file states no frame rate. Give it with --rate, as in --rate 50, or in a "
+                "column `rate` of the list."
+            )
+        return replace(facts, rate_hz=float(uncoded.exact_rate(self._stated.rate_hz)), lacks_rate=True)
 
     def _check_size(self, *sides: int) -> None:
         if not all(sides):
@@ -221,27 +231,18 @@ class Clip:
             mirrored=mirrored,
         )
 
-    def _count_frames(self, facts: ClipFacts) -> int:
+    def _with_packets(self, facts: ClipFacts) -> ClipFacts:
         """Count the packets, which also finds a file that ends before its header says."""
         with self._opened() as (container, stream):
-            stored = hidden = 0
-            end_s, broken = 0.0, False
-            try:
-                for packet in container.demux():
-                    if packet.pts is not None:
-                        end_s = max(end_s, float((packet.pts + (packet.duration or 0)) * packet.time_base))
-                    if packet.size and packet.stream is stream:
-                        stored, hidden = stored + 1, hidden + packet.is_discard
-                        broken |= packet.is_corrupt
-                        self.check_length(stored, 2 * MOST_FRAMES)
-            except av.FFmpegError:
-                broken = True
-            if broken or _ends_early(container, stream, stored, end_s, facts.rate_hz or 1):
+            packets = Packets(container, stream, 2 * MOST_FRAMES)
+            self.check_length(packets.stored, 2 * MOST_FRAMES)
+            rate_hz = packets.rate_hz(facts.rate_hz or 1)
+            if packets.are_broken or packets.end_early(rate_hz):
                 raise InputError(
-                    f"{self.path}: the file is cut short or has lost data; {stored} frames are there. "
-                    f"{_DAMAGE_CURE}"
+                    f"{self.path}: the file is cut short or has lost data; {packets.stored} frames are "
+                    f"there. {_DAMAGE_CURE}"
                 )
-        return stored - hidden
+        return replace(facts, frames=packets.shown, rate_hz=rate_hz)
 
     def _layout_options(self) -> dict[str, str]:
         size = f"{self.facts.width}x{self.facts.height}"
@@ -262,19 +263,6 @@ def _itself(picture: Any) -> Any:
 
 def _tagged_transfer(tags: dict[str, str]) -> Any:
     return tags["transfer"] if tags.get("transfer") in ("pq", "hlg") else "sdr"
-
-
-def _ends_early(container: Any, stream: Any, stored: int, end_s: float, rate_hz: float) -> bool:
-    wrapper = container.format.name
-    if wrapper == "mpegts":
-        return all(container.size % packet_bytes for packet_bytes in (188, 192, 204))
-    if wrapper == "avi":  # an empty frame is counted in the header, and takes its time
-        return bool(stream.frames and max(stored, end_s * rate_hz) < stream.frames - 2)
-    if wrapper.startswith("mov") and len(stream.index_entries):  # an edit list can shorten the index
-        return stored < len(stream.index_entries)
-    if wrapper.startswith("matroska") or wrapper in ("flv", "mxf"):
-        return bool(container.duration and end_s < container.duration / 1e6 - 1.5 / rate_hz - 0.03)
-    return bool(wrapper == "ivf" and stored < stream.frames and end_s * rate_hz < stream.frames - 1)
 
 
 def _check_file(path: Path) -> None:

@@ -9,12 +9,13 @@ import numpy as np
 from calib.clips.description import Description
 from calib.clips.entries import without_folders
 from calib.clips.findings import hertz
+from calib.clips.ladder import SCALER
 from calib.clips.pages import MOST_CHARTED, check_blocks, combined, curve, tally
 from calib.clips.result import descriptions_of, judge_clips, sound
 from calib.runs.contribution import Context, Contribution
 from calib.runs.outcome import Json
 from calib.runs.record import Record
-from calib.standards.english import counted, listed
+from calib.standards.english import counted, joined, listed
 from reports import Axis, Block, Cell, Chart, Column, Heading, Paragraph, Series, SideBySide, Table
 
 _TERMS = (
@@ -31,6 +32,7 @@ def contribute(records: Sequence[Record], context: Context) -> Contribution:
     headline = tally(results, "clips", "meet every required check")
     if not all(record.header.get("lab") for record in records):
         headline += " They were not checked against a lab file."
+    headline = joined(headline, ladder_text(clips), separator=" ")
     descriptions = {file: clip for record in records for file, clip in descriptions_of(record).items()}
     plane = [_plane(clips, descriptions)] if clips else []
     return combined("Test material", records, results, _blocks, headline, _methods(clips), plane)
@@ -92,7 +94,9 @@ def _table(clips: list[Json], path: str) -> Table:
 
     rows = [
         (
-            Cell(clip["file"], note=f"{format_text(clip)}\nSHA-256 {clip['sha256'][:16]}…"),
+            Cell(
+                clip["file"], note=f"{format_text(clip)}\n{coding_text(clip)}, SHA-256 {clip['sha256'][:16]}…"
+            ),
             *(figure(index, clip[name], name) for name in ("si", "ti", "ti_without_cuts")),
             *(figure(index, clip["p910"][name], f"p910/{name}") for name in ("si", "ti")),
             Cell(verdict=clip["verdict"], claim=f"{path}/clips/{index}/verdict"),
@@ -108,6 +112,20 @@ def format_text(clip: Mapping[str, Any]) -> str:
     length = f", {clip['duration_s']:.1f} s" if clip["duration_s"] else ""
     coding = f"{clip['bits']} bits, {clip['levels']}, {clip['transfer'].upper()}"
     return f"{clip['width']}×{clip['height']}, {hertz(clip['rate_hz'])}{length}, {coding}"
+
+
+def coding_text(clip: Mapping[str, Any]) -> str:
+    rate = f"{clip['bitrate_kbps']:.0f} kbit/s" if clip["bitrate_kbps"] else ""
+    return joined(clip["codec"], rate)
+
+
+def ladder_text(clips: Sequence[Json]) -> str:
+    rungs = sorted((clip["width"], clip["height"]) for clip in clips if clip["rung"])
+    if not rungs:
+        return ""
+    sizes = listed(dict.fromkeys("{}×{}".format(*size) for size in rungs))
+    count = counted(len(rungs), "smaller rung")
+    return f"By design, the ladder has {count} ({sizes}), to be enlarged by {SCALER}."
 
 
 def _displays(clips: list[Json]) -> str:

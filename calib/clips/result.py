@@ -8,10 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from calib.clips.checks import Limits, lab_findings, limited, own_findings, source_findings
+from calib.clips.checks import Limits, lab_findings, own_findings, source_findings
 from calib.clips.description import Description
 from calib.clips.entries import Described, latest_entries, measured_clips
-from calib.clips.findings import Finding, allowances, as_check, readable, verdict_of
+from calib.clips.findings import (
+    ClipsOutcome,
+    Finding,
+    allowances,
+    as_check,
+    limited,
+    readable,
+    unused_rates,
+    verdict_of,
+)
 from calib.clips.limits import RULES
 from calib.errors import InputError
 from calib.lab.model import Lab, parse_lab
@@ -21,7 +30,10 @@ from calib.standards.verdict import Verdict
 
 KIND = "clips"
 
-_SHOWN_FACTS = ("width", "height", "frames", "rate_hz", "duration_s", "bits", "levels", "transfer", "codec")
+_SHOWN_FACTS = (
+    *("width", "height", "frames", "rate_hz", "duration_s", "bits", "levels", "transfer", "codec"),
+    *("pixel_format", "tags", "interlaced", "lacks_rate"),
+)
 
 _LEAST_MATCHED_SHARE = 0.1
 """Of a frame's blocks with texture. With fewer, the disparity may lie beyond the search."""
@@ -33,12 +45,20 @@ class CheckedClip(NamedTuple):
     sha256: str | None
     """None if it could not be read."""
     verdict: Verdict
+    is_rung: bool = False
+    lacks_rate: bool = False
 
 
 def checked_clips(record: Record) -> list[CheckedClip]:
     """Every clip that the record lists, with its own verdict."""
     fields = judge_clips(record).fields
-    return [CheckedClip(c["file"], c.get("sha256"), c["verdict"]) for c in fields["clips"] + fields["unread"]]
+    return [
+        *(
+            CheckedClip(c["file"], c["sha256"], c["verdict"], c["rung"], c["lacks_rate"])
+            for c in fields["clips"]
+        ),
+        *(CheckedClip(c["file"], None, c["verdict"]) for c in fields["unread"]),
+    ]
 
 
 @contextmanager
@@ -70,6 +90,7 @@ class _Judge:
         self._clips = {
             file: Description(one) for file, one in self._entries.items() if isinstance(one, Described)
         }
+        self._sources = {listing.get("source") for listing in header["clips"]}
         self._first_with: dict[str, str] = {}
 
     def outcome(self) -> Outcome:
@@ -82,29 +103,35 @@ class _Judge:
             checks += own
             head = {"file": name, "source": listing.get("source"), "verdict": verdict_of(own)}
             if name in self._clips:
-                clips.append(head | _described(self._clips[name]))
+                clips.append(head | _described(self._clips[name]) | {"rung": self._is_rung(listing)})
             else:
                 unread.append(head | {"error": own[0]["advice"]})
         warnings = [*allowances(checks), *self._cautions()]
         fields = {"clips": clips, "unread": unread}
-        return Outcome(KIND, verdict_of(checks), self._record.simulated, checks, None, warnings, fields)
+        return ClipsOutcome(KIND, verdict_of(checks), self._record.simulated, checks, None, warnings, fields)
 
     def _findings(self, listing: Mapping[str, Any]) -> Iterator[Finding]:
         clip, header = self._clips.get(listing["file"]), self._record.header
         if clip is None:
             return
-        yield from lab_findings(clip, self._lab, header["refresh"])
-        yield from own_findings(clip, header["limits"], self._lab, processed="source" in listing)
+        yield from lab_findings(clip, listing, self._lab, header["refresh"])
+        processed, is_source = "source" in listing, listing["file"] in self._sources
+        yield from own_findings(clip, header["limits"], self._lab, processed=processed, is_source=is_source)
         twin = self._first_with.setdefault(_fingerprint(clip), listing["file"])
         unique = twin == listing["file"]
         found = "unlike the clips before it" if unique else f"has the same pictures as {twin}"
         yield Finding("duplicate", unique, found, "See that each file was made as it should be.")
         if "source" in listing:
-            yield from source_findings(clip, self._clips.get(listing["source"]), header["limits"])
+            yield from source_findings(clip, self._clips.get(listing["source"]), listing, header["limits"])
         if clip.entry.stereo:
             yield from stereo_findings(stereo_figures(clip.entry.stereo), header["limits"], self._lab)
 
+    def _is_rung(self, listing: Mapping[str, Any]) -> bool:
+        clip, source = self._clips[listing["file"]], self._clips.get(listing.get("source", ""))
+        return bool("resolution" in listing and source and clip.facts.shown_size != source.facts.shown_size)
+
     def _cautions(self) -> Iterator[str]:
+        yield from unused_rates(self._record.header["clips"], {n: c.facts for n, c in self._clips.items()})
         if self._lab is None:
             yield "No lab file was given, so size, rate, depth and colour were not checked against a display."
         displays = [clip.entry.display for clip in self._clips.values()]
@@ -113,11 +140,14 @@ class _Judge:
 
 
 def _described(clip: Description) -> Json:
-    facts = {
-        name: getattr(clip.facts, name) for name in (*_SHOWN_FACTS, "pixel_format", "tags", "interlaced")
-    }
+    facts = {name: getattr(clip.facts, name) for name in _SHOWN_FACTS}
     stereo = clip.entry.stereo and stereo_figures(clip.entry.stereo)
-    return {"sha256": clip.entry.sha256} | facts | clip.figures() | {"stereo": stereo}
+    return (
+        {"sha256": clip.entry.sha256}
+        | facts
+        | clip.figures()
+        | {"bitrate_kbps": clip.entry.video_kbps, "stereo": stereo}
+    )
 
 
 def _fingerprint(clip: Description) -> str:

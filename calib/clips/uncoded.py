@@ -38,10 +38,14 @@ def raw_options(path: Path, stated: Stated) -> dict[str, str]:
             f"{path}: {stated.pixel_format!r} is not a pixel format. Give one of ffmpeg's names, such as "
             "yuv420p, yuv420p10le, yuv422p10le or uyvy422."
         ) from None
-    ntsc = [Fraction(1000 * base, 1001) for base in _NTSC_BASES if abs(stated.rate_hz - base / 1.001) < 0.005]
-    rate = ntsc[0] if ntsc else Fraction(stated.rate_hz).limit_denominator(1001)
-    size = "{}x{}".format(*stated.size)
+    size, rate = "{}x{}".format(*stated.size), exact_rate(stated.rate_hz)
     return {"video_size": size, "pixel_format": stated.pixel_format, "framerate": str(rate)}
+
+
+def exact_rate(rate_hz: float) -> Fraction:
+    """29.97 stands for 30000/1001."""
+    ntsc = [Fraction(1000 * base, 1001) for base in _NTSC_BASES if abs(rate_hz - base / 1.001) < 0.005]
+    return ntsc[0] if ntsc else Fraction(rate_hz).limit_denominator(1001)
 
 
 def layout_of(path: Path, first: Any, *, wrapped: bool) -> Layout:

@@ -11,7 +11,12 @@ from calib.study.entries import Outdated
 from calib.study.folder import Study
 from calib.votes.clip_runs import codings_digest
 
-_SETTINGS = {"stated": "format", "packing": "3D packing", "allowed": "list of allowed faults"}
+_SETTINGS = {
+    "stated": "format",
+    "packing": "3D packing",
+    "allowed": "list of allowed faults",
+    "resolution": "resolution",
+}
 """Of a clip in a record's header, with their names for people."""
 _FILES = {"source": "source", "right": "right view"}
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from calib.clips.comparison.constants import FLAT_VARIANCE, R3_SHAPE, SIMILARITY_VARIANCE
 from calib.clips.comparison.pictures import R3_STEPS, Overview, Picture
 from calib.clips.extra import cv2
+from calib.clips.levels import contrast_of
 
 Floats = NDArray[np.float64]
 Numbers = NDArray[np.intp]
@@ -18,6 +19,7 @@ Numbers = NDArray[np.intp]
 _CHUNK = 32
 _SAMPLE_FRAMES = 5
 _SAMPLE_REACH = 100
+_LEVEL_CELLS = (12, 12)
 
 
 class LevelChange(NamedTuple):
@@ -27,6 +29,8 @@ class LevelChange(NamedTuple):
     offset: float
     brighter: float
     """The change in the mean."""
+    doubt: float = 0.0
+    """In the gain."""
 
 
 SAME_LEVELS = LevelChange(1.0, 0.0, 0.0)
@@ -66,16 +70,21 @@ class Matcher:
         return np.asarray(1 - np.maximum(_unit(changes) @ _unit(change[None, *self._inner])[0], 0) ** 2)
 
     def level_change(self, matches: Sequence[int | None]) -> LevelChange:
-        """From the means and spreads of the smallest pictures, which blur and coding hardly touch."""
+        """From the means of large cells, which blur and coding touch least."""
         pairs = [(number, match) for number, match in enumerate(matches) if match is not None]
-        found = []
-        for number, match in pairs[:: max(len(pairs) // 50, 1)]:
-            before = self.source.r3[match][self._inner] / R3_STEPS
-            after = self._moved_back(number)[self._inner] / R3_STEPS
-            if before.std() > 2:
-                gain = after.std() / before.std()
-                found.append((gain, after.mean() - gain * before.mean(), after.mean() - before.mean()))
-        return LevelChange(*np.median(found, axis=0).tolist()) if found else SAME_LEVELS
+        pictures = [
+            (self._cells(self._moved_back(number)), self._cells(self.source.r3[match]))
+            for number, match in pairs[:: max(len(pairs) // 50, 1)]
+        ]
+        if not pictures:
+            return SAME_LEVELS
+        contrast, (after, before) = contrast_of(pictures), np.mean(pictures, axis=(2, 3)).T
+        offset, brighter = np.median([after - contrast.gain * before, after - before], axis=1).tolist()
+        return LevelChange(contrast.gain, offset, brighter, contrast.doubt)
+
+    def _cells(self, r3: Any) -> Any:
+        inner = r3[self._inner].astype(np.float32) / R3_STEPS
+        return cv2.resize(inner, _LEVEL_CELLS, interpolation=cv2.INTER_AREA)
 
     def _moved_back(self, processed_frame: int) -> Picture:
         return _moved(self.processed.r3[processed_frame], *-self._shifts[processed_frame])
@@ -96,7 +105,7 @@ def _misfit(picture: Any, pictures: Any, bands: int) -> Floats:
 
 def rough_shift(
     source: Overview, processed: Overview, size: tuple[int, int], reach_px: int
-) -> tuple[float, float]:
+) -> tuple[int, int]:
     """The shift, in pixels, under which a few frames best find their source (§6.10).
 
     It comes before the alignment in time, because in a pan a shift would pass for a delay.
@@ -116,6 +125,32 @@ def rough_shift(
         costs += np.log(1.001 - (moved @ near.T).max(axis=1))
     best = int(costs.argmin())
     return shifts[best] if costs[best] < costs[shifts.index((0, 0))] - 0.05 * _SAMPLE_FRAMES else (0, 0)
+
+
+class Pans:
+    """How the source's whole picture moves. Along a pan, a shift looks like a step in time."""
+
+    def __init__(self, source: Overview, size: tuple[int, int]) -> None:
+        self._r3, self._pixel = source.r3, np.divide(size, R3_SHAPE[::-1])
+
+    def beyond(self, shift: Sequence[int], frame: int, most_frames: float) -> Floats:
+        """What is left of a shift that the pan cannot make within `most_frames` before or after `frame`."""
+        left = []
+        for other in (frame - 1, frame + 1):
+            # At either end of the clip, the pan is taken to go on as it came.
+            inside = 0 <= other < len(self._r3)
+            pan = self._step(frame, other) if inside else -self._step(frame, 2 * frame - other)
+            left.append(shift - pan * np.clip(np.dot(shift, pan) / (pan @ pan + 1e-9), 0, most_frames))
+        return np.asarray(min(left, key=lambda each: np.hypot(*each)))
+
+    def _step(self, frame: int, other: int) -> Floats:
+        """In pixels, right and down, by least squares on the picture's slopes (Lucas and Kanade)."""
+        step, inner = np.zeros(2), np.s_[8:-8, 8:-8]
+        for _ in range(4 if 0 <= other < len(self._r3) else 0):
+            moved = _moved(self._r3[frame], *step)
+            slopes = np.stack([slope[inner].ravel() for slope in np.gradient(moved)[::-1]], axis=1)
+            step += np.linalg.lstsq(slopes, (moved - self._r3[other])[inner].ravel(), rcond=1e-3)[0]
+        return np.asarray(step * self._pixel)
 
 
 def _moved(picture: Any, right: float, down: float) -> Picture:

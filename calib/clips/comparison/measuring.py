@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import asdict, replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -13,11 +14,12 @@ import numpy as np
 from calib.clips.comparison.constants import LEAST_SIDE_PX, MOST_FRAMES, MOST_SHIFT_PX
 from calib.clips.comparison.features import Features, features_of
 from calib.clips.comparison.first_pass import first_pass
-from calib.clips.comparison.matching import LevelChange, Matcher, rough_shift
+from calib.clips.comparison.matching import LevelChange, Matcher, Pans, rough_shift
 from calib.clips.comparison.pictures import R3_STEPS, Pair
-from calib.clips.comparison.shift import Shift, ShiftErrors, ShiftTracker, best_shift, overlap
+from calib.clips.comparison.shift import Shift, ShiftErrors, ShiftTracker, best_shift, every_shift, overlap
 from calib.clips.comparison.timing import align_in_time
 from calib.clips.facts import Progress, file_sha256, raw_format_hint
+from calib.clips.glimpses import spread_over
 from calib.clips.pixels import Luma
 from calib.clips.reading import Clip
 from calib.errors import InputError
@@ -26,6 +28,8 @@ Matches = Sequence[int | None]
 
 _TRIAL_FRAMES = 4
 _TRIAL_NEIGHBOURS = 2
+_NEIGHBOURS_GAIN = 0.9
+_PAN_FRAMES, _PAN_ERROR, _ROUNDING_PX = 1.25, 0.1, 0.75
 
 
 def refuse_unfit(source: Clip, processed: Clip) -> None:
@@ -63,11 +67,11 @@ class _Comparison:
         self._uneven_frames = pair.processed.uneven_frames, pair.source.uneven_frames
         self._source_facts = replace(source, frames=len(self._source.r3), overrun_s=pair.source.overrun_s)
         self._facts = replace(processed, frames=len(self._processed.r3), overrun_s=pair.processed.overrun_s)
+        self._pans = Pans(self._source, (pair.width, pair.height))
 
     def measures(self) -> dict[str, Any]:
-        size = self._pair.width, self._pair.height
-        assumed: Sequence[tuple[float, float]]
-        assumed = [rough_shift(self._source, self._processed, size, self._reach)] * len(self._processed.r3)
+        rough = self._rough_shift()
+        assumed: Sequence[Shift] = [rough] * len(self._processed.r3)
         matches, levels = self._aligned(assumed)
         if all(match is None for match in matches):
             raise InputError(
@@ -75,7 +79,7 @@ class _Comparison:
                 f"the right source? A picture that is turned, mirrored or moved by over {self._reach} pixels "
                 f"is not found either.{raw_format_hint(self._pair.processed.path, self._pair.source.path)}"
             )
-        shifts = [self._first_shift(matches, levels)] * len(matches)
+        shifts = [self._first_shift(matches, levels, rough)] * len(matches)
         for _ in range(2):
             if shifts != assumed:
                 assumed, (matches, levels) = shifts, self._aligned(shifts)
@@ -93,6 +97,7 @@ class _Comparison:
             "source_frames": matches,
             "shifts_px": [[round(x / self._scales[0]), round(y / self._scales[1])] for x, y in shifts],
             "gain": round(levels.gain, 4),
+            "gain_doubt": round(levels.doubt, 4),
             "offset": round(levels.offset, 2),
             "brighter_percent": round(100 * levels.brighter * self._pair.code / (white - black), 2),
             "concealed_frames": self._concealed_frames,
@@ -104,6 +109,24 @@ class _Comparison:
                 name: [float(f"{getattr(f, name):.6g}") for f in features] for name in Features._fields
             },
         }
+
+    def _rough_shift(self) -> Shift:
+        """A converted frame may fit no source frame well, so a shift along a pan can seem to fit better."""
+        size = self._pair.width, self._pair.height
+        shift = rough_shift(self._source, self._processed, size, self._reach)
+        if self._pace == 1 or shift == (0, 0):
+            return shift
+        frames = len(self._source.r3)
+        across = np.median([self._pans.beyond(shift, frame, frames) for frame in spread_over(frames)], axis=0)
+        right, down = np.clip(across, -self._reach, self._reach)
+        return round(right), round(down)
+
+    def _is_pan(self, match: int, shift: Sequence[int]) -> bool:
+        """At another rate, a frame may show a moment between two of the source's."""
+        if self._pace == 1:
+            return False
+        left_px = np.hypot(*self._pans.beyond(shift, match, _PAN_FRAMES))
+        return bool(left_px < _ROUNDING_PX + _PAN_ERROR * np.hypot(*shift))
 
     def _glimpsed(self, matches: Matches) -> dict[int, int]:
         """The frames whose colours are compared, and their source frames."""
@@ -122,7 +145,7 @@ class _Comparison:
     def _errors(self, source: Luma, processed: Luma, levels: LevelChange) -> ShiftErrors:
         return ShiftErrors(source, processed, self._reach, levels, self._pair.code)
 
-    def _first_shift(self, matches: Matches, levels: LevelChange) -> Shift:
+    def _first_shift(self, matches: Matches, levels: LevelChange, assumed: Shift) -> Shift:
         """From the first frames that have detail. Their matches may still be a frame or two out."""
         trials: list[tuple[int, int]] = []
         for number, match in enumerate(matches):
@@ -131,7 +154,7 @@ class _Comparison:
                 trials.append((number, match))
             if len(trials) == _TRIAL_FRAMES:
                 break
-        errors = []
+        errors, shifts = [], every_shift(self._reach)
         with self._reader(self._pair.source) as source, self._reader(self._pair.processed) as processed:
             for number, match in trials:
                 frame = processed.frame(number)
@@ -140,8 +163,12 @@ class _Comparison:
                 ]
                 tried = {one: self._errors(source.frame(one), frame, levels) for one in near}
                 found = tried.pop(match).everywhere()
-                if found.argmin() != 0:
-                    found = min([found, *(other.everywhere() for other in tried.values())], key=min)
+                if self._is_pan(match, np.subtract(shifts[found.argmin()], assumed).tolist()):
+                    found[shifts.index(assumed)] = 0.99 * found.min()
+                elif found.argmin() != 0:
+                    rival = min((other.everywhere() for other in tried.values()), key=min, default=found)
+                    # In a pan, a neighbour fits about as well under another shift.
+                    found = rival if rival.min() < _NEIGHBOURS_GAIN * found.min() else found
                 errors.append(found)
         return best_shift(errors, self._reach) if errors else (0, 0)
 
@@ -166,7 +193,9 @@ class _Comparison:
                 frame, originals = processed.frame(number), [source.frame(one) for one in candidates]
                 # A sudden shift can be the reason why a frame has no match.
                 if matches[number] is not None or matches[max(number - 1, 0)] is not None:
-                    tracker.follow(self._errors(originals[0], frame, levels))
+                    tracker.follow(
+                        self._errors(originals[0], frame, levels), partial(self._is_pan, candidates[0])
+                    )
                 shifts.append(tracker.shift)
                 pending.append(threads.submit(self._best_features, originals, frame, tracker.shift))
                 if len(pending) > self._pair.threads:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.clips.comparison.constants import BLOCK_PX, R1_LINES, R3_SHAPE
-from calib.clips.extra import cv2
+from calib.clips.extra import av, cv2
 from calib.clips.glimpses import Glimpses, spread_over
 from calib.clips.pixels import Luma
 from calib.clips.reading import Clip, core_count
@@ -62,7 +62,7 @@ class Pair:
             if (black, white) != (new_black, new_white):
                 luma = cv2.addWeighted(luma, gain, luma, 0, new_black - gain * black, dtype=depth)
             if luma.shape != (self.height, self.width):
-                luma = cv2.resize(luma, (self.width, self.height), interpolation=cv2.INTER_CUBIC)
+                luma = _scaled(luma, self.width, self.height)
             yield luma
 
     def reduced(self, luma: Luma) -> Resolutions:
@@ -76,6 +76,12 @@ class Pair:
         small = cv2.resize(fine, R3_SHAPE[::-1], interpolation=cv2.INTER_AREA)
         # Smoothed, so that it can be moved by a fraction of a pixel.
         return np.minimum(cv2.GaussianBlur(small, (3, 3), 0) * R3_STEPS + 0.5, 2**16 - 1)
+
+
+def _scaled(luma: Luma, width: int, height: int) -> Luma:
+    """By the scaler that enlarges a rung in a session."""
+    picture = av.VideoFrame.from_numpy_buffer(luma, "gray" if luma.itemsize == 1 else "gray16le")
+    return np.asarray(picture.reformat(width, height, interpolation="LANCZOS").to_ndarray())
 
 
 def _shrunk(picture: Any, factor: int) -> Any:

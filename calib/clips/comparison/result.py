@@ -6,12 +6,24 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import Any
 
-from calib.clips.checks import Limits, level_finding, timing_finding
+from calib.clips.checks import Limits, is_slower_rung, size_finding, timing_finding
 from calib.clips.comparison.constants import LABEL
 from calib.clips.comparison.score import score_of
 from calib.clips.entries import Compared, latest_entries
-from calib.clips.findings import Finding, allowances, as_check, hertz, readable, some, verdict_of
+from calib.clips.findings import (
+    ClipsOutcome,
+    Finding,
+    allowances,
+    as_check,
+    hertz,
+    readable,
+    some,
+    unused_rates,
+    verdict_of,
+)
 from calib.clips.glimpses import loaded
+from calib.clips.ladder import SCALER
+from calib.clips.levels import level_finding
 from calib.clips.likeness import Likeness
 from calib.clips.limits import COMPARISON_RULES
 from calib.clips.result import sound
@@ -39,7 +51,7 @@ def judge_comparisons(record: Record) -> Outcome:
             entry = entries.get(listing["file"])
             findings = [readable(entry, listing["file"])]
             if isinstance(entry, Compared):
-                findings += _findings(entry, record.header["limits"])
+                findings += _findings(entry, listing, record.header["limits"])
             own = [as_check(finding, listing, COMPARISON_RULES[finding.id]) for finding in findings]
             checks += own
             head = {"file": listing["file"], "source": listing["source"], "verdict": verdict_of(own)}
@@ -51,7 +63,9 @@ def judge_comparisons(record: Record) -> Outcome:
     alone = comparisons[0] if len(comparisons) == 1 and not unread else {}
     fields = {name: value for name, value in alone.items() if name != "verdict"}
     fields |= {"conforming": False, "comparisons": comparisons, "unread": unread}
-    return Outcome(KIND, verdict_of(checks), record.simulated, checks, None, allowances(checks), fields)
+    facts = {name: entry.facts for name, entry in entries.items() if isinstance(entry, Compared)}
+    warnings = [*allowances(checks), *unused_rates(record.header["clips"], facts)]
+    return ClipsOutcome(KIND, verdict_of(checks), record.simulated, checks, None, warnings, fields)
 
 
 def metrics_of(comparison: Json) -> dict[str, float | None]:
@@ -88,7 +102,7 @@ def _figures(entry: Compared) -> Json:
     }
 
 
-def _findings(entry: Compared, limits: Limits) -> Iterator[Finding]:
+def _findings(entry: Compared, listing: Json, limits: Limits) -> Iterator[Finding]:
     facts, source = entry.facts, entry.source_facts
     timeline = _Timeline(entry)
     delay = _listing("delay", timeline.delays(), "starts and ends with its source", "Cut both clips alike.")
@@ -96,12 +110,12 @@ def _findings(entry: Compared, limits: Limits) -> Iterator[Finding]:
     yield _listing("frozen", timeline.freezes(), "no freeze", _AGAIN)
     skips = _listing("skips", timeline.skips(), "no skipped frame", _AGAIN)
     yield skips._replace(caused_by="frozen" if timeline.only_skips_to_catch_up() else "")
-    cure = "Convert the rate by dropping or repeating frames. For a raw file, see that --rate is right."
+    cure = "Convert the rate by dropping or repeating frames. If you gave --rate, see that it is right."
     yield _listing("speed", timeline.speeds(), "plays at its source's speed", cure)
     yield _timing(entry)
     yield _listing("unmatched", timeline.strangers(), "every frame is in the source", _AGAIN)
     yield _listing("shift", timeline.shifts(), "not moved", "Look for a crop or a padding in its making.")
-    yield level_finding("levels", entry.gain, entry.brighter_percent, limits)
+    yield level_finding("levels", entry.gain, entry.gain_doubt, entry.brighter_percent, limits)
     if entry.glimpses:
         glimpses, originals = loaded(entry.glimpses), loaded(entry.source_glimpses)
         likeness = Likeness(facts, glimpses, source, originals, aligned=True)
@@ -111,8 +125,11 @@ def _findings(entry: Compared, limits: Limits) -> Iterator[Finding]:
     found = f"the decoder hid lost data in {counted(lost, 'frame')}" if lost else "no data was lost"
     yield Finding("lost_data", not lost, found, "Players hide it in different ways: decode the clip to .y4m.")
     own, others = (f"{one.width}×{one.height}, {hertz(one.rate_hz)}" for one in (facts, source))
-    cure = "It was compared at the size of its source, as a player would show it."
-    yield Finding("format", own == others, f"{own}, where its source has {others}", cure, required=False)
+    cure = f"It was compared at the size of its source, to which {SCALER} brought it."
+    as_meant = size_finding("format", facts, source, listing).passed and (
+        hertz(facts.rate_hz) == hertz(source.rate_hz) or is_slower_rung(facts, source, listing)
+    )
+    yield Finding("format", as_meant, f"{own}, where its source has {others}", cure, required=False)
 
 
 def _timing(entry: Compared) -> Finding:
@@ -183,13 +200,19 @@ class _Timeline:
     def freezes(self) -> Iterator[str]:
         for match, first, frames in self._runs(self._matches):
             extra = frames - self._usual_showings
-            if match is not None and extra > 0:
+            if match is not None and extra > 0 and not self._is_one_out(match):
                 length = (
                     f"{extra / self._rate_hz:.1f} s"
                     if extra >= 0.2 * self._rate_hz
                     else counted(extra, "frame")
                 )
                 yield f"frozen for {length} {self._at(first)}"
+
+    def _is_one_out(self, match: int) -> bool:
+        """At a higher rate, one frame may be taken for its neighbour, which then has a showing too few."""
+        fewest = min(self._showings[other] or math.inf for other in (match - 1, match + 1))
+        is_one_over = self._pace < 1 and self._showings[match] == self._usual_showings + 1
+        return is_one_over and self._showings[match] + fewest <= math.ceil(2 / self._pace - 0.01)
 
     def _jumps(self) -> Iterator[tuple[int, int, int]]:
         """The frame after each skip, the source frame before it, and how many are left out."""

@@ -1,5 +1,6 @@
 """How far the processed picture has moved (§6.4, §6.10), found at full size so that odd shifts are exact."""
 
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
@@ -80,13 +81,15 @@ class ShiftTracker:
         self.searches = 0
         self._last_error = np.inf
 
-    def follow(self, errors: ShiftErrors) -> None:
+    def follow(self, errors: ShiftErrors, is_pan: Callable[[Shift], bool] = lambda step: False) -> None:
+        """`is_pan` says whether a change of shift is only the picture's own motion."""
         (right, down), error = self.shift, errors.at(self.shift)
         beside = min(errors.at((right + x, down + y)) for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1)))
         if beside < 0.95 * error or error > 4 * self._last_error:
             found, self.searches = errors.everywhere(), self.searches + 1
             best = every_shift(self._reach)[int(found.argmin())]
-            if found.min() < _LATER_GAIN * error and errors.rows_agree(self.shift, best):
+            is_better = found.min() < _LATER_GAIN * error and errors.rows_agree(self.shift, best)
+            if is_better and not is_pan((best[0] - right, best[1] - down)):
                 self.shift, error = best, float(found.min())
         self._last_error = error
 

@@ -33,19 +33,30 @@ class _Stretch(NamedTuple):
 
 def align_in_time(matcher: Matcher, pace: float) -> list[int | None]:
     """`pace` is the source's frames for each processed frame. The result never runs backwards."""
+    matches, cost = _aligned(matcher, pace)
+    excess = len(matcher.processed.r3) * pace - len(matcher.source.r3)
+    if pace == 1 or abs(excess) <= pace:
+        return matches
+    # Its length is not that of a conversion. If only its rate is wrong, it follows frame for frame.
+    unconverted, its_cost = _aligned(matcher, 1.0)
+    return unconverted if its_cost < cost else matches
+
+
+def _aligned(matcher: Matcher, pace: float) -> tuple[list[int | None], float]:
+    """Also gives the cost of the path."""
     matches = _recursive_matches(matcher, pace)
     found = np.flatnonzero(matches >= 0)
     if not found.size:
-        return [None] * len(matches)
+        return [None] * len(matches), math.inf
     numbers = np.arange(len(matches))
     path = np.interp(numbers, found, matches[found]).astype(np.intp)
     for _ in range(3):
-        rough, (path, misfits) = path, _likeliest_path(matcher, path, pace)
+        rough, (path, misfits, cost) = path, _likeliest_path(matcher, path, pace)
         if np.abs(path - rough).max() <= 1:
             break
     unmatched = similarity(misfits) < LAST_THRESHOLD
     unmatched |= _beyond_the_source(matcher, path, misfits, pace)
-    return [None if lost else match for match, lost in zip(path.tolist(), unmatched, strict=True)]
+    return [None if lost else match for match, lost in zip(path.tolist(), unmatched, strict=True)], cost
 
 
 def _recursive_matches(matcher: Matcher, pace: float) -> Numbers:
@@ -93,8 +104,8 @@ def _nearest_best(misfits: Floats, distances: Floats | Numbers) -> int:
     return int(np.argmin(np.log(misfits + _MISFIT_FLOOR) + np.minimum(_PULL * np.abs(distances), 0.5)))
 
 
-def _likeliest_path(matcher: Matcher, rough: Numbers, pace: float) -> tuple[Numbers, Floats]:
-    """Viterbi's algorithm. A state is a source frame, and whether it is held. Also gives each misfit."""
+def _likeliest_path(matcher: Matcher, rough: Numbers, pace: float) -> tuple[Numbers, Floats, float]:
+    """Viterbi's algorithm. A state is a source frame, and whether it is held. Gives misfits and cost too."""
     choices = _choices(rough, pace, len(matcher.source.r3))
     misfits: list[Floats] = []
     origins: list[Numbers] = []
@@ -113,7 +124,11 @@ def _likeliest_path(matcher: Matcher, rough: Numbers, pace: float) -> tuple[Numb
         states.append(int(origin[states[-1]]))
     picks = [state % len(here) for state, here in zip(reversed(states), choices, strict=True)]
     path = np.array([here[pick] for here, pick in zip(choices, picks, strict=True)])
-    return path, np.array([found[pick] for found, pick in zip(misfits, picks, strict=True)])
+    return (
+        path,
+        np.array([found[pick] for found, pick in zip(misfits, picks, strict=True)]),
+        float(totals.min()),
+    )
 
 
 def _choices(rough: Numbers, pace: float, source_frames: int) -> list[Numbers]:
@@ -153,6 +168,6 @@ def _beyond_the_source(matcher: Matcher, path: Numbers, misfits: Floats, pace: f
     beyond = np.zeros(len(path), bool)
     for end in {0, len(matcher.source.r3) - 1}:
         clinging = np.flatnonzero(path == end)
-        if len(clinging) > math.ceil(1 / pace - 0.01):
+        if len(clinging) > math.ceil(1 / pace - 0.01) + (pace != 1):
             beyond[clinging] = misfits[clinging] > 2 * misfits[clinging].min() + 10 * _MISFIT_FLOOR
     return beyond

@@ -54,7 +54,10 @@ def test_a_row_takes_the_place_of_an_option(tmp_path):
     )
     a, b, c = listed(tmp_path / "list.csv", size="96×64", rate="50/2")
     assert (a["stated"], a["allowed"]) == ({"size": [64, 48], "rate_hz": 29.97}, ["frozen", "black"])
-    assert (b["stated"], c) == ({"size": [96, 64], "rate_hz": 25}, {"file": "c.mp4"})
+    assert (b["stated"], c) == (
+        {"size": [96, 64], "rate_hz": 25},
+        {"file": "c.mp4", "stated": {"rate_hz": 25}},
+    )
 
 
 @pytest.mark.parametrize(
@@ -166,7 +169,7 @@ def test_a_simulated_record_passes_and_is_marked(tmp_path):
         tmp_path, {"a1.mp4": "a.y4m", "a2.mp4": "a.y4m", "b.y4m": None}, load_lab(EXAMPLE)
     )
     assert record.simulated
-    assert checked_clips(record) == [
+    assert [each[:3] for each in checked_clips(record)] == [
         (name, simulated_sha256(name), "pass") for name in ("a.y4m", "a1.mp4", "a2.mp4", "b.y4m")
     ]
 
