@@ -52,7 +52,7 @@ from calib.tools.history.summary import read_history
 from calib.votes import Votes, analyse, read_votes
 from calib.votes.joining import joined
 from calib.votes.panel import new_run
-from calib.votes.reading.descriptions import describe_from, link_references
+from calib.votes.reading import described_further
 from calib.votes.run import record_of
 from reports import Paper
 
@@ -305,6 +305,9 @@ def score_sessions(
     screenings: Sequence[Place] = (),
     stimuli: Place | None = None,
     reference: str | None = None,
+    clips: Sequence[Place] = (),
+    metrics: Sequence[Place] = (),
+    anchor: str | None = None,
     rule: str | None = None,
     threshold: float | None = None,
     exclude: Sequence[str] = (),
@@ -322,9 +325,9 @@ def score_sessions(
     """
     logs = session_logs(list(map(Path, runs)), None, {}, warnings.warn)
     lab, profile = shared_context(logs)
-    votes = session_votes(logs)
-    votes = describe_from(votes, Path(stimuli), None) if stimuli else votes
-    votes = link_references(votes, reference) if reference else votes
+    votes = described_further(
+        session_votes(logs), clips=clips, stimuli=stimuli, reference=reference, metrics=metrics, anchor=anchor
+    )
     name = ", ".join(dict.fromkeys(log.plan for log in logs))
     run = new_run(
         name, votes, profile, rule=rule, threshold=threshold, exclude=tuple(exclude), compare=compare

@@ -202,14 +202,12 @@ def command(
     from calib.study.finishing import finish
     from calib.votes import read_votes
     from calib.votes.anonymity import numbered
-    from calib.votes.clip_runs import codings_digest, with_lists, with_runs
-    from calib.votes.coding import with_anchor
+    from calib.votes.clip_runs import codings_digest
     from calib.votes.exchange import exchange_files
     from calib.votes.joining import joined
     from calib.votes.kind import VOTES
     from calib.votes.panel import new_run, without_a_pass
-    from calib.votes.reading.descriptions import describe_from, link_references
-    from calib.votes.reading.metrics import read_metrics
+    from calib.votes.reading import described_further
     from calib.votes.reading.service import in_service
     from calib.votes.reading.several import files_named
     from calib.votes.result import result_of
@@ -227,6 +225,8 @@ def command(
     settings |= {"compare": compare, "edge_correction": _edges(edge_correction)}
     settings |= {"shared_out": shared_out, "drop_first_s": drop_first}
     reading |= {"dated": stated_day(dated) if dated else None}
+    about: dict[str, Any] = {"clips": clips or (), "stimuli": stimuli, "reference": reference}
+    about |= {"metrics": metrics or (), "anchor": anchor, "encoding": encoding}
     if names_runs(paths):
         from calib.sessions.pooling import resting_on, shared_context
         from calib.sessions.scoring import session_votes
@@ -235,11 +235,8 @@ def command(
         logs = session_logs(paths, encoding, reading, tell)
         their_lab, their_profile = shared_context(logs)
         lab, chosen = lab or their_lab, chosen or their_profile
-        votes = with_lists(session_votes(logs), clips or (), planned=True)
-        votes = describe_from(votes, stimuli, encoding) if stimuli else votes
-        votes = link_references(votes, reference) if reference else votes
-        votes = read_metrics(with_runs(votes, clips or ()), metrics or (), encoding)
-        votes = in_service(with_anchor(votes, anchor), criticality, channel, encoding)
+        votes = described_further(session_votes(logs), **about)
+        votes = in_service(votes, criticality, channel, encoding)
         run = resting_on(
             new_run(", ".join(dict.fromkeys(log.plan for log in logs)), votes, chosen, **settings), logs
         )
@@ -250,11 +247,8 @@ def command(
         # Of several files, each may bear an observer's name, which a report must not show.
         name = tables[0].name if len(tables) == 1 else f"{len(tables)} files of votes"
         given = {name: value for name, value in reading.items() if value is not None}
-        given |= {"criticality": criticality, "channel": channel, "anchor": anchor}
-        given |= {"clips": clips or (), "metrics": metrics or ()}
-        votes = read_votes(
-            tables, rule=rule, reference=reference, stimuli=stimuli, encoding=encoding, **given
-        )
+        given |= {"criticality": criticality, "channel": channel}
+        votes = read_votes(tables, rule=rule, **about, **given)
         tell_how_read(Path(name), votes.how_read)
         run = new_run(name, votes, chosen, **settings)
     screened = find_screenings(screenings) if screenings else []

@@ -26,7 +26,9 @@ _HEADINGS = {
 }
 """With the best heading first: a rate that was reached, before one that was aimed at."""
 _UNIT = r"(?:in)?([km]?)(?:bps|bits?s|bitps|bs|bitpers)"
-_RATE = re.compile(r"([\d.,' ]*\d)\s*(?:([km])(?:b(?:it)?s?(?:ps|/s)?)?|(b(?:it)?s?(?:ps|/s)))?")
+_RATE = re.compile(
+    r"([\d.,' ]*\d(?:e[-+]?\d+)?)\s*(?:([km])(?:b(?:it)?s?(?:ps|/s)?)?|(b(?:it)?s?(?:ps|/s)))?"
+)
 _KBPS_IN = {"k": 1.0, "m": 1000.0, "": 0.001}
 _THREE_DECIMALS = re.compile(r"[1-9]\d?\.\d{3}")
 _NO_CODEC = ("", "-", "–", "none", "n/a", "na", "nan", "ref", "reference", "original", "source", "src")

@@ -102,7 +102,7 @@ def read_votes(
         votes = replace(votes, simulated=True)
     if dated is not None:
         votes = _on_the_day(votes, dated, path)
-    votes = with_lists(votes, list(map(Path, clips)))
+    votes = with_lists(votes, _paths(clips))
     if stimuli is not None:
         votes = describe_from(votes, Path(stimuli), encoding)
     if variant and (label := type_label(variant)) not in votes.circumstances.method.split():
@@ -112,8 +112,25 @@ def read_votes(
     _refuse_another_scale(votes, path)
     if variant and "hr" in letters(variant) and not any(each.reference for each in votes.stimuli):
         votes = votes.noting("No hidden reference is named, so there is no DMOS. Name it with --reference.")
-    votes = read_metrics(with_runs(votes, list(map(Path, clips))), _paths(metrics), encoding)
+    votes = read_metrics(with_runs(votes, _paths(clips)), _paths(metrics), encoding)
     return from_common_folder(in_service(with_anchor(votes, anchor), criticality, channel, encoding))
+
+
+def described_further(
+    planned: Votes,
+    *,
+    clips: Sequence[Path | str] = (),
+    stimuli: Path | str | None = None,
+    reference: str | None = None,
+    metrics: Sequence[Path | str] | Path | str = (),
+    anchor: str | None = None,
+    encoding: str | None = None,
+) -> Votes:
+    """The votes of calib's own sessions, with what the lab adds to the plan's account of the stimuli."""
+    votes = with_lists(planned, _paths(clips), planned=True)
+    votes = describe_from(votes, Path(stimuli), encoding) if stimuli else votes
+    votes = link_references(votes, reference) if reference else votes
+    return with_anchor(read_metrics(with_runs(votes, _paths(clips)), _paths(metrics), encoding), anchor)
 
 
 def _paths(given: Sequence[Path | str] | Path | str) -> list[Path]:

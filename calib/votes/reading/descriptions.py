@@ -18,7 +18,7 @@ from calib.votes.reading.headings import Roles, listed, names_training, role_of
 from calib.votes.reading.kinds import together
 from calib.votes.reading.labels import described, refined
 from calib.votes.reading.options import Hints
-from calib.votes.reading.roles import find_roles
+from calib.votes.reading.roles import find_roles, is_foot
 
 MAX_BYTES = 16 * 2**20
 
@@ -47,9 +47,10 @@ def describe_from(votes: Votes, path: Path, encoding: str | None) -> Votes:
     if not rows:
         raise InputError(f"{table.place(header)}: there are no stimuli under these headings.")
     column = roles["stimulus"][0]
-    rows = [row for row in rows if not names_training(row.cell(column))]
-    planned = [Stimulus(name) for row in rows if (name := row.cell(column))]
     known = {name_key(name) for each in votes.stimuli for name in (each.id, each.configuration) if name}
+    rows = [row for row in rows if not names_training(row.cell(column))]
+    rows = [row for row in rows if name_key(row.cell(column)) in known or not is_foot(row)]
+    planned = [Stimulus(name) for row in rows if (name := row.cell(column))]
     if not any(name_key(each.id) in known for each in planned):
         voted = listed(each.id for each in votes.stimuli)
         raise InputError(f"{table.place(header)}: none of these is among {voted}. Name them as the votes do.")

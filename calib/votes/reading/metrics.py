@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from calib.clips.comparison.result import KIND as COMPARISON
@@ -16,7 +17,7 @@ from calib.votes.clip_runs import Metrics, with_compared, with_metrics
 from calib.votes.coding import coding_headings
 from calib.votes.data import LARGEST_VOTE, Votes
 from calib.votes.reading import vmaf
-from calib.votes.reading.headings import is_no_vote, letters, listed, role_of
+from calib.votes.reading.headings import is_comment, is_no_vote, letters, listed, role_of
 from calib.votes.reading.options import MAX_BYTES
 
 MOST_METRICS = 200
@@ -93,8 +94,9 @@ def _content(path: Path, encoding: str | None) -> Table | dict[str, float]:
 
 
 def _of_table(table: Table, votes: Votes) -> Metrics:
-    header, *rows = (row for row in table.rows if not row.blank)
-    rows = [row for row in rows if row.cells != header.cells and not row.cells[0].startswith("# ")]
+    header = _header(table)
+    rows = [row for row in table.rows if row.line > header.line and row.cells != header.cells]
+    rows = [row for row in rows if not (row.blank or is_comment(row))]
     naming, named = _naming_columns(table, header, rows, votes)
     by_name: dict[str, Row] = {}
     wanted = set(map(name_key, named.values()))
@@ -115,6 +117,12 @@ def _of_table(table: Table, votes: Votes) -> Metrics:
         clip: {name: _value(table, row, column) for name, column in columns.items()}
         for clip, row in own.items()
     }
+
+
+def _header(table: Table) -> Row:
+    """The fullest of the rows above the numbers. Others may group the columns, or give their units."""
+    above = takewhile(lambda row: not any(map(is_number, row.cells)), table.rows[:10])
+    return max(above, key=lambda row: len(set(row.cells) - {""}), default=table.rows[0])
 
 
 def _naming_columns(

@@ -61,7 +61,7 @@ def _from_headings(table: Table, header: Row) -> _Found:
     found = {column: role_of(cell) for column, cell in enumerate(header.cells)}
     found |= dict.fromkeys(_series(header, found))
     below = (row for row in table.rows if row.line > header.line and not row.blank)
-    rows = list(islice((row for row in below if not _is_foot(row)), _SAMPLE))
+    rows = list(islice((row for row in below if not is_foot(row)), _SAMPLE))
     votes = [
         column
         for column, role in found.items()
@@ -75,7 +75,7 @@ def _from_headings(table: Table, header: Row) -> _Found:
     return found | dict.fromkeys(_initials(header, rows, found, votes))
 
 
-def _is_foot(row: Row) -> bool:
+def is_foot(row: Row) -> bool:
     label = next(filter(None, row.cells))
     return role_of(label) == "summary" or names_statistic(label)
 

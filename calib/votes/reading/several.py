@@ -14,7 +14,7 @@ from calib.files.selection import column_word
 from calib.files.tables import Row, Table
 from calib.files.text import is_number, quoted
 from calib.runs.finder import files_under
-from calib.votes.reading.headings import NAMEABLE, Roles, is_comment, is_no_vote, listed
+from calib.votes.reading.headings import NAMEABLE, Roles, is_comment, is_no_vote, listed, role_of
 from calib.votes.reading.kinds import together
 from calib.votes.reading.labels import names_stimuli
 from calib.votes.reading.long import find_header
@@ -35,7 +35,7 @@ class Stack(Table):
     parts: Sequence[Table] = ()
     starts: Sequence[int] = ()
     """The line after which each part begins."""
-    columns: Sequence[Sequence[int]] = ()
+    columns: Sequence[Sequence[int | None]] = ()
     """For each part, where it has each column."""
 
     def part_of(self, row: Row) -> int:
@@ -104,19 +104,29 @@ def names_observers(table: Table, hints: Hints) -> bool:
 def stacked(parts: Sequence[Table], names: Sequence[str] | None, hints: Hints, name: str) -> Stack:
     """The parts' rows under one header. With `names`, each part is an observer, named in a new column."""
     headed = [_headed(part, hints) for part in parts]
-    header = headed[0][0]
+    keys = [_column_keys(part, own, hints) for part, (own, _) in zip(parts, headed, strict=True)]
+    headings: dict[tuple[str, str, int], str] = {}
+    for part, (own, _), own_keys in zip(parts, headed, keys, strict=True):
+        if {key for key in own_keys if key[0]} != {key for key in keys[0] if key[0]}:
+            raise InputError(
+                f"{part.place()}: its headings are {listed(own.cells)}, but those of {parts[0].place()} are "
+                f"{listed(headed[0][0].cells)}. Give them the same headings, with a row for each vote."
+            )
+        headings |= {key: cell for key, cell in zip(own_keys, own.cells, strict=True) if key not in headings}
     people = [[person] for person in _people(names)] if names else [[]] * len(parts)
-    rows = [Row(1, [*header.cells, *([_ADDED_HEADING] if names else [])])]
+    rows = [Row(1, [*headings.values(), *([_ADDED_HEADING] if names else [])])]
     starts, columns = [1], []
-    for part, (own, below), person in zip(parts, headed, people, strict=True):
-        columns.append(_same_columns(part, own, parts[0], header))
+    for part, (own, below), own_keys, person in zip(parts, headed, keys, people, strict=True):
+        places = {key: column for column, key in enumerate(own_keys)}
+        columns.append([places.get(key) for key in headings])
         for row in below:
             if part.sheet is None and (len(row.cells) < len(own.cells) or any(row.cells[len(own.cells) :])):
                 raise InputError(
                     f"{part.place(row)}: this row has {len(row.cells)} cells, where {len(own.cells)} are "
                     "expected. Mend the row, or export the file again."
                 )
-            rows.append(Row(starts[-1] + row.line, [*(part.plain(row, at) for at in columns[-1]), *person]))
+            cells = ["" if at is None else part.plain(row, at) for at in columns[-1]]
+            rows.append(Row(starts[-1] + row.line, [*cells, *person]))
         starts.append(starts[-1] + part.rows[-1].line)
     notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
     stack = Stack(
@@ -132,6 +142,9 @@ def _headed(part: Table, hints: Hints) -> tuple[Row, list[Row]]:
     header = find_header(part, hints)
     start = header.line if header else 0
     rows = [row for row in part.rows if row.line > start and not row.blank and not is_comment(row)]
+    rows = [
+        row for row in rows if role_of(next(filter(None, row.cells))) != "summary" or _is_named(row, header)
+    ]
     if not rows:
         raise InputError(f"{part.place()}: there are no votes in it. Type them, or leave it out.")
     roles = _roles(part, header, hints)
@@ -150,6 +163,11 @@ def _headed(part: Table, hints: Hints) -> tuple[Row, list[Row]]:
     ), rows
 
 
+def _is_named(row: Row, header: Row | None) -> bool:
+    """SD may be an observer's initials, where Mean at the foot of a sheet is no stimulus."""
+    return header is not None and role_of(header.cell(0)) == "observer" and all(row.cells[:2])
+
+
 def _roles(table: Table, header: Row | None, hints: Hints) -> Roles:
     """The columns of a comparison are left to its own reader."""
     named = {role: name for role, name in hints.columns.items() if role in NAMEABLE}
@@ -166,15 +184,15 @@ def _people(names: Sequence[str]) -> Sequence[str]:
     return people if len(set(people)) > 1 else names
 
 
-def _same_columns(part: Table, own: Row, first: Table, header: Row) -> list[int]:
-    """Where a part has each of the first part's columns."""
-    keys, wanted = list(map(name_key, own.cells)), list(map(name_key, header.cells))
-    if sorted(keys) != sorted(wanted):
-        raise InputError(
-            f"{part.place()}: its headings are {listed(own.cells)}, but those of {first.place()} are "
-            f"{listed(header.cells)}. Give them the same headings, with a row for each vote."
-        )
-    return list(range(len(keys))) if keys == wanted else list(map(keys.index, wanted))
+def _column_keys(part: Table, header: Row, hints: Hints) -> list[tuple[str, str, int]]:
+    """What makes columns of different parts the same: their role if only one has it, or their heading."""
+    roles = {role: own for role, own in _roles(part, header, hints).items() if role in NAMEABLE}
+    role_at = {column: role for role, own in roles.items() for column in own}
+    names = [
+        (role := role_at.get(column, ""), "" if len(roles.get(role, ())) == 1 else name_key(cell))
+        for column, cell in enumerate(header.cells)
+    ]
+    return [(*name, names[:column].count(name)) for column, name in enumerate(names)]
 
 
 def _refuse_one_id_for_two(stack: Stack, roles: Roles) -> None:

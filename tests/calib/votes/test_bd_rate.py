@@ -152,7 +152,7 @@ def test_comparisons_in_pairs_give_a_saving_on_their_scale():
 @pytest.mark.parametrize(
     ("heading", "cells", "rates"),
     [
-        ("bitrate_kbps", ["500", "1500.5", "ref", "0"], [500, 1500.5, None, None]),
+        ("bitrate_kbps", ["500", "1.5005E+03", "ref", "0"], [500, 1500.5, None, None]),
         ("Bit rate (Mbit/s)", ["0.5", "1,5"], [500, 1500]),
         ("bitrate", ["500k", "1.5M", "2 Mbps", "900 kbit/s"], [500, 1500, 2000, 900]),
         ("video_bitrate", ["500000", "1500000"], [500, 1500]),

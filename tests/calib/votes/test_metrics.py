@@ -90,6 +90,7 @@ def test_the_figures_are_those_of_scipy_after_the_mapping():
     [
         "stimulus,vmaf,psnr\nx264/a.mp4,61.5,inf\nx265/a.mp4,72.25,38\n",
         "Notes\n\nName;vmaf;Bitrate;psnr;MOS\nD:\\x265\\A.mp4;72,25;900;38;4\nD:\\x264\\a.mp4;61,5;800;;3\n",
+        "Clips,Values,\nclip,vmaf,psnr\n,,dB\nx264/a.mp4,61.5,\nx265/a.mp4,72.25,38\nMean,66.9,38\n",
         ",file,vmaf,psnr\n0,x264/a,61.5,n/a\n1,x265/a,72.25,38\n2,av1/a,80,40\n",
     ],
 )

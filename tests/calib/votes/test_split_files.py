@@ -34,6 +34,10 @@ def saved(folder, text_of, file="{}.csv"):
         lambda name: lines([["clip", "rating"], *listed(name)]),
         lambda name: lines(listed(name)[:: -1 if name == "lee" else 1]),
         lambda name: lines([["video", name], *listed(name)], ";").replace(".", ","),
+        lambda name: lines([["clip", "vote"], *listed(name), ["Mean", 3.25]]),
+        lambda name: lines(
+            [["pvs", "grade", "remark"][: 2 + (name == "lee")], *([*row, ""] for row in listed(name))]
+        ),
         lambda name: lines([CLIPS, SHEETS[name]]),
         lambda name: lines(row[:: -1 if name == "max" else 1] for row in [["Clip", "Vote"], *listed(name)]),
         lambda name: "A test\n" + lines([["clip", "score", "ms"], *([*row, 900] for row in listed(name))]),
@@ -75,7 +79,7 @@ def test_files_that_all_call_their_observer_1_are_not_taken_for_one_person(tmp_p
             r"lee.csv, line 3, column 2: the vote 55 .* off the scale",
         ),
         ("clip,vote\nmill_qp24,4,5\n", "lee.csv, line 2: this row has 3 cells"),
-        ("clip,vote,question\nmill_qp24,4,noise\n", "lee.csv: its headings are"),
+        ("clip,vote,qp\nmill_qp24,4,24\n", "lee.csv: its headings are"),
         ("clip,vote\n", "lee.csv: there are no votes in it"),
     ],
 )
