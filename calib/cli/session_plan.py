@@ -22,6 +22,11 @@ _PACKINGS = (
     "How a 3D clip holds its views: side-by-side-full (the default), top-bottom-full, or squeezed as "
     "side-by-side or top-bottom."
 )
+_SOUND = {
+    True: "The clips' sound is played.",
+    False: "No sound is played.",
+    None: "No sound is played, unless the player's settings choose a track.",
+}
 
 
 def option(name: str, metavar: str, text: str, **limits: Any) -> Any:
@@ -40,6 +45,10 @@ def command(
     hidden_reference: Annotated[
         bool, typer.Option("--hidden-reference", help="Add each source to its own clips. DSIS always does.")
     ] = False,
+    sound: Annotated[
+        bool | None,
+        typer.Option("--sound/--no-sound", help="Play the clips' sound. Default: no.", show_default=False),
+    ] = None,
     clip_s: Annotated[
         float | None, option("--clip-seconds", "S", "The longest that a clip is shown.")
     ] = None,
@@ -98,6 +107,7 @@ def command(
         seed=seed,
         scale=scale,
         hidden_reference=hidden_reference,
+        sound=sound,
         clip_seconds=clip_s,
         grey_seconds=grey_s,
         vote_seconds=vote_s,
@@ -130,13 +140,17 @@ def command(
 
 def _print_plan(plan: "SessionPlan", fields: dict[str, Any], folder: Path) -> None:
     from calib.cli.terminal import print_table, say
+    from calib.clips.ladder import SCALER
     from calib.errors import Advice
     from calib.sessions.planning.kit import INSTRUCTIONS_NAME, KEY_NAME, SHEETS_NAME
     from calib.standards.english import counted
     from calib.study.root import study_root
 
     design, orders = plan.design, plan.orders
-    say(f"{plan.id}, from seed {plan.seed}: {design.method.title}, on the {design.scale_title}.\n")
+    say(f"{plan.id}, from seed {plan.seed}: {design.method.title}, on the {design.scale_title}.")
+    if design.rungs:
+        say(f"The list declares a ladder. Each smaller rung is enlarged to its source's size by {SCALER}.")
+    say(f"{_SOUND[design.sound]}\n")
     if design.stereo:
         say(
             f"The clips must be packed {design.stereo.packing}. They will be shown in {design.stereo.mode}.\n"

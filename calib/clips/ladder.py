@@ -23,6 +23,8 @@ def rung_fault(facts: ClipFacts, source: ClipFacts, resolution: str) -> str:
         return f"its row gives {resolution}"
     if any(own > others for own, others in zip(facts.shown_size, source.shown_size, strict=True)):
         return "its source has only {}×{}".format(*source.shown_size)
+    if facts.interlaced:
+        return "only a progressive clip can be enlarged"
     if abs(facts.shape / source.shape - 1) > SHAPE_SHARE:
         return "its source has {}×{}, which is another shape".format(*source.shown_size)
     return ""

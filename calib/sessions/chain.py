@@ -27,6 +27,10 @@ _NO_SCREENINGS = "No screenings were given. Before a session, give --screenings 
 _CLIP_ADVICE = {
     "not_checked": "Not among the clips that were checked, or changed since: {}. Run calib clips on them.",
     "fail": "Failed in calib clips: {}. Mend them, and check them again.",
+    "no_rate": "These state no frame rate, so mpv would guess one: {}. Decode each at its rate, as with "
+    "ffmpeg -r RATE -i FILE NEW.y4m, and list that file.",
+    "not_enlarged": "Checked as rungs of a ladder, but not planned as such: {}. Plan the test from the list "
+    "that has the column `resolution`.",
     "incomplete": "The check of {} was incomplete. Follow its advice before a session.",
     "no_display": "Not checked against any display: {}. Run calib clips on them with this room's "
     "--qualification before a session.",
@@ -233,7 +237,7 @@ def _clips(start: Entry) -> Json:
         "clips_checked",
         "The clips are those that were checked",
         "BT.500-15 Part 1 §2.3",
-        against=advice("not_checked", "fail"),
+        against=advice("not_checked", "fail", "no_rate", "not_enlarged"),
         lacking="No check of the clips was given. Before a session, give --clips the folder of calib clips."
         if checked is None
         else advice("incomplete", "no_display"),

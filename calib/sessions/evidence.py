@@ -34,7 +34,7 @@ class Evidence:
         self._request, self._design = request, request.plan.design
         self._header = earlier.header if earlier else request.header
         self._earlier = earlier.of_type("start") if earlier else []
-        self._fields = request.proofs.evidence(request.watching, hashes, self._design.method)
+        self._fields = request.proofs.evidence(request.watching, hashes, self._design)
         room = request.proofs.qualification
         if room and room.simulated and request.way == "simulated":  # its meter read the simulated player
             self._fields["room"] = self._fields["room"] | {"player": SIMULATED_PLAYER}
@@ -45,7 +45,7 @@ class Evidence:
         """Once the players are known: the entry, and advice on each thing that it lacks."""
         start: Json = self._fields | {"player": player, "swaps_eyes": swaps_eyes}
         if second:
-            room = self._request.reference_proofs.evidence((), {}, self._design.method)["room"]
+            room = self._request.reference_proofs.evidence((), {}, self._design)["room"]
             start["reference_screen"] = {"room": room, "player": second}
         return Started(**start), self._vetted(start)
 

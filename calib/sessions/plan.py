@@ -33,7 +33,7 @@ FORMAT = 1
 PLAN_NAME = "plan.json"
 MAX_BYTES = 256 * 2**20
 TRAINING_SITTING = 0
-_SPARSE_FIELDS = ("columns",)
+_SPARSE_FIELDS = ("columns", "is_rung")
 
 TrialPurpose = Literal["training", "dummy", "test"]
 
@@ -48,6 +48,8 @@ class ListedClip(NamedTuple):
     training: bool = False
     columns: tuple[tuple[str, str], ...] = ()
     """The list's own headings, such as `codec`, each with this clip's cell. Empty cells are left out."""
+    is_rung: bool = False
+    """Its row gives a resolution, so it is enlarged to its source's size."""
 
     def to_json(self) -> dict[str, Any]:
         """What a clip need not have is left out, since the plan's id is made of these values."""
@@ -141,6 +143,17 @@ class SessionDesign:
     layout: str = ""
     """One of the method's `layouts`, if it has any."""
     stereo: StereoChoice | None = None
+    sound: bool | None = None
+    """Whether the clips' sound is played. With None, it is only if the player's settings choose a track."""
+
+    @cached_property
+    def rungs(self) -> dict[str, str]:
+        """The source of each."""
+        return {clip.file: clip.source for clip in self.clips if clip.is_rung}
+
+    def sound_track(self, player_settings: Mapping[str, str]) -> str:
+        """The value for mpv's option `aid`."""
+        return "no" if self.sound is False else player_settings.get("aid", "auto" if self.sound else "no")
 
     @property
     def scale_title(self) -> str:
@@ -223,6 +236,7 @@ class SessionPlan:
         clips = [list(clip.to_json().values()) for clip in design.clips]
         facts: list[Any] = [design.method.name, design.scale.name, design.times_s, design.stills, clips]
         facts += filter(None, (design.layout, design.stereo))
+        facts += [] if design.sound is None else [design.sound]
         orders = [
             [
                 order.observers,
@@ -234,7 +248,11 @@ class SessionPlan:
 
 
 def design_json(design: SessionDesign) -> dict[str, Any]:
-    own = {"layout": design.layout, "stereo": design.stereo and design.stereo._asdict()}
+    own = {
+        "layout": design.layout,
+        "stereo": design.stereo and design.stereo._asdict(),
+        "sound": design.sound,
+    }
     return {
         "method": design.method.name,
         "scale": design.scale.name,
@@ -243,7 +261,7 @@ def design_json(design: SessionDesign) -> dict[str, Any]:
         "clips": [clip.to_json() for clip in design.clips],
         "lengths_s": dict(design.lengths_s),
         "words": asdict(design.words),
-    } | {name: value for name, value in own.items() if value}
+    } | {name: value for name, value in own.items() if value not in (None, "")}
 
 
 def order_json(design: SessionDesign, order: RunningOrder) -> dict[str, Any]:
@@ -294,6 +312,7 @@ def parse_design(fields: Mapping[str, Any]) -> SessionDesign:
         ObserverWords(**fields["words"]),
         method.layouts[method.layouts.index(fields["layout"])] if method.layouts else "",
         _parse_stereo(fields["stereo"]) if "stereo" in fields else None,
+        bool(fields["sound"]) if "sound" in fields else None,
     )
 
 

@@ -24,11 +24,12 @@ from calib.runs.outcome import Json
 from calib.runs.provenance import Provenance
 from calib.runs.record import Record
 from calib.sessions.methods import SessionMethod
+from calib.sessions.plan import SessionDesign
 from calib.standards.applied import own_panel
 from calib.standards.profile import Panel, parse_profile
 from calib.votes.joining import _EXPERTISE_OF_METHODS
 
-_CLIP_STANDINGS = ("fail", "incomplete", "pass", "no_display")
+_CLIP_STANDINGS = ("fail", "no_rate", "not_enlarged", "incomplete", "pass", "no_display")
 """Where several runs checked one file, the first of these that any of them gave stands."""
 
 
@@ -56,9 +57,10 @@ class Proofs:
             "profile": self.qualification.header["profile"],
         }
 
-    def evidence(self, observers: Sequence[str], hashes: Mapping[str, str], method: SessionMethod) -> Json:
+    def evidence(self, observers: Sequence[str], hashes: Mapping[str, str], design: SessionDesign) -> Json:
         """The fields of a `start` entry, but for the player."""
-        checked = {file: self._clip_standings.get(sha256, "not_checked") for file, sha256 in hashes.items()}
+        method = design.method
+        checked = {file: self._standing(sha256, file in design.rungs) for file, sha256 in hashes.items()}
         return {
             "files": dict(hashes),
             "method": method.analysis,
@@ -134,15 +136,22 @@ class Proofs:
             },
         }
 
+    def _standing(self, sha256: str, is_enlarged: bool) -> str:
+        found = self._clip_standings.get(sha256, set()) - ({"not_enlarged"} if is_enlarged else set())
+        return min(found, key=_CLIP_STANDINGS.index, default="not_checked")
+
     @cached_property
-    def _clip_standings(self) -> dict[str, str]:
+    def _clip_standings(self) -> dict[str, set[str]]:
         """By the file's hash, so that a clip may be moved or renamed."""
         found: dict[str, set[str]] = {}
         for record in self.clips:
             for clip in checked_clips(record):
                 is_bare = clip.verdict == "pass" and not record.header.get("lab")
-                found.setdefault(clip.sha256 or "", set()).add("no_display" if is_bare else clip.verdict)
-        return {sha256: min(each, key=_CLIP_STANDINGS.index) for sha256, each in found.items()}
+                own = found.setdefault(clip.sha256 or "", set())
+                own.add("no_display" if is_bare else clip.verdict)
+                # It passed only if it is played in a way that its file does not tell.
+                own.update(["not_enlarged"] if clip.is_rung else [], ["no_rate"] if clip.lacks_rate else [])
+        return found
 
     @property
     def runs(self) -> list[tuple[Kind, Record]]:

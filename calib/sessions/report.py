@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC
 
+from calib.clips.ladder import SCALER
 from calib.files.names import observer_key
 from calib.runs.contribution import Context, Contribution
 from calib.runs.outcome import Json
@@ -133,6 +134,7 @@ def _facts(states: Sequence[SessionState]) -> Facts:
             ("Scale", f"{design.scale_title}; voted {_ways(states)}; language: {design.words.language}"),
             ("A trial", _trial_text(design)),
             ("Material", _material(states)),
+            *([("Ladder", f"rungs {ladder}")] if (ladder := _ladder(states)) else []),
             ("An order", _order_text(states[0])),
             ("Plan", "; ".join(plans)),
             ("Days", ", ".join(days) or "none yet"),
@@ -150,6 +152,11 @@ def _material(states: Sequence[SessionState]) -> str:
     if sources <= clips.keys() and len(clips) > len(sources):
         return f"{text}, and each source as a hidden reference"
     return text
+
+
+def _ladder(states: Sequence[SessionState]) -> str:
+    has_rungs = any(state.design.rungs for state in states)
+    return f"enlarged to their source's size by {SCALER}" if has_rungs else ""
 
 
 def _order_text(state: SessionState) -> str:
@@ -347,9 +354,10 @@ def _methods(states: Sequence[SessionState]) -> list[str]:
     trial = f"A trial was: {_trial_text(design)}."
     if "vote" in design.times_s and any(state.way == "keys" for state in states):
         trial += " At the screen, each voting period lasted until the vote was cast."
+    rungs = f" The rungs of the ladder were {ladder}." if (ladder := _ladder(states)) else ""
     return [
         f"The test used the {design.method.title} method ({design.method.clause}), on {_material(states)}. "
-        f"They were shown {_sound(states)}. {trial}",
+        f"They were shown {_sound(states)}.{rungs} {trial}",
         f"{counted(_people(states), 'observer')} took part, in {counted(orders, 'random order')}. An order "
         f"had {_order_text(states[0])}. Votes were cast {_ways(states)} on the {design.scale_title}, and "
         "those on training and dummy trials were left out.",

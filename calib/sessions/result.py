@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import UTC
 
+from calib.clips.ladder import SCALER_FLAGS
 from calib.errors import InputError
 from calib.runs.outcome import Json, Outcome
 from calib.runs.record import Record
@@ -73,6 +74,7 @@ def session_outcome(state: SessionState) -> Outcome:
         fields["gaps"] = sample_gaps(state)
     if design.method.has_review:
         fields["review"] = reviewed_items(state)
+    fields |= {"scaler": SCALER_FLAGS} if design.rungs else {}
     fields |= {"layout": design.layout} if design.layout else {}
     fields |= {"stereo": design.stereo._asdict()} if design.stereo else {}
     required: list[Json] = [check for check in checks if check["required"]]

@@ -112,7 +112,16 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell, begun: C
                 f"Both pictures would be on screen {player.facts.screen}. Give --reference-screen the left "
                 "one, and --screen the right one."
             )
-        stage = SessionStage(player, footage, design, twin, swaps_eyes=request.swaps_eyes)
+        picture = parse_lab(lab).picture_resolution if lab else None
+        stage = SessionStage(
+            player,
+            footage,
+            design,
+            twin,
+            swaps_eyes=request.swaps_eyes,
+            folder=request.footage,
+            picture=picture,
+        )
         started, gaps = evidence.started(
             asdict(player.facts), asdict(twin.player.facts) if twin else None, swaps_eyes=request.swaps_eyes
         )
@@ -165,8 +174,11 @@ def _vet_clips(request: SessionRequest, stage: SessionStage) -> None:
         refuse_short_pairs(
             design, {trial.clips[0]: stage.length_s(design.shots(trial)[0]) for trial in tests}
         )
-    for trial in order.trials if design.method.is_interactive else ():
-        stage.refuse_telling_sound(design.shown(trial))
+    versions: dict[str, list[str]] = {}
+    for trial in order.trials:
+        heard = -1 if stage.twin else 0  # of two pictures at once
+        versions.setdefault(trial.source, []).extend(shot.files[heard] for shot in design.shots(trial))
+    stage.vet_sound(versions.values())
 
 
 def hashed_footage(folder: Path, files: Sequence[str], tell: Tell) -> dict[str, FootageFile]:

@@ -168,7 +168,7 @@ class SessionState:
     @property
     def has_sound(self) -> bool:
         """Whether the player was set to play the clips' sound."""
-        return any(each.player["settings"].get("aid", "no") != "no" for each in self.starts)
+        return any(self.design.sound_track(each.player["settings"]) != "no" for each in self.starts)
 
     @property
     def ballot(self) -> Ballot | None:

@@ -25,6 +25,13 @@ def checked_footage(clips: Sequence[ListedClip], folder: Path) -> FootageSurvey:
             f"BT.2095 shows each clip for {CLIP_S:g} s, but these are shorter: {listed(short)}. Use longer "
             "ones."
         )
+    sizes = {name: video.size for name, video in footage.videos.items()}
+    rungs = (clip for clip in clips if clip.is_rung and {clip.file, clip.source} <= sizes.keys())
+    if small := [clip.file for clip in rungs if sizes[clip.file] != sizes[clip.source]]:
+        raise InputError(
+            f"A playlist does not enlarge the rungs of a ladder: {listed(small)}. Use calib session plan "
+            "--method evp, which does."
+        )
     return footage
 
 

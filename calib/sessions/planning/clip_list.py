@@ -60,6 +60,7 @@ def _read_row(listed: ClipList, row: Row) -> ListedClip:
         texts.get("pair", ""),
         training in _YES,
         tuple(listed.own_cells(row).items()),
+        bool(texts.get("resolution")) and name_key(texts["clip"]) != name_key(texts["source"]),
     )
 
 

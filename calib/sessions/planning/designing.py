@@ -12,10 +12,11 @@ from calib.files.text import quoted
 from calib.observers.person import parse_id
 from calib.sessions.methods import SOURCE, SOURCE_AND_CLIPS, SessionMethod, Timing
 from calib.sessions.plan import ListedClip, SessionDesign, Shot
-from calib.sessions.planning.footage import is_still, survey
+from calib.sessions.planning.footage import Video, is_still, survey
 from calib.sessions.stereo import StereoChoice, words_for
 from calib.sessions.traces import refuse_short_pairs
 from calib.sessions.words import ObserverWords, load_words
+from calib.votes.reading.headings import listed
 
 MOST_OBSERVERS = 1000
 _REFERENCE = "reference"
@@ -33,6 +34,7 @@ def make_design(
     words: ObserverWords | None = None,
     layout: str | None = None,
     stereo: StereoChoice | None = None,
+    sound: bool | None = None,
 ) -> tuple[SessionDesign, list[str]]:
     """The design, and warnings about its files. These are looked for in `folder`, if one is given."""
     if hidden_reference and method.has_review:
@@ -54,7 +56,8 @@ def make_design(
         if given is not None:
             times[timing] = _checked_time(method, timing, given)
     whole = method.is_continuous and (times_s or {}).get("clip") is None
-    footage = survey(files, folder, _TIMES_S[1] if whole else times["clip"]) if folder else None
+    rungs = {clip.file for clip in clips if clip.is_rung}
+    footage = survey(files, folder, _TIMES_S[1] if whole else times["clip"], rungs) if folder else None
     lengths = footage.lengths_s if footage else {}
     if whole and lengths:  # a programme is shown to its end
         times["clip"] = float(min(math.ceil(max(lengths.values())), _TIMES_S[1]))
@@ -69,10 +72,21 @@ def make_design(
         words_for(words, stereo.dimension) if stereo else words,
         _layout(method, layout),
         stereo,
+        sound,
     )
     tests = (clip for clip in clips if not clip.training)
     refuse_short_pairs(design, {clip.file: design.shot_s(Shot((clip.source, clip.file))) for clip in tests})
-    return design, footage.warnings if footage else []
+    return design, [*footage.warnings, *_sound_warnings(design, footage.videos)] if footage else []
+
+
+def _sound_warnings(design: SessionDesign, videos: Mapping[str, Video]) -> list[str]:
+    silent = [file for file, video in videos.items() if not video.has_sound]
+    if design.sound is None and len(silent) < len(videos):
+        return [
+            "The clips have sound, which is not played by default. Plan with --sound to play it, or with "
+            "--no-sound if the test is meant to be silent."
+        ]
+    return [f"These have no sound to play: {listed(silent)}."] if design.sound and silent else []
 
 
 def from_common_folder(clips: Sequence[ListedClip], folder: Path) -> tuple[list[ListedClip], Path]:
@@ -116,9 +130,9 @@ def observer_groups(observers: str, seats: int) -> list[list[str]]:
 
 def _with_references(clips: Sequence[ListedClip]) -> list[ListedClip]:
     """The list, with each source of the test also among its own clips."""
-    listed = {clip.file for clip in clips}
+    files = {clip.file for clip in clips}
     best = max((clip.quality for clip in clips if clip.quality is not None), default=None)
-    sources = dict.fromkeys(clip.source for clip in clips if not clip.training and clip.source not in listed)
+    sources = dict.fromkeys(clip.source for clip in clips if not clip.training and clip.source not in files)
     return [*clips, *(ListedClip(source, source, _REFERENCE, best) for source in sources)]
 
 

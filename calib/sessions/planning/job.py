@@ -40,6 +40,7 @@ class PlanChoices:
     seed: int | None = None
     scale: str | None = None
     hidden_reference: bool = False
+    sound: bool | None = None
     clip_seconds: float | None = None
     grey_seconds: float | None = None
     vote_seconds: float | None = None
@@ -98,6 +99,7 @@ def make_plan(
         words=load_words(choices.language, Path(choices.words) if choices.words else None),
         layout=choices.layout,
         stereo=stereo_choice(choices.stereo, choices.packing, choices.dimension),
+        sound=choices.sound,
     )
     seed = secrets.randbelow(10**6) if choices.seed is None else choices.seed
     with _without_collecting():

@@ -1,4 +1,4 @@
-"""Pictures that are made of more than one view: two clips on one screen, or a view for each eye.
+"""Pictures that are not a file as it is: two clips on one screen, a view for each eye, or an enlarged rung.
 
 They are put together by a filter graph inside mpv, so their parts cannot fall out of step.
 """
@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from calib.clips.ladder import SCALER_FLAGS
 from calib.errors import InputError
 from calib.sessions.plan import SessionDesign
 from calib.sessions.showing.stereo_views import StereoViews
@@ -35,10 +36,21 @@ class ClipFacts(NamedTuple):
     container: str
     start_s: float
     """The file's own time at its beginning."""
+    square_size: tuple[int, int]
+    """In square pixels."""
+    is_turned: bool
+    untagged: frozenset[str]
+    """Those of `tags` that mpv has guessed."""
+    is_rung: bool = False
+    """Its size is then that to which it is enlarged."""
+
+    @property
+    def shown_size(self) -> tuple[int, int]:
+        return self.square_size[::-1] if self.is_turned else self.square_size
 
 
 def loaded_facts(player: Player, *, still: bool) -> ClipFacts:
-    params = player.get("video-params", {})
+    params, coded = player.get("video-params", {}), player.get("video-dec-params", {})
     still = still or player.get("current-tracks/video/image")
     tracks = [track["type"] for track in player.get("track-list", [])]
     return ClipFacts(
@@ -51,6 +63,9 @@ def loaded_facts(player: Player, *, still: bool) -> ClipFacts:
         "audio" in tracks,
         player.get("file-format", "").split(",")[0],
         player.get("demuxer-start-time", 0.0),
+        (params["dw"], params["dh"]),
+        params.get("rotate", 0) % 180 == 90,
+        frozenset(name for name in _TAGS if coded.get(name) == "auto"),
     )
 
 
@@ -69,7 +84,7 @@ class Composer:
             if facts.size != first.size:
                 raise InputError(
                     f"{name} is {_spelt(first.size)} and {other} is {_spelt(facts.size)}, but they are shown "
-                    "together. Bring them to one size, without loss."
+                    "together. Bring them to one size without loss, or give the list a column `resolution`."
                 )
             if tags:
                 raise InputError(
@@ -102,6 +117,8 @@ class Composer:
         first = clips[0]
         # Containers round their times differently. Counted in frames, equal times are equal again.
         steps = [f"settb=1/{max(each.rate_hz or 1 for each in clips):.6f}"]
+        if any(each.is_rung for each in clips):
+            steps.append(_scaler(first))
         if len({each.pixels for each in clips}) > 1:  # left alone, the filters might choose the coarser
             steps.append("format=gbrp16le" if first.tags["colormatrix"] == "rgb" else "format=yuv444p16le")
         inputs = [f"[vid{number}]" for number in (1, first.tracks + 1)[:panels]]
@@ -134,6 +151,14 @@ class Composer:
         return (
             f"{chains[0]}{crop}[{name}a];{chains[1]}{crop}{flip}[{name}b];[{name}a][{name}b]hstack=shortest=1"
         )
+
+
+def _scaler(clip: ClipFacts) -> str:
+    """Told no range, it would bring a full-range clip to the limited one."""
+    levels = "pc" if clip.tags.get("colorlevels") == "full" else "tv"
+    return "scale={}:{}:flags={}:in_range={levels}:out_range={levels},setsar=1".format(
+        *clip.size, SCALER_FLAGS, levels=levels
+    )
 
 
 def _half_width(size: tuple[int, int]) -> int:

@@ -12,11 +12,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from calib.clips.facts import RAW_SUFFIXES
 from calib.errors import InputError
 from calib.sessions.plan import SessionDesign, Shot, shot_fields
 from calib.sessions.planning.footage import is_still
 from calib.sessions.showing.cards import CARD_HEIGHT, Card, CardView, flat_markup
 from calib.sessions.showing.pictures import ClipFacts, Composer, loaded_facts
+from calib.sessions.showing.rungs import enlarged
 from calib.sessions.showing.stereo_views import StereoViews
 from patterns.player import Player
 from patterns.player.surround import Surround
@@ -29,6 +31,7 @@ _JOINABLE = ("mkv", "matroska", "mov", "yuv4mpegpipe")
 _IN_FLIGHT_S = 0.02
 """Time for a frame that mpv has queued to reach the thread that draws."""
 _LIGHT_INK, _DARK_INK = 0.72, 0.0
+_OR_SILENT = "Or plan the test again with --no-sound."
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,10 @@ class SessionStage:
         twin: "SessionStage | None" = None,
         *,
         swaps_eyes: bool = False,
+        folder: Path | None = None,
+        picture: tuple[int, int] | None = None,
     ) -> None:
+        """A source that is not shown is looked for in `folder`, for its size. `picture` is the lab's."""
         self.player = player
         self.twin = twin
         """A second screen, which takes the first file of each shot."""
@@ -79,15 +85,15 @@ class SessionStage:
         """Of a card."""
         self.showing: LoadedClip | None = None
         self._footage, self._design = footage, design
+        self._folder, self._picture = folder, picture or player.size
         self._surround = Surround(player, grey)
         self._ink = self._surround.overlay_code(_LIGHT_INK if grey < 0.4 else _DARK_INK)
         self._gap = flat_markup(stereo.gap, self._surround.overlay_code(0)) if stereo and stereo.gap else ""
         self._composer = Composer(design, player.size, stereo)
         self._own_filters = player.command("get_property_string", "vf")
-        # A picture test is silent, unless the lab's settings choose a sound track.
-        self._is_silent = "aid" not in player.facts.settings
+        self._track = design.sound_track(player.facts.settings)
         if twin:
-            twin._is_silent = True
+            twin._track = "no"
         self._facts: dict[str, ClipFacts] = {}
         self._ready: LoadedClip | None = None
         self.cover(Card(self.width))
@@ -141,23 +147,43 @@ class SessionStage:
             if self._is_composed(shots):
                 self._composer.refuse_unfit(self._facts_in(shots), len(shots[0].files))
 
-    def refuse_telling_sound(self, files: Sequence[str]) -> None:
-        """Of the versions of one picture, which only their quality may tell apart."""
-        if self.player.facts.settings.get("aid", "no") != "no":
+    def vet_sound(self, versions: Iterable[Sequence[str]]) -> None:
+        """Each of `versions` holds the files of one source, which only their quality may tell apart."""
+        if self._track == "no":
+            return
+        heard = None
+        for files in versions:
             sounding = {self.facts(file).has_sound: file for file in files}
+            heard = sounding.get(True, heard)
             if len(sounding) > 1:
                 raise InputError(
                     f"{sounding[True]} has sound and {sounding[False]} has none, which would tell them "
-                    "apart. Give every version the same sound, or take `aid` out of the player's settings."
+                    f"apart. Give every version the same sound. {_OR_SILENT}"
                 )
+        if heard:
+            self.prepare(Shot((heard,)))
+        elif self._design.sound:
+            raise InputError(f"The test is to have sound, but no clip has any. Add it. {_OR_SILENT}")
 
     def facts(self, file: str) -> ClipFacts:
-        """The first time, the file is opened under the card."""
+        """Of the file as it is shown. The first time, it is opened under the card."""
         if file not in self._facts:
-            self._ready = None
-            self.player.load(self._path(file), options={"image-display-duration": "inf", "aid": "no"})
-            self._facts[file] = loaded_facts(self.player, still=is_still(file))
+            own, source = self._opened(self._path(file)), self._design.rungs.get(file)
+            self._facts[file] = enlarged(own, self._source_facts(source), self._picture) if source else own
         return self._facts[file]
+
+    def _source_facts(self, source: str) -> ClipFacts | None:
+        if source in self._footage or source in self._facts:
+            return self.facts(source)
+        path = self._folder and self._folder / source
+        if path and path.is_file() and path.suffix.lower() not in RAW_SUFFIXES:
+            return self._facts.setdefault(source, self._opened(path))
+        return None
+
+    def _opened(self, path: Path) -> ClipFacts:
+        self._ready = None
+        self.player.load(path, options={"image-display-duration": "inf", "aid": "no"})
+        return loaded_facts(self.player, still=is_still(path.name))
 
     def length_s(self, shot: Shot) -> float:
         """For how long a shot plays in a reel: a whole number of frames."""
@@ -219,10 +245,14 @@ class SessionStage:
         return (x - view.left) / view.across - self.width / 2, (y - view.top) / view.down
 
     def _is_composed(self, shots: Sequence[Shot]) -> bool:
-        stereo = self._stereo
-        return len(shots[0].files) > 1 or (
-            stereo is not None
-            and not all(stereo.is_ready_packed(each.size) for each in self._facts_in(shots).values())
+        stereo, has_rung = self._stereo, any(shot.files[-1] in self._design.rungs for shot in shots)
+        return (
+            has_rung
+            or len(shots[0].files) > 1
+            or (
+                stereo is not None
+                and not all(stereo.is_ready_packed(each.size) for each in self._facts_in(shots).values())
+            )
         )
 
     def _facts_in(self, shots: Sequence[Shot]) -> dict[str, ClipFacts]:
@@ -238,14 +268,20 @@ class SessionStage:
 
     def _load(self, shots: Sequence[Shot], paths: Sequence[Path], longest_s: float) -> LoadedClip:
         player, first = self.player, shots[0]
+        is_heard = self._track != "no" and self.facts(first.files[0]).has_sound
         options = {"length": f"{longest_s - _SHORT_OF_END_S:.3f}", "image-display-duration": "inf"}
-        options |= {"aid": "no"} if self._is_silent else {}
+        options |= {"aid": self._track}
         if composed := self._is_composed(shots):
             clips = list(self._facts_in(shots).values())
             options |= self._composer.options(clips, len(paths), first.half, self._own_filters)
             options |= {"external-files-append": str(paths[1].absolute())} if paths[1:] else {}
         player.load(paths[0], options=options)
         self._surround.fit()
+        if is_heard and not player.get("current-ao"):
+            raise InputError(
+                f"mpv cannot play the sound of {first.files[0]}. See that the computer has a sound device "
+                f"that works. {_OR_SILENT}"
+            )
         if composed:
             rate_hz = max(each.rate_hz or 0 for each in clips) or None
         else:

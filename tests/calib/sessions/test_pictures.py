@@ -20,6 +20,7 @@ from patterns import SignalFormat
 from patterns.player import open_player
 from patterns.signal import Frame
 from patterns.stereo import eye_format, pack
+from tests.calib.clips.footage import ffmpeg
 from tests.calib.sessions.designs import planned
 from tests.calib.sessions.footage import known_by, plan_in, write_clip, write_coded_footage
 from tests.calib.sessions.test_showing import RUN, by_keys, check
@@ -55,6 +56,13 @@ def staged(cinema, folder, method, files, swaps_eyes=False, **choices):
     return SessionStage(cinema[0], hashed_footage(folder, files, print), design, swaps_eyes=swaps_eyes)
 
 
+def enlarging(cinema, folder, files, method="ss", shown=slice(None), **choices):
+    """The first file is the source, and the others are its rungs."""
+    clips = [ListedClip(file, files[0], is_rung=True) for file in files[1:]]
+    design, _ = make_design(SESSION_METHODS[method], clips, **choices)
+    return SessionStage(cinema[0], hashed_footage(folder, files[shown], print), design, folder=folder)
+
+
 def assert_shows(cinema, wanted, slack=2):
     def error():
         return np.abs(cinema[1].pixels - wanted.astype(int))[:-12].max()  # the pointer lies at the bottom
@@ -74,6 +82,76 @@ def on_grey(picture, size):
 
 def noise(seed, width=64, height=36):
     return np.random.default_rng(seed).integers(30, 220, (height, width, 3))
+
+
+@pytest.mark.parametrize(("method", "levels"), [("ss", "tv"), ("ss", "pc"), ("sdsce", "tv")])
+def test_a_rung_is_enlarged_to_its_source_by_lanczos_in_its_sources_colours(cinema, tmp_path, method, levels):
+    """The rung has no tag for its matrix, and is so small that mpv would take it for BT.601."""
+    small = 60 + noise(0, 43, 24) // 2
+    Image.fromarray(small.astype(np.uint8)).save(tmp_path / "small.png")
+    coding = "-c:v", "ffv1", "-pix_fmt", "yuv444p", "-color_range", levels
+    scale = f"scale=out_color_matrix=bt709:out_range={levels},setparams=colorspace=unknown"
+    ffmpeg(
+        "-loop",
+        1,
+        "-r",
+        20,
+        "-i",
+        tmp_path / "small.png",
+        "-t",
+        0.2,
+        "-vf",
+        scale,
+        *coding,
+        tmp_path / "a.mkv",
+    )
+    write_clip(tmp_path / "s.mkv", np.stack([source := noise(1, 128, 72)] * 4))
+    lanczos = "-vf", "scale=128:72:flags=lanczos+accurate_rnd+full_chroma_int+full_chroma_inp"
+    pixels = ffmpeg("-i", tmp_path / "small.png", *lanczos, "-f", "rawvideo", "-")
+    wanted = np.frombuffer(pixels, np.uint8).reshape(72, 128, 3)
+    if method == "ss":  # which never shows the source
+        stage = enlarging(cinema, tmp_path, ["s.mkv", "a.mkv"], shown=slice(1, None))
+        stage.reveal(stage.prepare(Shot(("a.mkv",))))
+    else:
+        stage, wanted = enlarging(cinema, tmp_path, ["s.mkv", "a.mkv"], method), np.hstack([source, wanted])
+        stage.vet([shots := [Shot(("s.mkv", "a.mkv"))]])
+        stage.reveal(stage.prepare_reel(shots, [0.2]))
+    assert_shows(cinema, on_grey(wanted, SCREEN), slack=3)
+
+
+@pytest.mark.parametrize("device", ["pcm", "none"])
+def test_the_plans_sound_is_played_or_the_run_is_refused(cinema, tmp_path, device):
+    write_clip(tmp_path / "s.mkv", np.stack([noise(0)] * 6))
+    ffmpeg(
+        "-i",
+        tmp_path / "s.mkv",
+        "-f",
+        "lavfi",
+        "-i",
+        "sine=d=0.3",
+        "-s",
+        "32x18",
+        "-c:a",
+        "flac",
+        tmp_path / "a.mkv",
+    )
+    player, heard = cinema[0], tmp_path / "heard.wav"
+    player.set("ao", device)
+    player.set("ao-pcm-file", str(heard))
+    silent = enlarging(cinema, tmp_path, ["s.mkv", "a.mkv"])
+    silent.vet_sound([["s.mkv", "a.mkv"]])
+    silent.prepare(Shot(("a.mkv",)))
+    assert not heard.exists()
+    stage = enlarging(cinema, tmp_path, ["s.mkv", "a.mkv"], sound=True)
+    for files, words in (["s.mkv", "a.mkv"], "tell them apart"), (["s.mkv"], "no clip has any"):
+        with pytest.raises(InputError, match=words):
+            stage.vet_sound([files])
+    if device == "none":
+        with pytest.raises(InputError, match="cannot play the sound"):
+            stage.vet_sound([["a.mkv"]])
+    else:
+        stage.reveal(stage.prepare(Shot(("a.mkv",))))
+        eventually(lambda: heard.exists() and heard.stat().st_size > 8000)
 
 
 @pytest.mark.parametrize(("layout", "half"), [("split", "left"), ("split", "right"), ("butterfly", "right")])
