@@ -78,7 +78,7 @@ def _pooled(state: SessionState, origin: Witness) -> Iterator[Fact]:
         for name in ("source", "condition"):
             value = getattr(clip, name) or ""
             yield Fact(stimulus, name, value, origin, "sessions", f"the {name} of {clip.file}", apart)
-        for name, value in (("sound", state.has_sound), ("enlarging", clip.is_rung)) if state.starts else ():
+        for name, value in (("planned sound", state.design.sound), ("enlarging", clip.is_rung)):
             shown_as = "on" if value else "off"
             yield Fact(stimulus, name, shown_as, origin, "sessions", f"the {name} of {clip.file}", apart)
     for file, sha256 in (item for start in state.starts for item in start.files.items()):

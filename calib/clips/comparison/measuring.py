@@ -1,5 +1,6 @@
 """Two passes over a pair of clips: the first to align them in time, the second to compare their frames."""
 
+import math
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -126,7 +127,7 @@ class _Comparison:
         if self._pace == 1:
             return False
         left_px = np.hypot(*self._pans.beyond(shift, match, _PAN_FRAMES))
-        return bool(left_px < _ROUNDING_PX + _PAN_ERROR * np.hypot(*shift))
+        return bool(left_px < _ROUNDING_PX + _PAN_ERROR * math.hypot(*shift))
 
     def _glimpsed(self, matches: Matches) -> dict[int, int]:
         """The frames whose colours are compared, and their source frames."""
