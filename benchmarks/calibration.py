@@ -51,12 +51,10 @@ class ScreenMeter(instruments.Meter):
 def calib_lut(meter, *, grey_only):
     """The file from a whole run, proof and verification included."""
     screen = SimulatedLab(DisplayModel(), SignalFormat(1920, 1080))
-    with tempfile.TemporaryDirectory() as folder:
-        job = Job(LAB, Target(), grey_only)
-        calibrate(
-            job, SimulatedBench(screen, ScreenMeter(meter, screen)), RunFolder(CALIBRATION, Path(folder))
-        )
-        return load_lut(job.folder / ("calibration.cal" if grey_only else "calibration.cube"))
+    with tempfile.TemporaryDirectory() as name:
+        bench = SimulatedBench(screen, ScreenMeter(meter, screen))
+        calibrate(Job(LAB, Target(), grey_only), bench, RunFolder(CALIBRATION, Path(name)))
+        return load_lut(Path(name) / ("calibration.cal" if grey_only else "calibration.cube"))
 
 
 def duel(display, noise, seed):

@@ -80,6 +80,32 @@ def projector(drive):
     return light @ matrix(BT709, (0.305, 0.34), 55).T + clear + xyz_of((0.3, 0.33), 0.04)
 
 
+def vivid_television(drive):
+    """A wide gamut, channels that do not add up, and a processor that lifts the middle saturations."""
+    luma = (drive @ [0.2126, 0.7152, 0.0722])[:, None]
+    spread = np.ptp(drive, axis=1, keepdims=True)
+    saturation = spread / np.maximum(drive.max(axis=1, keepdims=True), 0.05)
+    bent = np.clip(luma + (drive - luma) * (1 + 0.14 * np.sin(np.pi * saturation)), 0, 1)
+    light = bent ** np.array([2.15, 2.25, 2.3])
+    light = light * (1 - 0.05 * np.roll(light, 1, axis=1) - 0.03 * np.roll(light, 2, axis=1))
+    return light @ matrix(WIDE, (0.298, 0.312), 220).T + xyz_of((0.27, 0.27), 0.06)
+
+
+def six_axis_television(drive):
+    """A wide gamut behind a badly set colour menu, which turns, saturates and dims each of six hues."""
+    grey = drive.mean(axis=1, keepdims=True)
+    plane = np.array([[2, -1, -1] / np.sqrt(6), [0, 1, -1] / np.sqrt(2)])
+    chroma = (drive - grey) @ plane.T @ [1, 1j]
+    settings = np.random.default_rng(11).normal(0, [[0.03], [0.04], [0.02]], (3, 6))
+    hues = np.arange(6) * np.pi / 3
+    turn, gain, lift = (np.interp(np.angle(chroma), hues, row, period=2 * np.pi) for row in settings)
+    moved = chroma * (1 + gain) * np.exp(1j * turn)
+    bent = grey + (lift * np.abs(chroma))[:, None] + np.stack([moved.real, moved.imag], axis=1) @ plane
+    light = np.clip(bent, 0, 1) ** np.array([2.3, 2.2, 2.25])
+    light = light * (1 - 0.04 * light.mean(axis=1, keepdims=True))
+    return light @ matrix(P3, (0.303, 0.32), 190).T + xyz_of((0.28, 0.28), 0.05)
+
+
 def fitted_to(path):
     """A display like the one in a .ti3 file, with the curves that were loaded at the time taken out.
 
@@ -141,6 +167,14 @@ def displays(real_folder):
         ("Panasonic TV", "panasonic_tv_spectral.ti3", True),
     ):
         yield name, fitted_to(real_folder / file), held_out
+
+
+def cube_displays(real_folder):
+    """The displays on which the 3D LUT is compared. Half of them are held out."""
+    shared = ("white-subpixel", "lumpy", "BenQ", "Dell", "raw liquid", "DLP", "Dahua", "Panasonic")
+    yield "vivid television", vivid_television, False
+    yield "six-axis television", six_axis_television, True
+    yield from (each for each in displays(real_folder) if each[0].startswith(shared))
 
 
 class Meter:

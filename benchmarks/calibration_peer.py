@@ -1,4 +1,4 @@
-"""Running ArgyllCMS dispcal against a simulated display, and the one scorer for it and for calib."""
+"""Running ArgyllCMS against a simulated display, and the one scorer for it and for calib."""
 
 import os
 import subprocess
@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.calibration_displays import BT709, matrix, xyz_of
+from calib.files.cgats import format_cgats, parse_cgats
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
@@ -18,6 +19,9 @@ with warnings.catch_warnings():
 
 D65 = (0.3127, 0.3290)
 DISPCAL = "dispcal -dfake -m -qm -w0.3127,0.3290 -G2.4 -f0 -Yp -M ./METER out"
+BT709_PROFILE = "/usr/share/color/argyll/ref/Rec709.icm"
+# Absolute colorimetry with white scaled to fit, from BT.1886, at the size of calib's cube.
+COLLINK = f"collink -qh -G -iaw -IB -r33 -3c {BT709_PROFILE} display.icc link.icc"
 CALLOUT = '#!/bin/sh\necho "$4 $5 $6" > request\nread xyz < reply\necho "$xyz" > METER.meas\n'
 
 
@@ -43,6 +47,38 @@ def dispcal_curves(meter, wrapper):
         server.join()
         rows = (folder / "out.cal").read_text().split("BEGIN_DATA\n")[1].split("END_DATA")[0]
     return np.array(rows.split(), dtype=float).reshape(-1, 4)[:, 1:]
+
+
+def collink_cube(meter, wrapper, patches):
+    """The text of the .cube file that targen, colprof and collink make from so many readings."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+
+        def run(command):
+            subprocess.run(
+                [wrapper, *command.split()], cwd=folder, capture_output=True, timeout=3000, check=True
+            )
+
+        run(f"targen -d3 -f{patches} display")
+        table = parse_cgats((folder / "display.ti1").read_text(), "display.ti1")[0]
+        fields = ("RGB_R", "RGB_G", "RGB_B")
+        drives = (
+            np.round(np.column_stack([table.numbers(f) for f in fields]) / 100 * meter.steps) / meter.steps
+        )
+        xyz = np.array([meter.read(drive) for drive in drives])
+        white = xyz[(drives == 1).all(axis=1)].mean(axis=0)
+        keywords = {
+            "DEVICE_CLASS": "DISPLAY",
+            "COLOR_REP": "RGB_XYZ",
+            "LUMINANCE_XYZ_CDM2": " ".join(map(str, white)),
+        }
+        rows = np.column_stack([100 * drives, 100 * xyz / white[1]]).tolist()
+        readings = format_cgats("CTI3", keywords, (*fields, "XYZ_X", "XYZ_Y", "XYZ_Z"), rows)
+        (folder / "display.ti3").write_bytes(readings)
+        # collink -G inverts the forward table, so -bl only saves the time for a table that is not used.
+        run("colprof -qh -ax -bl -O display.icc display")
+        run(COLLINK)
+        return (folder / "link.cube").read_text()
 
 
 def errors(display, look_up, signals):
@@ -78,3 +114,25 @@ def score_curves(display, curves):
 
     found = errors(display, look_up, np.linspace([0.05] * 3, [1.0] * 3, 96))
     return found.mean(), found.max(), display(curves[-1:])[0, 1]
+
+
+def reachable_colours(display, count=2000):
+    """Random signals whose target the display can truly show. Beyond its gamut, no calibration is right."""
+    signals = np.random.default_rng(0).random((3 * count, 3))
+    black, white = max(display(np.zeros((1, 3)))[0, 1], 0), brightest_d65(display)
+    wanted = colour.models.eotf_BT1886(signals, L_B=black, L_W=white) @ matrix(BT709, D65, 1).T
+    drives = 0.05 + 0.9 * signals
+    for _ in range(30):  # Newton's method, in short steps
+        shown = display(drives)
+        nudges = np.where(drives > 0.5, -1e-3, 1e-3)
+        slopes = [(display(drives + nudges * axis) - shown) / (nudges @ axis)[:, None] for axis in np.eye(3)]
+        steps = (np.linalg.pinv(np.stack(slopes, axis=2)) @ (wanted - shown)[:, :, None])[:, :, 0]
+        drives = np.clip(drives + np.clip(steps, -0.05, 0.05), 0, 1)
+    reached = np.abs(display(drives) - wanted).max(axis=1) < 1e-3 * wanted.max(axis=1)
+    return signals[reached][:count]
+
+
+def score_cube(display, lut, signals):
+    """The mean, the 95th percentile and the worst ΔE2000. The player is taken to dither."""
+    found = errors(display, lut.apply_all, signals)
+    return found.mean(), np.percentile(found, 95), found.max()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from calib.calibration.correction import Correction
+from calib.calibration.result import LEAST_COVERAGE_PERCENT
 from calib.calibration.survey import Survey
 from calib.display.colorimetry import GAMUT_NAMES, GAMUTS, delta_e_2000, gamut_coverage, xy_of
 from calib.display.lut.tables import Array, greys, through_curves
@@ -23,7 +24,6 @@ _COSTLY_WHITE = 0.1
 _DRIFT = 0.02
 _UNREAD = 0.03  # of full drive
 _SHADOW = 0.05
-_COVERED = 0.98
 _DOUBTFUL = 0.75  # ΔE2000
 _VISIBLE_BLACK = 1e-4  # of white
 
@@ -78,7 +78,7 @@ def _gamut(correction: Correction, primaries: Array, *, grey_only: bool) -> Iter
     if not (red and green and blue):
         return
     wanted, name = GAMUTS[correction.target.gamut], GAMUT_NAMES[correction.target.gamut]
-    if (coverage := gamut_coverage((red, green, blue), wanted)) < _COVERED:
+    if (coverage := gamut_coverage((red, green, blue), wanted)) < LEAST_COVERAGE_PERCENT / 100:
         yield (
             "gamut_out_of_reach",
             f"{name} is out of reach: the display covers {coverage * 100:.0f} % of it in u′v′, and the "

@@ -5,22 +5,14 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import block_diag, cho_factor, cho_solve
-from scipy.optimize import minimize
 
 from calib.calibration import prior
+from calib.calibration.process import Noise, Process
 from calib.display.colorimetry import D65, xyz_of
 from calib.display.lut.tables import Array, greys, through_curves
 from calib.display.samples import Sample
 
-_SIZES = [term.size for term in prior.TERMS] + list(prior.NOISE_SIZES)
-_TYPICAL = np.log([size.typical for size in _SIZES])
-_DOUBT = np.array([size.doubt for size in _SIZES])
-_TONE = slice(len(prior.TONE_TERMS))
-_MIXING = slice(_TONE.stop, len(prior.TERMS))
-_NOISE = slice(_MIXING.stop, None)
 _LEVELS = np.linspace(0, 1, 511)
-_BATCH = 2048
 _AS_GOOD_AS_OFF = 0.04
 
 
@@ -46,25 +38,20 @@ class Model:
         self._gamma, self._offset = _power_laws(
             self.drives[~dark], (xyz[~dark] - self._floor_xyz) @ self.to_channels.T
         )
-        residual = (xyz @ self.to_channels.T - self._power_law(self.drives)).ravel()
-        shapes = np.stack(
-            [prior.covariance([term], np.ones(1), self.drives, self.drives) for term in prior.TERMS]
-            + [block_diag(*blocks) for blocks in self._noise_shapes(xyz)]
+        unread = np.array([self.to_channels @ _unread(sample) @ self.to_channels.T for sample in samples])
+        self._process: Process = Process(
+            prior.TERMS,
+            self.drives,
+            xyz @ self.to_channels.T - self._power_law(self.drives),
+            Noise(self._noise_shapes(xyz), prior.NOISE_SIZES, unread),
+            previous._process if previous else None,
         )
-        unread = [self.to_channels @ _unread(sample) @ self.to_channels.T for sample in samples]
-        known = block_diag(*unread) + 1e-14 * np.eye(len(residual))
-        self._log_sizes: Array = _likeliest_sizes(
-            shapes, known, residual, previous._log_sizes if previous else None
-        )
-        self._variances = np.exp(2 * self._log_sizes)
-        self._factor = cho_factor(np.tensordot(self._variances, shapes, 1) + known, lower=True)
-        self._weights = cho_solve(self._factor, residual)
 
     @cached_property
     def tone(self) -> Array:
         """Each channel's light at evenly spaced drives, made to rise all the way."""
         drives = np.maximum(greys(_LEVELS), self._lowest)
-        raw = self._power_law(drives) + self._departure(_TONE, drives)
+        raw = self._power_law(drives) + self._process.departure(drives, prior.TONE_TERMS)
         raw = np.maximum(raw, raw[0])
         rising = (np.maximum.accumulate(raw) + np.minimum.accumulate(raw[::-1])[::-1]) / 2
         return np.asarray(rising + 1e-9 * _LEVELS[:, None])
@@ -93,45 +80,28 @@ class Model:
 
     def mixing(self, drives: Array) -> Array:
         """What the channels add to each other's light."""
-        starts = range(0, len(drives), _BATCH)
-        return np.concatenate([self._departure(_MIXING, drives[i : i + _BATCH]) for i in starts])
+        return self._process.departure(drives, prior.MIXING_TERMS)
 
     def xyz(self, drives: Array) -> Array:
         return np.asarray((through_curves(self.tone, drives) + self.mixing(drives)) @ self.primaries.T)
 
     def doubt(self, drives: Array) -> Array:
         """The covariance, of shape (n, 3, n, 3), that is left in the channels' light."""
-        variances = self._variances[: _MIXING.stop]
-        across = prior.covariance(prior.TERMS, variances, self.drives, drives)
-        before = prior.covariance(prior.TERMS, variances, drives, drives)
-        left = before - across.T @ cho_solve(self._factor, across)
-        return np.asarray(left.reshape(len(drives), 3, len(drives), 3))
+        return self._process.doubt(drives)
 
     def left_out(self) -> Array:
         """The XYZ that would have been predicted for each reading, had it been left out of the fit."""
-        count = len(self.drives)
-        inverse = cho_solve(self._factor, np.eye(3 * count)).reshape(count, 3, count, 3)
-        blocks = inverse[np.arange(count), :, np.arange(count)]
-        misses = np.linalg.solve(blocks, self._weights.reshape(count, 3, 1))[:, :, 0]
-        return np.asarray(self._xyz - misses @ self.primaries.T)
+        return np.asarray(self._xyz - self._process.misses() @ self.primaries.T)
 
     def scatter(self, xyz: Array) -> Array:
         """The covariance, of shape (n, 3, 3), of the channels' light in a single reading."""
-        return np.tensordot(self._variances[_NOISE], self._noise_shapes(xyz), 1)
+        return np.tensordot(self._process.noise_variances, self._noise_shapes(xyz), 1)
 
     def _noise_shapes(self, xyz: Array) -> Array:
         return prior.noise_shapes(xyz, self.to_channels, float(self.primaries[1].sum()))
 
     def _power_law(self, drives: Array) -> Array:
         return np.asarray(self.to_channels @ self._floor_xyz + _curve(drives, self._gamma, self._offset))
-
-    def _departure(self, which: slice, drives: Array) -> Array:
-        total = np.zeros(drives.size)
-        terms, variances = prior.TERMS[which], self._variances[which]
-        for kernel in dict.fromkeys(term.kernel for term in terms):
-            here, there = (prior.scaled_features(terms, variances, kernel, d) for d in (drives, self.drives))
-            total += (here * (kernel(drives, self.drives) @ (there * self._weights[:, None]))).sum(axis=1)
-        return total.reshape(-1, 3)
 
 
 def light_of(sample: Sample) -> Array:
@@ -187,24 +157,3 @@ def _power_laws(drives: Array, light: Array) -> tuple[Array, Array]:
     misfit = (_curve(drives, gamma, offset) - light) / (np.abs(light) + 0.002) ** 0.6
     best = np.argmin((misfit**2).sum(axis=1) + 1e-4 * (gamma[:, 0] - 2.2) ** 2 + 0.01 * offset[:, 0] ** 2)
     return gamma[best], offset[best]
-
-
-def _likeliest_sizes(shapes: Array, known: Array, residual: Array, start: Array | None) -> Array:
-    """The log of each term's size that makes the readings most probable, given what is typical."""
-    flat = shapes.reshape(len(shapes), -1)
-    identity = np.eye(len(residual))
-
-    def cost(log_sizes: Array) -> tuple[float, Array]:
-        variances = np.exp(2 * log_sizes)
-        factor = cho_factor((variances @ flat).reshape(known.shape) + known, lower=True, check_finite=False)
-        inverse = cho_solve(factor, identity, check_finite=False)
-        weights = inverse @ residual
-        stray = (log_sizes - _TYPICAL) / _DOUBT
-        value = residual @ weights / 2 + np.log(np.diag(factor[0])).sum() + stray @ stray / 2
-        slope = variances * (flat @ (inverse - np.outer(weights, weights)).ravel()) + stray / _DOUBT
-        return float(value), slope
-
-    first = _TYPICAL if start is None else (start + _TYPICAL) / 2
-    bounds = [(typical - 4, min(typical + 7, 0)) for typical in _TYPICAL]
-    found = minimize(cost, first, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-4})
-    return np.asarray(found.x)

@@ -9,13 +9,21 @@ from patterns import SignalFormat
 from patterns.ebu import TEST_COLOURS
 
 _GREY_PERCENTS = (6, 12, 20, 30, 45, 60, 75, 90)
+_SATURATED: dict[str, Triple] = {
+    "full red": (1, 0, 0),
+    "full green": (0, 1, 0),
+    "full blue": (0, 0, 1),
+    "full cyan": (0, 1, 1),
+    "full magenta": (1, 0, 1),
+    "full yellow": (1, 1, 0),
+}
 _NUDGES = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5)
 
 
 @dataclass(frozen=True)
 class TrialPatch:
     name: str
-    group: Literal["white", "grey", "colour"]
+    group: Literal["white", "grey", "colour", "saturated"]
     signal: Triple
     drive: Triple
     """The signal after the calibration, rounded as it is sent."""
@@ -24,11 +32,15 @@ class TrialPatch:
 def trial_patches(
     apply: Callable[[Triple], Triple], path: SignalFormat, fitted: Collection[Triple], *, grey_only: bool
 ) -> list[TrialPatch]:
-    """White, greys and the EBU test colours. Each but white is nudged off the `fitted` drives."""
+    """White, greys, the EBU test colours and the corners of the gamut.
+
+    Each but white is nudged off the `fitted` drives.
+    """
 
     def unseen(wanted: Triple) -> tuple[Triple, Triple]:
         for nudge in _NUDGES:
-            red, green, blue = (value + nudge / (path.white_code - path.black_code) for value in wanted)
+            step = nudge / (path.white_code - path.black_code)
+            red, green, blue = (min(value + step, 1) if value else 0 for value in wanted)
             signal = path.quantised((red, green, blue))
             if (drive := path.quantised(apply(signal))) not in fitted:
                 break
@@ -41,8 +53,9 @@ def trial_patches(
         patches.append(TrialPatch(f"{signal[0] * 100:.0f} % grey", "grey", signal, drive))
     if not grey_only:
         patches += [TrialPatch(colour.name, "colour", *unseen(colour.rgb)) for colour in TEST_COLOURS]
+        patches += [TrialPatch(name, "saturated", *unseen(rgb)) for name, rgb in _SATURATED.items()]
     return patches
 
 
 def trial_count(*, grey_only: bool) -> int:
-    return 1 + len(_GREY_PERCENTS) + (0 if grey_only else len(TEST_COLOURS))
+    return 1 + len(_GREY_PERCENTS) + (0 if grey_only else len(TEST_COLOURS) + len(_SATURATED))

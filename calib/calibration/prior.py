@@ -4,49 +4,30 @@ Light is expressed in the display's own primaries, scaled so that its white is a
 law in each channel, plus a sum of Gaussian processes. How large each process is, the readings decide.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
+from calib.calibration.process import Kernel, Size, Term
 from calib.display.lut.tables import Array
-
-Kernel = Callable[[Array, Array], Array]
-"""From (n, 3) and (m, 3) drives to the (3n, 3m) correlation of each channel of one with each of the other."""
 
 _EYE = np.eye(3)
 _BANDS = np.linspace(0, 1, 7)
-
-
-@dataclass(frozen=True)
-class Size:
-    """The standard deviation that is expected, and how far its logarithm may stray."""
-
-    typical: float
-    doubt: float
-
-
-@dataclass(frozen=True)
-class Term:
-    """One way in which a display may depart from the power law."""
-
-    features: Callable[[Array], Array]
-    """From (n, 3) drives to (n, 3, k) shapes, each multiplied by a random function of its own."""
-    kernel: Kernel
-    size: Size
+_LUMA = np.array([0.2126, 0.7152, 0.0722])  # BT.709
 
 
 def _position(drive: Array) -> Array:
     """Drives on a scale that stretches the shadows, where a display's response turns fastest."""
-    return np.asarray(drive.ravel() ** 0.75)
+    return np.asarray(drive**0.75)
 
 
 def _distance(first: Array, second: Array, length: float) -> Array:
-    return np.abs(_position(first)[:, None] - _position(second)) / length
+    return np.abs(_position(first)[:, :, None, None] - _position(second)) / length
 
 
 def _constant(first: Array, second: Array) -> Array:
-    return np.ones((first.size, second.size))
+    return np.ones((len(first), 1, len(second), 1))
 
 
 def _smooth(length: float) -> Kernel:
@@ -61,16 +42,40 @@ def _kinked(first: Array, second: Array) -> Array:
     return np.asarray((1 + distance) * np.exp(-distance))  # Matérn 3/2
 
 
-def _across_colours(first: Array, second: Array) -> Array:
-    squared = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1) - 2 * first @ second.T
-    distance = np.sqrt(np.maximum(squared, 0)) / 0.35
-    matern = (1 + distance + distance**2 / 3) * np.exp(-distance)
-    return np.asarray(matern.repeat(3, axis=0).repeat(3, axis=1))
+def _across(place: Callable[[Array], Array], length: float) -> Kernel:
+    """Colours are alike as far as they are near each other, by the (n, k) coordinates of `place`."""
+
+    def kernel(first: Array, second: Array) -> Array:
+        distance = cdist(place(first), place(second))[:, None, :, None] / length
+        return np.asarray((1 + distance + distance**2 / 3) * np.exp(-distance))  # Matérn 5/2
+
+    return kernel
 
 
 def _across_loads(first: Array, second: Array) -> Array:
     distance = (_light(first).mean(axis=1)[:, None] - _light(second).mean(axis=1)) / 0.4
-    return np.asarray(np.exp(-0.5 * distance**2).repeat(3, axis=0).repeat(3, axis=1))
+    return np.asarray(np.exp(-0.5 * distance**2)[:, None, :, None])
+
+
+def _chroma(drive: Array) -> Array:
+    return np.asarray(np.ptp(drive, axis=1, keepdims=True))
+
+
+def _saturation(drive: Array) -> Array:
+    return np.asarray(_chroma(drive) / np.maximum(drive.max(axis=1, keepdims=True), 1e-9))
+
+
+def _hue(drive: Array) -> Array:
+    """A point on a circle of radius 1."""
+    away = _colourfulness(drive)
+    return np.asarray(away / np.maximum(np.linalg.norm(away, axis=1, keepdims=True), 1e-9))
+
+
+_across_colours = _across(lambda drive: drive, 0.35)
+_across_chromas = _across(_chroma, 0.3)
+_across_saturations = _across(lambda drive: _saturation(drive) ** 0.7, 0.3)
+_across_hues = _across(_hue, 0.4)
+_across_tints = _across(lambda drive: _hue(drive) * _saturation(drive), 0.4)
 
 
 def _light(drive: Array) -> Array:
@@ -110,7 +115,7 @@ def _bends(length: float, typical: float) -> tuple[Term, Term]:
 
 def _band(centre: float) -> Callable[[Array], Array]:
     def features(drive: Array) -> Array:
-        nearness = np.exp(-0.5 * ((_position(drive).reshape(-1, 3) - centre) / 0.1) ** 2)
+        nearness = np.exp(-0.5 * ((_position(drive) - centre) / 0.1) ** 2)
         return _either(_step(drive) * nearness)
 
     return features
@@ -144,6 +149,40 @@ def _loading(drive: Array) -> Array:
     return _together(_light(drive) * _light(drive).mean(axis=1, keepdims=True))
 
 
+def _crosstalk(drive: Array) -> Array:
+    """Each channel takes a share of another's light, in step with its own."""
+    return np.asarray(_light(drive)[:, :, None] * _leak(drive))
+
+
+def _slope(drive: Array) -> Array:
+    return np.asarray(2.2 * drive[:, :, None] ** 1.2)
+
+
+def _colour_gain(drive: Array) -> Array:
+    """A processor moves the signal away from its luma."""
+    return _slope(drive) * _together(drive - (drive @ _LUMA)[:, None])
+
+
+def _colour_gain_in_light(drive: Array) -> Array:
+    return _together(_light(drive) - (_light(drive) @ _LUMA)[:, None])
+
+
+def _colour_lift(drive: Array) -> Array:
+    """It adds to all three signals, by the hue and the chroma."""
+    return _slope(drive) * _colourfulness(drive)[:, None, :]
+
+
+def _colour_menu(drive: Array) -> Array:
+    """It changes a colour's saturation, hue and brightness."""
+    turn = (np.roll(drive, 1, axis=1) - np.roll(drive, 2, axis=1)) / 3**0.5
+    lift = _chroma(drive) * np.full(3, 0.5)
+    return _slope(drive) * np.stack([_colourfulness(drive), turn, lift], axis=2)
+
+
+def _signal_leak(drive: Array) -> Array:
+    return _slope(drive) * _into_each_channel(_colourfulness(drive))
+
+
 TONE_TERMS = (
     Term(_power_law, _constant, Size(0.03, 0.5)),
     Term(lambda drive: _either(np.ones_like(drive)), _constant, Size(3e-4, 1.0)),  # black, if it was too dark
@@ -157,11 +196,20 @@ TONE_TERMS = (
 
 MIXING_TERMS = (
     Term(_leak, _constant, Size(0.005, 1.5)),
-    Term(_leak, _across_colours, Size(0.003, 1.5)),
-    Term(_dark_leak, _across_colours, Size(0.002, 1.5)),
+    Term(_leak, _across_colours, Size(0.003, 0.8)),
+    Term(_dark_leak, _across_colours, Size(0.002, 0.8)),
     Term(_beyond_white, _constant, Size(0.005, 2.5)),  # a white subpixel
     Term(_beyond_white, _across_colours, Size(0.003, 1.5)),
     Term(_dimming, _across_colours, Size(0.003, 2.0)),
+    Term(_crosstalk, _constant, Size(0.003, 2.0)),
+    Term(_signal_leak, _constant, Size(0.001, 2.0)),
+    *(
+        Term(features, kernel, Size(0.001, 2.5))
+        for kernel in (_across_saturations, _across_chromas)
+        for features in (_colour_gain, _colour_gain_in_light, _colour_lift)
+    ),
+    Term(_colour_menu, _across_hues, Size(0.001, 2.5)),
+    Term(_colour_menu, _across_tints, Size(0.001, 2.5)),
     Term(_loading, _across_loads, Size(0.003, 2.5)),  # power limiting
 )
 """What the channels do to each other. All but the last are zero where the three drives are equal."""
@@ -192,22 +240,3 @@ def noise_shapes(xyz: Array, to_channels: Array, white_cd_m2: float) -> Array:
             _apart(light**1.1),
         ]
     )
-
-
-def covariance(terms: Sequence[Term], variances: Array, first: Array, second: Array) -> Array:
-    """The (3n, 3m) prior covariance of the light at two sets of drives."""
-    total = np.zeros((first.size, second.size))
-    for kernel in dict.fromkeys(term.kernel for term in terms):
-        left, right = (scaled_features(terms, variances, kernel, drive) for drive in (first, second))
-        total += (left @ right.T) * kernel(first, second)
-    return total
-
-
-def scaled_features(terms: Sequence[Term], variances: Array, kernel: Kernel, drive: Array) -> Array:
-    """Side by side, the (3n, k) features of those terms that have `kernel`."""
-    parts = [
-        term.features(drive).reshape(drive.size, -1) * np.sqrt(variance)
-        for term, variance in zip(terms, variances, strict=True)
-        if term.kernel is kernel
-    ]
-    return np.concatenate(parts, axis=1)

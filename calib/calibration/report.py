@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from calib.calibration import wording
 from calib.calibration.entries import Fit
-from calib.calibration.result import Json, result_of
+from calib.calibration.result import GREY_GROUPS, Json, result_of
 from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
 from calib.standards.english import counted, in_print, joined, moment_text
@@ -79,6 +79,11 @@ def _summary(result: Json, path: str) -> Table:
         )
         verdict = Cell(verdict=check["verdict"], claim=f"{path}/checks/{name}/verdict")
         rows.append((check["title"], before, after, check["limit"], verdict))
+    for check in wording.reach(result):
+        claim = f"{path}/checks/{check['id']}"
+        value = Cell(wording.reach_text(check), claim=f"{claim}/value")
+        verdict = Cell(verdict=check["verdict"], claim=f"{claim}/verdict")
+        rows.append((check["title"], "", value, check["limit"], verdict))
     figures = [Column(heading, "right") for heading in ("Before", wording.AFTER[result["status"]], "Goal")]
     after_is = {
         "verified": "read through the calibration; apart from white, the fit used none of those patches",
@@ -93,7 +98,7 @@ def _summary(result: Json, path: str) -> Table:
 
 
 def _grey_chart(result: Json) -> Chart:
-    greys = sorted((p for p in result["patches"] if p["group"] != "colour"), key=lambda p: p["signal"][0])
+    greys = sorted((p for p in result["patches"] if p["group"] in GREY_GROUPS), key=lambda p: p["signal"][0])
     series = []
     for state in ("before", "after"):
         known = [patch for patch in greys if patch[state] is not None]

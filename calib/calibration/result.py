@@ -1,10 +1,14 @@
 """Before and after, and the verdict: a pure function of a calibration's record."""
 
+from dataclasses import replace
 from statistics import fmean
+
+import numpy as np
 
 from calib.calibration.entries import Fit, PatchRead, Warned
 from calib.calibration.target import Target
-from calib.display.colorimetry import D65, delta_e_2000, xy_of
+from calib.display.colorimetry import D65, GAMUTS, Primaries, delta_e_2000, gamut_coverage, xy_of, xyz_of
+from calib.display.colours import PRIMARY_NAMES
 from calib.display.samples import Sample, Triple
 from calib.display.tone import ToneTarget
 from calib.errors import InputError
@@ -20,13 +24,20 @@ GOALS: dict[str, tuple[str, float]] = {
     "grey_worst": ("Greys, worst error", 2.0),
     "colour_mean": ("EBU test colours, mean error", 1.0),
     "colour_worst": ("EBU test colours, worst error", 3.0),
+    "saturated_worst": ("Saturated colours, worst error", 3.0),
 }
 """In ΔE2000. They are calib's own: BT.500 sets none."""
+LEAST_COVERAGE_PERCENT = 97
+"""Of the target's triangle in u′v′. ΔE2000 alone hardly notices a primary that is too pale."""
+GREY_GROUPS = ("white", "grey")
 
 _FEWEST_GREYS = 5
+_OFF = 0.08  # of full drive, in two channels together
+_WIDEST_MODE = "Choose the display's widest colour mode, turn off its colour processing, and calibrate again."
 _CURES = {
     "grey": "Let the display warm up, turn off dynamic contrast and other processing, and calibrate again.",
-    "colour": "Choose the display's widest colour mode, turn off its colour processing, and calibrate again.",
+    "colour": _WIDEST_MODE,
+    "saturated": _WIDEST_MODE,
 }
 _UNVERIFIED = {
     "predicted": "Nothing was verified. Measure through the result with `calib qualify --lut FILE`.",
@@ -92,13 +103,52 @@ def _result(record: Record) -> Json:
             fit, shown, target, origin, header.get("imported", {}).get("absolute", True)
         )
     black_in_doubt = bool(fit and fit.black_in_doubt)
+    # Up to version 0.2.0, no saturated colours were tried.
+    groups = {patch.group for patch in fit.patches} if fit else {"grey"}
     result["checks"] = [
-        _check(name, result, black_in_doubt=black_in_doubt)
-        for name in GOALS
-        if name.startswith("grey") or not header["grey_only"]
+        _check(name, result, black_in_doubt=black_in_doubt) for name in GOALS if name.split("_")[0] in groups
     ]
+    if fit and not header["grey_only"]:
+        result["checks"].append(_gamut_check(_primaries(record, fit, shown), target, result))
     result["checks"] += _levels_check(record)
     return result | {"verdict": overall(check["verdict"] for check in result["checks"])}
+
+
+def _primaries(record: Record, fit: Fit, shown: list[Sample]) -> Primaries | None:
+    """Red, green and blue as they were verified. A record without those has the display's own."""
+    tried = [replace(light, rgb=patch.signal) for patch, light in zip(fit.patches, shown, strict=False)]
+    if not any(patch.group == "saturated" for patch in fit.patches):
+        tried = [read.sample() for read in record.read(PatchRead) if read.stage == "fit"]
+    found = []
+    for channel in range(len(PRIMARY_NAMES)):
+        alone = [s for s in tried if s.xyz and sum(s.rgb) - s.rgb[channel] < _OFF and s.rgb[channel] > 0.5]
+        brightest = max(alone, key=lambda sample: sample.luminance, default=None)
+        # The target too has the display's black under every colour.
+        found.append(
+            xy_of(np.subtract(brightest.xyz, xyz_of(D65, fit.black_cd_m2)))
+            if brightest and brightest.xyz
+            else None
+        )
+    red, green, blue = found
+    return (red, green, blue) if red and green and blue else None
+
+
+def _gamut_check(primaries: Primaries | None, target: Target, result: Json) -> Json:
+    percent = 100 * gamut_coverage(primaries, GAMUTS[target.gamut]) if primaries and result["after"] else None
+    verdict: CheckVerdict
+    if percent is not None and percent < LEAST_COVERAGE_PERCENT:
+        verdict, advice = "fail", f"{_WIDEST_MODE} If it has none wider, it cannot show this gamut."
+    elif percent is not None and result["status"] == "verified":
+        verdict, advice = "pass", ""
+    else:
+        verdict, advice = "not_measured", _UNVERIFIED[result["status"]]
+    check = plain_check("gamut_coverage", "Gamut reached, %", verdict, advice)
+    return check | _figure(percent, "%", f"≥ {LEAST_COVERAGE_PERCENT}", result)
+
+
+def _figure(value: float | None, unit: str, limit: str, result: Json) -> Json:
+    origin = result["after"]["origin"] if value is not None else None
+    return {"value": value, "unit": unit, "limit": limit, "source": "default", "origin": origin}
 
 
 def _levels_check(record: Record) -> list[Json]:
@@ -128,7 +178,7 @@ def _before_and_after(fit: Fit, shown: list[Sample], target: Target, origin: str
             "black_cd_m2": tone.black if absolute else None,
             "white_xy": list(xy_of(white.xyz) or ()),
         }
-        for group, members in (("grey", ("white", "grey")), ("colour", ("colour",))):
+        for group, members in (("grey", GREY_GROUPS), ("colour", ["colour"]), ("saturated", ["saturated"])):
             errors = [row[state] for row in rows if row["group"] in members and row[state] is not None]
             states[state][f"{group}_mean"] = fmean(errors) if errors else None
             states[state][f"{group}_worst"] = max(errors, default=None)
@@ -162,15 +212,4 @@ def _check(name: str, result: Json, *, black_in_doubt: bool) -> Json:
         verdict, advice = "pass", ""
     else:
         verdict, advice = "not_measured", _UNVERIFIED[result["status"]]
-    return {
-        "id": name,
-        "title": title,
-        "required": True,
-        "verdict": verdict,
-        "value": value,
-        "unit": "ΔE2000",
-        "limit": f"≤ {limit:.1f}",
-        "source": "default",
-        "origin": result["after"]["origin"] if value is not None else None,
-        "advice": advice,
-    }
+    return plain_check(name, title, verdict, advice) | _figure(value, "ΔE2000", f"≤ {limit:.1f}", result)

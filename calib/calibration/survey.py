@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.stats import qmc
 
 from calib.calibration.correction import Correction
 from calib.calibration.model import Model, light_of
@@ -29,7 +30,9 @@ _OPENING: tuple[Triple, ...] = (
     (0, 0, 0),
 )
 _GREYS = greys(np.linspace(0.02, 1, 50))
-_COLOURS = lattice(4)[np.ptp(lattice(4), axis=1) > 0] * 0.85 + 0.15
+_SPREAD = qmc.Halton(3, scramble=False).random(81)[1:]
+# The corners, edges and faces of the cube, an even spread inside it, dark colours, and some greys.
+_COLOURS = np.vstack([lattice(3)[1:], _SPREAD[:70], 0.3 * _SPREAD[70:], _GREYS[1::4]])
 _SURPRISE = 2.0  # ΔE2000
 
 
@@ -40,12 +43,16 @@ class SurveyRound:
     goal: float
     """The expected error, in ΔE2000, at the least certain of them."""
     fewest: int
-    most: int
+    until: int
+    """The round ends at the latest when the whole survey has so many readings."""
+    sure_for: int = 1
+    """So many fits in a row must meet the goal, where one alone may be sure by luck."""
 
 
-GREY_SKETCH = SurveyRound(_GREYS, 0, 6, 6)
-COLOUR_STAGE = SurveyRound(_COLOURS, 0.5, 10, 20)
-GREY_STAGE = SurveyRound(_GREYS, 0.12, 14, 44)
+_GREY_SKETCH = SurveyRound(_GREYS, 0, 6, 15)
+_FOR_CURVES = (_GREY_SKETCH, SurveyRound(_GREYS, 0.12, 14, 59))
+# 68, two to repeat a last surprise, three to infer black, two for the levels and 30 to verify make 105.
+_FOR_A_CUBE = (_GREY_SKETCH, SurveyRound(_COLOURS, 0.2, 28, 62, sure_for=6), SurveyRound(_GREYS, 0.18, 4, 68))
 
 
 @dataclass(frozen=True)
@@ -72,11 +79,12 @@ def survey(measure: Measure, target: Target, *, grey_only: bool, taken: Sequence
             samples.append(measure(rgb))
     correction = Correction(Model(samples), target)
     disturbed = 0
-    for stage in _rounds(grey_only=grey_only):
-        start = len(samples) + disturbed
-        while (count := len(samples) + disturbed - start) < stage.most:
+    for stage in _FOR_CURVES if grey_only else _FOR_A_CUBE:
+        start, sure = len(samples) + disturbed, 0
+        while (count := len(samples) + disturbed) < stage.until:
             drive, doubt = _most_telling(correction, stage.signals, samples)
-            if drive is None or (doubt <= stage.goal and count >= stage.fewest):
+            sure = sure + 1 if doubt <= stage.goal else 0
+            if drive is None or (sure >= stage.sure_for and count - start >= stage.fewest):
                 break
             kept, dropped = _read_with_care(measure, drive, correction)
             samples += kept
@@ -146,8 +154,4 @@ def _readable(drives: Array, xyz: Array, samples: Sequence[Sample]) -> NDArray[n
 
 def most_readings(*, grey_only: bool) -> int:
     """A survey ends sooner where the model is sure."""
-    return len(_OPENING) + sum(stage.most for stage in _rounds(grey_only=grey_only))
-
-
-def _rounds(*, grey_only: bool) -> tuple[SurveyRound, ...]:
-    return (GREY_SKETCH, GREY_STAGE) if grey_only else (GREY_SKETCH, COLOUR_STAGE, GREY_STAGE)
+    return (_FOR_CURVES if grey_only else _FOR_A_CUBE)[-1].until

@@ -1,6 +1,6 @@
 """A calibration's result in words, for the terminal and the report alike."""
 
-from calib.calibration.result import GOALS, Json
+from calib.calibration.result import GOALS, GREY_GROUPS, Json
 from calib.calibration.target import Target
 from calib.standards.check import figure
 
@@ -24,7 +24,9 @@ def headline(result: Json) -> str:
         return f"The calibration to {aim_text(result)} stopped before it was verified."
     after = result["after"]
     errors = f"mean error {after['grey_mean']:.2f} ΔE2000 on greys"
-    read = [patch for patch in result["patches"] if patch["group"] != "colour" and patch["after"] is not None]
+    read = [
+        patch for patch in result["patches"] if patch["group"] in GREY_GROUPS and patch["after"] is not None
+    ]
     errors += f" from {min(patch['signal'][0] for patch in read) * 100:.0f} % up"
     if after["colour_mean"] is not None:
         errors += f" and {after['colour_mean']:.2f} on colours"
@@ -37,8 +39,7 @@ def headline(result: Json) -> str:
             "incomplete": "is verified only in part",
         }[result["verdict"]]
     text = f"The calibration to {aim_text(result)} {outcome}: {errors}."
-    # The test colours are far from saturated, so a display can show them all and none of the primaries.
-    if not result["grey_only"] and any(each["id"] == "gamut_out_of_reach" for each in result["warnings"]):
+    if any(check["verdict"] == "fail" for check in result["checks"] if check["id"] == "gamut_coverage"):
         text += " The most saturated colours are out of the display's reach."
     return text
 
@@ -46,6 +47,15 @@ def headline(result: Json) -> str:
 def goals(result: Json) -> list[Json]:
     """The checks that have a figure before and after."""
     return [check for check in result["checks"] if check["id"] in GOALS]
+
+
+def reach(result: Json) -> list[Json]:
+    """The checks that have a figure only after."""
+    return [check for check in result["checks"] if check["id"] not in GOALS and check["unit"]]
+
+
+def reach_text(check: Json) -> str:
+    return "not read" if check["value"] is None else f"{check['value']:.1f}"
 
 
 def advice(result: Json) -> list[str]:

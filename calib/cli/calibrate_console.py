@@ -60,6 +60,9 @@ def print_result(result: Json) -> None:
         rows.append(
             (f"{check['title']}, ΔE2000", before, after, check["limit"], check["verdict"].replace("_", " "))
         )
+    for check in wording.reach(result):
+        verdict = check["verdict"].replace("_", " ")
+        rows.append((check["title"], "", wording.reach_text(check), check["limit"], verdict))
     print_table(("", "Before (model)", wording.AFTER[result["status"]], "Goal", "Verdict"), rows)
     say(f"\n{result['readings']} readings, of which {result['verification_readings']} to verify.")
     say(f"The model {wording.model_text(result)}.")

@@ -29,6 +29,14 @@ def white_subpixel(drive):
     return bluish(drive, "p3", 0) + drive.min(axis=-1, keepdims=True) ** 2.2 * xyz_of((0.29, 0.31), 50)
 
 
+def processed(drive):
+    """A processor bends saturation, as HSV measures it and more so for reds than for blues."""
+    top = drive.max(axis=-1, keepdims=True)
+    saturation = np.ptp(drive, axis=-1, keepdims=True) / np.maximum(top, 1e-6)
+    gain = 1 + (1 - saturation) * (0.3 + 0.2 * (drive[..., :1] - drive[..., 2:]))
+    return wide(np.clip(top - (top - drive) * gain, 0, 1))
+
+
 class Probe:
     def __init__(self, display, *, noise=0.0, floor=0.0, path=PATH):
         self.display, self.noise, self.floor, self.path = display, noise, floor, path

@@ -21,7 +21,7 @@ from calib.runs.record import read_record
 from calib.standards.profile import load_profile
 from instruments import MeterError
 from instruments.emulators import emulate, open_emulated
-from tests.calib.calibration.panels import GREYS, PATH, bluish, errors, white_subpixel, wide
+from tests.calib.calibration.panels import GREYS, PATH, bluish, errors, processed, white_subpixel, wide
 
 DISPLAY = {"diagonal_in": 27, "resolution": [1920, 1080]}
 LAB = parse_lab({"display": DISPLAY})
@@ -167,10 +167,51 @@ def test_an_oled_whose_black_is_unread_passes_and_needs_three_readings_fewer_if_
     assert unknown["readings"] == declared["readings"] + 3
 
 
-def test_the_headline_claims_no_primaries_that_are_out_of_reach(tmp_path):
-    pale = screen_of(lambda drive: 0.9 * bluish(drive) + 0.1 * bluish(drive)[..., 1:2] * [0.95, 1, 1.09])
-    record = run(tmp_path, pale, grey_only=False, cube_size=17)
+def pale(drive):
+    return 0.97 * bluish(drive) + 0.03 * bluish(drive)[..., 1:2] * [0.95, 1, 1.09]
+
+
+def as_of_0_2_0(record):
+    """The record without its saturated patches, which come last."""
+    entries = [e for e in record.entries if e.get("patch", 0) < 24]
+    entries = [e | {"patches": e["patches"][:24]} if e["type"] == "fit" else e for e in entries]
+    return replace(record, entries=tuple(entries))
+
+
+def failures(record):
+    return {check["id"] for check in result_of(record)["checks"] if check["verdict"] != "pass"}
+
+
+def test_a_display_that_does_not_reach_its_primaries_fails_for_that_alone(tmp_path):
+    record = run(tmp_path, screen_of(pale), grey_only=False, cube_size=17)
+    assert failures(record) == failures(as_of_0_2_0(record)) == {"gamut_coverage"}
     assert "out of the display's reach" in contribute([record], Context(False)).headline
+
+
+@pytest.fixture(scope="module")
+def cubed(tmp_path_factory):
+    return run(tmp_path_factory.mktemp("cube"), screen_of(wide), grey_only=False, cube_size=17)
+
+
+def test_a_display_that_behaves_passes_early_also_in_an_old_record(cubed):
+    assert result_of(cubed)["readings"] <= 80
+    assert result_of(cubed)["verdict"] == result_of(as_of_0_2_0(cubed))["verdict"] == "pass"
+
+
+def test_a_saturated_colour_that_is_too_dim_fails(cubed):
+    dimmed = [e | {"xyz": [0.8 * v for v in e["xyz"]]} if e.get("patch") == 29 else e for e in cubed.entries]
+    assert failures(replace(cubed, entries=tuple(dimmed))) == {"saturated_worst"}
+
+
+def test_a_hard_display_with_an_unread_black_takes_no_more_than_105_readings(tmp_path):
+    screen = SimulatedLab(DisplayModel(response=processed), PATH, noise=0.003)
+    emulator = emulate("pr655", screen.light)
+    emulator.darkest = 0.3
+    assert (
+        100
+        < result_of(run(tmp_path, screen, meter="pr655", light=emulator, grey_only=False))["readings"]
+        <= 105
+    )
 
 
 def test_limited_levels_are_calibrated_and_flagged_for_dispwin(tmp_path):

@@ -21,6 +21,7 @@ from tests.calib.calibration.panels import (
     bluish,
     errors,
     grey_errors,
+    processed,
     surveyed,
     white_subpixel,
     wide,
@@ -119,6 +120,13 @@ def test_the_cube_brings_a_wide_gamut_to_bt709(display):
     assert (cube[0, 0, 0] == 0).all()
 
 
+def test_a_processor_that_bends_saturation_is_undone_throughout_the_cube():
+    cube = surveyed(processed, grey_only=False).correction.cube(33)
+    found = errors(processed, partial(through_cube, cube), np.random.default_rng(0).random((2000, 3)))
+    # What ArgyllCMS reaches on such a television from 420 readings.
+    assert (np.array([found.mean(), np.percentile(found, 95), found.max()]) < [0.33, 0.81, 1.46]).all()
+
+
 def test_each_warning_is_given_where_it_applies_and_only_there():
     assert set(warned(surveyed(bluish))) == {"lost_levels"}
     assert not warned(surveyed(bluish), replace(PATH, bits=10))
@@ -134,5 +142,5 @@ def test_each_warning_is_given_where_it_applies_and_only_there():
 def test_trial_patches_avoid_what_was_fitted():
     first = trial_patches(lambda rgb: rgb, PATH, (), grey_only=False)
     second = trial_patches(lambda rgb: rgb, PATH, {patch.drive for patch in first}, grey_only=False)
-    assert len(second) == 24
+    assert len(second) == 30
     assert {patch.drive for patch in first} & {patch.drive for patch in second} == {(1, 1, 1)}
