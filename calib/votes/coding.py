@@ -62,7 +62,7 @@ def with_codings(votes: Votes, listed: Sequence[Stimulus] = ()) -> Votes:
 
     named = [name for name in (*cells("codec", listed), *cells("codec")) if name_key(name) not in _NO_CODEC]
     spelt = first_spellings((*votes.codecs, *named))
-    rates = _rates_kbps(headings.get("bitrate", ""), set(cells("bitrate")))
+    rates = rates_kbps(headings.get("bitrate", ""), set(cells("bitrate")))
     stimuli = tuple(
         replace(
             each,
@@ -108,7 +108,7 @@ def _word(heading: str) -> str:
     return "".join(filter(str.isalnum, name_key(heading)))
 
 
-def _rates_kbps(heading: str, texts: Iterable[str]) -> Mapping[str, float]:
+def rates_kbps(heading: str, texts: Iterable[str]) -> Mapping[str, float]:
     """For each cell that states a rate beyond doubt. Its own unit, as in 600k, outranks the heading's."""
     found = {text: match for text in texts if (match := _RATE.fullmatch(name_key(text)))}
     # Among whole numbers, 1.500 may be fifteen hundred.

@@ -12,6 +12,7 @@ from calib.files.text import quoted
 from calib.observers.person import parse_id
 from calib.sessions.methods import SOURCE, SOURCE_AND_CLIPS, SessionMethod, Timing
 from calib.sessions.plan import ListedClip, SessionDesign, Shot
+from calib.sessions.planning.expectation import with_expected_quality
 from calib.sessions.planning.footage import Video, is_still, survey
 from calib.sessions.stereo import StereoChoice, words_for
 from calib.sessions.traces import refuse_short_pairs
@@ -41,6 +42,8 @@ def make_design(
         raise InputError(
             f"{method.name} has check trials in place of a hidden reference. Leave out --hidden-reference."
         )
+    if method.arrangement != "cells":  # whose pairs rest on the lab's own estimate
+        clips = with_expected_quality(clips, folder)
     if hidden_reference or method.needs_reference:
         clips = _with_references(clips)
     shows_sources = method.items in ("with_source", "halves") or any(

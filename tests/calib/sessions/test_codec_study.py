@@ -1,6 +1,7 @@
 """A codec study's own design: its list's columns, P.910's names, its ladder and its sound."""
 
 import json
+from itertools import product
 
 import pytest
 
@@ -10,6 +11,7 @@ from calib.sessions.methods import names_hidden_reference, session_method
 from calib.sessions.plan import ListedClip, plan_json, read_plan
 from calib.sessions.planning.clip_list import read_clip_list
 from calib.sessions.planning.designing import make_design
+from calib.sessions.planning.expectation import with_expected_quality
 from calib.sessions.planning.job import PlanChoices, make_plan
 from calib.sessions.proofs import find_proofs
 from calib.sessions.scoring import planned_stimuli
@@ -90,3 +92,16 @@ def test_a_session_shows_a_clip_only_in_the_way_that_it_passed(name, is_rung, wo
     start = proofs.evidence(["P01"], {name: file_sha256(tmp_path / name)}, design)
     check = chain_checks([start])[-1]
     assert check["verdict"] == ("fail" if words else "pass") and (words or "") in check["advice"]
+
+
+@pytest.mark.parametrize("is_typed", [True, False])
+def test_without_a_quality_the_training_spans_the_bit_rates(is_typed, tmp_path):
+    rows = ["source,clip,codec,bitrate"]
+    for source, codec, rate in product("abc", ("x264", "vp9"), (900, 100, 300)):
+        (tmp_path / f"{source}_{codec}_{rate}").write_bytes(bytes(1 if is_typed else rate))
+        rows.append(f"{source},{source}_{codec}_{rate},{codec},{f'{rate}k' if is_typed else ''}")
+    (tmp_path / "clips.csv").write_text("\n".join(rows))
+    clips = with_expected_quality(read_clip_list(tmp_path / "clips.csv"), tmp_path)
+    assert [clip.quality for clip in clips] == pytest.approx([5 / 6, 1 / 6, 3 / 6] * 6, abs=1e-4)
+    training = planned("ss", clips=clips).orders[0].sittings[0]
+    assert {trial.clips[0][-3:] for trial in training} == {"100", "300", "900"}
