@@ -80,7 +80,7 @@ def _rate_rows(result: Result) -> Iterator[list[str]]:
         for point in curve["points"]:
             half = "" if point["ci95"] is None else f" ± {figures.number(point['ci95'])}"
             yield [
-                curve["source"] or wording.NO_FIGURE,
+                curve["source"],
                 curve["codec"],
                 f"{point['bitrate_kbps']:.6g}",
                 point["resolution"] or wording.NO_FIGURE,

@@ -115,8 +115,7 @@ def _cells(entry: dict[str, Any]) -> dict[str, Any]:
         cells |= zip((f"{name}_low", f"{name}_high"), entry.get(name) or (), strict=False)
     for part, prefix in _OF_THE_LAB.items():
         for heading, value in entry.get(part, {}).items():
-            if heading not in _READ_FROM_COLUMNS or cells[heading] is None:
-                cells[prefix + heading if _is_calibs(heading, cells) else heading] = value
+            cells[prefix + heading if _is_calibs(heading, cells) else heading] = value
     return cells
 
 

@@ -45,23 +45,36 @@ def clip_scores(analysis: Analysis) -> ClipScores:
 
 def resampled_scores(analysis: Analysis, scores: ClipScores) -> Floats:
     """Panels × clips. Each panel draws as many observers as the real one has, with replacement."""
+    from scipy.sparse import csr_array
+
     own = observers_means(analysis.kept, scores.clip_of)
-    voters, row = np.unique(own.observer, return_inverse=True)
-    table = np.full((len(voters), len(scores.clips)), np.nan)
-    table[row, own.group] = own.value
+    voters, column = np.unique(own.observer, return_inverse=True)
     # A report numbers the observers afresh and must give the same draws, so their votes set their order.
-    order = np.lexsort(np.round(table, 9).T)
+    cast: list[list[tuple[int, float]]] = [[] for _ in voters]
+    for voter, clip, value in zip(
+        column.tolist(), own.group.tolist(), own.value.round(9).tolist(), strict=True
+    ):
+        cast[voter].append((clip, value))
+    order = np.array(sorted(range(len(voters)), key=cast.__getitem__))
     pairs = analysis.kept.pairs
     # Unlike NumPy's newer generators, this one gives the same numbers in every release.
-    chance = np.random.RandomState(0).random_sample((RESAMPLES_OF_PAIRS if pairs else RESAMPLES, len(voters)))
-    draws = order[(chance * len(voters)).astype(np.intp)]
+    chance = np.random.RandomState(0)
+    draws = (
+        order[(chance.random_sample(len(voters)) * len(voters)).astype(np.intp)]
+        for _ in range(RESAMPLES_OF_PAIRS if pairs else RESAMPLES)
+    )
     if pairs:
         trials = [np.flatnonzero(pairs.observer == voter) for voter in voters]
         return np.array(
             [_scale(pairs, np.concatenate([trials[n] for n in drawn]), scores) for drawn in draws]
         )
-    times = np.array([np.bincount(drawn, minlength=len(voters)) for drawn in draws], dtype=float)
-    return ratio(times @ np.nan_to_num(table), times @ ~np.isnan(table))
+    times = np.array([np.bincount(drawn, minlength=len(voters)) for drawn in draws], dtype=float).T
+    shape = len(scores.clips), len(voters)
+    sums, counts = (
+        csr_array((values, (own.group, column)), shape) @ times
+        for values in (own.value, np.ones(len(column)))
+    )
+    return ratio(sums, counts).T
 
 
 def _scale(pairs: Pairs, trials: Indices, real: ClipScores) -> Floats:

@@ -39,7 +39,7 @@ def rate_charts(result: Result) -> Iterator[Block]:
     yield from more_than_drawn(len(sources), _MOST_SOURCES, "sources")
 
 
-def _rate_chart(result: Result, source: str | None, curves: list[dict[str, Any]], codecs: list[str]) -> Chart:
+def _rate_chart(result: Result, source: str, curves: list[dict[str, Any]], codecs: list[str]) -> Chart:
     def line(curve: dict[str, Any]) -> Series:
         rates, scores, halves = (
             np.array([point[name] for point in curve["points"]], dtype=float)
@@ -58,7 +58,7 @@ def _rate_chart(result: Result, source: str | None, curves: list[dict[str, Any]]
 
     rates = [point["bitrate_kbps"] for curve in curves for point in curve["points"]]
     return Chart(
-        source or "Score against bit rate",
+        source,
         _rate_axis(min(rates, default=1), max(rates, default=1)),
         _vertical(result),
         list(map(line, curves)),

@@ -23,13 +23,14 @@ FEWEST_TO_RESAMPLE = 4
 _NO_RATES = (
     "There is no BD-rate, because the bit rates are not known. Give the stimuli a column headed bitrate_kbps."
 )
+_NO_SOURCES = "There is no BD-rate, because each source needs its own curves. Add a column headed source."
 
 Json = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class _Curve:
-    source: str | None
+    source: str
     codec: str
     clips: list[int]
     """Those with a rate and a score, from the lowest rate."""
@@ -45,6 +46,8 @@ def rate_results(analysis: Analysis) -> tuple[Json, list[str]]:
     stimuli = analysis.votes.stimuli
     if not any(each.codec and each.bitrate_kbps for each in stimuli):
         return {}, [_NO_RATES] if len({each.codec for each in stimuli} - {None}) > 1 else []
+    if not any(each.source for each in stimuli):
+        return {}, [_NO_SOURCES]
     scores = clip_scores(analysis)
     members = _members(scores.clips)
     several = {key for key, own in members.items() if len({scores.clips[n].bitrate_kbps for n in own}) > 1}
@@ -72,18 +75,19 @@ def rate_results(analysis: Analysis) -> tuple[Json, list[str]]:
     return fields, [f"A BD-rate needs two bit rates, and {', '.join(lone[:6])} had only one."] if lone else []
 
 
-def _members(clips: tuple[Stimulus, ...]) -> dict[tuple[str | None, str], list[int]]:
+def _members(clips: tuple[Stimulus, ...]) -> dict[tuple[str, str], list[int]]:
     """By source and codec. A reference is on no curve, whatever its own file is coded with."""
     references = {each.reference for each in clips}
     rated = {each.codec for each in clips if each.bitrate_kbps}
-    members: dict[tuple[str | None, str], list[int]] = {}
+    members: dict[tuple[str, str], list[int]] = {}
     for index, clip in enumerate(clips):
-        if clip.codec and clip.codec in rated and clip.id != clip.source and clip.id not in references:
+        is_reference = clip.id == clip.source or clip.id in references
+        if clip.source and clip.codec and clip.codec in rated and not is_reference:
             members.setdefault((clip.source, clip.codec), []).append(index)
     return members
 
 
-def _curve(source: str | None, codec: str, members: list[int], scores: ClipScores, merit: Floats) -> _Curve:
+def _curve(source: str, codec: str, members: list[int], scores: ClipScores, merit: Floats) -> _Curve:
     clips = scores.clips
     usable = [index for index in members if clips[index].bitrate_kbps and not np.isnan(scores.score[index])]
     usable.sort(key=lambda index: clips[index].bitrate_kbps or 0)
@@ -96,8 +100,6 @@ def _curve(source: str | None, codec: str, members: list[int], scores: ClipScore
     if lacking := [clips[index] for index in members if index not in usable]:
         what = "votes" if lacking[0].bitrate_kbps else "bit rate that can be read, such as 1500"
         fault = f"{lacking[0].id} has no {what}."
-    elif source is None and len(set(rates)) < len(rates):
-        fault = "Several clips have one bit rate, and no source is named. Add a column headed source."
     elif len(set(rates)) < 2:
         fault = f"{codec} has only one bit rate."
     elif is_ladder and panels.used[0].sum() < 2:
@@ -127,7 +129,7 @@ def _curve_json(curve: _Curve, scores: ClipScores) -> Json:
 
 
 def _savings(
-    curves: dict[tuple[str | None, str], _Curve], anchor: str, codec: str, scores: ClipScores, observers: int
+    curves: dict[tuple[str, str], _Curve], anchor: str, codec: str, scores: ClipScores, observers: int
 ) -> Iterator[Json]:
     """A row for each source that either codec was shown with, and then their mean."""
 
@@ -150,12 +152,9 @@ def _savings(
             reason = _unsettled(shared, percents[1:])
         if percents is not None and not reason:
             given.append(percents)
-        if source is not None or len(sources) == 1:
-            counts = {"overlap": shared, "sources": int(not reason)}
-            yield row(source, None if reason else percents, reason, **counts)
-    if sources != [None]:
-        mean = np.mean(given, axis=0) if given else None
-        yield row(None, mean, None if given else "No source has a BD-rate.", overlap=None, sources=len(given))
+        yield row(source, None if reason else percents, reason, overlap=shared, sources=int(not reason))
+    mean = np.mean(given, axis=0) if given else None
+    yield row(None, mean, None if given else "No source has a BD-rate.", overlap=None, sources=len(given))
 
 
 def _apart(base: _Curve, test: _Curve, scores: ClipScores) -> str | None:

@@ -26,7 +26,12 @@ from calib.votes.reading.codes import smaller_scale
 from calib.votes.reading.datasets import DataSet, read_data_set
 from calib.votes.reading.days import days_in
 from calib.votes.reading.definition import beside_a_simulated_definition
-from calib.votes.reading.descriptions import describe_from, link_references, refuse_marks_as_differences
+from calib.votes.reading.descriptions import (
+    describe_from,
+    link_references,
+    refuse_marks_as_differences,
+    with_hidden_references,
+)
 from calib.votes.reading.headings import letters
 from calib.votes.reading.long import find_long, read_long
 from calib.votes.reading.metrics import read_metrics
@@ -110,8 +115,8 @@ def read_votes(
     votes = link_references(with_one_spelling(votes), reference).telling(*totals(votes, hints))
     refuse_marks_as_differences(votes, path)
     _refuse_another_scale(votes, path)
-    if variant and "hr" in letters(variant) and not any(each.reference for each in votes.stimuli):
-        votes = votes.noting("No hidden reference is named, so there is no DMOS. Name it with --reference.")
+    if letters(variant or "") == "acrhr":
+        votes = with_hidden_references(votes)
     votes = read_metrics(with_runs(votes, _paths(clips)), _paths(metrics), encoding)
     return from_common_folder(in_service(with_anchor(votes, anchor), criticality, channel, encoding))
 

@@ -1,6 +1,7 @@
 """What is known of the stimuli beside their votes: references and distortions."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from calib.errors import Advice, InputError
-from calib.files.names import name_key
+from calib.files.names import name_key, same_name
 from calib.files.tables import Row, parse_tables
 from calib.files.text import quoted, read_bytes
 from calib.votes.coding import coding_headings, with_codings
@@ -126,6 +127,21 @@ def link_references(votes: Votes, pattern: str | None) -> Votes:
     )
     note = f"Nobody voted on the references {listed(unknown, 3)}, so they give no difference scores."
     return replace(votes, stimuli=linked).noting(*([note] if unknown else []))
+
+
+def with_hidden_references(votes: Votes) -> Votes:
+    """Under ACR-HR, which must have them: the stimuli that are sources, or of a condition such as hrc00."""
+    if any(each.reference for each in votes.stimuli):
+        return votes
+
+    def is_one(each: Stimulus) -> bool:
+        return same_name(each.id, each.source or "") or bool(_REFERENCE_NAME.fullmatch(each.condition or ""))
+
+    of_sources = Counter(each.source for each in votes.stimuli if is_one(each))
+    if any(of_sources[each.source] != 1 for each in votes.stimuli):
+        return votes.noting("No hidden reference is named, so there is no DMOS. Name it with --reference.")
+    flagged = tuple(replace(each, reference=each.id) if is_one(each) else each for each in votes.stimuli)
+    return link_references(replace(votes, stimuli=flagged), None)
 
 
 def refuse_marks_as_differences(votes: Votes, path: Path) -> None:

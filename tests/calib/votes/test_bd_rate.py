@@ -131,6 +131,14 @@ def test_where_there_is_no_sound_figure_there_is_a_reason(other, spread, reason)
     assert [own["percent"], own["interval"], mean["percent"], mean["sources"]] == [None, None, None, 0]
 
 
+def test_clips_whose_sources_are_not_named_are_not_pooled_into_one_curve():
+    votes = codecs.voted()
+    fields, notes = rate_results(
+        analyse(replace(votes, stimuli=tuple(replace(s, source=None) for s in votes.stimuli)))
+    )
+    assert not fields and "Add a column headed source" in notes[0]
+
+
 def test_a_loss_of_quality_is_read_the_right_way_round():
     halved = [(rate / 2, mean) for rate, mean in SOUND]
     votes = of_means(*([(rate, 100 - 20 * mean) for rate, mean in each] for each in (SOUND, halved)))
@@ -194,7 +202,7 @@ def test_the_command_prints_and_reports_the_answer_which_verify_computes_again(t
     assert api.verify_report(tmp_path / "o/report.pdf").fields["consistent"]
     first = next(csv.DictReader((tmp_path / "o/scores.csv").read_text().splitlines()))
     own = [first[name] for name in ("codec", "bitrate_kbps", "remark", "listed_score", "root")]
-    assert own == ["x264", "400.0", "P07 saw /home/kim/a.mp4", "9", "20.0"]
+    assert own == ["x264", "400", "P07 saw /home/kim/a.mp4", "9", "20.0"]
     assert not any(
         b"/home/kim" in data
         for each in PdfReader(tmp_path / "o/report.pdf").attachments.values()
@@ -213,6 +221,18 @@ def test_a_hidden_reference_gives_dmos_and_every_mean_has_an_interval_by_t():
         assert found["ci95_t"] == pytest.approx(stats.t.interval(0.95, 5, 0, stats.sem(own))[1])
         assert found["ci95"] == pytest.approx(1.96 * stats.sem(own))
     assert result_of_votes(replace(votes, method="dsis"))["stimuli"][2]["dmos"] is None
+
+
+@pytest.mark.parametrize("reference", [("park.y4m", "park.y4m", "best"), ("a", "park.y4m", "hrc00")])
+def test_under_acr_hr_a_reference_is_known_by_its_source_or_its_condition(reference, read):
+    rows = [
+        ["stimulus", "source", "condition", "P1", "P2"],
+        [*reference, 5, 4],
+        ["b", "park.y4m", "low", 2, 2],
+    ]
+    assert analyse(read(rows, method="acr-hr")).dmos.after.mean[1] == 2.5
+    assert analyse(read(rows, method="acr")).dmos is None
+    assert "no DMOS" in read([rows[0], rows[2]], method="ACR-HR").notes[-1]
 
 
 def result_of_votes(votes):
