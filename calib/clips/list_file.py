@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from calib.errors import InputError
-from calib.files.names import name_key
+from calib.files.names import name_key, without_full_paths
 from calib.files.tables import Row, Table, read_table
 from calib.files.text import read_text
 
@@ -30,7 +30,6 @@ _HEADINGS = {
 }
 _STEERING = ("clip", "source", "right", "condition", "pair", "training", "quality", "allow")
 """These say how the test is run. Every other column describes its clip."""
-_FOLDERS = re.compile(r"(?<![\w/.:)])(?:[A-Za-z]:|~|\\)?[\\/](?:[^\\/\s][^\\/]*[\\/])+")
 _ROWS_SEARCHED = 20
 _ENDS_AS_A_FILE = re.compile(r"\.[a-z][a-z0-9]{1,3}$|\.26\d$", re.IGNORECASE)
 
@@ -48,7 +47,7 @@ class ClipList:
         """What the lab says of a clip, by its own headings. It is handed on, so paths lose their folders."""
         steering = {self.columns.get(role) for role in _STEERING}
         return {
-            heading: _FOLDERS.sub("", self.table.plain(row, column))
+            heading: without_full_paths(self.table.plain(row, column))
             for column, heading in enumerate(self.headings)
             if heading and row.cell(column) and column not in steering
         }

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+_FOLDERS = re.compile(r"(?<![\w/.:)])(?:[A-Za-z]:|~|\\)?[\\/](?:[^\\/\s][^\\/]*[\\/])+")
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 
 
@@ -46,3 +47,8 @@ def observer_key(observer_id: str) -> str:
         return number[1]
     # Padded, so that P2 still sorts before P10.
     return re.sub(r"\d+", lambda digits: digits[0].lstrip("0").zfill(6), key)
+
+
+def without_full_paths(text: str) -> str:
+    """For what is handed on: each full path in the text loses its folders."""
+    return _FOLDERS.sub("", text)

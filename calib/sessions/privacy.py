@@ -7,6 +7,7 @@ from typing import Any
 
 from calib.files.names import observer_key
 from calib.runs.record import Entry, Record
+from calib.votes.coding import coding_headings
 
 
 def identity(record: Record) -> str:
@@ -54,5 +55,13 @@ def _numbered(record: Record, numbers: Mapping[str, int]) -> Record:
     seats = [in_turn.index(observer) for observer in head["observers"]]
     observers = [str(number(observer)) for observer in in_turn]
     head |= {"observers": observers, "order": head["order"] | {"observers": observers}}
+    head["design"] = head["design"] | {"clips": list(map(_without_remarks, head["design"]["clips"]))}
     header = record.header | {"session": head | {"numbered_from": record.sha256}}
     return replace(record, header=header, entries=tuple(map(hidden, record.entries)))
+
+
+def _without_remarks(clip: Entry) -> Entry:
+    """Of the list's own columns, only those on its coding stay. Any other may name a person."""
+    if not (columns := clip.get("columns")):
+        return clip
+    return clip | {"columns": {heading: columns[heading] for heading in coding_headings(columns).values()}}

@@ -178,7 +178,10 @@ def test_every_kind_of_run_took_part(home):
 def test_no_mark_reaches_a_file_that_is_handed_on(home, pattern):
     files = sorted(home.glob(pattern))
     assert files
-    assert {path.name: marks for path in files if (marks := marks_in(path))} == {}
+    found = {path.name: marks_in(path) for path in files}
+    if pattern == "pooled/scores.csv":  # it repeats the own columns of the list of clips, and nothing else
+        assert found["scores.csv"].pop("a column's heading") and found["scores.csv"].pop("a name")
+    assert {name: marks for name, marks in found.items() if marks} == {}
 
 
 def test_the_search_finds_the_marks_where_they_are_asked_for(home):

@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from calib.errors import Advice, InputError
-from calib.files.names import name_key, observer_key
+from calib.files.names import name_key, observer_key, without_full_paths
 from calib.files.selection import column_word
 from calib.files.tables import Row, Table, column_texts
 from calib.files.text import quoted
@@ -129,7 +129,8 @@ def described(stimulus: Stimulus, table: Table, row: Row, roles: Roles, own: Map
         reference=reference or stimulus.reference,
         curve=curve or stimulus.curve,
         distortion=table.number(row, given[0]) if given else stimulus.distortion,
-        columns=stimulus.columns | {name: table.plain(row, at) for name, at in own.items() if row.cell(at)},
+        columns=stimulus.columns
+        | {name: without_full_paths(table.plain(row, at)) for name, at in own.items() if row.cell(at)},
     )
 
 

@@ -202,9 +202,9 @@ def test_the_command_prints_and_reports_the_answer_which_verify_computes_again(t
     assert api.verify_report(tmp_path / "o/report.pdf").fields["consistent"]
     first = next(csv.DictReader((tmp_path / "o/scores.csv").read_text().splitlines()))
     own = [first[name] for name in ("codec", "bitrate_kbps", "remark", "listed_score", "root")]
-    assert own == ["x264", "400", "P07 saw /home/kim/a.mp4", "9", "20.0"]
+    assert own == ["x264", "400", "P07 saw a.mp4", "9", "20.0"]
     assert not any(
-        b"/home/kim" in data
+        b"P07 saw" in data
         for each in PdfReader(tmp_path / "o/report.pdf").attachments.values()
         for data in each
     )
