@@ -1,6 +1,6 @@
 """Speed and memory of the patterns, each against its goal.
 
-Run as: python -m benchmarks.pattern_speed [drawing] [window] [memory]
+Run as: python -m benchmarks.pattern_speed [drawing] [window] [memory | memory-12]
 The window is measured under Xvfb, with software OpenGL.
 """
 
@@ -97,16 +97,22 @@ def drawing_speed():
     print(f"  zone-plate: {zone_plate:.1f}")
 
 
-def export_memory():
+def export_memory(depths=(10, 12)):
     print("Peak memory of an export at 7680x4320, with its encoder, in MB (goal: 1000)")
     jobs = [("pluge", "png"), ("zone-plate", "png"), ("vt-03", "png"), ("sweep", "tif"), ("bars-hdr", "y4m")]
     jobs += [("moving-bar", "y4m")]
     jobs += [(name, kind) for kind in ("mkv", "mp4") for name in ("pluge", "moving-bar")]
-    for name, kind, bits in [*((*job, 10) for job in jobs), ("pluge", "mkv", 12)]:
+    twelve = [
+        ("pluge", "mkv", 12),
+        ("zone-plate", "mkv", 12),
+        ("zone-plate", "png", 12),
+        ("bars-hdr", "y4m", 12),
+    ]
+    for name, kind, bits in (job for job in [*((*job, 10) for job in jobs), *twelve] if job[2] in depths):
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, "-m", "calib", "pattern", name, "--export", f"{folder}/out.{kind}"]
             command += ["--size", "7680x4320", "--bits", str(bits)]
-            command += ["--duration", "0.1"] if name == "moving-bar" or bits == 12 else []
+            command += ["--duration", "0.05"] if kind in ("y4m", "mkv", "mp4") else []
             peak = peak_bytes(command)
         print(f"  {name}.{kind}, {bits} bits: {peak / 1e6:.0f}: {verdict(peak < MOST_BYTES)}", flush=True)
 
@@ -135,10 +141,11 @@ def peak_bytes(command):
 
 if __name__ == "__main__":
     parts = {"drawing": drawing_speed, "window": window_speed, "memory": export_memory}
+    alone = {"memory-12": partial(export_memory, [12])}
     for part in sys.argv[1:] or parts:
-        if part not in parts:
+        if part not in parts | alone:
             sys.exit(__doc__)
         if part == "drawing" or (sys.platform == "linux" and shutil.which("Xvfb") and shutil.which("ffmpeg")):
-            parts[part]()
+            (parts | alone)[part]()
         else:
             print(f"Not measured: {part}. It needs Linux, Xvfb and ffmpeg.")

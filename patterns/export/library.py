@@ -1,6 +1,5 @@
 """Exporting named patterns: one, or the whole set."""
 
-import itertools
 import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,7 +12,7 @@ from patterns.errors import PatternError
 from patterns.export.saving import CLIP_SUFFIXES, DEFAULT_RATE_HZ, check_target, exact_rate, save, save_clip
 from patterns.export.wishes import Wishes
 from patterns.pattern import Options, Pattern, single
-from patterns.signal import SignalFormat
+from patterns.signal import Frame, SignalFormat
 
 INDEX_NAME = "index.txt"
 _STILL_RATE_HZ = 30
@@ -56,10 +55,11 @@ class Export:
             save(single(chart.picture(self.start_s)), self.path, overwrite=overwrite)
         elif chart.moving:
             times = (self.start_s + float(number / self.rate_hz) for number in range(self.frames))
-            frames = (single(chart.picture(time_s)) for time_s in times)
+            frames = map(single, map(chart.picture, times))
             save_clip(frames, self.path, self.rate_hz, overwrite=overwrite)
         else:
-            repeated = itertools.repeat(single(chart.picture(0)), self.frames)
+            repeated = _repeated(single(chart.picture(0)), self.frames)
+            del chart  # it holds the picture too
             save_clip(repeated, self.path, self.rate_hz, overwrite=overwrite)
 
     def _check_room(self) -> None:
@@ -69,6 +69,12 @@ class Export:
                 f"{self.path} would take {self.uncompressed_bytes / 1e9:.1f} GB, more than is free. "
                 "Give a shorter --duration, or use .mkv, which is lossless too."
             )
+
+
+def _repeated(frame: Frame, count: int) -> Iterator[Frame]:
+    """Unlike `itertools.repeat`, it lets go of the frame at its end. An 8K frame takes 200 MB."""
+    for _ in range(count):
+        yield frame
 
 
 def plan_export(pattern: Pattern, path: Path, wishes: Wishes) -> Export:

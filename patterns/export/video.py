@@ -1,10 +1,12 @@
 """Tagged video, encoded by ffmpeg."""
 
+import itertools
+import re
 import shutil
 import subprocess
 import tempfile
 import weakref
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -23,6 +25,19 @@ _MOST_PIXELS_STREAMED = 4096 * 2304
 """At 8K an encoder that is given a stream of frames takes 2.4 GB or more, and 0.7 GB for one frame."""
 _MP4 = ["-movflags", "+faststart+write_colr", "-f", "mp4"]
 _LOSSLESS_H264 = ["-c:v", "libx264", "-qp", "0", "-preset", "ultrafast"]
+# The + makes an x265 that lacks 12 bits refuse, where ffmpeg would convert the picture for it.
+_LOSSLESS_HEVC = [
+    "-c:v",
+    "libx265",
+    "-pix_fmt",
+    "+yuv444p12le",
+    "-preset",
+    "ultrafast",
+    "-x265-params",
+    "lossless=1",
+]
+_X265_ALONE = ":log-level=error:repeat-headers=1:pools=none:frame-threads=1:bframes=0:rc-lookahead=2:cutree=0"
+"""With a look-ahead, x265 codes its one frame only after ffmpeg has let go of its own copy."""
 
 
 def find_ffmpeg() -> str:
@@ -71,31 +86,61 @@ def write_video(frames: Iterable[Frame], format: SignalFormat, rate_hz: Fraction
     """Write .mp4 for televisions, or lossless .mkv. ffmpeg is given Y'CbCr, and so converts nothing."""
     for_television = path.suffix.lower() == ".mp4"
     codec = _television_codec(format) if for_television else ["-c:v", "ffv1", "-level", "3"]
-    hevc = "libx265" in codec
-    container = [*(["-tag:v", "hvc1"] if hevc else []), *_MP4] if for_television else ["-f", "matroska"]
-    # H.264 has no 12 bits, and FFV1 takes 2.6 GB even for one frame.
-    if format.width * format.height <= _MOST_PIXELS_STREAMED or format.bits == 12:
+    tag = ["-tag:v", "hvc1"] if "libx265" in codec else []
+    container = [*tag, *_MP4] if for_television else ["-f", "matroska"]
+    if format.width * format.height <= _MOST_PIXELS_STREAMED:
         stream = y4m_stream(frames, format, rate_hz, subsampled=for_television)
         _run([*_encoding("pipe:0", format), *codec, *container, f"file:{path}"], stream)
         return
-    kind = ["-f", "hevc" if hevc else "h264"]
-    alone = [*(codec if for_television else _LOSSLESS_H264), "-tune", "zerolatency", "-threads", "1", *kind]
+    if not for_television:  # FFV1 takes 2.4 GB even for one frame, and H.264 has no 12 bits
+        codec = _LOSSLESS_HEVC if format.bits == 12 else _LOSSLESS_H264
+    kind = ["-f", "hevc" if "libx265" in codec else "h264"]
+    alone = [*_for_one_frame(codec), *kind]
     # Beside the file, since the system's temporary folder may itself be memory.
     with tempfile.TemporaryDirectory(prefix=".draft-", dir=path.parent) as folder:
-        raw, coded, joined = (Path(folder, name) for name in ("raw", "coded", "joined"))
-        latest: weakref.WeakSet[Frame] = weakref.WeakSet()
+        coded, joined = Path(folder, "coded"), Path(folder, "joined")
         with joined.open("wb") as output:
-            for frame in frames:
-                if fresh := frame not in latest:
-                    with raw.open("wb") as file:
-                        file.writelines(y4m_stream([frame], format, rate_hz, subsampled=for_television))
-                    latest = weakref.WeakSet([frame])
-                del frame
-                if fresh:
-                    _run([*_encoding(f"file:{raw}", format), *alone, f"file:{coded}"])
-                output.write(coded.read_bytes())
+            for raw, count in _raw_frames(frames, format, rate_hz, Path(folder), subsampled=for_television):
+                _run([*_encoding(f"file:{raw}", format), *alone, f"file:{coded}"])
+                raw.unlink()
+                output.writelines(itertools.repeat(coded.read_bytes(), count))
         source = ["-r", str(rate_hz), *kind, "-i", f"file:{joined}"]
         _run([*source, "-c:v", "copy", *container, f"file:{path}"])
+
+
+def _raw_frames(
+    frames: Iterable[Frame], format: SignalFormat, rate_hz: Fraction, folder: Path, *, subsampled: bool
+) -> Iterator[tuple[Path, int]]:
+    """A Y4M file of each different frame, and how often it comes running.
+
+    Each is given only once its repeats are over, so that no frame is in memory while the encoder runs.
+    """
+    waiting: list[Path] = []
+    latest: weakref.WeakSet[Frame] = weakref.WeakSet()
+    names, count = (folder / f"raw-{number}" for number in itertools.count()), 0
+    for frame in frames:
+        if frame not in latest:
+            waiting.append(next(names))
+            with waiting[-1].open("wb") as file:
+                file.writelines(y4m_stream([frame], format, rate_hz, subsampled=subsampled))
+            latest = weakref.WeakSet([frame])
+        del frame
+        if len(waiting) > 1:
+            yield waiting.pop(0), count
+            count = 0
+        count += 1
+    yield waiting[0], count
+
+
+def _for_one_frame(codec: list[str]) -> list[str]:
+    """The same coding, in the least memory."""
+    options = [*codec, "-threads", "1"]
+    if "libx265" not in codec:
+        return [*options, "-tune", "zerolatency"]
+    options[options.index("-x265-params") + 1] += _X265_ALONE
+    # ffmpeg 7 lets go only if it is told that no frame follows, and ffmpeg 5 only if it is not.
+    banner = subprocess.run([find_ffmpeg(), "-version"], capture_output=True, check=False).stdout
+    return options if re.search(rb"libavcodec +(5\d|60)\.", banner) else [*options, "-frames:v", "1"]
 
 
 def _encoding(source: str, format: SignalFormat) -> list[str]:

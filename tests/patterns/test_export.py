@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -122,8 +123,13 @@ def test_an_mp4_is_tagged_for_a_television_and_all_but_exact(tmp_path, name, sig
     assert (error == 0).mean() > 0.98
 
 
-@pytest.mark.parametrize("suffix", [".mkv", ".mp4"])
-@pytest.mark.parametrize("signal", [(8, "full", "sdr"), (8, "limited", "sdr"), (10, "full", "pq")])
+@pytest.mark.parametrize(
+    ("suffix", "signal"),
+    [
+        *product([".mkv", ".mp4"], [(8, "full", "sdr"), (8, "limited", "sdr"), (10, "full", "pq")]),
+        (".mkv", (12, "limited", "hlg")),
+    ],
+)
 @pytest.mark.parametrize("rate", [30, Fraction(24000, 1001)])
 def test_a_clip_coded_frame_by_frame_keeps_its_codes_order_rate_and_tags(
     tmp_path, monkeypatch, suffix, signal, rate
