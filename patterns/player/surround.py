@@ -2,7 +2,7 @@
 
 mpv's background colour and its overlays miss some of what is done to a clip: the levels, a LUT, the
 mapping of HDR. So two small shaders paint the grey into the picture itself, before any of that. One sets
-the clip in the middle of a grey picture as large as the screen, and the other turns the clip grey too.
+the clip in the middle of a grey picture as large as the screen, and the other gives that grey alone.
 """
 
 import zlib
@@ -25,6 +25,8 @@ _COVER = """\
 //!HOOK MAIN
 //!BIND HOOKED
 //!DESC cover
+//!WIDTH {width}
+//!HEIGHT {height}
 vec4 hook() {{
     return vec4(vec3({grey:.8f}), 1.0);
 }}
@@ -69,10 +71,9 @@ class Surround:
 
     def __init__(self, player: Player, signal: float) -> None:
         self._player, self._grey = player, _nearest_grey(signal)
-        driver, levels = player.facts.driver, player.format.levels
         self._own = [path for path in player.get("glsl-shaders", []) if str(player.folder) not in path]
-        self._cover = self._written("cover", _COVER.format(grey=_in_video(signal, driver, levels)))
-        self._surround = self._surround_for(player.size)
+        self._cover, self._surround = self._shaders_for(player.size)
+        self._clip_fills_screen = False
         for name, value in FILLING_OPTIONS.items():
             player.set(name, value)
         # For the moment between two files, in which there may be no video. mpv 0.38 renamed the option.
@@ -83,10 +84,13 @@ class Surround:
 
     def cover(self) -> None:
         """Turn the whole screen grey."""
-        self._player.set("glsl-shaders", [*self._own, self._cover, self._surround])
+        self._player.set("glsl-shaders", [*self._own, self._cover])
 
     def uncover(self) -> None:
-        self._player.set("glsl-shaders", [*self._own, self._surround])
+        """Each shader is a pass over every pixel, so a clip that leaves no surround gets none."""
+        self._player.set(
+            "glsl-shaders", self._own if self._clip_fills_screen else [*self._own, self._surround]
+        )
 
     def fit(self) -> None:
         """Under the cover, make ready for the clip that has just been loaded, whose pixels may be oblong."""
@@ -98,9 +102,10 @@ class Surround:
         zoom = {"yes": 1.0, "no": filling}.get(wish, min(filling, 1.0))
         size = round(width * video["w"] / video["dw"] / zoom), round(height * video["h"] / video["dh"] / zoom)
         # gpu-next turns the picture after the shaders, and the other drivers before them.
-        surround = self._surround_for(size[::-1] if is_turned and not self._is_next else size)
-        if surround != self._surround:
-            self._surround = surround
+        shaders = self._shaders_for(size[::-1] if is_turned and not self._is_next else size)
+        self._clip_fills_screen = not is_turned and size == screen == (video["w"], video["h"])
+        if shaders != (self._cover, self._surround):
+            self._cover, self._surround = shaders
             self.cover()
 
     def overlay_code(self, signal: float) -> int:
@@ -125,7 +130,7 @@ class Surround:
             # The qualification measured what the correction makes of a plain picture, so that is the aim.
             player.set("glsl-shaders", self._own)
             wanted = [self._drawn(Frame(each.codes, format)) for each in wanted]
-        self._surround = self._surround_for(player.size)
+        (self._cover, self._surround), self._clip_fills_screen = self._shaders_for(player.size), False
         for show, picture in zip((self.uncover, self.cover), wanted, strict=True):
             show()
             drawn = self._drawn(clip)
@@ -155,9 +160,12 @@ class Surround:
         faults = name_faults(player.facts, player.settings, player.defaults, difference)
         raise PlayerError(" ".join(fault.text for fault in faults if fault.effect == "changes"))
 
-    def _surround_for(self, size: tuple[int, int]) -> str:
-        text = surround_shader(self._grey, self._player.facts.driver, self._player.format.levels, size)
-        return self._written("surround", text)
+    def _shaders_for(self, size: tuple[int, int]) -> tuple[str, str]:
+        """The files of the cover and of the surround."""
+        driver, levels = self._player.facts.driver, self._player.format.levels
+        cover = _COVER.format(width=size[0], height=size[1], grey=_in_video(self._grey, driver, levels))
+        surround = surround_shader(self._grey, driver, levels, size)
+        return self._written("cover", cover), self._written("surround", surround)
 
     def _written(self, name: str, text: str) -> str:
         """mpv reads a shader once for each path, so the path follows the text."""

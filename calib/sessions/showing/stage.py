@@ -229,7 +229,8 @@ class SessionStage:
         stages = [self.twin, self] if self.twin else [self]
         for stage in stages:
             stage._ready = None
-            stage._overlay(_CARD_OVERLAY, "")
+            if stage._card:  # even an empty overlay makes mpv draw the covered picture once more
+                stage._overlay(_CARD_OVERLAY, "")
             stage._surround.uncover()
         lifted_s = time.monotonic()
         for stage in stages if clip.rate_hz else ():

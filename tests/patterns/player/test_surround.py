@@ -9,6 +9,7 @@ from PIL import ImageCms
 from patterns import Frame, SignalFormat
 from patterns.player import PlayerError, PlayerSettings, open_player, placing, surround
 from patterns.player.surround import Surround
+from patterns.probe import probe_frame
 from patterns.window.x11 import X11Desktop
 from tests.patterns.xserver import eventually, screenshot
 from tests.support import require
@@ -110,3 +111,19 @@ def test_the_proof_sees_a_grey_that_misses_the_levels(display, monkeypatch):
     monkeypatch.setattr(surround, "_in_video", lambda signal, *_: signal)
     with open_player(PlayerSettings("limited")) as player, pytest.raises(PlayerError, match="up to 6 of 255"):
         Surround(player, GREY).prove()
+
+
+@pytest.mark.parametrize("driver", ["gpu", "gpu-next"])
+def test_a_clip_that_fills_the_screen_is_exact_with_no_shader_and_still_covered(display, config, driver):
+    with open_player(PlayerSettings("limited", config(f"vo={driver}"))) as player:
+        grey, whole = Surround(player, GREY), probe_frame(player.format)
+        for frame in (whole, flat(player, 1.0)):
+            grey.cover()
+            player.show(frame)
+            grey.fit()
+            eventually(lambda: colours_on(display) == [[79] * 3])
+            grey.uncover()
+            if frame is whole:
+                assert player.get("glsl-shaders") == []
+                eventually(lambda: np.array_equal(screenshot(display), whole.codes))
+        eventually(lambda: colours_on(display) == [[79] * 3, [235] * 3])
