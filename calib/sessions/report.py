@@ -9,8 +9,10 @@ from calib.runs.contribution import Context, Contribution
 from calib.runs.outcome import Json
 from calib.runs.record import Record
 from calib.sessions.checks import worst_check
+from calib.sessions.departures import span_text
 from calib.sessions.methods import CLIPS, SOURCE, SOURCE_AND_CLIPS, Phase
-from calib.sessions.plan import TRAINING_SITTING, SessionDesign
+from calib.sessions.plan import TRAINING_SITTING, SessionDesign, Shot
+from calib.sessions.planning.footage import SLACK_S
 from calib.sessions.privacy import with_numbered_observers
 from calib.sessions.result import session_outcome
 from calib.sessions.state import SessionState, replay
@@ -134,7 +136,7 @@ def _facts(states: Sequence[SessionState]) -> Facts:
             ("Scale", f"{design.scale_title}; voted {_ways(states)}; language: {design.words.language}"),
             ("A trial", _trial_text(design)),
             ("Material", _material(states)),
-            *([("Ladder", f"rungs {ladder}")] if (ladder := _ladder(states)) else []),
+            *([("Ladder", f"smaller rungs are {ladder}")] if (ladder := _ladder(states)) else []),
             ("An order", _order_text(states[0])),
             ("Plan", "; ".join(plans)),
             ("Days", ", ".join(days) or "none yet"),
@@ -149,6 +151,12 @@ def _material(states: Sequence[SessionState]) -> str:
     text = (
         f"{counted(len(clips.keys() - sources) or len(clips), 'clip')} of {counted(len(sources), 'source')}"
     )
+    designs = {state.plan: state.design for state in states}.values()
+    lengths_s = [
+        each.shot_s(Shot((clip.file,))) for each in designs for clip in each.clips if not clip.training
+    ]
+    if min(lengths_s) < states[0].design.times_s["clip"] - SLACK_S:  # they do not fill a trial's time
+        text += f", lasting {span_text(min(lengths_s), max(lengths_s))}"
     if sources <= clips.keys() and len(clips) > len(sources):
         return f"{text}, and each source as a hidden reference"
     return text
@@ -354,7 +362,7 @@ def _methods(states: Sequence[SessionState]) -> list[str]:
     trial = f"A trial was: {_trial_text(design)}."
     if "vote" in design.times_s and any(state.way == "keys" for state in states):
         trial += " At the screen, each voting period lasted until the vote was cast."
-    rungs = f" The rungs of the ladder were {ladder}." if (ladder := _ladder(states)) else ""
+    rungs = f" Any smaller rung of the ladder was {ladder}." if (ladder := _ladder(states)) else ""
     return [
         f"The test used the {design.method.title} method ({design.method.clause}), on {_material(states)}. "
         f"They were shown {_sound(states)}.{rungs} {trial}",

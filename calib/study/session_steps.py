@@ -65,8 +65,14 @@ def plan_step(study: Study) -> Step:
         return Step("plan", "todo", f"The test is not planned yet.{cure}{elsewhere}", command)
     wanted = _pairs([(each.clip.name, each.source.name) for each in study.clips if each.source])
     planned = _pairs([(clip.file, clip.source) for clip in plan.design.clips if clip.file != clip.source])
+    rungs = _pairs(
+        [(each.clip.name, each.source.name) for each in study.clips if each.source and each.resolution]
+    )
+    is_same = wanted == planned and {pair for pair in rungs if pair[0] != pair[1]} == _pairs(
+        [*plan.design.rungs.items()]
+    )
     is_used = any(run.header["session"]["plan"] == plan.id for run in study.of_kind("session"))
-    if wanted and wanted != planned and not is_used:
+    if wanted and not is_same and not is_used:
         return Step(
             "plan", "stale", f"The list of clips has changed since the test was planned.{cure}", command
         )

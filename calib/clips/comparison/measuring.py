@@ -36,8 +36,8 @@ _PAN_FRAMES, _PAN_ERROR, _ROUNDING_PX = 1.25, 0.1, 0.75
 def refuse_unfit(source: Clip, processed: Clip) -> None:
     for clip in (source, processed):
         clip.check_length(clip.facts.frames, MOST_FRAMES)
-        if min(clip.facts.width, clip.facts.height) < LEAST_SIDE_PX:
-            raise InputError(f"{clip.path}: to be compared, each side needs {LEAST_SIDE_PX} pixels or more.")
+    if min(source.facts.width, source.facts.height) < LEAST_SIDE_PX:  # the clip is brought to this size
+        raise InputError(f"{source.path}: to be compared, each side needs {LEAST_SIDE_PX} pixels or more.")
     if source.facts.transfer != processed.facts.transfer:
         raise InputError(
             f"{processed.path} is {processed.facts.transfer.upper()}, but its source is "

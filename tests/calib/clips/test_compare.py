@@ -205,7 +205,7 @@ def test_pairs_that_cannot_be_compared(source, tmp_path):
     assert (found["verdict"], "score" in found) == ("fail", False)
     assert "no frame of it was found" in found["unread"][0]["error"]
     with pytest.raises(InputError, match="needs 64 pixels"):
-        result("compare", source, write_y4m(tmp_path / "small.y4m", scene(3, 48, 48)))
+        result("compare", write_y4m(tmp_path / "small.y4m", scene(3, 48, 48)), source)
     with pytest.raises(InputError, match="has no source"):
         result("compare", source)
 
