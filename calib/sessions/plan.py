@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args
 
+from calib.clips.ladder import SCALER_FLAGS
 from calib.errors import InputError
 from calib.files.text import read_text
 from calib.sessions.methods import (
@@ -29,7 +30,8 @@ from calib.sessions.scales import SCALES, RatingScale, ScaleQuestion
 from calib.sessions.stereo import DIMENSIONS, StereoChoice, stereo_choice
 from calib.sessions.words import ObserverWords
 
-FORMAT = 1
+FORMAT = 2
+"""A plan with no choice of sound and no columns of its list is written as version 1."""
 PLAN_NAME = "plan.json"
 MAX_BYTES = 256 * 2**20
 TRAINING_SITTING = 0
@@ -290,10 +292,12 @@ def order_json(design: SessionDesign, order: RunningOrder) -> dict[str, Any]:
 def plan_json(plan: SessionPlan) -> dict[str, Any]:
     orders = [order_json(plan.design, order) for order in plan.orders]
     each_s = [sum(sitting["duration_s"] for sitting in order["sittings"]) for order in orders]
+    is_newer = plan.design.sound is not None or any(clip.columns for clip in plan.design.clips)
     return (
-        {"format": FORMAT, "kind": "session-plan", "plan": plan.id, "seed": plan.seed}
+        {"format": FORMAT if is_newer else 1, "kind": "session-plan", "plan": plan.id, "seed": plan.seed}
         | {"hours": round(sum(each_s) / 3600, 3), "hours_each": round(max(each_s) / 3600, 3)}
         | {"footage": plan.footage}
+        | ({"scaler": SCALER_FLAGS} if plan.design.rungs else {})
         | design_json(plan.design)
         | {"orders": orders}
     )

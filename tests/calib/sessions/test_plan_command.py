@@ -105,7 +105,7 @@ def test_a_source_is_one_source_however_it_is_spelt(tmp_path):
         ('"clips": ["s0_q1', '"clips": ["s0_q2', "was changed"),
         ('"vote": 8.0', '"vote": 9', "was changed"),
         ('"counts": false', '"counts": true', "damaged"),
-        ('"format": 1', '"format": 2', "newer calib"),
+        ('"format": 1', '"format": 3', "newer calib"),
         ('"orders"', '"order"', "damaged"),
     ],
 )
