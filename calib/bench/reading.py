@@ -30,6 +30,7 @@ _SAME_CD_M2 = 0.02
 _UNSETTLED_SHARE = 0.025
 _MAX_STEADY_READINGS = 7
 _MAX_SETTLE_S = 30.0
+_REST_PER_SETTLE = 6
 _COVERED_TRIES = 4
 _COVERED_WAIT_S = 2.0
 _LEAST_CONTRAST = 2.0
@@ -143,10 +144,22 @@ class Bench:
         """One reading that is not kept, of light that is meant to change."""
         return self._read_uncovered(picture, self.settle_s)
 
-    def measure(self, rgb: Rgb, keep: Callable[[Rgb, Reading], None], *, steady: bool = False) -> Reading:
+    def measure(
+        self,
+        rgb: Rgb,
+        keep: Callable[[Rgb, Reading], None],
+        *,
+        steady: bool = False,
+        area: float = PATCH_AREA,
+    ) -> Reading:
         """Read a central patch. `keep` also gets the signal that was really sent."""
         sent = self.output.format.quantised(rgb)
-        return self.take(patch_scene(sent), lambda reading: keep(sent, reading), steady=steady)
+        return self.take(patch_scene(sent, area), lambda reading: keep(sent, reading), steady=steady)
+
+    def rest(self) -> None:
+        """Show black for a while, so that a panel cools after a bright patch."""
+        self._show(patch_scene(BLACK))
+        self.output.hold(min(_REST_PER_SETTLE * self.settle_s, _MAX_SETTLE_S))
 
     def prove(self, keep: Callable[[Rgb, Reading], None]) -> tuple[Reading, Reading]:
         """Settled white and black, once it is clear that the meter sees them. Usually four readings."""

@@ -22,6 +22,8 @@ class PatchRead(RecordEntry):
     xyz: Triple | None
     too_dark: bool
     raw_xyz: Triple | None = None
+    area: float | None = None
+    """The patch's share of the picture, if it was not the usual one."""
 
     def to_line(self) -> dict[str, Any]:
         return {
@@ -43,6 +45,17 @@ class FittedPatch(BaseModel):
     predicted_xyz: Triple
 
 
+class Tracked(BaseModel):
+    """How far up an HDR display follows its curve."""
+
+    knee_signal: float
+    knee_cd_m2: float
+    peak_cd_m2: float
+    nominal_white_cd_m2: float
+    """What the target would give at full signal."""
+    window_area: float | None
+
+
 class Fit(RecordEntry):
     TYPE = "fit"
     files: dict[str, str]
@@ -52,6 +65,7 @@ class Fit(RecordEntry):
     model_error: float
     curves: list[Triple]
     patches: list[FittedPatch]
+    hdr: Tracked | None = None
 
 
 class Warned(RecordEntry):

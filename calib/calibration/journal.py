@@ -1,10 +1,11 @@
 """A calibration's readings, each put on disk. A resumed run is first given those that it already has."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from calib.bench import Bench
-from calib.bench.reading import require_as_before
+from calib.bench.reading import PATCH_AREA, require_as_before
 from calib.calibration.entries import PatchRead
 from calib.display.levels import BLACK, WHITE
 from calib.display.samples import Sample, Triple
@@ -22,8 +23,11 @@ class Journal:
     bench: Bench
     writer: RecordWriter
     progress: Progress
+    rest_above: float = math.inf
+    """After a higher drive, the panel is left to cool before the next patch."""
     _kept: dict[int, PatchRead] = field(init=False)
     _step: int = 0
+    _last_drive: float = 1.0  # the proof shows white
 
     def __post_init__(self) -> None:
         steps = {read.step: read for read in self.writer.record.read(PatchRead) if read.step is not None}
@@ -39,14 +43,19 @@ class Journal:
         require_as_before((reading_of(settled[1]), reading_of(settled[-1])), now)
         return settled
 
-    def measure(self, drive: Triple, stage: str = "fit", patch: int | None = None) -> Sample:
+    def measure(
+        self, drive: Triple, stage: str = "fit", patch: int | None = None, area: float = PATCH_AREA
+    ) -> Sample:
         self._step += 1
         kept = self._kept.get(self._step)
         if kept and (kept.stage, kept.rgb) == (stage, self.bench.output.format.quantised(drive)):
             return kept.sample()
         self.forget()
         self.progress(stage, drive)
-        reading = self.bench.measure(drive, self._keeper(stage, self._step, patch))
+        if self._last_drive > self.rest_above:
+            self.bench.rest()
+        self._last_drive = max(drive)
+        reading = self.bench.measure(drive, self._keeper(stage, self._step, patch, area), area=area)
         return Sample(self.bench.output.format.quantised(drive), reading.value, reading.xyz, reading.too_dark)
 
     def forget(self) -> None:
@@ -54,7 +63,7 @@ class Journal:
         self._kept = {}
 
     def _keeper(
-        self, stage: str, step: int | None = None, patch: int | None = None
+        self, stage: str, step: int | None = None, patch: int | None = None, area: float = PATCH_AREA
     ) -> Callable[[Triple, Reading], None]:
         def keep(rgb: Triple, reading: Reading) -> None:
             entry = PatchRead(
@@ -67,6 +76,7 @@ class Journal:
                 xyz=reading.xyz,
                 too_dark=reading.too_dark,
                 raw_xyz=reading.raw_xyz,
+                area=None if area == PATCH_AREA else area,
             )
             self.writer.add(entry)
 

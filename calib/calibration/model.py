@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import block_diag
 
 from calib.calibration import prior
 from calib.calibration.process import Noise, Process
@@ -38,12 +39,13 @@ class Model:
         self._gamma, self._offset = _power_laws(
             self.drives[~dark], (xyz[~dark] - self._floor_xyz) @ self.to_channels.T
         )
-        unread = np.array([self.to_channels @ _unread(sample) @ self.to_channels.T for sample in samples])
+        unread = [self.to_channels @ _unread(sample) @ self.to_channels.T for sample in samples]
+        scatter = np.stack([block_diag(*blocks) for blocks in self._noise_shapes(xyz)])
         self._process: Process = Process(
             prior.TERMS,
             self.drives,
             xyz @ self.to_channels.T - self._power_law(self.drives),
-            Noise(self._noise_shapes(xyz), prior.NOISE_SIZES, unread),
+            Noise(scatter, prior.NOISE_SIZES, block_diag(*unread)),
             previous._process if previous else None,
         )
 

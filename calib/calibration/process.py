@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, cho_factor, cho_solve, lapack, solve_triangular
+from scipy.linalg import cho_factor, cho_solve, lapack, solve_triangular
 from scipy.optimize import minimize
 
 from calib.display.lut.tables import Array
@@ -39,10 +39,10 @@ class Noise:
     """The scatter of n readings."""
 
     shapes: Array
-    """Of shape (kinds, n, 3, 3): the covariance of each reading under each kind, at unit size."""
+    """Of shape (kinds, 3n, 3n): their covariance under each kind, at unit size."""
     sizes: Sequence[Size]
-    known: Array
-    """Of shape (n, 3, 3): the covariance whose size is not in question."""
+    known: Array | float = 0.0
+    """The (3n, 3n) covariance whose size is not in question."""
 
 
 class Process:
@@ -57,11 +57,8 @@ class Process:
         previous: "Process | None" = None,
     ) -> None:
         self._terms, self._drives = terms, drives
-        shapes = np.stack(
-            [_covariance({term: 1.0}, drives, drives) for term in terms]
-            + [block_diag(*blocks) for blocks in noise.shapes]
-        )
-        known = block_diag(*noise.known) + 1e-14 * np.eye(departures.size)
+        shapes = np.stack([*(_covariance({term: 1.0}, drives, drives) for term in terms), *noise.shapes])
+        known = noise.known + 1e-14 * np.eye(departures.size)
         sizes = [*(term.size for term in terms), *noise.sizes]
         self._log_sizes: Array = _likeliest_sizes(
             sizes, shapes, known, departures.ravel(), previous._log_sizes if previous else None

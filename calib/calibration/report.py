@@ -7,6 +7,7 @@ from calib.calibration.entries import Fit
 from calib.calibration.result import GREY_GROUPS, Json, result_of
 from calib.runs.contribution import Context, Contribution
 from calib.runs.record import Record
+from calib.standards.check import figure
 from calib.standards.english import counted, in_print, joined, moment_text
 from calib.standards.verdict import overall
 from reports import (
@@ -83,7 +84,7 @@ def _summary(result: Json, path: str) -> Table:
         claim = f"{path}/checks/{check['id']}"
         value = Cell(wording.reach_text(check), claim=f"{claim}/value")
         verdict = Cell(verdict=check["verdict"], claim=f"{claim}/verdict")
-        rows.append((check["title"], "", value, check["limit"], verdict))
+        rows.append((f"{check['title']}, {check['unit']}", "", value, check["limit"], verdict))
     figures = [Column(heading, "right") for heading in ("Before", wording.AFTER[result["status"]], "Goal")]
     after_is = {
         "verified": "read through the calibration; apart from white, the fit used none of those patches",
@@ -92,8 +93,9 @@ def _summary(result: Json, path: str) -> Table:
     return Table(
         ["", *figures, "Verdict"],
         rows,
-        caption="Errors are in ΔE2000, and the goals are calib's own. Black and “before” come from the model "
-        f"fitted to the readings. “After” is {after_is}. It includes the rounding of the signal path.",
+        caption=f"Errors are in {result['error_unit']}, and the goals are calib's own. Black and “before” "
+        f"come from the model fitted to the readings. “After” is {after_is}. It includes the rounding of the "
+        "signal path.",
     )
 
 
@@ -104,7 +106,7 @@ def _grey_chart(result: Json) -> Chart:
         known = [patch for patch in greys if patch[state] is not None]
         levels = [patch["signal"][0] * 100 for patch in known]
         series.append(Series(state.title(), levels, [patch[state] for patch in known], "line_points"))
-    return Chart("Grey error", Axis("Signal, %", low=0, high=100), Axis("ΔE2000", low=0), series)
+    return Chart("Grey error", Axis("Signal, %", low=0, high=100), Axis(result["error_unit"], low=0), series)
 
 
 def _curves_chart(record: Record) -> Chart:
@@ -131,6 +133,12 @@ def _facts(record: Record, result: Json) -> Iterator[tuple[str, str]]:
         meter = header["meter"]
         yield "Meter", joined(meter["model"], meter["serial"])
         yield "Readings", f"{result['readings']}, of which {result['verification_readings']} to verify"
+    if hdr := result["hdr"]:
+        yield "Peak", f"{figure(hdr['peak_cd_m2'], 4)} cd/m², before the calibration"
+        if hdr["knee_signal"] < 1:
+            yield "Roll-off", f"Left alone above {hdr['knee_signal'] * 100:.0f} % signal"
+        if hdr["window_area"]:
+            yield "Patches", f"{hdr['window_area'] * 100:g} % of the picture"
     if result["model_error"] is not None:
         yield "Model", wording.model_text(result)
     for name, sha256 in result["files"].items():
@@ -148,7 +156,11 @@ def _patches(result: Json, path: str) -> Table:
         for index, patch in enumerate(result["patches"])
     ]
     errors = [Column(heading, "right") for heading in ("Before", wording.AFTER[result["status"]])]
-    return Table(["Patch", "Signal R G B", "Drive R G B", *errors], rows, caption="Errors are in ΔE2000.")
+    return Table(
+        ["Patch", "Signal R G B", "Drive R G B", *errors],
+        rows,
+        caption=f"Errors are in {result['error_unit']}.",
+    )
 
 
 def _methods(result: Json) -> str:
@@ -156,7 +168,9 @@ def _methods(result: Json) -> str:
         return "A calibration of the display was begun, but not verified."
     means = "a curve for each channel" if result["grey_only"] else "a 3D look-up table"
     after = result["after"]
-    errors = f"{after['grey_mean']:.2f} ΔE2000 on greys"
+    errors = f"{after['grey_mean']:.2f} {result['error_unit']} on greys"
+    if result["hdr"]:
+        errors += f" up to {figure(result['hdr']['knee_cd_m2'])} cd/m²"
     if after["colour_mean"] is not None:
         errors += f" and {after['colour_mean']:.2f} on the EBU Tech 3325 test colours"
     if result["status"] == "predicted":

@@ -7,7 +7,16 @@ import numpy as np
 
 from calib.calibration.entries import Fit, PatchRead, Warned
 from calib.calibration.target import Target
-from calib.display.colorimetry import D65, GAMUTS, Primaries, delta_e_2000, gamut_coverage, xy_of, xyz_of
+from calib.display.colorimetry import (
+    D65,
+    GAMUTS,
+    Primaries,
+    delta_e_2000,
+    delta_e_itp,
+    gamut_coverage,
+    xy_of,
+    xyz_of,
+)
 from calib.display.colours import PRIMARY_NAMES
 from calib.display.samples import Sample, Triple
 from calib.display.tone import ToneTarget
@@ -27,6 +36,13 @@ GOALS: dict[str, tuple[str, float]] = {
     "saturated_worst": ("Saturated colours, worst error", 3.0),
 }
 """In ΔE2000. They are calib's own: BT.500 sets none."""
+HDR_GOALS: dict[str, tuple[str, float]] = {
+    "grey_mean": ("Greys below the knee, mean error", 1.5),
+    "grey_worst": ("Greys below the knee, worst error", 3.0),
+}
+"""In ΔE ITP."""
+LEAST_KNEE_CD_M2 = 50
+"""A display that rolls off any sooner has had little more than its shadows calibrated."""
 LEAST_COVERAGE_PERCENT = 97
 """Of the target's triangle in u′v′. ΔE2000 alone hardly notices a primary that is too pale."""
 GREY_GROUPS = ("white", "grey")
@@ -44,10 +60,13 @@ _UNVERIFIED = {
     "unfinished": "The run stopped before its end, so nothing is verified. Carry on with --resume.",
     "verified": "The meter could not read the colour of enough patches. Use a more sensitive one.",
 }
-_BLACK_IN_DOUBT = (
-    "BT.1886 depends on black, which was not read. Use a meter that can read it, or a target that does not "
-    'need it (--tone 2.4). If the display is an OLED, put technology = "OLED" under [display].'
-)
+_IF_AN_OLED = 'If the display is an OLED, put technology = "OLED" under [display].'
+_BLACK_IN_DOUBT = {
+    "bt1886": "BT.1886 depends on black, which was not read. Use a meter that can read it, or a target that "
+    f"does not need it (--tone 2.4). {_IF_AN_OLED}",
+    "hlg": f"HLG depends on black, which was not read well. Use a more sensitive meter. {_IF_AN_OLED}",
+}
+_EARLY_KNEE = "Choose the display's most accurate HDR mode, raise its peak luminance, and calibrate again."
 
 
 def result_of(record: Record) -> Json:
@@ -88,7 +107,9 @@ def _result(record: Record) -> Json:
         "status": status,
         "simulated": record.simulated,
         "target": header["target"] | {"white_xy": list(D65)},
-        "grey_only": header["grey_only"],
+        "grey_only": header["grey_only"] or target.hdr,
+        "error_unit": "ΔE ITP" if target.hdr else "ΔE2000",
+        "hdr": fit.hdr.model_dump() if fit and fit.hdr else None,
         "readings": len(record.of_type(PatchRead.TYPE)),
         "verification_readings": len(trials),
         "files": fit.files if fit else {},
@@ -106,9 +127,16 @@ def _result(record: Record) -> Json:
     # Up to version 0.2.0, no saturated colours were tried.
     groups = {patch.group for patch in fit.patches} if fit else {"grey"}
     result["checks"] = [
-        _check(name, result, black_in_doubt=black_in_doubt) for name in GOALS if name.split("_")[0] in groups
+        _check(name, target, result, black_in_doubt=black_in_doubt)
+        for name in GOALS
+        if name.split("_")[0] in groups
     ]
-    if fit and not header["grey_only"]:
+    if fit and fit.hdr:
+        knee_cd_m2 = fit.hdr.knee_cd_m2
+        result["checks"].append(
+            _reach_check("knee", "The knee", knee_cd_m2, LEAST_KNEE_CD_M2, "cd/m²", _EARLY_KNEE, result)
+        )
+    elif fit and not header["grey_only"]:
         result["checks"].append(_gamut_check(_primaries(record, fit, shown), target, result))
     result["checks"] += _levels_check(record)
     return result | {"verdict": overall(check["verdict"] for check in result["checks"])}
@@ -134,16 +162,23 @@ def _primaries(record: Record, fit: Fit, shown: list[Sample]) -> Primaries | Non
 
 
 def _gamut_check(primaries: Primaries | None, target: Target, result: Json) -> Json:
-    percent = 100 * gamut_coverage(primaries, GAMUTS[target.gamut]) if primaries and result["after"] else None
+    percent = 100 * gamut_coverage(primaries, GAMUTS[target.gamut]) if primaries else None
+    cure = f"{_WIDEST_MODE} If it has none wider, it cannot show this gamut."
+    return _reach_check("gamut_coverage", "Gamut reached", percent, LEAST_COVERAGE_PERCENT, "%", cure, result)
+
+
+def _reach_check(
+    name: str, title: str, value: float | None, least: int, unit: str, cure: str, result: Json
+) -> Json:
+    value = value if result["after"] else None
     verdict: CheckVerdict
-    if percent is not None and percent < LEAST_COVERAGE_PERCENT:
-        verdict, advice = "fail", f"{_WIDEST_MODE} If it has none wider, it cannot show this gamut."
-    elif percent is not None and result["status"] == "verified":
+    if value is not None and value < least:
+        verdict, advice = "fail", cure
+    elif value is not None and result["status"] == "verified":
         verdict, advice = "pass", ""
     else:
         verdict, advice = "not_measured", _UNVERIFIED[result["status"]]
-    check = plain_check("gamut_coverage", "Gamut reached, %", verdict, advice)
-    return check | _figure(percent, "%", f"≥ {LEAST_COVERAGE_PERCENT}", result)
+    return plain_check(name, title, verdict, advice) | _figure(value, unit, f"≥ {least}", result)
 
 
 def _figure(value: float | None, unit: str, limit: str, result: Json) -> Json:
@@ -163,18 +198,21 @@ def _levels_check(record: Record) -> list[Json]:
 
 
 def _before_and_after(fit: Fit, shown: list[Sample], target: Target, origin: str, absolute: bool) -> Json:
-    """Each state is held against the target as it lies between that state's own black and white."""
+    """Each state is held against the target as it lies between that state's own black and white.
+
+    In HDR both are held against one target, and `white` is the brightest grey that was tried.
+    """
     rows = [patch.model_dump(mode="json", exclude={"before_xyz", "predicted_xyz"}) for patch in fit.patches]
     native = [_modelled(patch.signal, patch.before_xyz) for patch in fit.patches]
     states = {}
     for state, lights, source in (("before", native, "derived"), ("after", shown, origin)):
         white = lights[0]
-        tone = target.tone(white.luminance, fit.black_cd_m2)
+        tone = target.tone(fit.hdr.nominal_white_cd_m2 if fit.hdr else white.luminance, fit.black_cd_m2)
         for row, light in zip(rows, lights, strict=True):
             row[state] = _error(light, row["signal"], tone, target.gamut)
         states[state] = {
             "origin": source,
-            "white_cd_m2": tone.white if absolute else None,
+            "white_cd_m2": white.luminance if absolute else None,
             "black_cd_m2": tone.black if absolute else None,
             "white_xy": list(xy_of(white.xyz) or ()),
         }
@@ -191,14 +229,16 @@ def _modelled(rgb: Triple, xyz: Triple) -> Sample:
 
 def _error(light: Sample, signal: list[float], tone: ToneTarget, gamut: str) -> float | None:
     """None where the meter could not tell. A patch that was too dark and should not have been is an error."""
-    wanted = tone.xyz(signal, gamut)
-    if light.too_dark and light.luminance < wanted[1]:
-        return float(delta_e_2000(wanted * light.luminance / wanted[1], wanted, tone.white))
-    return float(delta_e_2000(light.xyz, wanted, tone.white)) if light.xyz else None
+    wanted = tone.xyz(signal, "bt2020" if tone.hdr else gamut)
+    too_dark = light.too_dark and light.luminance < wanted[1]
+    seen = wanted * light.luminance / wanted[1] if too_dark else light.xyz
+    if seen is None:
+        return None
+    return float(delta_e_itp(seen, wanted) if tone.hdr else delta_e_2000(seen, wanted, tone.white))
 
 
-def _check(name: str, result: Json, *, black_in_doubt: bool) -> Json:
-    title, limit = GOALS[name]
+def _check(name: str, target: Target, result: Json, *, black_in_doubt: bool) -> Json:
+    title, limit = (HDR_GOALS if target.hdr else GOALS)[name]
     group = name.partition("_")[0]
     value = result["after"][name] if result["after"] else None
     read = [patch["after"] is not None for patch in result["patches"] if patch["group"] == group]
@@ -207,9 +247,11 @@ def _check(name: str, result: Json, *, black_in_doubt: bool) -> Json:
     if value is not None and value > limit:
         verdict, advice = "fail", _CURES[group]
     elif result["status"] == "verified" and black_in_doubt:
-        verdict, advice = "not_measured", _BLACK_IN_DOUBT
+        verdict, advice = "not_measured", _BLACK_IN_DOUBT[target.transfer]
     elif result["status"] == "verified" and enough:
         verdict, advice = "pass", ""
     else:
         verdict, advice = "not_measured", _UNVERIFIED[result["status"]]
-    return plain_check(name, title, verdict, advice) | _figure(value, "ΔE2000", f"≤ {limit:.1f}", result)
+    return plain_check(name, title, verdict, advice) | _figure(
+        value, result["error_unit"], f"≤ {limit:.1f}", result
+    )

@@ -1,29 +1,30 @@
 """A calibration from start to end: readings, fit, files and verification, each written to the record."""
 
-import hashlib
+import math
 from dataclasses import asdict, dataclass, replace
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from calib.bench import Bench, UntrustedError
 from calib.bench.levels import levels_fault, probe_signals
+from calib.bench.reading import PATCH_AREA
 from calib.calibration.cautions import Caution, cautions, drift, outside_profile
 from calib.calibration.correction import Correction
-from calib.calibration.entries import Fit, FittedPatch, PatchRead, Warned
+from calib.calibration.entries import FittedPatch, PatchRead, Warned
+from calib.calibration.fitting import hdr_fit, sdr_fit
+from calib.calibration.hdr import survey as hdr
+from calib.calibration.hdr.cautions import cautions as hdr_cautions
+from calib.calibration.hdr.survey import HdrSurvey
 from calib.calibration.imported import as_driven, survey_of
 from calib.calibration.journal import Journal, Progress, reading_of
-from calib.calibration.model import Model, UnfitError, light_of
-from calib.calibration.output_files import CAL_NAME, CUBE_NAME, make_files
-from calib.calibration.patches import TrialPatch, trial_patches
+from calib.calibration.model import Model, UnfitError
+from calib.calibration.output_files import make_files
 from calib.calibration.result import KIND, latest_fit
 from calib.calibration.survey import Measure, Survey, grey_doubt, survey
 from calib.calibration.target import Target
-from calib.display.colorimetry import delta_e_2000
 from calib.display.levels import BLACK
-from calib.display.lut.loading import parse_lut
 from calib.display.samples import ImportedReadings, Sample
 from calib.errors import EquipmentError, InputError
 from calib.lab.model import Lab
@@ -33,12 +34,12 @@ from calib.runs.record import Record, RecordWriter, new_header
 from calib.standards.profile import Profile
 from patterns import SignalFormat
 
-_CHART_POINTS = 52
 _OTHER_TARGET = (
     "This target is not the lab file's, which `calib qualify` judges by. Set transfer, gamma and gamut under "
     "[display] to match."
 )
 
+_HOT_DRIVE = 0.6  # about reference white in PQ
 _ABOVE_BOUND = 1.25
 _LEAST_LIGHT = 0.002  # of white: any dimmer, and a meter's noise would pass for black
 _CLEAR_OF_SCATTER = 0.01  # of the yellow
@@ -50,7 +51,8 @@ class Job:
     lab: Lab
     target: Target
     grey_only: bool = False
-    cube_size: int = 33
+    cube_size: int | None = None
+    """By default 33, or 65 in HDR, whose signal spans far more light."""
     profile: Profile | None = None
 
 
@@ -77,7 +79,7 @@ def calibrate(
     equipment = {"meter": asdict(bench.meter.identity), "output": asdict(bench.output.info)}
     with folder.begin(_header(job, signal, bench.origin == "simulated", equipment)) as writer:
         _warn(writer, [("output", warning) for warning in bench.output.info.warnings])
-        journal = Journal(bench, writer, progress)
+        journal = Journal(bench, writer, progress, _HOT_DRIVE if job.target.hdr else math.inf)
         measure, settled = journal.measure, journal.prove()
         white, black = reading_of(settled[1]), reading_of(settled[-1])
         if white.xyz is None:
@@ -86,38 +88,54 @@ def calibrate(
         if fault := levels_fault(signal.levels, job.target.transfer, white, black, low, high):
             _warn(writer, [("levels", fault)])
         try:
-            found = survey(measure, job.target, grey_only=job.grey_only, taken=settled)
-            if not job.lab.display.is_oled:
-                found = with_inferred_black(found, measure)
+            found = _survey(job, journal, settled)
         except UnfitError as error:
             raise UntrustedError(
                 f"The display cannot be calibrated: {error}. Check the meter's aim, the cable and the "
-                "display's colour mode."
+                "display's picture mode."
             ) from None
         earlier_fit = latest_fit(writer.record)[0]
         patches, files = _fit(job, writer, found, signal, absolute=True)
         if latest_fit(writer.record)[0] != earlier_fit:
             journal.forget()
         folder.write({folder.path / name: data for name, data in files.items()})
-        closing_white = measure(patches[0].drive, "verification", patch=0)
+        area = found.area if isinstance(found, HdrSurvey) and found.area else PATCH_AREA
+        closing_white = measure(patches[0].drive, "verification", 0, area)
         if closing_white.too_dark or closing_white.xyz is None or closing_white.luminance <= 0:
             raise UntrustedError("White could no longer be read. Put the meter back in place.")
-        _warn(writer, drift(found.correction.model.xyz(np.array([patches[0].drive]))[0], closing_white))
+        _warn(writer, drift(np.array(patches[0].predicted_xyz), closing_white))
         for index, patch in enumerate(patches[1:], 1):
-            measure(patch.drive, "verification", patch=index)
+            measure(patch.drive, "verification", index, area)
         return writer.record
+
+
+def _survey(job: Job, journal: Journal, settled: list[Sample]) -> Survey | HdrSurvey:
+    if job.target.hdr:
+        return hdr.survey(
+            lambda drive, area: journal.measure(drive, area=area),
+            job.target.transfer,
+            settled,
+            oled=job.lab.display.is_oled,
+        )
+    found = survey(journal.measure, job.target, grey_only=job.grey_only, taken=settled)
+    return found if job.lab.display.is_oled else with_inferred_black(found, journal.measure)
 
 
 def calibrate_imported(
     job: Job, readings: ImportedReadings, dated: date | None = None
 ) -> tuple[Record, dict[str, bytes]]:
     """Make the files from another program's readings. What they will do can only be predicted."""
+    found: Survey | HdrSurvey
     try:
-        found = survey_of(as_driven(readings), job.target)
+        if job.target.hdr:
+            found = hdr.survey_of(readings, job.target.transfer, oled=job.lab.display.is_oled)
+        else:
+            found = survey_of(as_driven(readings), job.target)
     except UnfitError as error:
+        needed = "black, white" if job.target.hdr else "black, white, the primaries"
         raise InputError(
-            f"{readings.file_name}: {error}, so no calibration can be made from it. Measure black, white, "
-            "the primaries and a ramp of greys in XYZ, or use --meter."
+            f"{readings.file_name}: {error}, so no calibration can be made from it. Measure {needed} "
+            "and a ramp of greys in XYZ, or use --meter."
         ) from None
     display = job.lab.display
     signal = SignalFormat(*display.resolution, display.bits, display.levels)
@@ -146,45 +164,33 @@ def calibrate_imported(
 
 
 def _fit(
-    job: Job, writer: RecordWriter, found: Survey, signal: SignalFormat, *, absolute: bool
-) -> tuple[list[TrialPatch], dict[str, bytes]]:
-    """Record the fit, and make the files. The patches to try go through a file, as a player's would."""
-    correction, model = found.correction, found.correction.model
+    job: Job, writer: RecordWriter, found: Survey | HdrSurvey, signal: SignalFormat, *, absolute: bool
+) -> tuple[list[FittedPatch], dict[str, bytes]]:
+    """Make the files, and record the fit and what is to be said of it."""
     files = make_files(
-        correction,
-        cube_size=None if job.grey_only else job.cube_size,
+        found.correction,
+        job.target,
+        cube_size=None if job.grey_only else job.cube_size or (65 if job.target.hdr else 33),
         limited=signal.levels == "limited",
         absolute=absolute,
         label=job.lab.display.label + (" (SIMULATED)" if writer.record.simulated else ""),
         created=writer.record.created,
     )
-    tried = CAL_NAME if job.grey_only else CUBE_NAME
-    lut = parse_lut(files[tried], Path(tried))
-    patches = trial_patches(lut.apply, signal, {s.rgb for s in found.samples}, grey_only=job.grey_only)
-    digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-    before = model.xyz(np.array([patch.signal for patch in patches])).tolist()
-    predicted = model.xyz(np.array([patch.drive for patch in patches])).tolist()
-    misses = delta_e_2000(model.left_out(), [light_of(s) for s in found.samples], correction.white_cd_m2)
+    if isinstance(found, HdrSurvey):
+        fit = hdr_fit(found, files, signal)
+        said, peak_cd_m2 = list(hdr_cautions(found, signal)), None
+    else:
+        fit = sdr_fit(found, files, signal)
+        said, peak_cd_m2 = cautions(found, signal, grey_only=job.grey_only), found.correction.white_cd_m2
     earlier = latest_fit(writer.record)[0]
-    if earlier is None or earlier.files != digests:
-        fit = Fit(
-            files=digests,
-            black_cd_m2=model.black_cd_m2,
-            black_in_doubt=found.black_in_doubt,
-            model_error=float(np.median(misses)),
-            curves=correction.curves(_CHART_POINTS).round(5).tolist(),
-            patches=[
-                FittedPatch(**asdict(patch), before_xyz=was, predicted_xyz=will_be)
-                for patch, was, will_be in zip(patches, before, predicted, strict=True)
-            ],
-        )
+    if earlier is None or earlier.files != fit.files:
         writer.add(fit)
-    _warn(writer, cautions(found, signal, grey_only=job.grey_only))
+    _warn(writer, said)
     if job.target != Target.of(job.lab):
         _warn(writer, [("other_target", _OTHER_TARGET)])
-    if absolute and job.profile:
-        _warn(writer, outside_profile(correction.white_cd_m2, job.profile))
-    return patches, files
+    if absolute and job.profile and peak_cd_m2:
+        _warn(writer, outside_profile(peak_cd_m2, job.profile))
+    return fit.patches, files
 
 
 def aim_of(job: Job) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from scipy.stats import qmc
 from calib.calibration.correction import Correction
 from calib.calibration.model import Model, light_of
 from calib.calibration.target import Target
-from calib.calibration.visibility import visibility
+from calib.calibration.visibility import most_telling, visibility
 from calib.display.lut.tables import Array, greys, lattice
 from calib.display.samples import Sample, Triple
 
@@ -127,29 +127,23 @@ def _most_telling(
     model = correction.model
     drives = correction.drives(signals)
     xyz = model.xyz(drives)
-    readable = _readable(drives, xyz, samples)
-    if not readable.any():
+    can_be_read = readable(drives, xyz, samples)
+    if not can_be_read.any():
         return None, 0.0
-    drives, xyz = drives[readable], xyz[readable]
+    drives, xyz = drives[can_be_read], xyz[can_be_read]
     seen = visibility(xyz, correction.white_cd_m2) @ model.primaries
-    doubt = model.doubt(drives)
-    each = np.arange(len(drives))
-    own = doubt[each, :, each]
-    variance = np.maximum(np.einsum("iab,ibc,iac->i", seen, own, seen), 0)
-    # A reading at j takes C S⁻¹ Cᵀ from the covariance at i, where C links the two and S is its own spread.
-    link = np.einsum("iab,ibjc->jiac", seen, doubt)
-    removed = (link @ np.linalg.inv(own + model.scatter(xyz))[:, None] * link).sum(axis=(2, 3))
-    red, green, blue = drives[np.argmax(removed @ variance)].tolist()
-    return (red, green, blue), float(np.sqrt(variance.max()))
+    index, doubt = most_telling(seen, model.doubt(drives), model.scatter(xyz))
+    red, green, blue = drives[index].tolist()
+    return (red, green, blue), doubt
 
 
-def _readable(drives: Array, xyz: Array, samples: Sequence[Sample]) -> NDArray[np.bool_]:
+def readable(drives: Array, xyz: Array, samples: Sequence[Sample]) -> NDArray[np.bool_]:
     """Leaves out whatever is no brighter than a patch that was too dark for the meter."""
-    readable = np.ones(len(drives), dtype=bool)
+    brighter = np.ones(len(drives), dtype=bool)
     for sample in samples:
         if sample.too_dark or sample.xyz is None:
-            readable &= (drives > np.array(sample.rgb) + 0.01).any(axis=1) & (xyz[:, 1] > sample.luminance)
-    return readable
+            brighter &= (drives > np.array(sample.rgb) + 0.01).any(axis=1) & (xyz[:, 1] > sample.luminance)
+    return brighter
 
 
 def most_readings(*, grey_only: bool) -> int:

@@ -23,10 +23,10 @@ class Target:
     def of(cls, lab: Lab, tone: str | None = None, gamut: str | None = None) -> "Target":
         """What the lab file says that the display should be, unless `tone` or `gamut` says otherwise."""
         display = lab.display
-        if display.hdr:
+        if display.hdr and (tone or gamut):
             raise InputError(
-                f"{lab.path}: the display is set to {display.transfer.upper()}, and calib calibrates SDR "
-                "only. Use the display's own HDR calibration."
+                f"{lab.path}: the display is set to {display.transfer.upper()}, which is then the target. "
+                "Leave out --tone and --gamut, or change transfer under [display]."
             )
         named = cls.named(tone or "bt1886", gamut or display.signal_gamut)
         return named if tone else cls(display.transfer, display.gamma or BT1886_GAMMA, named.gamut)
@@ -49,12 +49,16 @@ class Target:
             )
         return cls("gamma", gamma, _plain(gamut))
 
+    @property
+    def hdr(self) -> bool:
+        return self.tone(1, 0).hdr
+
     def tone(self, white_cd_m2: float, black_cd_m2: float) -> ToneTarget:
         return ToneTarget(self.transfer, white_cd_m2, black_cd_m2, self.gamma)
 
     def describe(self, *, grey_only: bool = False) -> str:
         tone = f"{self.tone(1, 0).name} at D65"
-        return tone if grey_only else f"{tone} with {GAMUT_NAMES[self.gamut]} primaries"
+        return tone if grey_only or self.hdr else f"{tone} with {GAMUT_NAMES[self.gamut]} primaries"
 
 
 def _plain(name: str) -> str:

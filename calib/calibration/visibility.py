@@ -18,6 +18,21 @@ def visibility(xyz: Array, white_cd_m2: float) -> Array:
     return np.asarray(weights[:, :, None] * _TO_LAB / (3 * root**2 * white)[:, None, :])
 
 
+def most_telling(seen: Array, doubt: Array, scatter: Array) -> tuple[int, float]:
+    """Of n patches, the one whose reading would remove most doubt from all, and the worst doubt among them.
+
+    `doubt` is the (n, 3, n, 3) covariance of the model, and `scatter` the (n, 3, 3) one of a reading. `seen`
+    holds the (n, 3, 3) maps from their units to visible differences.
+    """
+    each = np.arange(len(seen))
+    own = doubt[each, :, each]
+    variance = np.maximum(np.einsum("iab,ibc,iac->i", seen, own, seen), 0)
+    # A reading at j takes C S⁻¹ Cᵀ from the covariance at i, where C links the two and S is its own spread.
+    link = np.einsum("iab,ibjc->jiac", seen, doubt)
+    removed = (link @ np.linalg.inv(own + scatter)[:, None] * link).sum(axis=(2, 3))
+    return int(np.argmax(removed @ variance)), float(np.sqrt(variance.max()))
+
+
 def nearest_within(light: Array, low: Array, high: Array, metric: Array) -> Array:
     """For each row of `light`, the point between `low` and `high` that is nearest by its (3, 3) `metric`."""
     nearest = np.clip(light, low, high)

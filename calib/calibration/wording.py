@@ -23,11 +23,13 @@ def headline(result: Json) -> str:
     if result["status"] == "unfinished":
         return f"The calibration to {aim_text(result)} stopped before it was verified."
     after = result["after"]
-    errors = f"mean error {after['grey_mean']:.2f} ΔE2000 on greys"
+    errors = f"mean error {after['grey_mean']:.2f} {result['error_unit']} on greys"
     read = [
         patch for patch in result["patches"] if patch["group"] in GREY_GROUPS and patch["after"] is not None
     ]
     errors += f" from {min(patch['signal'][0] for patch in read) * 100:.0f} % up"
+    if (hdr := result["hdr"]) and hdr["knee_signal"] < 1:
+        errors += f" to the knee, at {figure(hdr['knee_cd_m2'])} cd/m²"
     if after["colour_mean"] is not None:
         errors += f" and {after['colour_mean']:.2f} on colours"
     if result["status"] == "predicted":
@@ -41,7 +43,7 @@ def headline(result: Json) -> str:
     text = f"The calibration to {aim_text(result)} {outcome}: {errors}."
     if any(check["verdict"] == "fail" for check in result["checks"] if check["id"] == "gamut_coverage"):
         text += " The most saturated colours are out of the display's reach."
-    return text
+    return f"{text} Colours are not calibrated in HDR." if hdr else text
 
 
 def goals(result: Json) -> list[Json]:
@@ -63,7 +65,8 @@ def advice(result: Json) -> list[str]:
 
 
 def model_text(result: Json) -> str:
-    return f"predicts a reading that it has not seen within {result['model_error']:.2f} ΔE2000 (median)"
+    error = f"{result['model_error']:.2f} {result['error_unit']}"
+    return f"predicts a reading that it has not seen within {error} (median)"
 
 
 def error_text(value: float | None) -> str:
@@ -73,12 +76,13 @@ def error_text(value: float | None) -> str:
 def levels(result: Json) -> list[tuple[str, str, str]]:
     """White and black: a name, before and after."""
     before, after = result["before"], result["after"]
+    white = f"Grey at {result['patches'][0]['signal'][0] * 100:.0f} %" if result["hdr"] else "White"
     rows = [
-        (f"{name.title()}, cd/m²", figure(before[key], digits), figure(after[key], digits))
-        for name, digits in (("white", 4), ("black", 2))
+        (f"{title}, cd/m²", figure(before[key], digits), figure(after[key], digits))
+        for title, name, digits in ((white, "white", 4), ("Black", "black", 2))
         if before[key := f"{name}_cd_m2"]
     ]
     xy_before, xy_after = (
         ", ".join(f"{value:.4f}" for value in state["white_xy"]) for state in (before, after)
     )
-    return [*rows, ("White x, y", xy_before, xy_after)]
+    return [*rows, (f"{white} x, y", xy_before, xy_after)]

@@ -29,8 +29,11 @@ def command(
     ] = None,
     grey_only: Annotated[bool, typer.Option("--grey-only", help="Stop at the curves.")] = False,
     cube_size: Annotated[
-        int, typer.Option(metavar="N", min=17, max=65, help="Nodes on a side of the LUT.")
-    ] = 33,
+        int | None,
+        typer.Option(
+            metavar="N", min=17, max=65, help="Nodes on a side of the LUT. Default: 33, or 65 in HDR."
+        ),
+    ] = None,
     unattended: options.UnattendedOption = False,
     profile: options.ProfileOption = None,
     out: options.OutOption = None,

@@ -3,7 +3,8 @@
 from collections import Counter
 
 from calib.calibration import wording
-from calib.calibration.patches import trial_count
+from calib.calibration.hdr.survey import MOST_READINGS
+from calib.calibration.patches import HDR_GREYS, trial_count
 from calib.calibration.result import Json
 from calib.calibration.run import Job, calibrate, require_fit_bench
 from calib.calibration.survey import most_readings
@@ -26,8 +27,8 @@ _STAGES = {
 def calibrate_live(job: Job, equipment: Equipment, folder: RunFolder, *, unattended: bool) -> Record:
     nobody, dialogue = nobody_answers(equipment.meter, unattended=unattended), Dialogue()
     most = {
-        "fit": most_readings(grey_only=job.grey_only),
-        "verification": trial_count(grey_only=job.grey_only),
+        "fit": MOST_READINGS if job.target.hdr else most_readings(grey_only=job.grey_only),
+        "verification": HDR_GREYS if job.target.hdr else trial_count(grey_only=job.grey_only),
     }
     counts: Counter[str] = Counter()
     times_s: list[float] = []
@@ -58,11 +59,19 @@ def print_result(result: Json) -> None:
     for check in wording.goals(result):
         before, after = (wording.error_text(result[state][check["id"]]) for state in ("before", "after"))
         rows.append(
-            (f"{check['title']}, ΔE2000", before, after, check["limit"], check["verdict"].replace("_", " "))
+            (
+                f"{check['title']}, {check['unit']}",
+                before,
+                after,
+                check["limit"],
+                check["verdict"].replace("_", " "),
+            )
         )
     for check in wording.reach(result):
         verdict = check["verdict"].replace("_", " ")
-        rows.append((check["title"], "", wording.reach_text(check), check["limit"], verdict))
+        rows.append(
+            (f"{check['title']}, {check['unit']}", "", wording.reach_text(check), check["limit"], verdict)
+        )
     print_table(("", "Before (model)", wording.AFTER[result["status"]], "Goal", "Verdict"), rows)
     say(f"\n{result['readings']} readings, of which {result['verification_readings']} to verify.")
     say(f"The model {wording.model_text(result)}.")

@@ -93,12 +93,15 @@ def delta_e_2000(first: ArrayLike, second: ArrayLike, white_luminance: float) ->
     return np.asarray(colour.difference.delta_E_CIE2000(*labs))
 
 
+def itp_of(xyz: ArrayLike) -> Floats:
+    """BT.2124's I, T and P, from XYZ in cd/m², scaled so that their distance is ΔE ITP."""
+    to_bt2020 = np.linalg.inv(rgb_to_xyz_matrix(GAMUTS["bt2020"])).T
+    return np.asarray(colour_science().RGB_to_ICtCp(np.asarray(xyz) @ to_bt2020) * [720, 360, 720])
+
+
 def delta_e_itp(first: ArrayLike, second: ArrayLike) -> Floats:
     """BT.2124, from XYZ in cd/m²."""
-    colour = colour_science()
-    to_bt2020 = np.linalg.inv(rgb_to_xyz_matrix(GAMUTS["bt2020"])).T
-    ictcps = (colour.RGB_to_ICtCp(np.asarray(xyz) @ to_bt2020) for xyz in (first, second))
-    return np.asarray(colour.difference.delta_E_ITP(*ictcps))
+    return np.asarray(np.linalg.norm(itp_of(first) - itp_of(second), axis=-1))
 
 
 def luv_of(xyz: ArrayLike, white_luminance: float) -> Floats:

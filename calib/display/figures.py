@@ -7,16 +7,18 @@ from functools import cached_property
 from calib.display import colours
 from calib.display.colorimetry import D65, GAMUTS, Primaries, delta_uv, gamut_coverage, temperature
 from calib.display.colours import ColourError
-from calib.display.greys import Grey, grey_scale, mean_gamma
+from calib.display.greys import Grey, grey_scale, judged_signals, mean_gamma
 from calib.display.levels import BLACK, WHITE, Floor, KeyT, Level, pool_by, signal_of
 from calib.display.samples import Role, Sample, Triple
 from calib.display.tone import BT1886_GAMMA, ToneTarget
 from calib.lab.model import Display
 from patterns.ebu import BLACK_POINTS, POINTS
+from patterns.encoding import reference_white
 
 DEFAULT_FLOOR_CD_M2 = 0.05
 """What a reading of zero may hide, where the lab states no floor: that of a cheap colorimeter."""
 _DEFAULT_FLOOR_SHARE = 0.001  # the same, as a share of white, for readings that are not in cd/m²
+_NEAR = (-0.1, 0.01)
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,18 @@ class DisplayFigures:
     def white(self) -> Level | None:
         white = self._patches.get(WHITE)
         return None if white is None or white.too_dark else white
+
+    @cached_property
+    def neutral(self) -> Level | None:
+        """The white whose colour is judged. In HDR the peak lies in the display's own roll-off, so it is the
+        grey at or just below reference white, if that was read."""
+        if not self.display.hdr:
+            return self.white
+        low, high = (reference_white(colours.signal_transfer(self.display.transfer)) + d for d in _NEAR)
+        near = [
+            rgb for rgb, level in self._patches.items() if low <= min(rgb) == max(rgb) <= high and level.xy
+        ]
+        return self._patches[max(near)] if near and self.white else self.white
 
     @cached_property
     def black(self) -> Level | None:
@@ -92,12 +106,19 @@ class DisplayFigures:
         """From black to white; empty without both."""
         if self.white is None or self.target is None:
             return ()
-        return grey_scale(self._patches.values(), self.white, self.target)
+        return grey_scale(self._patches.values(), self.white, (self.neutral or self.white).xy, self.target)
 
     @property
     def least_tracked(self) -> float:
         """The darkest grey whose colour is judged: 1 cd/m² (EBU Tech 3320 §1.5.5), or 1 % of white."""
         return 1.0 if self.absolute or self.white is None else self.white.luminance / 100
+
+    @cached_property
+    def tracked_greys(self) -> tuple[Grey, ...]:
+        """Those whose colour is judged. PQ's roll-off is the display's own affair."""
+        top = judged_signals(self.target)[1] if self.target and self.target.transfer == "pq" else 1
+        greys = (grey for grey in self.greys if 0 < grey.signal <= top and grey.delta_uv_star is not None)
+        return tuple(grey for grey in greys if grey.luminance >= self.least_tracked)
 
     @cached_property
     def gamma(self) -> float | None:

@@ -38,8 +38,10 @@ class Grey:
     delta_uv_star: float | None
 
 
-def grey_scale(levels: Iterable[Level], white: Level, target: ToneTarget) -> tuple[Grey, ...]:
-    """Every level with equal channels, from black up."""
+def grey_scale(
+    levels: Iterable[Level], white: Level, neutral: Xy | None, target: ToneTarget
+) -> tuple[Grey, ...]:
+    """Every level with equal channels, from black up. Its colour is held against `neutral`."""
     greys = sorted((level for level in levels if len(set(level.rgb)) == 1), key=lambda level: level.rgb)
     targets = target.luminance([level.rgb[0] for level in greys])
     errors: list[float | None] = [None] * len(greys)
@@ -54,7 +56,7 @@ def grey_scale(levels: Iterable[Level], white: Level, target: ToneTarget) -> tup
         if 0 < signal < 1 and not target.hdr:
             gamma = math.log(share, signal)
             gamma_error = gamma - math.log(wanted / white.luminance, signal)
-        shift = delta_uv(level.xy, white.xy) if level.xy and white.xy else None
+        shift = delta_uv(level.xy, neutral) if level.xy and neutral else None
         shift_star = None if shift is None else 13 * lightness(share) * shift
         tone = (
             signal,

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from calib.display.colorimetry import GAMUTS, Floats, colour_science, rgb_to_xyz_matrix
 
 BT1886_GAMMA = 2.4
+PQ_PEAK_CD_M2 = 10_000.0
 _NAMES = {"bt1886": "BT.1886", "srgb": "sRGB", "pq": "PQ", "hlg": "HLG"}
 
 
@@ -58,11 +59,28 @@ class ToneTarget:
     def xyz(self, rgb: ArrayLike, gamut: str = "bt709") -> Floats:
         return self.linear(rgb) @ rgb_to_xyz_matrix(GAMUTS[gamut]).T
 
+    def signal_of(self, xyz: ArrayLike) -> Floats:
+        """For PQ and HLG, the inverse of `xyz` in BT.2020. It does not stop at the peak."""
+        to_xyz, models = rgb_to_xyz_matrix(GAMUTS["bt2020"]), colour_science().models
+        light = np.maximum(np.asarray(xyz) @ np.linalg.inv(to_xyz).T, 1e-12)
+        if self.transfer == "pq":
+            return np.asarray(models.eotf_inverse_ST2084(light))
+        luminance = np.asarray(light @ to_xyz[1] / self.white)[..., None]
+        scene = light / self.white * luminance ** (1 / self._system_gamma - 1)
+        with np.errstate(invalid="ignore"):  # colour-science also works out the branch that it drops
+            lifted = models.oetf_BT2100_HLG(scene)
+        return np.asarray((lifted - self._hlg_lift) / (1 - self._hlg_lift))
+
     @property
     def _system_gamma(self) -> float:
         """BT.2100 Table 5, note 5f. The floor keeps a display that is far too dim computable."""
         return max(1.2 + 0.42 * math.log10(self.white / 1000), 0.5)
 
+    @property
+    def _hlg_lift(self) -> float:
+        """BT.2100 Table 5, β."""
+        return math.sqrt(3 * (self.black / self.white) ** (1 / self._system_gamma))
+
     def _hlg_scene(self, signal: Floats) -> Floats:
-        lift = math.sqrt(3 * (self.black / self.white) ** (1 / self._system_gamma))
+        lift = self._hlg_lift
         return np.asarray(colour_science().models.oetf_inverse_BT2100_HLG((1 - lift) * signal + lift))

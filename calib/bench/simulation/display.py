@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.display.colorimetry import D65, GAMUTS, Floats, Primaries, Xy, rgb_to_xyz_matrix, xyz_of
-from calib.display.tone import ToneTarget
+from calib.display.tone import PQ_PEAK_CD_M2, ToneTarget
 from patterns.signal import Levels
 
 
@@ -22,6 +22,8 @@ class DisplayModel:
     gamma: float = 2.4
     gamma_errors: tuple[float, float, float] = (1.0, 1.0, 1.0)
     """Each channel's signal is first raised to this power."""
+    knee_share: float = 1.0
+    """In PQ: above this share of the peak, light rolls off. At 1 it clips."""
     response: Callable[[Floats], Floats] | None = None
     """From signal to XYZ, in place of everything above: for a display fitted to real readings."""
     levels: Levels | None = None
@@ -46,9 +48,16 @@ class DisplayModel:
             return self.response(signal)
         tone = ToneTarget(self.transfer, self.white_cd_m2, self.black_cd_m2, self.gamma)
         # Black is leakage, with the colour of white, under every channel.
-        above_black = np.maximum(tone.linear(signal**self.gamma_errors) - self.black_cd_m2, 0)
+        above_black = np.maximum(self._light(tone, signal**self.gamma_errors) - self.black_cd_m2, 0)
         matrix = rgb_to_xyz_matrix(self.primaries, self.white_xy)
         return np.asarray(above_black @ matrix.T + xyz_of(self.white_xy, self.black_cd_m2))
+
+    def _light(self, tone: ToneTarget, signal: Floats) -> Floats:
+        if self.knee_share == 1:
+            return tone.linear(signal)
+        asked = replace(tone, white=PQ_PEAK_CD_M2).linear(signal)
+        knee, room = self.knee_share * tone.white, (1 - self.knee_share) * tone.white
+        return np.asarray(np.minimum(asked, knee) + room * np.tanh(np.maximum(asked - knee, 0) / room))
 
     def gain(self, load: float, place: tuple[float, float], angle_deg: float, on_for_s: float) -> float:
         """What is left after power limiting, fall-off and warm-up. `load` is 1 for a full white field."""
@@ -80,6 +89,19 @@ DISPLAYS: dict[str, DisplayModel] = {
         full_field_share=0.4,
         corner_loss=0.03,
     ),
+    **{
+        f"{transfer}-uncalibrated": DisplayModel(
+            white_cd_m2=1150,
+            black_cd_m2=0.003,
+            white_xy=(0.303, 0.319),
+            primaries=((0.700, 0.297), (0.185, 0.780), (0.134, 0.048)),
+            transfer=transfer,
+            gamma_errors=(1.05, 1.04, 1.02),
+            knee_share=knee_share,
+            full_field_share=0.4,
+        )
+        for transfer, knee_share in (("pq", 0.6), ("hlg", 1.0))
+    },
     "dim": DisplayModel(white_cd_m2=55, black_cd_m2=0.06, corner_loss=0.08),
     "bright": DisplayModel(white_cd_m2=390, black_cd_m2=0.4, corner_loss=0.08),
     "washed-out": DisplayModel(black_cd_m2=6.0, corner_loss=0.08),

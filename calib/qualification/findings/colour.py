@@ -28,7 +28,7 @@ def _without(evidence: Evidence, what: str) -> Finding:
 
 
 def _white_point(evidence: Evidence, limit: Limit) -> Finding:
-    white = evidence.display.white
+    white = evidence.display.neutral
     if white is None or white.xy is None:
         return gap(NO_COLOUR if white else NO_WHITE)
     scale, (x, y) = CIELUV_PER_UV if limit.variant else 1.0, white.xy
@@ -37,7 +37,10 @@ def _white_point(evidence: Evidence, limit: Limit) -> Finding:
         f"White is too {tint(white.xy, D65)}: x {x:.4f}, y {y:.4f}, where D65 is x 0.3127, y 0.3290. "
         "Set the RGB gains with `calib adjust`."
     )
-    return Finding(value, advice)
+    note = (
+        f"Of the grey at {100 * white.rgb[0]:.0f} % signal, near reference white." if white.rgb[0] < 1 else ""
+    )
+    return Finding(value, advice, note=note)
 
 
 def _grey_tracking(evidence: Evidence, limit: Limit) -> Finding:
@@ -46,7 +49,7 @@ def _grey_tracking(evidence: Evidence, limit: Limit) -> Finding:
         return _without(evidence, "No greys were read.")
     least = display.least_tracked
     greys = [grey for grey in display.greys if 0 < grey.signal < 1]
-    tracked = [grey for grey in greys if grey.luminance >= least and grey.delta_uv_star is not None]
+    tracked = [grey for grey in display.tracked_greys if grey.signal < 1]
     if not tracked:
         return _without(evidence, "No greys were read.")
     worst = max(tracked, key=lambda grey: grey.delta_uv_star or 0)

@@ -103,7 +103,7 @@ def _display_as_stated(evidence: Evidence, limit: Limit) -> Finding | list[Findi
 
 
 def _other_white(evidence: Evidence) -> Iterator[str]:
-    white, stated = evidence.display.white, evidence.lab.display.white_xy
+    white, stated = evidence.display.neutral, evidence.lab.display.white_xy
     if white and white.xy and (off := delta_uv(white.xy, stated or D65)) > _OTHER_WHITE_UV:
         x, y = white.xy
         yield (

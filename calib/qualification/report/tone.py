@@ -54,10 +54,7 @@ def tone_error(figures: DisplayFigures, checks: Mapping[str, Check]) -> Chart | 
 
 
 def grey_tracking(figures: DisplayFigures, checks: Mapping[str, Check]) -> Chart | None:
-    least = figures.least_tracked
-    greys = [
-        g for g in figures.greys if g.delta_uv_star is not None and g.signal > 0 and g.luminance >= least
-    ]
+    greys = list(figures.tracked_greys)
     if len(greys) < 2:
         return None
     return Chart(

@@ -28,7 +28,13 @@ SIGNALS = np.vstack(
 
 def files_for(correction, *, limited=False):
     return make_files(
-        correction, cube_size=33, limited=limited, absolute=True, label="Écran 1", created=datetime.now(UTC)
+        correction,
+        correction.target,
+        cube_size=33,
+        limited=limited,
+        absolute=True,
+        label="Écran 1",
+        created=datetime.now(UTC),
     )
 
 

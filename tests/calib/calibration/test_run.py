@@ -250,8 +250,6 @@ def test_what_would_spoil_the_result_is_refused_before_any_reading(tmp_path):
     with pytest.raises(EquipmentError, match="gamma table holds curves"):
         run(tmp_path, screen)
     assert not list(tmp_path.iterdir())
-    with pytest.raises(InputError, match="SDR only"):
-        Target.of(parse_lab({"display": DISPLAY | {"transfer": "pq"}}))
     (tmp_path / "calibration.icc").write_text("the lab's own")
     with pytest.raises(InputError, match="would be lost"):
         run(tmp_path)

@@ -1,0 +1,1 @@
+"""PQ and HLG: greys follow the curve at D65 up to the display's knee, and are left alone above it."""
