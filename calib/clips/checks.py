@@ -59,7 +59,7 @@ def own_findings(
     found = f"repeats {counted(count, 'frame')}, at {some(places)}" if short else "no repeated frame"
     # An encoder that is short of bits repeats frames, and that is part of what is tested. The few of a
     # source are in all its clips alike, and so favour none.
-    excused = processed or (is_source and count <= _FEW_REPEATS * facts.frames)
+    excused = processed or (is_source and 0 < count <= _FEW_REPEATS * facts.frames)
     cure = "Use the clip at the rate at which it was shot."
     yield Finding("repeats", not short, found, cure, not excused, count)
 

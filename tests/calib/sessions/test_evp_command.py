@@ -181,6 +181,7 @@ def test_from_the_example_to_a_preliminary_ranking(tmp_path):
             "mean": grades[each["condition"]] + 0.5,
             "sd": None,
             "ci95": None,
+            "ci95_t": None,
             "votes": 10,
         }
         assert each["rank"] == list(grades).index(each["condition"]) + 1
