@@ -245,7 +245,8 @@ def _check(name: str, target: Target, result: Json, *, black_in_doubt: bool) -> 
     enough = sum(read) >= _FEWEST_GREYS if group == "grey" else all(read)
     verdict: CheckVerdict
     if value is not None and value > limit:
-        verdict, advice = "fail", _CURES[group]
+        coarse = [warning["message"] for warning in result["warnings"] if warning["id"] == "coarse_steps"]
+        verdict, advice = "fail", " ".join(coarse) or _CURES[group]
     elif result["status"] == "verified" and black_in_doubt:
         verdict, advice = "not_measured", _BLACK_IN_DOUBT[target.transfer]
     elif result["status"] == "verified" and enough:

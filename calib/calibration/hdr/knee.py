@@ -15,6 +15,8 @@ _MID_TONES = {"pq": (0.2, 0.45), "hlg": (0.4, 0.7)}
 _SANE_SLOPES = (0.72, 1.4)
 _ROLLING_OFF = 0.85  # of the slope in the mid-tones
 _STRAIGHT = 0.95
+FINE_STEP = 0.017
+"""Between greys that are near enough to place the knee."""
 
 
 @dataclass(frozen=True)
@@ -60,10 +62,11 @@ class Ramp:
     def knee(self) -> int:
         """The last grey that follows the curve: the bend, unless the display bent on the way to it."""
         (shown, slope), bend = self._shown(), self.bend()
-        if bend == 0:
-            return 0
-        last = (shown[bend] - shown[bend - 1]) / (self.drives[bend] - self.drives[bend - 1])
-        return bend if (last >= _STRAIGHT * slope).all() else bend - 1
+        step = self.drives[bend] - self.drives[max(bend - 1, 0)]
+        # A short last step may fall behind by one rounded code, which is no reason to give up the peak.
+        if bend == 0 or (bend == len(self.drives) - 1 and step <= FINE_STEP):
+            return bend
+        return bend if (shown[bend] - shown[bend - 1] >= _STRAIGHT * slope * step).all() else bend - 1
 
     def _shown(self) -> tuple[Array, Array]:
         """The signals for which an ideal display would give this light, and their slope in the mid-tones."""

@@ -8,7 +8,7 @@ import numpy as np
 from calib.bench.reading import PATCH_AREA
 from calib.calibration.hdr.black import Black
 from calib.calibration.hdr.correction import HdrCorrection
-from calib.calibration.hdr.knee import Ramp
+from calib.calibration.hdr.knee import FINE_STEP, Ramp
 from calib.calibration.hdr.model import TINT, HdrModel
 from calib.calibration.model import UnfitError
 from calib.calibration.survey import Measure, readable
@@ -20,7 +20,6 @@ from calib.display.samples import ImportedReadings, Sample, Triple
 _SMALLER_AREAS = (0.05, 0.02)
 _UNLIMITED = 0.97  # of the brightest window's white
 _RAMP = np.linspace(0.1, 0.9, 9).tolist()
-_KNEE_STEP = 0.017
 _MOST_FOR_THE_KNEE = 10
 _ANCHOR = 0.4
 """This grey is read again and again, to show how the panel drifts."""
@@ -114,7 +113,7 @@ def _near_the_knee(measure: Measure, samples: list[Sample], transfer: str) -> li
         bend = ramp.bend()
         around = ramp.drives[max(bend - 1, 0) : bend + 2]
         widest = int(np.argmax(np.diff(around)))
-        if around[widest + 1] - around[widest] > _KNEE_STEP:
+        if around[widest + 1] - around[widest] > FINE_STEP:
             found.append(measure(_grey(around[widest : widest + 2].mean())))
         elif sum(sample.rgb == _grey(ramp.drives[bend]) for sample in samples + found) == 1:
             found.append(measure(_grey(ramp.drives[bend])))

@@ -157,6 +157,12 @@ def test_a_lifted_black_is_not_taken_for_the_knee():
     assert ramp.drives[ramp.knee()] == pytest.approx(0.64)  # 400 cd/m² is 65.3 %
 
 
+def test_one_code_lost_at_the_top_of_hlg_is_no_knee():
+    levels = [*np.linspace(0.1, 0.9, 9), 0.95, 0.975, 0.9875, 1]
+    samples = [Sample((v, v, v), 1, tuple(HLG.xyz([min(v, 0.9988)] * 3))) for v in levels]
+    assert Ramp.of(samples, "hlg").knee() == len(levels) - 1
+
+
 @pytest.mark.parametrize(
     ("readings", "too_dark", "oled", "in_doubt"),
     [
