@@ -87,7 +87,7 @@ def measure(request: Request, equipment: Equipment, folder: RunFolder) -> Record
     if request.lut and equipment.player:
         raise InputError(
             "With --player it is the player that must apply the LUT. Leave out --lut, and give "
-            "--player-config a file with the lines vo=gpu-next and target-lut=FILE, for a .cube file."
+            "--player-config a file with the lines vo=gpu-next and lut=FILE, for a .cube file."
         )
     nobody = nobody_answers(equipment.meter, unattended=request.unattended)
     dialogue = AdjustConsole(typed=origin_of(equipment.meter) == "typed", nobody=nobody)

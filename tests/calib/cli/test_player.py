@@ -90,7 +90,7 @@ def test_a_lut_belongs_in_the_player_and_is_measured_there(room):
     corners = (f"{0.95 * r} {0.95 * g} {0.95 * b}" for b in (0, 1) for g in (0, 1) for r in (0, 1))
     (cube := room.lab.with_name("dim.cube")).write_text("\n".join(["LUT_3D_SIZE 2", *corners, ""]))
     refused = room.qualify(*QUICK, *MPV, "--lut", cube)
-    assert (refused.returncode, "target-lut=FILE" in refused.stderr) == (2, True)
+    assert (refused.returncode, " lut=FILE" in refused.stderr) == (2, True)
     done = room.qualify(*QUICK, *config(room, f"vo=gpu-next\ntarget-lut={cube}"))
     result = json.loads(done.stdout)
     assert done.returncode == 0

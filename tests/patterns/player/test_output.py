@@ -116,6 +116,14 @@ def test_a_lut_is_applied_by_default_and_not_claimed_where_mpv_ignores_it(displa
         open_player_output(PlayerSettings(config=config(f"icc-profile={tmp_path / 'absent.icc'}")))
 
 
+def test_the_advised_lut_option_acts_on_the_signal_also_at_limited_levels(display, config):
+    half = config("LUT_1D_SIZE 2", "0 0 0", "0.5 0.5 0.5", name="half.cube")
+    with open_player_output(PlayerSettings("limited", config(f"lut={half}"))) as output:
+        output.show_scene(Scene((Patch.window((1, 1, 1), 0.1),)))
+        codes = screenshot(display)
+        assert (codes.min(), codes.max()) == (16, pytest.approx(125.5, abs=0.5))
+
+
 def test_subtitles_and_options_of_the_decoder_are_named(display, config):
     settings = PlayerSettings(config=config("sid=auto", "vd-lavc-o=skip_loop_filter=all"))
     with open_player_output(settings) as output:
