@@ -23,7 +23,7 @@ from calib.observers.results import (
     verdict_of,
 )
 from calib.runs.finder import find_records
-from calib.runs.record import Record
+from calib.runs.record import Record, once_for_each_record
 from calib.standards.verdict import Verdict
 
 __all__ = ["Member", "find_screenings", "members", "screening_verdicts"]
@@ -94,9 +94,14 @@ def members(records: Sequence[Record], needs: Needs | None = None) -> list[Membe
     return [_member(by_id[key], set(tests), as_asked=needs is None) for key in sorted(by_id)]
 
 
+@once_for_each_record
+def _content(record: Record) -> bytes:
+    return record.to_bytes()
+
+
 def distinct(records: Sequence[Record]) -> list[Record]:
     """The observers' records from the first to the latest, with a copy counted once."""
-    by_content = {record.to_bytes(): record for record in records if is_screening(record)}
+    by_content = {_content(record): record for record in records if is_screening(record)}
     return [by_content[key] for key in sorted(by_content, key=lambda key: (by_content[key].happened, key))]
 
 

@@ -27,7 +27,7 @@ from calib.observers.person import Person
 from calib.observers.procedure import VisionScore, unless_frames_were_dropped
 from calib.runs.outcome import Outcome, plain_check
 from calib.runs.provenance import Provenance
-from calib.runs.record import Record, read_header
+from calib.runs.record import Record, once_for_each_record, read_header
 from calib.standards.applied import own_panel
 from calib.standards.verdict import Origin, Verdict, overall
 
@@ -158,6 +158,7 @@ def observer_in(path: Path) -> str | None:
     return observer_key(str(header["observer"].get("id"))) if is_theirs else None
 
 
+@once_for_each_record
 def assess_screening(record: Record) -> Screening:
     with refusing_damage(record):
         header = record.header

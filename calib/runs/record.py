@@ -5,10 +5,11 @@ import json
 import os
 import platform
 import sys
-from collections.abc import Mapping
+import weakref
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache, cached_property
+from functools import cache, cached_property, wraps
 from importlib import metadata
 from io import FileIO
 from pathlib import Path
@@ -28,6 +29,7 @@ HEADER_OPENING = b'{"type": "header"'
 
 Entry = dict[str, Any]
 Typed = TypeVar("Typed", bound=RecordEntry)
+Found = TypeVar("Found")
 
 _LONGEST_HEADER_BYTES = 2**24
 _LIBRARIES = ("numpy", "colour-science", "pyglet", "pyserial", "reportlab")
@@ -90,6 +92,20 @@ class Record:
 
     def to_bytes(self) -> bytes:
         return b"".join(_encode(entry) for entry in (self.header, *self.entries))
+
+
+def once_for_each_record(work: Callable[[Record], Found]) -> Callable[[Record], Found]:
+    """Keep what a pure function finds for as long as its record lives. The result must not hold that."""
+    found: dict[int, Found] = {}
+
+    @wraps(work)
+    def remembered(record: Record) -> Found:
+        if (key := id(record)) not in found:
+            found[key] = work(record)
+            weakref.finalize(record, found.pop, key, None).atexit = False
+        return found[key]
+
+    return remembered
 
 
 def new_header(kind: str, *, simulated: bool, **fields: Any) -> Entry:

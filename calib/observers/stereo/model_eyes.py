@@ -1,6 +1,7 @@
 """A simulated observer for the eye check, VT-04 and VT-07. It gets the pixels, and never the answer."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -43,17 +44,17 @@ def normal_observer(setting: Setting, rng: np.random.Generator, threshold_arcsec
         if question in (SWAP, BLANK_EYE):
             return question.options[0]
         if question == ARROW:
-            return read_arrow(*cropped(seen(stimulus.picture(0), setting)))
+            return read_arrow(*_looked_at(stimulus.picture(0), setting))
         if question not in (PLACE, PLACE_OR_NONE) or rng.random() < _LAPSE:
             return str(rng.choice(question.options))
         if stimulus.moving:
             reach_px = round(_FUSED_ARCMIN / 60 * pixels_per_deg)
             near, far = (
-                _patch_disparities(cropped(seen(stimulus.picture(t), setting)), reach_px) for t in (0.5, 1.5)
+                _patch_disparities(_looked_at(stimulus.picture(t), setting), reach_px) for t in (0.5, 1.5)
             )
             motion = rng.normal(near - far, noise_px)
             return PLACE.options[int(np.argmax(np.abs(motion - np.median(motion))))]
-        left, right = (circle_places(view) for view in cropped(seen(stimulus.picture(0), setting)))
+        left, right = (circle_places(view) for view in _looked_at(stimulus.picture(0), setting))
         depths = rng.normal(left - right, noise_px)
         if question == PLACE_OR_NONE and depths.max() < 2 * noise_px:
             return "none"
@@ -66,6 +67,13 @@ def seen(picture: Picture, setting: Setting) -> Views:
     """The light that reaches the left and the right eye through perfect glasses."""
     by_code = _light_by_code(setting.format, setting.photometry)
     left, right = _separated(picture, setting.stereo_mode or "")
+    return by_code.take(left), by_code.take(right)
+
+
+def _looked_at(picture: Picture, setting: Setting) -> Views:
+    """What is `seen`, `cropped`. Most of a picture is bare, so its codes are cropped first."""
+    by_code = _light_by_code(setting.format, setting.photometry)
+    left, right = cropped(_separated(picture, setting.stereo_mode or ""))
     return by_code.take(left), by_code.take(right)
 
 
@@ -98,7 +106,7 @@ def extent(mask: NDArray[np.bool_]) -> tuple[slice, slice]:
     return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
 
 
-def cropped(views: Views) -> Views:
+def cropped(views: tuple[NDArray[Any], NDArray[Any]]) -> tuple[NDArray[Any], NDArray[Any]]:
     """The part in which either eye sees something."""
     left, right = views
     part = extent((left != left[0, 0]) | (right != right[0, 0]))
