@@ -20,6 +20,9 @@ settings.load_profile("seeded")
 # The workers fill the cores already. A pool of threads in each would only spin.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+# glibc would hand each large array back to the system and fault it in again, which is a sixth of the time.
+for variable, size_mib in (("MMAP_THRESHOLD", 32), ("TRIM_THRESHOLD", 256), ("TOP_PAD", 16)):
+    os.environ.setdefault(f"MALLOC_{variable}_", str(size_mib * 2**20))
 gc.set_threshold(20_000)
 _SCREENS = {"xvfb", "room", "browser", "small_server"}
 """The fixtures that start an X server or a browser."""

@@ -29,20 +29,22 @@ def require(*programs):
             missing(f"the program {program}")
 
 
-def run_calib(*args, cwd=None, env=None, stdin="", timeout_s=600, fresh=False):
+def run_calib(*args, cwd=None, env=None, stdin="", timeout_s=600, fresh=False, before=""):
     """Run the real command in a process of its own, with no screen unless `env` names one.
 
     On Linux that process is forked from one that has done the imports. It is a new Python if `fresh` is
     set, or if `env` holds more than DISPLAY, since Python and the libraries read variables as they start.
+    `before` is Python that the process runs first.
     """
     words, env = [str(word) for word in args], env or {}
     inherited = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
     environment = inherited | {"PYTHONUTF8": "1"} | env
     if sys.platform == "linux" and not fresh and set(env) <= {"DISPLAY"}:
-        done = run_forked(words, cwd, environment, stdin, timeout_s)
+        done = run_forked(words, cwd, environment, stdin, timeout_s, before)
     else:
+        hindered = (sys.executable, "-B", "-c", f"{before}\nfrom calib.cli import main\nmain()")
         done = subprocess.run(
-            [*CALIB, *words],
+            [*(hindered if before else CALIB), *words],
             cwd=cwd,
             env=environment,
             input=stdin,

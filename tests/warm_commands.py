@@ -9,38 +9,96 @@ import functools
 import gc
 import importlib
 import json
+import math
 import os
 import pkgutil
-import select
 import signal
 import subprocess
 import sys
 import tempfile
+import threading
+import time
 from pathlib import Path
 
-_STREAMS = ("stdin", "stdout", "stderr")
-_LATE_LIBRARIES = ("scipy.stats", "scipy.optimize", "scipy.interpolate", "rich.table", "pypdf", "openpyxl")
+_ASKING = threading.RLock()
+_POLL_S = 0.02
+_LATE_LIBRARIES = (
+    "scipy.stats",
+    "scipy.optimize",
+    "scipy.interpolate",
+    "rich.table",
+    "pypdf",
+    "openpyxl",
+    "uvicorn",
+    "segno",
+)
 
 
-def run_forked(arguments, cwd, env, stdin, timeout_s):
+class Forked:
+    """A running command, with as much of `subprocess.Popen` as the tests need. Its streams are files.
+
+    `before` is Python for the command's process to run first.
+    """
+
+    def __init__(self, arguments, cwd, env, streams, before=""):
+        self.args, self.returncode = arguments, None
+        place = {
+            "cwd": str(Path(cwd or ".").absolute()),
+            "streams": [str(Path(each).absolute()) for each in streams],
+        }
+        self.pid = _ask({"arguments": arguments, "env": env, "before": before} | place)
+
+    def poll(self):
+        with _ASKING:
+            if self.returncode is None:
+                self.returncode = _ask({"poll": self.pid})
+        return self.returncode
+
+    def wait(self, timeout=None):
+        deadline_s = time.monotonic() + (math.inf if timeout is None else timeout)
+        while self.poll() is None:
+            if time.monotonic() > deadline_s:
+                raise subprocess.TimeoutExpired(self.args, timeout)
+            time.sleep(_POLL_S)
+        return self.returncode
+
+    def send_signal(self, number):
+        with _ASKING:  # the id stays this process's own until it is polled
+            if self.returncode is None:
+                os.kill(self.pid, number)
+
+    def kill(self):
+        self.send_signal(signal.SIGKILL)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+        self.wait()
+
+
+def run_forked(arguments, cwd, env, stdin, timeout_s, before=""):
     """What `subprocess.run` would return."""
-    server = _server()
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "stdin").write_text(stdin, encoding="utf-8")
-        request = {"arguments": arguments, "cwd": str(Path(cwd or ".").absolute()), "env": env}
-        server.stdin.write(json.dumps(request | {"streams": folder}).encode() + b"\n")
-        process_id = int(server.stdout.readline())
-        ended = False
-        try:
-            ended = bool(select.select([server.stdout], [], [], timeout_s)[0])
-        finally:
-            if not ended:
-                os.kill(process_id, signal.SIGKILL)
-            status = int(server.stdout.readline())
-        printed, said = (Path(folder, name).read_text(encoding="utf-8") for name in _STREAMS[1:])
-    if not ended:
+        streams = [Path(folder, name) for name in ("stdin", "stdout", "stderr")]
+        streams[0].write_text(stdin, encoding="utf-8")
+        with (
+            Forked(arguments, cwd, env, streams, before) as command,
+            contextlib.suppress(subprocess.TimeoutExpired),
+        ):
+            command.wait(timeout_s)
+            timeout_s = None
+        printed, said = (path.read_text(encoding="utf-8") for path in streams[1:])
+    if timeout_s:
         raise subprocess.TimeoutExpired(arguments, timeout_s, printed, said)
-    return subprocess.CompletedProcess(arguments, status, printed, said)
+    return subprocess.CompletedProcess(arguments, command.returncode, printed, said)
+
+
+def _ask(request):
+    with _ASKING:
+        _server().stdin.write(json.dumps(request).encode() + b"\n")
+        return json.loads(_server().stdout.readline())
 
 
 @functools.cache
@@ -91,22 +149,26 @@ def _build_models_and_load_fonts():
 def _serve():
     """Returns only in a child, with its request."""
     while line := sys.stdin.readline():
-        if (process_id := os.fork()) == 0:
-            return json.loads(line)
-        print(process_id, flush=True)
-        print(os.waitstatus_to_exitcode(os.waitpid(process_id, 0)[1]), flush=True)
+        request = json.loads(line)
+        if "poll" in request:
+            ended, status = os.waitpid(request["poll"], os.WNOHANG)
+            answer = os.waitstatus_to_exitcode(status) if ended else None
+        elif (answer := os.fork()) == 0:
+            return request
+        print(json.dumps(answer), flush=True)
     os._exit(0)
 
 
 def _become_the_command(request):
-    for number, name in enumerate(_STREAMS):
-        opened = os.open(Path(request["streams"], name), os.O_WRONLY | os.O_CREAT if number else os.O_RDONLY)
+    for number, path in enumerate(request["streams"]):
+        opened = os.open(path, os.O_WRONLY | os.O_CREAT if number else os.O_RDONLY)
         os.dup2(opened, number)
         os.close(opened)
     os.chdir(request["cwd"])
     os.environ.clear()
     os.environ.update(request["env"])
     sys.argv = ["calib", *request["arguments"]]
+    exec(request["before"], {})
     from calib.cli import main
 
     try:

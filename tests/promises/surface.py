@@ -34,6 +34,7 @@ SHOWN_IN_THE_MANUAL = {
 }
 REPORT_ID = re.compile(r"[0-9A-F]{4}(-[0-9A-F]{4}){3}")
 READINGS = "R,G,B,X,Y,Z\n255,255,255,190.1,200,217.8\n128,128,128,39.3,41.4,45.1\n0,0,0,0.19,0.2,0.218\n"
+DEMO = "demo --out demo"
 COMMAND_LINES = (
     "profiles",
     "profiles bt500-hdtv",
@@ -58,7 +59,7 @@ COMMAND_LINES = (
     "verify all.pdf",
     "history checked strict qualified",
     "panel panel --erase P09 --yes",
-    "demo --out demo",
+    DEMO,
     "clips source.y4m late.y4m --out described",
     "compare source.y4m late.y4m --out compared",
     "session plan session/clips.csv --method ss --observers 3 --seats 3 --seed 1 --out plan",
@@ -153,17 +154,21 @@ def _parameters(value):
     return [f"{each.name} {each.kind.name.lower()} {default(each)}" for each in parameters]
 
 
-def json_fields(folder):
+def json_fields(folder, lines=COMMAND_LINES):
     """Run every command line in the empty `folder`, and give the fields that each prints."""
     shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)
     (folder / "readings.csv").write_text(READINGS)
     write_pair(folder)
     found = {}
-    for line in COMMAND_LINES:
+    for line in lines:
         with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()) as printed:
             app([*shlex.split(line), "--json"], standalone_mode=False)
-        found[line] = sorted(set(_fields(json.loads(printed.getvalue()), "")))
+        found[line] = fields_in(json.loads(printed.getvalue()))
     return found
+
+
+def fields_in(printed):
+    return sorted(set(_fields(printed, "")))
 
 
 def _fields(value, path):

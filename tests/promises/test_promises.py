@@ -56,14 +56,20 @@ def test_every_public_name_is_called_as_it_was(release):
         ]
 
 
-def test_every_json_field_is_still_printed(tmp_path):
-    today = surface.json_fields(tmp_path)
+def assert_still_printed(line, fields):
     for release in CORRECTED:
-        for line, fields in kept(release, "fields").items():
-            assert [each for each in fields if each not in today[line] and not DATA.match(each)] == [], line
-    for line, fields in today.items():
-        if "/verdict" in fields:
-            assert {"/format", "/kind", "/simulated:bool", "/checks/[]/verdict"} <= set(fields), line
+        promised = kept(release, "fields").get(line, [])
+        assert [each for each in promised if each not in fields and not DATA.match(each)] == [], line
+    if "/verdict" in fields:
+        assert {"/format", "/kind", "/simulated:bool", "/checks/[]/verdict"} <= set(fields), line
+
+
+def test_every_json_field_is_still_printed(tmp_path):
+    """The demo is slow, so its own test checks its fields."""
+    assert {line for release in CORRECTED for line in kept(release, "fields")} <= set(surface.COMMAND_LINES)
+    lines = [line for line in surface.COMMAND_LINES if line != surface.DEMO]
+    for line, fields in surface.json_fields(tmp_path, lines).items():
+        assert_still_printed(line, fields)
 
 
 @releases

@@ -18,6 +18,8 @@ from calib.runs.record import read_record
 from calib.standards.profile import profile_for
 from instruments.emulators import emulate, serve
 from tests.calib.labs import EXAMPLE, not_passed, run_simulated, write_lab
+from tests.promises import surface
+from tests.promises.test_promises import assert_still_printed
 from tests.support import CALIB, require, run_calib
 
 
@@ -44,6 +46,7 @@ def test_the_demo_does_the_whole_job_and_marks_every_page(tmp_path):
     done = run_calib("demo", "--json", "--out", tmp_path, env={"PATH": "", "PYTHONPATH": str(barred)})
     result = json.loads(done.stdout)
     assert (done.returncode, result["simulated"]) == (0, True)
+    assert_still_printed(surface.DEMO, surface.fields_in(result))
     assert result["sections"] == dict.fromkeys(
         ["qualification", "clips", "screening", "session", "votes"], "pass"
     )

@@ -2,8 +2,6 @@
 
 import json
 import os
-import subprocess
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,9 +23,8 @@ from tests.support import run_calib
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL, a limit on file size, or links")
 
 KILLED_AT_A_SYNC = """
-import os, signal, sys
-from calib.cli import main
-left, sync = int(sys.argv.pop(1)), os.fsync
+import os, signal
+left, sync = {}, os.fsync
 def fsync(descriptor):
     global left
     left -= 1
@@ -35,13 +32,15 @@ def fsync(descriptor):
         os.kill(os.getpid(), signal.SIGKILL)
     sync(descriptor)
 os.fsync = fsync
-main()
 """
 ON_A_SMALL_DISK = """
-import resource, sys
-from calib.cli import main
-resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv.pop(1)),) * 2)
-main()
+import atexit, io, resource, sys
+limits, said, sys.stderr = resource.getrlimit(resource.RLIMIT_FSIZE), sys.stderr, io.StringIO()
+@atexit.register
+def pass_on():  # the error stream is a file too
+    resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    print(sys.stderr.getvalue(), file=said, flush=True)
+resource.setrlimit(resource.RLIMIT_FSIZE, ({}, limits[1]))
 """
 
 
@@ -60,9 +59,8 @@ class Finished:
         return run_calib(*self.way.command.split(), "--json", "--out", out, *more, cwd=self.folder)
 
     def hindered(self, script, number, out):
-        command = [sys.executable, "-B", "-c", script, str(number), *self.way.command.split(), "--out", out]
-        return subprocess.run(
-            command, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=180
+        return run_calib(
+            *self.way.command.split(), "--out", out, cwd=self.folder, before=script.format(number)
         )
 
     def assert_ends_alike(self, done, out):

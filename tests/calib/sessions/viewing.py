@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import subprocess
 import time
 from dataclasses import replace
 from fractions import Fraction
@@ -22,7 +21,8 @@ from calib.sessions.scoring import session_votes
 from calib.sessions.state import replay
 from patterns import Scene, SignalFormat
 from patterns.player.matroska import planes_of, write_matroska
-from tests.support import CALIB, require, run_calib
+from tests.support import require, run_calib
+from tests.warm_commands import Forked
 
 SCREEN = (320, 180)
 CLIP = SignalFormat(64, 36)
@@ -85,18 +85,12 @@ class Framebuffer:
 @contextlib.contextmanager
 def session_running(display, folder, *words):
     require("mpv")
-    command = [*CALIB, "session", "run", "plan", "--json", *map(str, words)]
-    with (
-        (folder / "stderr.txt").open("w") as said,
-        (folder / "stdout.txt").open("w") as printed,
-        subprocess.Popen(
-            command, cwd=folder, env=os.environ | {"DISPLAY": display}, stdout=printed, stderr=said
-        ) as run,
-    ):
-        try:
-            yield run
-        finally:
-            run.kill()
+    streams = [os.devnull, folder / "stdout.txt", folder / "stderr.txt"]
+    for path in streams[1:]:
+        path.write_text("")
+    arguments = ["session", "run", "plan", "--json", *map(str, words)]
+    with Forked(arguments, folder, os.environ | {"DISPLAY": display}, streams) as run:
+        yield run
 
 
 def result_in(folder):
