@@ -59,7 +59,7 @@ def work_through(
             if number > 1:
                 gc.collect()  # or the last clip's decoder stays in memory, with its pictures
             try:
-                length, work = opened.pop(number, None) or prepare(wanted)
+                length, work = opened.pop(number) if number in opened else prepare(wanted)
                 if frames + length > MOST_FRAMES_IN_A_RUN:
                     raise InputError(f"{name}: a run holds {MOST_FRAMES_IN_A_RUN} frames. Start another run.")
                 measures = work(watcher.begin(name, number, len(clips)))

@@ -26,7 +26,7 @@ class Controls:
 _MAY_BE_RENAMED = "If Brightness changes white, use Black Level or Shadow Detail."
 TELEVISION = Controls(
     "BACKLIGHT",
-    "It may be called Panel Brightness or Brightness. Leave Contrast alone.",
+    "The control may be called Panel Brightness or Brightness. Leave Contrast alone.",
     black_hint=_MAY_BE_RENAMED,
     offset="offset",
     multi_point=True,
@@ -35,7 +35,7 @@ KINDS = {
     "television": TELEVISION,
     "oled": Controls(
         "OLED LIGHT",
-        "It may be called Pixel Brightness or Brightness. Leave Contrast alone.",
+        "The control may be called Pixel Brightness or Brightness. Leave Contrast alone.",
         black_hint=_MAY_BE_RENAMED,
         offset="offset",
         multi_point=True,
@@ -48,14 +48,14 @@ KINDS = {
         offset=None,
     ),
     "video-monitor": Controls(
-        "BACKLIGHT", "It may be called Luminance. Leave Contrast alone.", black_hint=_MAY_BE_RENAMED
+        "BACKLIGHT", "The control may be called Luminance. Leave Contrast alone.", black_hint=_MAY_BE_RENAMED
     ),
     "projector": Controls(
         "LIGHT OUTPUT",
-        "That is the lamp's or laser's power, or the iris. Leave Contrast alone.",
+        "Light output is the lamp's or laser's power, or the iris. Leave Contrast alone.",
         offset="offset",
     ),
-    "crt": Controls("CONTRAST", "It may be called Picture."),
+    "crt": Controls("CONTRAST", "The control may be called Picture."),
 }
 
 

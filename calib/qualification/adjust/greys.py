@@ -31,7 +31,7 @@ def chosen_points(text: str) -> tuple[float, ...]:
     except NumberError:
         numbers = []
     if len(numbers) == 1 and "%" not in text:
-        count = {11: 10, 21: 20}.get(numbers[0], numbers[0])  # such a menu counts black as a point
+        count = numbers[0] - 1 if numbers[0] in (11, 21) else numbers[0]  # such a menu counts black too
         if count == 22:
             numbers = [2.5, 7.5, *range(5, 100, 5)]
         elif count in range(3, _MOST_POINTS + 1):

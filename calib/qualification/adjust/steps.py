@@ -32,7 +32,7 @@ STEPS = {
 }
 _GREY_HINTS = {
     "gains": "Gain may be called High or Drive.",
-    "offsets": "It may be called Offset, Bias, Cut or Low. Gain may be called High.",
+    "offsets": "Menus say Offset, Bias, Cut or Low, and Gain or High.",
     "points": "Keep the menu off the patch.",
 }
 _LIGHTER, _DARKER = narrow(80), narrow(48)  # BT.814-4
