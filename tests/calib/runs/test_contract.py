@@ -145,8 +145,11 @@ def test_after_kill_9_nothing_is_lost_and_the_run_can_be_finished(finished, tmp_
     if finished.way.resumable:
         kept = (tmp_path / "record.jsonl").read_bytes()
         assert judge(read_record(tmp_path)).verdict != "pass"
-        with pytest.raises(InputError, match="repeat its command with --resume"):
-            RunFolder.claim(kind_of(read_record(tmp_path)), tmp_path)
+        kind = kind_of(read_record(tmp_path))
+        # On a busy machine, one batch may hold all the rest of a simulated session.
+        is_whole = kind.name == "session" and kind.has_finished(read_record(tmp_path))
+        with pytest.raises(InputError, match="never overwritten" if is_whole else "command with --resume"):
+            RunFolder.claim(kind, tmp_path)
     finished.assert_ends_alike(finished.again(tmp_path, *["--resume"] * finished.way.resumable), tmp_path)
     assert (tmp_path / "record.jsonl").read_bytes().startswith(kept)
 
