@@ -1,24 +1,20 @@
 """The web server behind the seats' pages and the operator's. A seat is known by its token alone."""
 
 import asyncio
-import json
 import secrets
 import socket
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from importlib.resources import files
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, NamedTuple
 
 import segno
-import uvicorn
-from pydantic import BaseModel, Field, StrictInt, TypeAdapter, ValidationError
+from pydantic import BaseModel, Field, StrictInt, TypeAdapter
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
@@ -29,46 +25,20 @@ from calib.sessions.live.views import View, operator_view, seat_view
 from calib.sessions.state import Seat, SessionState
 from calib.sessions.voting.seats import SeatLinks
 from calib.sessions.voting.sliders import SliderReading, Sliders
+from calib.web.serving import Allowance, PageFiles, json_body, parsed, served
 
 MOST_BODY_BYTES = 8192
 SEAT_RATE_HZ, SEAT_BURST = 20, 80
 _STRANGER_RATE_HZ, _STRANGER_BURST = 50, 500
-_MOST_CONNECTIONS = 600
-_CONNECTED_S, _BODY_PATIENCE_S, _LAST_NEWS_S = 3.0, 5.0, 2.0
+_CONNECTED_S, _LAST_NEWS_S = 3.0, 2.0
 _LONGEST_TURN_S = 0.0005
 """For so long, and not Python's usual 5 ms, a busy server can keep the presenting thread waiting."""
-_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _SEAT_COMMAND: TypeAdapter[SeatCommand] = TypeAdapter(Annotated[SeatCommand, Field(discriminator="do")])
 _OPERATOR_COMMAND: TypeAdapter[OperatorCommand] = TypeAdapter(
     Annotated[OperatorCommand, Field(discriminator="do")]
 )
-_HEADERS = {
-    "Cache-Control": "no-store",
-    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
-    "Referrer-Policy": "no-referrer",
-    "X-Content-Type-Options": "nosniff",
-}
 
 
-class _Allowance:
-    """A token bucket for each caller."""
-
-    def __init__(self, rate_hz: float, burst: int) -> None:
-        self._rate_hz, self._burst = rate_hz, burst
-        self._left: dict[str, tuple[float, float]] = {}
-
-    def spend(self, caller: str) -> None:
-        if len(self._left) > 10_000:
-            self._left.clear()
-        now_s = time.monotonic()
-        left, then_s = self._left.get(caller, (self._burst, now_s))
-        left = min(left + (now_s - then_s) * self._rate_hz, self._burst)
-        self._left[caller] = (left - (left >= 1), now_s)
-        if left < 1:
-            raise HTTPException(429, headers={"Retry-After": "1"})
-
-
-Parsed = TypeVar("Parsed")
 _Whole = Annotated[StrictInt, Field(ge=0, lt=2**53)]
 
 
@@ -91,13 +61,9 @@ class VotingSite:
 
     def __init__(self, run: LiveRun, sliders: Sliders, links: SeatLinks) -> None:
         self._run, self._sliders, self._links = run, sliders, links
-        self._files = {
-            each.name: each.read_bytes()
-            for each in (files(__package__) / "page").iterdir()
-            if each.name.rpartition(".")[2] in _TYPES
-        }
-        self._known = _Allowance(SEAT_RATE_HZ, SEAT_BURST)
-        self._strangers = _Allowance(_STRANGER_RATE_HZ, _STRANGER_BURST)
+        self._files = PageFiles(__package__)
+        self._known = Allowance(SEAT_RATE_HZ, SEAT_BURST)
+        self._strangers = Allowance(_STRANGER_RATE_HZ, _STRANGER_BURST)
         self._contacts: dict[str | None, _Contact] = {}
         """By observer, from the device that holds the seat; and under None, from the operator."""
         self.app = Starlette(
@@ -140,22 +106,16 @@ class VotingSite:
     def _operator(self, request: Request) -> None:
         self._bearer(request, {"": self._links.operator_token})
 
-    def _file(self, name: str, status: int = 200) -> Response:
-        return Response(self._files[name], status, media_type=_TYPES[name.rpartition(".")[2]])
-
     async def _wrong_address(self, _: Request, error: Exception) -> Response:
         """A browser's own page for an error is white."""
         assert isinstance(error, HTTPException)
-        page = self._file("wrong.html", error.status_code)
+        page = self._files.reply("wrong.html", error.status_code)
         page.headers.update(error.headers or {})
         return page
 
     async def _asset(self, request: Request) -> Response:
         self._strangers.spend(request.client.host if request.client else "")
-        name = request.path_params["name"]
-        if name not in self._files or name.endswith(".html"):
-            raise HTTPException(404)
-        return self._file(name)
+        return self._files.asset(request.path_params["name"])
 
     async def _stored(self, view: Callable[[SessionState], View]) -> View:
         seen, stored = self._run.look(view), self._run.stored()
@@ -175,7 +135,7 @@ class VotingSite:
 
     async def _seat_page(self, request: Request) -> Response:
         self._seat(request)
-        return self._file("seat.html")
+        return self._files.reply("seat.html")
 
     async def _seat_state(self, request: Request) -> Response:
         asked = request.query_params
@@ -184,7 +144,9 @@ class VotingSite:
     async def _seat_command(self, request: Request) -> Response:
         """The reply does not wait for the player, so its delay tells nothing of a file."""
         observer = self._seat(request)
-        command = _parsed(_SEAT_COMMAND.validate_python, await _body(request) | {"observer": observer})
+        command = parsed(
+            _SEAT_COMMAND.validate_python, await json_body(request, MOST_BODY_BYTES) | {"observer": observer}
+        )
         if command.device is None:
             raise HTTPException(400)
         return await self._tell_seat(observer, command.device, self._refusal_of(command))
@@ -199,7 +161,10 @@ class VotingSite:
 
     async def _readings(self, request: Request) -> Response:
         """The reply tells this computer's clock."""
-        observer, sent = self._seat(request), _parsed(_Readings.model_validate, await _body(request))
+        observer, sent = (
+            self._seat(request),
+            parsed(_Readings.model_validate, await json_body(request, MOST_BODY_BYTES)),
+        )
         state = self._run.state
         if not all(state.design.scale.holds(value) for _, value, _ in sent.readings):
             raise HTTPException(400)
@@ -212,7 +177,7 @@ class VotingSite:
 
     async def _operator_page(self, request: Request) -> Response:
         self._operator(request)
-        return self._file("operator.html")
+        return self._files.reply("operator.html")
 
     async def _operator_state(self, request: Request) -> Response:
         self._operator(request)
@@ -220,7 +185,7 @@ class VotingSite:
 
     async def _operator_command(self, request: Request) -> Response:
         self._operator(request)
-        command = _parsed(_OPERATOR_COMMAND.validate_python, await _body(request))
+        command = parsed(_OPERATOR_COMMAND.validate_python, await json_body(request, MOST_BODY_BYTES))
         return await self._tell_operator(self._refusal_of(command))
 
     async def _tell_operator(self, refused: str | None = None) -> Response:
@@ -251,57 +216,15 @@ class VotingSite:
         return JSONResponse(await run_in_threadpool(codes))
 
 
-def _parsed(validate: Callable[[Any], Parsed], body: dict[str, Any]) -> Parsed:
-    try:
-        return validate(body)
-    except ValidationError:
-        raise HTTPException(400) from None
-
-
-async def _body(request: Request) -> dict[str, Any]:
-    data = b""
-    try:
-        async with asyncio.timeout(_BODY_PATIENCE_S):
-            async for chunk in request.stream():
-                if len(data := data + chunk) > MOST_BODY_BYTES:
-                    raise HTTPException(413, headers={"Connection": "close"})
-        body = json.loads(data)
-    except (ValueError, RecursionError, TimeoutError, ClientDisconnect):
-        raise HTTPException(400) from None
-    if not isinstance(body, dict):
-        raise HTTPException(400)
-    return body
-
-
 @contextmanager
 def serving(site: VotingSite, listener: socket.socket) -> Iterator[None]:
-    """Serve from a thread of its own. The socket already listens, so no request is lost while it starts."""
-    config = uvicorn.Config(
-        site.app,
-        http="h11",
-        ws="none",
-        loop="asyncio",
-        lifespan="off",
-        log_config=None,
-        log_level="critical",
-        access_log=False,
-        proxy_headers=False,
-        server_header=False,
-        headers=list(_HEADERS.items()),
-        limit_concurrency=_MOST_CONNECTIONS,
-        h11_max_incomplete_event_size=16 * 2**10,
-        timeout_graceful_shutdown=2,
-    )
-    config.load()
-    server = uvicorn.Server(config)
-    thread = threading.Thread(target=server.run, args=([listener],), name="voting page", daemon=True)
     usual_s = sys.getswitchinterval()
     sys.setswitchinterval(_LONGEST_TURN_S)
-    thread.start()
     try:
-        yield
+        with served(site.app, listener):
+            try:
+                yield
+            finally:
+                site.await_pages()
     finally:
-        site.await_pages()
-        server.should_exit = True
-        thread.join(timeout=10)
         sys.setswitchinterval(usual_s)
