@@ -58,8 +58,12 @@ TableT = TypeVar("TableT", bound=Table)
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a file, with every key in lower case."""
+    return parse_toml(read_text(path, max_bytes=MAX_TOML_BYTES), path)
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
     # [0,3127, 0,3290] is valid TOML for four numbers, which no key takes.
-    text = _DECIMAL_COMMA_PAIR.sub(r'\1["\2", "\3"]', read_text(path, max_bytes=MAX_TOML_BYTES))
+    text = _DECIMAL_COMMA_PAIR.sub(r'\1["\2", "\3"]', text)
     try:
         try:
             tables = tomllib.loads(text)

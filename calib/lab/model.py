@@ -292,6 +292,10 @@ class Lab(Table):
         """Where it was read from."""
         return self._path
 
+    def at(self, path: Path) -> Self:
+        self._path = path
+        return self
+
     @property
     def picture_resolution(self) -> tuple[int, int]:
         return self.picture.resolution if self.picture else self.display.resolution
@@ -329,9 +333,7 @@ def load_lab(path: Path | str) -> Lab:
     >>> lab.display.diagonal_in, round(lab.picture_m[1], 3)
     (55.0, 0.685)
     """
-    lab = parse_lab(read_toml(Path(path)), str(path))
-    lab._path = Path(path)
-    return lab
+    return parse_lab(read_toml(Path(path)), str(path)).at(Path(path))
 
 
 def parse_lab(tables: Any, name: str = "the lab file") -> Lab:
