@@ -70,6 +70,7 @@ def in_the_room(
     def read(step: Step) -> Reading:
         if step.instruction:
             bench.output.show_scene(reader.scene(step))
+            reader.onlooker.aims(step.aim)
             guide.choose([step.instruction], {"enter": "read"})
         return _read_room(reader, stage.name, step, meter, quantity)
 
@@ -152,6 +153,7 @@ def _can_read(meter: Meter, quantity: Quantity) -> bool:
 
 def _aimed(reader: StepReader, guide: Guide, stage: Stage, step: Step, white: Reading) -> Reading | None:
     lines = [step.instruction] if step.instruction else []
+    reader.onlooker.aims(step.aim)
     for _ in range(_TRIES):
         if lines:
             reader.bench.output.show_scene(reader.scene(step))

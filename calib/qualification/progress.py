@@ -1,11 +1,13 @@
 """How far a run has come, and how long the rest will take."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from calib.bench import Bench
 from calib.bench.reading import light_text
+from calib.qualification.adjust.readout import Bar
 from calib.qualification.guide import Guide
+from calib.qualification.onlooker import Onlooker
 from calib.qualification.steps import Stage, Step
 from calib.standards.english import duration_text
 from instruments import Reading
@@ -19,6 +21,8 @@ class Progress:
     bench: Bench
     guide: Guide
     attended: bool
+    onlooker: Onlooker
+    target: Callable[[Step, Reading], Bar | None]
     _begun: list[str] = field(default_factory=list)
     _steps: int = 0
     _steps_left: list[str] = field(default_factory=list)
@@ -37,7 +41,10 @@ class Progress:
         )
         self._steps = len(self._steps_left)
         number, total = self._begun.index(stage.name) + 1, len({*self._begun, *(s.name for s in later)})
-        return f"Step {number} of {total}: {stage.name} ({self._time_left()} left)"
+        heading = f"Step {number} of {total}: {stage.name} ({self._time_left()} left)"
+        self.onlooker.begins(heading, number - 1, total)
+        self.onlooker.aims(stage.aim)
+        return heading
 
     def report(self, step: Step, reading: Reading) -> None:
         now_s = self.bench.now_s
@@ -51,6 +58,7 @@ class Progress:
         colour = "x {:.4f}, y {:.4f}".format(*reading.xy) if reading.xy else ""
         count = "" if step.role in _UNCOUNTED else f"{self._steps - len(self._steps_left)}/{self._steps}"
         self.guide.tell(f"  {count:>5} {step.name:<24} {value:>18}  {colour:<18}  {self._time_left()} left")
+        self.onlooker.reads(f"{step.name}  {count}  {colour}".strip(), value, self.target(step, reading))
 
     def time_for(self, stages: Sequence[Stage]) -> float:
         seconds = self._reading_s * sum(stage.readings for stage in stages)

@@ -8,14 +8,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from calib.bench import UntrustedError
+from calib.lab.aim import Aim
 from calib.qualification import by_eye, moved_meter, trust
 from calib.qualification import steps as names
 from calib.qualification.adjust.aims import Aims
-from calib.qualification.adjust.readout import backlight
+from calib.qualification.adjust.readout import Bar, backlight
 from calib.qualification.adjust.steps import readouts
 from calib.qualification.assessment import Assessment, assess
 from calib.qualification.entries import RUN
 from calib.qualification.guide import AbsentGuide, Guide
+from calib.qualification.onlooker import target_of
 from calib.qualification.progress import Progress
 from calib.qualification.resting_meter import DriftError, RestingMeter, white_that_is_seen
 from calib.qualification.step_reader import Readings, StepReader, readings_of
@@ -72,7 +74,9 @@ class StageLeader:
     def carry_out(self, redo: Sequence[str] = ()) -> None:
         """Raises `UntrustedError` or a meter's error, leaving a record that can be resumed."""
         self._centre = RestingMeter(self.reader, self.aims.lab, self.guide)
-        self._progress = Progress(self.reader.bench, self.guide, self.attended)
+        self._progress = Progress(
+            self.reader.bench, self.guide, self.attended, self.reader.onlooker, self._target
+        )
         self.reader.on_reading = self._progress.report
         self.reader.mark(RUN, "begun")
         for name in redo:
@@ -87,6 +91,9 @@ class StageLeader:
             elif not self._goes_back_at_the_end():
                 break
         self.reader.mark(RUN, "confirmed")
+
+    def _target(self, step: Step, reading: Reading) -> Bar | None:
+        return target_of(step, reading, self.aims, self._centre.white)
 
     def _due(self) -> list[Stage]:
         log = self.reader.log
@@ -152,11 +159,30 @@ class StageLeader:
     def _goes_back_at_the_end(self) -> bool:
         if self._last is None or not self.attended:
             return False
-        options = {"enter": "write the report", "r": f"repeat {self._last.name}"}
-        if self.guide.choose([f"That was the last step. {self._standing()}"], options) != "r":
-            return False
-        self.reader.mark(self._last.name, "wanted", "asked for")
-        return True
+        options = {"enter": "end the run", "r": f"redo {self._last.name}", "b": "back"}
+        key = self.guide.choose([f"That was the last step. {self._standing()}"], options)
+        if key == "r":
+            self.reader.mark(self._last.name, "wanted", "asked for")
+        elif key == "b":
+            self._look_back()
+        return key != "enter"
+
+    def _look_back(self) -> None:
+        """Through the steps that are done, newest first. Nothing changes unless one is read again."""
+        status = self.reader.log.status
+        done = [each for each in self.stages if status.get(each.name) in ("confirmed", "skipped")]
+        while done:
+            stage = done.pop()
+            self.reader.onlooker.aims(stage.aim)
+            state = "skipped" if status[stage.name] == "skipped" else "done"
+            options = {"enter": "leave it, and go on", "r": f"redo {stage.name}"}
+            key = self.guide.choose(
+                [f"The step {stage.name} was {state}."], options | {"b": "back"} if done else options
+            )
+            if key == "r":
+                self.reader.mark(stage.name, "wanted", "asked for")
+            if key != "b":
+                return
 
     def _go_through(self, stage: Stage) -> None:
         was_in_place = self._at_centre and stage.light in (None, self._light)
@@ -164,6 +190,8 @@ class StageLeader:
         if key == "r" and self._last:
             self.reader.mark(self._last.name, "wanted", "asked for")
             self._last = None
+        elif key == "b":
+            self._look_back()
         elif key == "f":
             self._skip_optional()
         elif key == "s":
@@ -192,7 +220,7 @@ class StageLeader:
                 lines.append(_HAND_HELD)
             options = {"enter": "start", "s": "skip"}
             if self._last:
-                options["r"] = f"repeat {self._last.name}"
+                options |= {"r": f"redo {self._last.name}", "b": "back"}
             if stage.need == "optional":
                 options["f"] = "finish now"
             key = self.guide.choose([heading, *lines], options)
@@ -303,6 +331,7 @@ class StageLeader:
 
     def _prove_on_its_own(self, stage: Stage | None) -> None:
         self.reader.bench.output.show_scene(self.reader.scene(Step("white")))
+        self.reader.onlooker.aims(Aim())
         self.guide.choose(
             ["First, white must show that the display has not changed.", _AIM], {"enter": "read"}
         )
@@ -356,7 +385,7 @@ class StageLeader:
         if stage.name not in PURPOSES or not (self.attended or self._due()):
             return
         found = self._assessment()
-        wrong = []
+        wrong, said = [], []
         for check in found.checks:
             own = STAGE_OF_CHECK.get(check.id)
             # Peak luminance may still be waiting for its small window.
@@ -365,11 +394,13 @@ class StageLeader:
                 continue
             if own == stage.name or check.verdict != "pass":
                 self.guide.tell(f"  {_verdict_line(check)}")
+                said.append(check)
             if own == names.LEVELS != stage.name and check.verdict == "not_measured":
                 if self.attended:
                     self.reader.mark(names.LEVELS, "wanted", "the meter is blind near black")
             elif check.verdict != "pass" and check.advice not in self._left_as_it_is:
                 wrong.append(check)
+        self.reader.onlooker.judges(said)
         # A wall that only waits for the white to be set is left alone.
         peak = [check.advice for check in found.checks if check.id == "peak_luminance" and stage.name != CORE]
         if self.attended and (wrong := [check for check in wrong if check.advice not in peak]):

@@ -16,6 +16,7 @@ from calib.qualification.evidence import declared, read_evidence
 from calib.qualification.guide import AbsentGuide, Guide
 from calib.qualification.header import KIND, Baseline, LutFacts, SetUp, meter_info, output_facts
 from calib.qualification.kind import QUALIFICATION
+from calib.qualification.onlooker import Onlooker
 from calib.qualification.plan import Planning, digest, plan_stages
 from calib.qualification.player import MotionPlayed
 from calib.qualification.run import StageLeader
@@ -50,6 +51,7 @@ def qualify(
     guide: Guide | None = None,
     *,
     room_meter: Meter | None = None,
+    onlooker: Onlooker | None = None,
 ) -> Record:
     """Measure, and return the finished record. What was read before any error stays in `folder`."""
     guide, attended = guide or AbsentGuide(), not request.unattended
@@ -75,7 +77,7 @@ def qualify(
         usual_s = WARM_UP_S if attended else UNATTENDED_WARM_UP_S
         warm_up_s = usual_s if request.warm_up_s is None else request.warm_up_s
         lut, aims = request.lut.apply if request.lut else None, Aims(request.lab, request.profile)
-        reader = StepReader(bench, writer, lut, request.lab.screening.stereo_mode)
+        reader = StepReader(bench, writer, lut, request.lab.screening.stereo_mode, onlooker or Onlooker())
         leader = StageLeader(aims, stages, reader, guide, room_meter, warm_up_s, attended, request.quick)
         leader.carry_out(request.redo)
         _note_meters(writer, bench.meter, room_meter)

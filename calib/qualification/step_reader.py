@@ -9,6 +9,7 @@ from calib.bench.reading import Picture, patch_scene
 from calib.display.levels import BLACK, WHITE
 from calib.display.samples import Triple
 from calib.qualification.entries import LightRead, StageLog, StageMark, StageReadings, Status
+from calib.qualification.onlooker import Onlooker
 from calib.qualification.steps import Step
 from calib.runs.entries import RecordEntry
 from calib.runs.record import RecordWriter
@@ -26,6 +27,7 @@ class StepReader:
     writer: RecordWriter
     lut: Callable[[Triple], Triple] | None = None
     stereo_mode: str | None = None
+    onlooker: Onlooker = field(default_factory=Onlooker)
     on_reading: Callable[[Step, Reading], None] = lambda step, reading: None
     log: StageLog = field(init=False)
     _started_s: float = field(init=False)

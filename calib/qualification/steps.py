@@ -126,6 +126,11 @@ class Stage:
     """One that is `on_demand` is done only for `--redo`, or where the run finds a need for it."""
 
     @property
+    def aim(self) -> Aim | None:
+        """Where the meter is for its first reading."""
+        return self.steps[0].aim if self.steps else Aim() if self.at_centre else None
+
+    @property
     def readings(self) -> int:
         """How many it takes when nothing goes wrong."""
         return sum(1 + step.steady for step in self.steps)

@@ -186,6 +186,16 @@ def test_a_fault_that_is_mended_on_the_spot_is_read_again(tmp_path):
     assert found.room.inactive_screen_cd_m2.number == pytest.approx(0.276, abs=0.01)
 
 
+@pytest.mark.parametrize(("key", "times"), [("r", 2), ("enter", 1)])
+def test_going_back_changes_nothing_unless_a_step_is_redone(tmp_path, key, times):
+    keys = {f": {steps.ROOM_LIGHT} (": "b", f"{steps.INACTIVE} was done": "b", f"{steps.WALL} was done": key}
+    guide = Operator(keys)
+    found = run_simulated(tmp_path, guide=guide, **GUIDED)
+    marks = found.record.read(StageMark)
+    assert (found.verdict, guide.keys) == ("pass", {})
+    assert sum((mark.stage, mark.status) == (steps.WALL, "confirmed") for mark in marks) == times
+
+
 @pytest.mark.parametrize(("answer", "verdict"), [("y", "pass"), ("n", "fail"), ("s", "incomplete")])
 def test_a_meter_that_is_blind_near_black_asks_for_the_eye(tmp_path, answer, verdict):
     lab, display = make_lab(display={"levels": "limited"}), DisplayModel(200, 0, super_white=True)
