@@ -5,6 +5,7 @@ A subcommand's module imports only Typer and the standard library at its top, so
 
 import atexit
 import gc
+import os
 import signal
 import sys
 from typing import Annotated, Any
@@ -29,6 +30,7 @@ from calib.cli import (
     judge,
     meters,
     new,
+    open_,
     panel,
     pattern,
     plan,
@@ -44,10 +46,12 @@ from calib.cli import (
     withdraw,
 )
 from calib.cli.failures import explain
+from calib.console.wire import VARIABLE
 from calib.study.root import study_root
 
 COMMANDS = (
     new,
+    open_,
     status,
     demo,
     doctor,
@@ -76,7 +80,7 @@ COMMANDS = (
     verify,
     history,
 )
-_BY_NAME = {module.__name__.rpartition(".")[2]: module for module in COMMANDS}
+_BY_NAME = {module.__name__.rpartition(".")[2].removesuffix("_"): module for module in COMMANDS}
 
 
 class _LazyGroup(TyperGroup):
@@ -135,6 +139,7 @@ def _root(
     """Qualify display, room and observers for a subjective video test (ITU-R BT.500).
 
     Begin with `calib new DIR`. In that folder, `calib status` always says what to do next.
+    Or do it all in a browser, with `calib open`.
 
     Exit status: 0 pass, 1 fail, 2 bad input or usage, 3 incomplete, 4 meter or display fault.
     """
@@ -153,6 +158,10 @@ def main() -> None:
     for ending in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(ending) == signal.SIG_DFL:
             signal.signal(ending, lambda number, _: sys.exit(128 + number))
+    if VARIABLE in os.environ:
+        from calib.cli.remote import remote
+
+        remote()
     try:
         app(prog_name="calib")
     except Exception as error:  # noqa: BLE001 - Python's own status for a crash, 1, would read as "fail"

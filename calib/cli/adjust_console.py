@@ -10,6 +10,7 @@ from calib.bench import is_simulated
 from calib.bench.opening import origin_of
 from calib.cli.dialogue import Dialogue
 from calib.cli.equipment import Equipment, attended_bench, nobody_answers, place_meter
+from calib.cli.remote_run import mirror_readout
 from calib.cli.terminal import console, print_json, print_table, say
 from calib.qualification.adjust.aims import Aims
 from calib.qualification.adjust.readout import BAR_REACH, Bar, Readout
@@ -42,6 +43,9 @@ class AdjustConsole(Dialogue):
                 self._live = None
 
     def show(self, step: str, readout: Readout) -> None:
+        if self._remote:
+            mirror_readout(STEPS[step], readout)
+            return
         text = Text.assemble((f"\n{STEPS[step]}\n", "bold"))
         cells = max(min(self._console.width - len(_INDENT) - 2, 80), 32)
         if readout.bars:
@@ -64,13 +68,15 @@ class AdjustConsole(Dialogue):
             for readout in readouts:
                 self.show(step, readout)
                 if self.moves_on():
-                    return
+                    break
+        self._end()
 
     def moves_on(self) -> bool:
         if not self.attended:
             return True
         if self._typed:
             return self.choose([], {"enter": "read again", "n": "next"}) == "n"
+        self._pose(["Turn the control as the readout says."], {"enter": "done"})
         try:
             while (heard := self.poll()) != (None, None):
                 if heard[0] in (None, "enter"):

@@ -58,12 +58,16 @@ class TerminalWatcher:
         self._clear()
 
     def begin(self, name: str, number: int, count: int) -> Callable[[int, int], None]:
+        from calib.cli.remote import mirror
+
+        mirror(progress=[number - 1, count])
         if count > 1 and not self._live:
             tell(f"Clip {number} of {count}: {name}")
 
         def progress(done: int, total: int) -> None:
             if time.monotonic() >= self._next_s:
                 self._next_s = time.monotonic() + (_TERMINAL_PERIOD_S if self._live else _LOG_PERIOD_S)
+                mirror(progress=[number - 1 + min(done / total, 1), count])
                 self._show(f"Clip {number} of {count}, {min(100 * done // total, 100)} %: {name[-40:]}")
 
         return progress

@@ -1,9 +1,10 @@
-"""Questions that are put in the terminal and on the pattern's screen at once, and answered in either."""
+"""Questions that are put in the terminal or the console, and on the pattern's screen, and answered in any."""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from calib.cli.remote import remote
 from calib.cli.terminal import tell
 from calib.cli.typed_lines import TypedLines
 from calib.errors import InputError
@@ -22,7 +23,7 @@ class Dialogue:
 
     def __init__(self) -> None:
         self._window: InteractiveOutput | None = None
-        self._lines = TypedLines()
+        self._lines, self._remote = TypedLines(), remote()
         self._ended_s: float | None = None
         self._asked_s = 0.0
         self._question = ""
@@ -37,6 +38,7 @@ class Dialogue:
     def choose(self, lines: Sequence[str], options: Mapping[str, str]) -> str:
         keys = "   ".join(f"[{key.capitalize()}] {label}" for key, label in options.items())
         self._begin([*lines, keys] if lines else [])
+        self._pose(lines, options)
         tell("\n".join(["", *filter(None, lines), keys]))
         try:
             while True:
@@ -53,7 +55,7 @@ class Dialogue:
         except EOFError:
             raise InputError(_NOBODY) from None
         finally:
-            self._show([])
+            self._end()
 
     def ask(self, question: str, *, at_once: bool = False) -> str:
         """Unless `at_once`, the screen stays clear for a reading until a key is pressed there.
@@ -64,6 +66,7 @@ class Dialogue:
         if not is_complaint:
             self._question = question
         self._begin([question, "> "] if at_once or is_complaint else [])
+        self._pose([question], {}, typed="")
         tell(question)
         typed = ""
         try:
@@ -77,12 +80,13 @@ class Dialogue:
                     typed = _edited(typed, key)
                     self._show([question, f"> {typed}"])
         finally:
-            self._show([])
+            self._end()
 
     def wait(
         self, seconds: float, hold: Callable[[float], None], line: str, *, on_screen: bool = True
     ) -> bool:
         self._begin([line, _STOP_WAITING] if on_screen else [])
+        self._pose([line], {"enter": "stop waiting"})
         tell(f"{line} {_STOP_WAITING}")
         end_s = time.monotonic() + seconds
         try:
@@ -93,7 +97,7 @@ class Dialogue:
         except EOFError:
             hold(max(end_s - time.monotonic(), 0))
         finally:
-            self._show([])
+            self._end()
         return True
 
     def _begin(self, lines: Sequence[str]) -> None:
@@ -103,12 +107,26 @@ class Dialogue:
             pass
         self._show(lines)
 
+    def _pose(self, lines: Sequence[str], options: Mapping[str, str], *, typed: str | None = None) -> None:
+        if self._remote:
+            self._remote.pose(lines, options, typed=typed)
+
+    def _end(self) -> None:
+        if self._remote:
+            self._remote.withdraw()
+        self._show([])
+
     def _show(self, lines: Sequence[str]) -> None:
         if self._window is not None:
             self._window.show_text([line for line in lines if line])
 
     def poll(self) -> tuple[str | None, str | None]:
-        """A key from the window or a line from the terminal; neither, after a short wait."""
+        """A key from the window, or what the terminal or the console gives; neither, after a short wait."""
+        if self._remote:
+            heard = self._remote.answer(0 if self._window else _POLL_S)
+            return (
+                heard if heard != (None, None) or not self._window else (self._window.wait_key(_POLL_S), None)
+            )
         if self._ended_s is not None and not self._keyed:
             # Answers were piped in and have run out, or no key shows that anybody is at the window.
             patience_s = 0 if self._window is None or self._piped else _PATIENCE_S

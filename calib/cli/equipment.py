@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -13,8 +13,10 @@ from calib.bench.player import changes_by_player, player_settings
 from calib.bench.reading import patch_scene
 from calib.cli.dialogue import Dialogue, MeterPrompts
 from calib.cli.player_options import wants_player
+from calib.cli.remote import mirror, remote
 from calib.cli.terminal import tell
 from calib.display.levels import WHITE
+from calib.lab.aim import Aim
 from calib.lab.model import Lab
 from instruments import Operator
 from patterns.resolve import parse_address
@@ -39,7 +41,7 @@ class Equipment:
 
 
 def nobody_answers(meter: str, *, unattended: bool) -> bool:
-    return unattended or (is_simulated(meter) and not (sys.stdin and sys.stdin.isatty()))
+    return unattended or (is_simulated(meter) and not remote() and not (sys.stdin and sys.stdin.isatty()))
 
 
 def operator_for(meter: str, dialogue: Dialogue, *, nobody: bool) -> Operator | None:
@@ -83,6 +85,7 @@ def attended_bench(lab: Lab, equipment: Equipment, dialogue: Dialogue, *, nobody
 
 def place_meter(bench: Bench, dialogue: Dialogue) -> None:
     bench.output.show_scene(patch_scene(WHITE))
+    mirror(aim=asdict(Aim()))
     dialogue.choose(["Aim the meter at the white patch, square to the screen."], {"enter": "start"})
 
 

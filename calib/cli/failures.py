@@ -11,6 +11,9 @@ DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 def explain(error: Exception) -> int:
     """Tell the user what went wrong, and return the exit status."""
+    from dataclasses import asdict
+
+    from calib.cli.remote import mirror
     from calib.cli.terminal import printable
     from calib.errors import EquipmentError, InputError
     from instruments import MeterChoiceError, MeterError
@@ -31,5 +34,7 @@ def explain(error: Exception) -> int:
     else:
         traceback.print_exception(error)
         message, status = "This is a bug in calib. Please report it with the lines above.", FAULT
+    ways = error.advice if isinstance(error, InputError) else ()
+    mirror(failure={"message": message, "ways": list(map(asdict, ways))})
     print(f"calib: {printable(message)}", file=sys.stderr)
     return status

@@ -9,6 +9,7 @@ from calib.bench import is_simulated
 from calib.bench.opening import origin_of
 from calib.cli.adjust_console import AdjustConsole
 from calib.cli.equipment import Equipment, attended_bench, nobody_answers, operator_for
+from calib.cli.remote_run import RemoteOnlooker
 from calib.cli.terminal import tell
 from calib.display.lut.loading import load_lut
 from calib.errors import InputError
@@ -97,7 +98,8 @@ def measure(request: Request, equipment: Equipment, folder: RunFolder) -> Record
             operator = operator_for(spec, dialogue, nobody=nobody)
             second = bench.open_room_meter(spec, operator=operator, timeout_s=equipment.timeout_s)
             stack.enter_context(second)
-        return qualify(request, bench, folder, AbsentGuide(tell) if nobody else dialogue, room_meter=second)
+        guide = AbsentGuide(tell) if nobody else dialogue
+        return qualify(request, bench, folder, guide, room_meter=second, onlooker=RemoteOnlooker())
 
 
 def _run_to_amend(out: Path | None) -> Path:

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from calib.cli.conclusion import announce, conclude, resumable
 from calib.cli.panel import judge_panel
+from calib.cli.remote import remote
 from calib.cli.terminal import print_table, say, tell
 from calib.display.lut.loading import Lut
 from calib.display.samples import Sample
@@ -115,7 +116,7 @@ def run_queue(
         tell(f"{_observer_of(record)}: {verdict}, saved in {folder.path}")
 
     with recording.opened_screen(plan, screen, show_progress, tell) as window:
-        Queue(window, plan, job.profile, top, finish_one, records, details, fields).run()
+        Queue(window, plan, job.profile, top, finish_one, records, details, fields, remote()).run()
     show_progress("")
     if records:
         judge_panel(records, None, None, as_json=job.as_json)

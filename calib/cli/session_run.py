@@ -124,6 +124,7 @@ def command(
     from dataclasses import replace
 
     from calib.cli.conclusion import conclude, resumable
+    from calib.cli.remote import mirror
     from calib.cli.terminal import tell
     from calib.errors import InputError
     from calib.lab.model import load_lab
@@ -159,7 +160,7 @@ def command(
         without=_ids(without or []),
     )
     with resumable(job.folder if job.ended else replace(job.folder, earlier=None), _KEPT):
-        ending = job.run(tell)
+        ending = job.run(tell, lambda link: mirror(operator=link))
     conclude(ending, lambda: print_session(ending.outcome, job.folder.path), as_json=as_json)
 
 

@@ -47,6 +47,11 @@ class Member:
         return any(screening.simulated for screening in self.screenings)
 
     @property
+    def gaps(self) -> list[str]:
+        """Each required test that they have not passed, with its result."""
+        return [f"{f.title}: {f.summary}" for f in self.findings if f.required and f.verdict != "pass"]
+
+    @property
     def passed_on_retest(self) -> bool:
         return self.verdict == "pass" and any(
             finding.verdict == "fail"

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, Protocol
 
 from calib.errors import InputError
 from calib.files.names import observer_key
@@ -34,7 +35,21 @@ _CHOICES = {
     "correction": ("none", "glasses", "contact lenses"),
 }
 _STANDINGS = {"pass": "passed", "fail": "not passed", "incomplete": "not finished"}
+_POLL_S = 0.05
 _BEGIN = ("space", "enter")
+
+
+class Desk(Protocol):
+    """A second place from which the operator leads the queue, and which no observer sees."""
+
+    def show(self, **parts: Any) -> None: ...
+
+    def pose(self, lines: Sequence[str], options: Mapping[str, str], *, typed: str | None = None) -> None: ...
+
+    def answer(self) -> tuple[str | None, str | None]:
+        """A key or a typed line, if one has come."""
+
+    def withdraw(self) -> None: ...
 
 
 @dataclass
@@ -53,6 +68,8 @@ class Queue:
     details: Mapping[str, str | None] = field(default_factory=dict)
     """What holds for every observer, and so is not asked."""
     header_fields: Entry = field(default_factory=dict)
+    desk: Desk | None = None
+    """If there is one, results are shown there, and not in the window."""
 
     def run(self) -> None:
         """Until Esc. A screening that Esc cuts short keeps the tests that were finished."""
@@ -73,6 +90,8 @@ class Queue:
                 return
 
     def _screen(self, person: Person, tests: tuple[str, ...]) -> None:
+        if self.desk:
+            self.desk.withdraw()
         # Each screening has answers of its own, so that a retest cannot be passed from memory.
         plan = replace(self.plan, tests=tests, seed=self.plan.seed + len(self.records))
         header = screening_header(plan.lab, self.profile, person, tests, **self.header_fields)
@@ -104,26 +123,61 @@ class Queue:
         passed = {each.id for each in member.findings if each.verdict == "pass"} if member else set()
         return tuple(test for test in self.plan.tests if test not in passed)
 
-    def _ask_id(self) -> str:
+    def _count_the_panel(self) -> tuple[list[Member], str]:
         needs = self._needs
         panel = members([each for each in self.records if not each.simulated], needs)
         passed = sum(each.verdict == "pass" and needs.admits(each.person.expertise) for each in panel)
         count = f"The panel has {passed} of the {needs.least} that it needs. Screened so far: {len(panel)}."
+        count += " That is enough." if passed >= needs.least else ""
+        if self.desk:
+            rows = [
+                {"label": each.person.id, "text": "", "note": " ".join(each.gaps), "verdict": each.verdict}
+                for each in reversed(panel)
+            ]
+            self.desk.show(heading=count, progress=[min(passed, needs.least), needs.least], results=rows)
+        return panel, count
+
+    def _heard(self) -> tuple[str | None, str | None]:
+        """A key from the window or the desk, or a line from the desk."""
+        if self.desk is None:
+            return self.screen.key(), None
+        while (heard := self.desk.answer()) == (None, None):
+            if key := self.screen.window.wait_key(_POLL_S):
+                return key, None
+        return heard
+
+    def _choose(self, page: Page, lines: Sequence[str], options: Mapping[str, str]) -> str:
+        """`page` is for the window, and the rest for the desk. Enter is as good as Space."""
+        self.screen.put_up(page, "waiting for Space")
+        if self.desk:
+            self.desk.pose(lines, options)
+        while (key := self._heard()[0]) not in (*options, "enter"):
+            pass
+        if self.desk:
+            self.desk.withdraw()
+        return str(key)
+
+    def _ask_id(self) -> str:
+        panel, count = self._count_the_panel()
         unfinished = [each.person.id for each in panel if each.verdict == "incomplete"][:_MOST_LISTED]
         suggested, typed, fault = next_id([each.person.id for each in panel]), "", ""
         while True:
             lines = [
-                f"{count} That is enough." if passed >= needs.least else count,
+                count,
                 *([f"Not finished: {', '.join(unfinished)}. Type an id to go on."] if unfinished else []),
                 f"Id: {typed}_" if typed else f"Id: {suggested}",
                 *([fault] if fault else []),
             ]
             footer = GAP.join(["Space: begin", "Or type another id", "Esc: end the screening"])
             self.screen.put_up(_page("Next observer", lines, footer), count, afresh=not typed)
-            key, fault = self.screen.key(), ""
+            if self.desk:
+                self.desk.pose([fault, "Who is next? Type an earlier id for a retest."], {}, typed=suggested)
+            (key, line), fault = self._heard(), ""
+            if line is not None:
+                key, typed = "enter", line.strip().upper()
             if key == "backspace":
                 typed = typed[:-1]
-            elif len(key) == 1:
+            elif key and len(key) == 1:
                 typed = (typed + key.upper())[:_LONGEST_ID]
             elif key in _BEGIN:
                 try:
@@ -138,24 +192,23 @@ class Queue:
                 by_key = {str(number): choice for number, choice in enumerate(choices, 1)}
                 lines = [f"[{key}] {choice}" for key, choice in by_key.items()]
                 page = _page(f"{observer_id}: {DETAIL_NAMES[name].lower()}", lines, "Space: not given")
-                if choice := by_key.get(self.screen.ask(page, (*by_key, *_BEGIN))):
+                if choice := by_key.get(self._choose(page, [page.title], by_key | {"space": "not given"})):
                     details[name] = choice
         return Person(observer_id, **details)
 
     def _ask_again(self, member: Member) -> bool:
         """Show how they stand, and offer what is left to pass."""
-        name = member.person.id
-        lines = [
-            f"{each.title}: {each.summary}"
-            for each in member.findings
-            if each.required and each.verdict != "pass"
-        ]
-        keys = {"space": "Space: next observer"}
+        options = {"space": "next observer"}
         left = self._left_for(member)
         if left or member.screenings[-1].aborted:
-            keys["r"] = f"R: test {', '.join(map(label, left))} now" if left else "R: finish now"
-        title = f"{name} has {_STANDINGS[member.verdict]}"
-        return self.screen.ask(_page(title, lines, GAP.join(keys.values())), (*keys, "enter")) == "r"
+            options["r"] = f"test {', '.join(map(label, left))} now" if left else "finish now"
+        title = f"{member.person.id} has {_STANDINGS[member.verdict]}"
+        if self.desk:
+            self._count_the_panel()
+            page = _page("Please wait for the operator", [], "Space: next observer")
+        else:
+            page = _page(title, member.gaps, GAP.join(f"{key.title()}: {to}" for key, to in options.items()))
+        return self._choose(page, [f"{title}.", *member.gaps], options) == "r"
 
 
 def _page(title: str, lines: Sequence[str], footer: str) -> Page:

@@ -89,7 +89,9 @@ class SessionRequest:
             run.record(*run.look(repeats))
 
 
-def run_session(request: SessionRequest, folder: RunFolder, tell: Tell, begun: Callable[[], None]) -> Record:
+def run_session(
+    request: SessionRequest, folder: RunFolder, tell: Tell, begun: Callable[[], None], linked: Tell
+) -> Record:
     """Show what is left of an order. A stop is no error: the record then says what is still to do.
 
     `begun` is called once nothing can be refused any more, and the folder holds the record.
@@ -140,6 +142,7 @@ def run_session(request: SessionRequest, folder: RunFolder, tell: Tell, begun: C
 
             links = seat_links(listener, request.watching, folder.path)
             stack.enter_context(serving(VotingSite(run, sliders, links), listener))
+            linked(links.operator)
             tell(f"Operator's page, with each seat's QR code: {links.operator}")
             tell("\n".join(f"Seat of {observer}: {link}" for observer, link in links.seats.items()))
         _show(Theatre(run, stage, sliders, request.waits_for_votes, tell))

@@ -20,7 +20,7 @@ _PATH = Path(".calib", "status.json")
 
 def current_status(root: Path) -> dict[str, Any]:
     """As `calib status --json` prints it."""
-    key = _key(root)
+    key = files_stamp(root)
     with suppress(OSError, ValueError, LookupError, TypeError):
         kept = json.loads((root / _PATH).read_bytes())
         if kept["key"] == key and kept["also"] == _stamps(root, kept["also"]):
@@ -37,9 +37,9 @@ def current_status(root: Path) -> dict[str, Any]:
     return status
 
 
-def _key(root: Path) -> str:
-    """With the hour, since a qualification grows old."""
-    names, visited = [], set()
+def files_stamp(root: Path, also: Iterable[str] = ()) -> str:
+    """It changes when a file does, and with the hour, since a qualification grows old."""
+    names, visited = list(also), set()
     for folder, below, files in os.walk(root, followlinks=True):
         is_new = (real := os.path.realpath(folder)) not in visited
         visited.add(real)

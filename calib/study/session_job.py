@@ -30,7 +30,8 @@ class SessionJob:
     ended: Record | None
     """The record of a resumed run that has nothing left to show."""
 
-    def run(self, tell: Tell) -> Ending:
+    def run(self, tell: Tell, linked: Tell = lambda _: None) -> Ending:
+        """`linked` is given the address of the operator's page."""
         if self.ended is not None:
             record = self.ended
         elif self.request.way == "simulated":
@@ -38,7 +39,7 @@ class SessionJob:
             self.options.keep_in(self.folder.path)
         else:
             record = run_session(
-                self.request, self.folder, tell, lambda: self.options.keep_in(self.folder.path)
+                self.request, self.folder, tell, lambda: self.options.keep_in(self.folder.path), linked
             )
         return finish(self.folder, record)
 

@@ -40,7 +40,7 @@ def gauge_strips(block: Gauges, fonts: Fonts, width: float) -> list[Strip]:
 
 def _draw_track(sketch: Sketch, gauge: Gauge, left: float, right: float) -> None:
     value = gauge.value if gauge.value is not None and isfinite(gauge.value) else None
-    scale = Scale(*_extent(gauge, value), left, right)
+    scale = Scale(*track_extent(gauge, value), left, right)
     start = left if gauge.low is None else scale.position(gauge.low)
     end = right if gauge.high is None else scale.position(gauge.high)
     top, green = _TRACK_Y - _TRACK_HEIGHT / 2, theme.VERDICT_COLOURS["pass"]
@@ -74,7 +74,7 @@ def _draw_pointer(sketch: Sketch, gauge: Gauge, value: float, scale: Scale) -> N
     sketch.circle(x, y, 3.1, colour, Pen(theme.WHITE, 0.7))
 
 
-def _extent(gauge: Gauge, value: float | None) -> tuple[float, float]:
+def track_extent(gauge: Gauge, value: float | None) -> tuple[float, float]:
     limits = [limit for limit in (gauge.low, gauge.high) if limit is not None]
     least, most = min(limits), max(limits)
     span = most - least or abs(most) or 1.0

@@ -1,0 +1,162 @@
+"""The actions as a study stands: which are offered, what their forms begin with, and the command of each."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from functools import cached_property
+from typing import Any
+
+from calib.console.actions import ACTIONS, Action
+from calib.console.fields import Field
+from calib.console.study_files import files_to_choose, offered
+from calib.errors import InputError
+from calib.qualification.amending import steps_to_redo
+from calib.qualification.assessment import assess
+from calib.standards.english import moment_text
+from calib.study.folder import Study, folder_of
+from calib.study.kind import NAME_OF
+from calib.study.settings import remember
+from calib.study.status import Status, Step
+
+Values = Mapping[str, str]
+"""By the name of a field. An empty one is not given."""
+
+_CARRYING_ON = {"--resume": "Carry on with the stopped run", "--again": "Show again what is lacking"}
+_NEXT = "next-"
+
+
+class Offers:
+    def __init__(self, study: Study, status: Status) -> None:
+        self._study, self._steps = study, {step.id: step for step in status.steps}
+
+    def of_step(self, step_id: str) -> list[Action]:
+        """The first is the one to take."""
+        actions = [self._fitted(each) for each in ACTIONS if each.step == step_id and self._applies(each)]
+        step = self._steps.get(step_id)
+        if step and step.command:
+            own = next((a for a in actions if a.command == step.command and a.id != "redo"), None)
+            if own is None or any(field.required and not field.table for field in own.fields):
+                return [_following(step), *actions]
+            return sorted(actions, key=lambda action: action is not own)
+        first = {"room": "redo" if self._to_redo else "qualify", "report": "verify"}.get(step_id)
+        if step_id == "room" and (room := self._study.room) and "imported" in room.header["set_up"]:
+            first = "check"
+        return sorted(actions, key=lambda action: action.id != first)
+
+    def named(self, action_id: str) -> Action:
+        steps = {each.id: each.step for each in ACTIONS}
+        for action in self.of_step(steps.get(action_id, action_id.removeprefix(_NEXT))):
+            if action.id == action_id:
+                return action
+        raise InputError("The study has changed, and that cannot be done now. Look at the page again.")
+
+    def to_json(self, action: Action) -> dict[str, Any]:
+        fields = [
+            asdict(field)
+            | {"value": self._first_value(field)}
+            | ({"files": offered(self._files, field.suffixes)} if field.kind == "file" else {})
+            for field in action.fields
+        ]
+        return {"id": action.id, "label": action.label, "about": action.about, "fields": fields}
+
+    def command(self, action: Action, values: Values) -> list[str]:
+        """The words after `calib`. An option that the study remembers is forgotten if it was cleared."""
+        if unknown := set(values) - {field.name for field in action.fields}:
+            raise InputError(f"{action.label} does not take {min(unknown)!r:.40}.")
+        words, cleared = list(action.command), []
+        for field in action.fields:
+            value, known = values.get(field.name, "").strip(), self._remembered(field)
+            if field.required and not value and not (known and field.name not in values):
+                raise InputError(f"{field.label}: this is needed. Fill it in.")
+            if field.table and known and field.name in values and (not value or field.kind == "lines"):
+                cleared.append((field.table, field.name))
+            # The command finds these by itself, and a terminal may have given more than a page can.
+            if value and not (value == known and field.table in ("equipment", "sessions")):
+                words += field.words(value, self._study.root)
+        for table, name in cleared:
+            remember(self._study.root, table, {}, without=[name])
+        return words
+
+    def _applies(self, action: Action) -> bool:
+        study = self._study
+        match action.id:
+            case "redo" if study.room and "imported" in study.room.header["set_up"]:
+                return False
+            case "verify":
+                return has_report(self._steps["report"])
+            case "withdraw":
+                return bool(study.records)
+            case "votes":
+                return not study.of_kind("session")
+            case "session" | "trial":
+                return study.plan_folder is not None
+        return not action.needs_a_run or bool(study.of_kind(action.needs_a_run))
+
+    def _fitted(self, action: Action) -> Action:
+        def runs() -> Iterator[tuple[str, str]]:
+            for run in reversed(self._study.records):
+                name = self._study.name(folder_of(run))
+                yield name, f"{name}: {NAME_OF[run.kind]} of {moment_text(run.created)}"
+
+        def fitted(field: Field) -> Field:
+            if field.name == "list":
+                return replace(field, required=not self._study.clip_list)
+            return replace(field, choices=list(runs())) if field.kind == "run" else field
+
+        return replace(action, fields=list(map(fitted, action.fields)))
+
+    def _remembered(self, field: Field) -> str:
+        value = getattr(self._study.settings, field.table).get(field.name) if field.table else None
+        if isinstance(value, list):
+            return "\n".join(map(str, value))
+        return "" if value is None or value is False else "yes" if value is True else str(value)
+
+    def _first_value(self, field: Field) -> str:
+        if field.name == "list":
+            return next(
+                (name for name in map(self._study.name, self._study.clip_list) if name in self._files), ""
+            )
+        return next(iter(self._to_redo), "") if field.name == "redo" else self._remembered(field)
+
+    @cached_property
+    def _to_redo(self) -> list[str]:
+        return steps_to_redo(assess(room)) if (room := self._study.room) else []
+
+    @cached_property
+    def _files(self) -> list[str]:
+        return files_to_choose(self._study.root)
+
+
+def has_report(step: Step) -> bool:
+    """Whether the report that was written is still true. An outdated one is never handed out."""
+    return step.state != "stale" and step.command is None
+
+
+def _following(step: Step) -> Action:
+    """The very command that `calib status` names."""
+    command = step.command or ()
+    labels = [label for option, label in _CARRYING_ON.items() if option in command]
+    if "--simulated" in command or "--unattended" in command:
+        labels.append("Simulate this step")
+    label = next(iter(labels), "Score the votes" if step.id == "votes" else "Read the file again")
+    return Action(f"{_NEXT}{step.id}", step.id, label, command)
+
+
+_BUTTONS = {" ".join(each.command): each.label for each in reversed(ACTIONS) if each.id != "redo"}
+_BUTTONS |= {"qualify --redo": "Read a step again", "screen --import": "Use a table of chart results"}
+_COMMAND = re.compile(rf"(?:\b([Rr])un )?`?\bcalib ({'|'.join(sorted(_BUTTONS, key=len, reverse=True))})\b`?")
+_LABELS = {field.name: field.label for action in reversed(ACTIONS) for field in action.fields}
+_OPTION = re.compile(r"(?<![\w-])--([a-z][a-z-]*[a-z])(?: [A-Z][A-Z:=,]+\b)?")
+
+
+def in_the_pages_words(text: str, action: Action | None = None) -> str:
+    """Advice names commands and options. Here they are buttons and fields."""
+    labels = _LABELS | {field.name: field.label for field in (action.fields if action else ())}
+
+    def button(found: re.Match[str]) -> str:
+        verb = {"R": "Use ", "r": "use ", None: ""}[found[1]]
+        return f"{verb}“{_BUTTONS[found[2]]}”{' for' if found[2].endswith('redo') else ''}"
+
+    return _OPTION.sub(
+        lambda found: f"“{labels[found[1]]}”" if found[1] in labels else found[0], _COMMAND.sub(button, text)
+    )
