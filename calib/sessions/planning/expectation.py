@@ -18,7 +18,7 @@ def with_expected_quality(clips: Sequence[ListedClip], folder: Path | None) -> S
     curves: dict[tuple[str, str], list[str]] = {}
     for clip in coded:
         curves.setdefault((clip.source, _cell(clip, headings.get("codec", ""))), []).append(clip.file)
-    places = {}
+    places: dict[str, float] = {}
     for files in curves.values():
         ranks = {amount: rank for rank, amount in enumerate(sorted({amounts[file] for file in files}))}
         places |= {file: round((ranks[amounts[file]] + 0.5) / len(ranks), 4) for file in files}
