@@ -50,6 +50,7 @@ from calib.study.session_logs import session_logs
 from calib.study.survey import records_to_report
 from calib.tools.history.summary import read_history
 from calib.votes import Votes, analyse, read_votes
+from calib.votes.clip_runs import codings_digest
 from calib.votes.joining import joined
 from calib.votes.panel import new_run
 from calib.votes.reading import described_further
@@ -333,7 +334,7 @@ def score_sessions(
         name, votes, profile, rule=rule, threshold=threshold, exclude=tuple(exclude), compare=compare
     )
     run = joined(resting_on(run, logs), find_screenings(list(map(Path, screenings))) if screenings else [])
-    return _ended(record_of(run, profile, lab), out)
+    return _ended(record_of(run, profile, lab, codings_sha256=codings_digest(list(map(Path, clips)))), out)
 
 
 def score_votes(
