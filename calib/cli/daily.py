@@ -14,6 +14,6 @@ def command(**options: Any) -> None:
     """
     from calib.errors import InputError
 
-    if options["baseline"] is None:
+    if options["baseline"] is None and not options["resume"]:
         raise InputError("There is no qualification to check against. Run calib qualify, or give --baseline.")
     qualify.command(quick=True, **options)

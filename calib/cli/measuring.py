@@ -24,6 +24,7 @@ from calib.qualification.steps import stage_named
 from calib.runs.folder import RUNS_FOLDER, RunFolder
 from calib.runs.record import RECORD_NAME, Record, has_begun, read_record
 from calib.standards.profile import Profile, profile_for
+from calib.study.root import study_root
 from patterns.stereo.modes import stereo_mode
 
 
@@ -66,9 +67,13 @@ def prepare(wishes: Wishes, equipment: Equipment) -> tuple[Request, Equipment, R
     else:
         if begun:
             quick, unattended = quick or begun.set_up.mode == "quick", unattended or begun.set_up.unattended
+            baseline = begun.set_up.baseline
         if unattended and not wishes.unattended:
             equipment = replace(equipment, room_meter=None)
-        profile = profile_for(lab, wishes.profile, baseline=bool(wishes.baseline)) if wishes.profile else None
+        daily = bool(wishes.baseline or baseline)
+        profile = profile_for(lab, wishes.profile, baseline=daily) if wishes.profile else None
+        if begun:
+            profile = profile or profile_as_before(begun, lab, daily=daily)
         if wishes.baseline:
             simulated, lut_sha256 = is_simulated(equipment.meter), lut.sha256 if lut else None
             baseline = load_baseline(wishes.baseline, lab, simulated=simulated, lut_sha256=lut_sha256)
@@ -78,7 +83,10 @@ def prepare(wishes: Wishes, equipment: Equipment) -> tuple[Request, Equipment, R
         profile = profile or profile_for(lab)
         folder.refuse_changes({"lab": lab.dump(), "profile": profile.dump()})
     to_keep = MeasuredThrough(lut_file, equipment.correction, equipment.player_config).copies()
-    request = Request(lab, profile, quick, unattended, lut, baseline, wishes.warm_up_s, redo, to_keep)
+    in_a_study = study_root() is not None
+    request = Request(
+        lab, profile, quick, unattended, lut, baseline, wishes.warm_up_s, redo, to_keep, in_a_study
+    )
     return request, equipment, folder
 
 

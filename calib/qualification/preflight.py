@@ -1,4 +1,4 @@
-"""What can be said, and mended, before the first reading."""
+"""The lab file in a guided run: what it fails before the first reading, and what the operator adds to it."""
 
 from collections.abc import Sequence
 
@@ -7,15 +7,19 @@ from calib.files.text import NumberError, parse_number
 from calib.lab.editing import LabEdit, edit_of
 from calib.lab.model import Lab
 from calib.qualification.assessment import Assessment
+from calib.qualification.evidence import Evidence
 from calib.qualification.findings.doubts import other_mode
 from calib.qualification.findings.finding import NO_WHITE
 from calib.qualification.guide import Guide
 from calib.qualification.header import OutputFacts
 from calib.qualification.steps import STAGE_OF_CHECK, Stage
+from calib.standards.declarations import DECLARATIONS
 from calib.standards.profile import Profile
 from calib.standards.seating import seat_fits
 
 _REFRESH_HZ = (1, 1000)
+_OF_ONE_RUN = ("pluge_set", "sweep_inspected")
+"""These tell of what was done to the display as it then was."""
 
 
 def refuse_other_mode(lab: Lab, output: OutputFacts) -> None:
@@ -68,6 +72,24 @@ def ask_refresh_rate(lab: Lab, output: OutputFacts, guide: Guide) -> Lab:
         ):
             return edit.save()
     return lab
+
+
+def keep_answers(found: Evidence, lab: Lab, guide: Guide) -> None:
+    """Only the lab file carries a yes to a later run, and only if the operator puts it there."""
+    standing = (name for name in DECLARATIONS if name not in _OF_ONE_RUN)
+    names = [
+        name for name in standing if found.declarations.get(name) and getattr(lab.declarations, name) is None
+    ]
+    edit = edit_of(lab, {("declarations", name): True for name in names}) if names else None
+    if edit is None:
+        return
+    lines = ["You answered yes to these:", *(f"- {DECLARATIONS[name].question}" for name in names)]
+    options = {"y": f"that will stay so: write it in {lab.path.name}", "enter": "ask me again next time"}
+    try:
+        if guide.choose(lines, options) == "y":
+            edit.save()
+    except (InputError, OSError) as error:  # the run is finished, and must still get its report
+        guide.tell(f"{lab.path.name} is left as it is. {error}")
 
 
 def _moved_seats(lab: Lab, profile: Profile) -> LabEdit | None:

@@ -42,6 +42,8 @@ class Request:
     """The stages to read again, in a folder whose record is carried on."""
     to_keep: dict[Path, bytes] = field(default_factory=dict)
     """Copies of the files that it measures through, by their place in the run's folder."""
+    in_a_study: bool = False
+    """There the operator is offered to keep their answers. A script outside one expects no such question."""
 
 
 def qualify(
@@ -81,6 +83,8 @@ def qualify(
         leader = StageLeader(aims, stages, reader, guide, room_meter, warm_up_s, attended, request.quick)
         leader.carry_out(request.redo)
         _note_meters(writer, bench.meter, room_meter)
+        if request.in_a_study and attended and not request.baseline:
+            preflight.keep_answers(read_evidence(writer.record), request.lab, guide)
         return writer.record
 
 
