@@ -46,6 +46,7 @@ from calib.cli import (
     withdraw,
 )
 from calib.cli.failures import explain
+from calib.cli.word_lists import ListsCommand
 from calib.console.wire import VARIABLE
 from calib.study.root import study_root
 
@@ -104,7 +105,7 @@ class _LazyGroup(TyperGroup):
         single = _BY_NAME[cmd_name].command
         if not isinstance(single, typer.Typer):
             single = typer.Typer(add_completion=False, rich_markup_mode=None)
-            single.command(cmd_name)(_BY_NAME[cmd_name].command)
+            single.command(cmd_name, cls=ListsCommand)(_BY_NAME[cmd_name].command)
         command = typer.main.get_command(single)
         if cmd_name != "status" and (root := study_root()):
             from calib.cli.in_study import adapt

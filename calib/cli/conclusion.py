@@ -4,6 +4,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import NoReturn
 
@@ -15,7 +16,7 @@ from calib.errors import Advice, EquipmentError
 from calib.runs.folder import RunFolder
 from calib.runs.outcome import Outcome
 from calib.runs.record import has_begun
-from calib.standards.english import listed
+from calib.standards.english import listed, moment_text
 from calib.study.finishing import Ending
 from instruments import MeterError
 from patterns import OutputError
@@ -53,7 +54,8 @@ def announce(outcome: Outcome, show: Callable[[], None], *, as_json: bool) -> No
 def resumable(folder: RunFolder, kept: str = _KEPT) -> Iterator[None]:
     """Around a run that writes its record as it goes: whatever stops it, say how to carry on."""
     if finished := folder.finished:
-        tell(f"This run finished at {finished.entries[-1]['time']}. Nothing is measured now.")
+        ended = datetime.fromisoformat(finished.entries[-1]["time"])
+        tell(f"This run finished on {moment_text(ended)}, and has nothing left to do.")
     advice = f"{kept} carry on by adding {Advice.give('--resume', '--out', folder.path)}"
     try:
         yield

@@ -68,7 +68,7 @@ class Call:
         keys = {self._key(name): name for name in names if name in self._parameters}
         held: Options = {} if afresh else getattr(self.study.settings, table)
         for key, value in held.items():
-            if name := keys.get(key.replace("_", "-")):
+            if name := keys.get(key):
                 self.offer(**{name: self._converted(name, value, self.study.path)})
                 if name in _ADDED_TO and self.typed(name):
                     earlier = list(map(str, value if isinstance(value, list) else [value]))
@@ -140,7 +140,7 @@ class Call:
         before = memory.model_copy(deep=True)
         for path in self._imports:
             memory.imports[self.study.name(path)] = Imported(sha256=file_sha256(path), out=name)
-        for table in {each[0] for each in self._to_remember} & {*KIND_MADE_FROM, "plan"}:
+        for table in {each[0] for each in self._to_remember} & {*KIND_MADE_FROM, "compare", "plan"}:
             memory.used[table] = Used(options=getattr(read_settings(root), table), out=name)
         if exit_status == 1 and has_begun(Path(out)) and not Path(name).is_absolute():
             header = read_header(Path(out, RECORD_NAME))

@@ -81,7 +81,12 @@ def _qualify(call: Call) -> bool:
 
         luts = (folder_of(calibrations[-1]) / name for name in (CUBE_NAME, CAL_NAME))
         call.offer(lut=next(filter(Path.is_file, luts), None))
-    _out(call, "daily" if call.values["baseline"] else "room", _is_open("qualification"))
+    is_daily, is_open = bool(call.values["baseline"]), _is_open("qualification")
+    _out(
+        call,
+        "daily" if is_daily else "room",
+        lambda run: is_open(run) and (is_daily_check(run) or not is_daily),
+    )
     return True
 
 
@@ -174,8 +179,11 @@ def _is_the_list(call: Call) -> bool:
 
 
 def _compare(call: Call) -> bool:
-    call.offer(source=call.study.clip_list[:1])
-    call.use("clips", ("size", "pixel_format", "rate", "levels", "transfer", "allow"), keeps=False)
+    listed, names = call.study.clip_list[:1], ("size", "pixel_format", "rate", "levels", "transfer", "allow")
+    call.offer(source=listed)
+    is_the_list = any(Path(call.values["source"]).resolve() == path.resolve() for path in listed)
+    call.use("clips", names, keeps=False)
+    call.use("compare", names, keeps=is_the_list)
     _out(call, "compared", _is_open("comparison"))
     return True
 

@@ -49,9 +49,7 @@ def command(
     threshold: Annotated[
         float | None, _option("--threshold", "R", "A correlation to ask for, in place of the method's.")
     ] = None,
-    exclude: Annotated[
-        list[str] | None, _option("--exclude", "ID", "Leave out this observer. May be repeated.")
-    ] = None,
+    exclude: Annotated[list[str] | None, _option("--exclude", "ID...", "Leave out these observers.")] = None,
     compare: Annotated[
         bool,
         typer.Option("--compare", help="Test which conditions differ: t-tests and analysis of variance."),

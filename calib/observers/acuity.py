@@ -125,9 +125,15 @@ def scales(logmar: float) -> dict[str, Any]:
     return {
         "logmar": round(logmar, 2) + 0.0,
         "decimal": round(1 / gap_arcmin, 2),
-        "snellen_ft": f"20/{20 * gap_arcmin:.0f}",
-        "snellen_m": f"6/{round(6 * gap_arcmin, 1):g}",
+        "snellen_ft": f"20/{_as_on_a_chart(20 * gap_arcmin)}",
+        "snellen_m": f"6/{round(6 * gap_arcmin, 1 if gap_arcmin < 5 else None):g}",
     }
+
+
+def _as_on_a_chart(size_ft: float) -> int:
+    """A chart's large lines have round sizes: 1.3 logMAR is 20/400, and not 20/399."""
+    step_ft = 10 if size_ft > 200 else 5 if size_ft > 100 else 1
+    return step_ft * round(size_ft / step_ft)
 
 
 def describe_scales(figures: dict[str, Any]) -> str:
@@ -140,6 +146,8 @@ def describe_scales(figures: dict[str, Any]) -> str:
 def _describe(figures: dict[str, Any]) -> str:
     text = describe_scales(figures)
     low, high = figures["interval_logmar"]
+    if figures["bound"] == "or worse":
+        return f"{text}, the screen's limit"
     if low is not None and high is not None:
         return f"{text}, 95 % interval {low:.2f} to {high:.2f}"
     if figures["bound"] == "or better":

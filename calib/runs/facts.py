@@ -52,6 +52,8 @@ class Fact:
     """The value for people, where it is a hash or a table."""
     within: float = 0.0
     """The share by which a measured value may differ."""
+    parts: tuple[tuple[str, str], ...] = ()
+    """Of a value too long to show twice: each part's name and text, so that only a difference is told."""
 
     def agrees_with(self, other: "Fact") -> bool:
         own, others = self.value, other.value
@@ -198,8 +200,10 @@ def _contradictions(facts: Sequence[Fact]) -> Iterator[Fault]:
     first, *later = facts
     for fact in later:
         if not fact.agrees_with(first):
-            values = f"{_shown(fact)} in {fact.origin.label}, but {_shown(first)} in {first.origin.label}"
-            text = f"{capitalised(fact.what or fact.name)} is {values}."
+            what, own, other = _difference(fact, first)
+            text = (
+                f"{capitalised(what)} is {own} in {fact.origin.label}, but {other} in {first.origin.label}."
+            )
             yield Fault(
                 fact.link or "lab",
                 "broken",
@@ -208,6 +212,13 @@ def _contradictions(facts: Sequence[Fact]) -> Iterator[Fault]:
                 contradicts=first.origin,
                 name=fact.name,
             )
+
+
+def _difference(fact: Fact, first: Fact) -> tuple[str, str, str]:
+    for (name, own), (_, other) in zip(fact.parts, first.parts, strict=False):
+        if own != other:
+            return f"in {fact.what}, {name}", own, other
+    return fact.what or fact.name, _shown(fact), _shown(first)
 
 
 def _shown(fact: Fact) -> str:

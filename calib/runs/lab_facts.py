@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from calib.lab.model import DESCRIPTIVE, Lab, parse_lab
-from calib.runs.facts import Fact, Known, LinkId, Need, Statements, Subject, Witness
+from calib.runs.facts import Fact, Known, LinkId, Need, Statements, Subject, Witness, value_text
 from calib.runs.provenance import Provenance
 from calib.runs.record import Record
 from calib.standards.dates import FRESH_DAYS, VALID_DAYS
@@ -73,16 +73,18 @@ def field_facts(fields: Mapping[str, Any], room: Subject, origin: Witness, cure:
         what = f"the lab file's {key} under [{table}]" if table else f"the lab file's [{key}]"
         what = {"profile": "the profile", "seats": "the list of seats"}.get(name, what)
         link = _LINKS.get(table or key, "display")
-        return Fact(
-            room, name, value, origin, link, what, cure, _seats_text(value) if name == "seats" else ""
-        )
+        parts = tuple(_seat_parts(value)) if name == "seats" else ()
+        return Fact(room, name, value, origin, link, what, cure, parts=parts)
 
     return [fact(name, value) for name, value in fields.items()]
 
 
-def _seats_text(seats: Sequence[Mapping[str, Any]]) -> str:
-    texts = [f"{seat['distance_m']:g} m at {seat['angle_deg'] or 0:g}°" for seat in seats]
-    return listed(texts) if len(texts) <= 4 else f"{len(texts)} seats, from {texts[0]} to {texts[-1]}"
+def _seat_parts(seats: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str]]:
+    yield "the number", str(len(seats))
+    for number, seat in enumerate(seats, start=1):
+        angle = "no stated angle" if seat["angle_deg"] is None else f"{seat['angle_deg']:g}°"
+        yield f"seat {number}", f"{seat['distance_m']:g} m at {angle}"
+        yield f"the name of seat {number}", value_text(seat.get("name"))
 
 
 def stated_fields(lab: Lab, apart: Collection[str] = (), profile: str | None = None) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The one shape of every result."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -44,7 +44,7 @@ class Outcome:
     @property
     def advice(self) -> list[str]:
         """What to do about the required checks that have not passed."""
-        return list(dict.fromkeys(c["advice"] for c in self.checks if c["required"] and c["advice"]))
+        return said_once(c["advice"] for c in self.checks if c["required"] and c["advice"])
 
     def to_json(self) -> Json:
         head = {"format": FORMAT, "kind": self.kind, "profile": self.profile, "verdict": self.verdict}
@@ -53,6 +53,20 @@ class Outcome:
 
     def to_bytes(self) -> bytes:
         return json.dumps(self.to_json(), indent=2, allow_nan=False).encode() + b"\n"
+
+
+def said_once(advice: Iterable[str]) -> list[str]:
+    """Where several points end with the same command, only the last of them keeps it.
+
+    >>> said_once(["None shown. Go on with: calib run", "No votes. Go on with: calib run"])
+    ['None shown.', 'No votes. Go on with: calib run']
+    """
+    points = list(dict.fromkeys(advice))
+    for place, point in enumerate(points):
+        start, _, last = point.rpartition(". ")
+        if ": calib " in last and any(later.endswith(last) for later in points[place + 1 :]):
+            points[place] = start and f"{start}."
+    return list(filter(None, points))
 
 
 def plain_check(

@@ -18,7 +18,8 @@ def daily_part(record: Record) -> Contribution:
     """Its verdict and its checks. The qualification beside it describes the room."""
     outcome = judge(record)
     results = {"verdict": outcome.verdict, "profile": outcome.profile, "checks": list(outcome.checks)}
-    advice = tuple(f"Daily check of {day_text(record.created)}: {in_print(text)}" for text in outcome.advice)
+    points = " ".join(map(in_print, outcome.advice))
+    advice = (f"Daily check of {day_text(record.created)}: {points}",) if points else ()
     return Contribution(TITLE, outcome.verdict, "", advice, (), "", results, (record,))
 
 

@@ -17,7 +17,7 @@ from calib.runs.record import RECORD_NAME, Record, read_record
 from calib.standards.profile import Profile, profile_for
 from calib.study.memory import MEMORY_PATH, Memory
 from calib.study.root import SETTINGS_NAME, is_study
-from calib.study.settings import StudySettings, read_settings
+from calib.study.settings import Options, StudySettings, TableName, read_settings
 from calib.study.succession import is_among, replaced_runs
 from calib.study.withdrawal import NOTE_NAME, Withdrawal, read_withdrawal
 
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from calib.sessions.plan import SessionPlan
 
 _PLAN_NAME = "plan.json"
+READING_A_CLIP = ("size", "pixel-format", "rate", "range", "transfer", "allow")
+"""The options of `calib clips` that `calib compare` takes over."""
 _SAME_DISPLAY = {"make", "model", "serial", "diagonal_in"}
 
 
@@ -166,19 +168,31 @@ class Study:
     @cached_property
     def clips(self) -> list[Wanted]:
         """The clips that the list names now, and their sources. Footage that has been put away names none."""
+        there = [path for path in self.clip_list if path.suffix.lower() in LIST_SUFFIXES or path.exists()]
+        return with_sources(self._wanted(there, self.settings.clips, "clips"))
+
+    @cached_property
+    def pairs(self) -> list[Wanted]:
+        """What `calib compare` would compare now."""
+        lists = [path for path in self.clip_list[:1] if path.suffix.lower() in LIST_SUFFIXES]
+        shared = {key: value for key, value in self.settings.clips.items() if key in READING_A_CLIP}
+        return [
+            each for each in self._wanted(lists, shared | self.settings.compare, "compare") if each.source
+        ]
+
+    def _wanted(self, names: list[Path], options: Options, table: TableName) -> list[Wanted]:
         from calib.clips.limits import ALLOWABLE
 
-        there = [path for path in self.clip_list if path.suffix.lower() in LIST_SUFFIXES or path.exists()]
         settings = {
-            key.replace("_", "-"): ",".join(map(str, value)) if isinstance(value, list) else str(value)
-            for key, value in self.settings.clips.items()
+            key: ",".join(map(str, value)) if isinstance(value, list) else str(value)
+            for key, value in options.items()
             if key not in ("files", "source", "right")
         }
         try:
-            return with_sources(wanted_clips(there, settings, ALLOWABLE))
+            return wanted_clips(names, settings, ALLOWABLE)
         except InputError as error:
             if str(error).startswith("--"):
-                raise InputError(f"{self.path(SETTINGS_NAME)}, under [clips]: {error}") from None
+                raise InputError(f"{self.path(SETTINGS_NAME)}, under [{table}]: {error}") from None
             raise
 
     @cached_property

@@ -1,14 +1,16 @@
 """What was corrected in a study's list of clips after the runs that read it."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import PurePosixPath
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path, PurePosixPath
 
 from calib.clips.entries import Described, measured_clips
 from calib.clips.list_file import read_list
+from calib.clips.listing import Wanted
 from calib.files.names import name_key
 from calib.runs.record import Entry, Record
 from calib.study.entries import Outdated
 from calib.study.folder import Study
+from calib.study.memory import Memory
 from calib.votes.clip_runs import codings_digest
 
 _SETTINGS = {
@@ -22,19 +24,39 @@ _FILES = {"source": "source", "right": "right view"}
 
 
 def changed_rows(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
-    """A clip whose newest check was made with other settings than its row now gives."""
+    """A clip whose newest check, or comparison, was made with other settings than its row now gives."""
     checked: dict[str, Entry] = {}
     for run in (run for run in runs if run.kind == "clips"):
         read = {file for file, clip in measured_clips(run, Described).items() if clip.stamp}
         checked |= {listing["file"]: listing for listing in run.header["clips"] if listing["file"] in read}
-    for now in (each.dump() for each in study.clips if each.clip.name in checked):
-        then = checked[now["file"]]
+    if change := _first_change(study.clips, checked):
+        text = f"The list gives {change} than it was checked with. Run calib clips again."
+        yield Outdated(kind="clips", link="clips", text=text)
+    comparisons = [run for run in runs if run.kind == "comparison"]
+    if comparisons and (text := _since_the_comparison(study, comparisons)):
+        yield Outdated(kind="comparison", link="clips", text=f"{text} Run calib compare again.")
+
+
+def _since_the_comparison(study: Study, comparisons: Sequence[Record]) -> str:
+    compared = {listing["file"]: listing for run in comparisons for listing in run.header["clips"]}
+    if change := _first_change(study.pairs, compared):
+        return f"The list gives {change} than it was compared with."
+    # A look at one pair makes no claim on the rest of the list.
+    of_the_list = Memory.of(study.root).used.get("compare")
+    if of_the_list and any(Path(run.name).is_relative_to(study.path(of_the_list.out)) for run in comparisons):
+        for pair in (pair for pair in study.pairs if pair.clip.name not in compared):
+            return f"{_bare(pair.clip.name)} came into the list after the comparison."
+    return ""
+
+
+def _first_change(rows: Sequence[Wanted], as_read: Mapping[str, Entry]) -> str:
+    for now in (each.dump() for each in rows if each.clip.name in as_read):
+        then = as_read[now["file"]]
         changed = [name for key, name in _SETTINGS.items() if then.get(key) != now.get(key)]
         changed += [name for key, name in _FILES.items() if key in now and key not in then]
         if changed:
-            text = f"The list gives {_bare(now['file'])} another {changed[0]} than it was checked with."
-            yield Outdated(kind="clips", link="clips", text=f"{text} Run calib clips again.")
-            return
+            return f"{_bare(now['file'])} another {changed[0]}"
+    return ""
 
 
 def changed_conditions(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
@@ -44,7 +66,7 @@ def changed_conditions(study: Study, runs: Sequence[Record]) -> Iterator[Outdate
     ]
     if not tests or "stimuli" in study.settings.votes:
         return
-    listed = _conditions(study)
+    listed = listed_conditions(study)
     for stimulus in (stimulus for test in tests for stimulus in test["stimuli"]):
         file, scored = _bare(stimulus["id"]), stimulus.get("condition")
         now = listed.get(name_key(file))
@@ -62,7 +84,7 @@ def changed_conditions(study: Study, runs: Sequence[Record]) -> Iterator[Outdate
             return
 
 
-def _conditions(study: Study) -> dict[str, list[str]]:
+def listed_conditions(study: Study) -> dict[str, list[str]]:
     """By the file's bare name, in the list that the test is planned from."""
     found: dict[str, list[str]] = {}
     for path in study.planned_list:

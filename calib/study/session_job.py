@@ -75,7 +75,9 @@ def prepare_session(
         given.footage or plan_file(given.plan).parent / plan.footage,
         observers,
         _way(votes or (earlier.way if earlier else None), len(observers), web_only=web_only),
-        in_its_study(find_proofs(given.qualification, given.screenings, given.clips), folder.path, is_trial),
+        in_its_study(
+            find_proofs(given.qualification, given.screenings, given.clips), plan, folder.path, is_trial
+        ),
         lab,
         given.player_config,
         given.screen,

@@ -1,6 +1,6 @@
 """The steps of a test that calib runs: its plan, and its sessions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,26 +12,28 @@ from calib.runs.contribution import Contribution
 from calib.runs.facts import Fault
 from calib.sessions.live.steps import repeats
 from calib.sessions.methods import SessionMethod, session_method
+from calib.sessions.plan import SessionPlan
 from calib.sessions.proofs import Proofs
 from calib.sessions.result import session_outcome
 from calib.sessions.state import SessionState, replay
 from calib.sessions.typed_in import changed_tables
 from calib.standards.english import counted, listed
 from calib.study.folder import Study, folder_of
+from calib.study.list_changes import listed_conditions
 from calib.study.memory import Memory
 from calib.study.registry import judge, kind_of
 from calib.study.root import study_root
 from calib.study.status import Command, Step
 from calib.study.survey import whole_study
 
-_Pair = tuple[str, str]
 
-
-def in_its_study(proofs: Proofs, out: Path, is_trial: bool) -> Proofs:
+def in_its_study(proofs: Proofs, plan: SessionPlan, out: Path, is_trial: bool) -> Proofs:
     """A session that is run in a study, or into one, is held to all that the study holds."""
     if is_trial or (root := study_root(out) or study_root()) is None:
         return proofs
     study = Study(root)
+    if study.plan and study.plan.id == plan.id and (change := _since_planning(study, plan)):
+        raise InputError(f"The session cannot start. {change} Run calib session plan.")
     for run in (*filter(None, [study.daily_check]), *study.of_kind("comparison")):
         if (outcome := judge(run)).verdict != "pass":
             raise InputError(
@@ -63,38 +65,50 @@ def plan_step(study: Study) -> Step:
             return Step("plan", "done", "Each session holds its own order.")
         elsewhere = " If another program runs the test, write run_by_calib = false in study.toml."
         return Step("plan", "todo", f"The test is not planned yet.{cure}{elsewhere}", command)
-    wanted = _pairs([(each.clip.name, each.source.name) for each in study.clips if each.source])
-    planned = _pairs([(clip.file, clip.source) for clip in plan.design.clips if clip.file != clip.source])
-    rungs = _pairs(
-        [(each.clip.name, each.source.name) for each in study.clips if each.source and each.resolution]
-    )
-    is_same = wanted == planned and {pair for pair in rungs if pair[0] != pair[1]} == _pairs(
-        [*plan.design.rungs.items()]
-    )
-    is_used = any(run.header["session"]["plan"] == plan.id for run in study.of_kind("session"))
-    if wanted and not is_same and not is_used:
-        return Step(
-            "plan", "stale", f"The list of clips has changed since the test was planned.{cure}", command
-        )
-    then = Memory.of(study.root).used.get("plan")
-    if (
-        then
-        and study.path(then.out) == study.plan_folder
-        and then.options != study.settings.plan
-        and not is_used
-    ):
-        return Step(
-            "plan", "stale", f"In study.toml, [plan] has changed since the test was planned.{cure}", command
-        )
+    if change := _since_planning(study, plan):
+        return Step("plan", "stale", f"{change}{cure}", command)
     people = counted(sum(len(order.observers) for order in plan.orders), "observer")
     return Step("plan", "done", f"{plan.id}: {plan.design.method.title}, for {people}.")
 
 
-def _pairs(files: Sequence[_Pair]) -> set[_Pair]:
-    def bare(name: str) -> str:
-        return name_key(short_names([name])[name])
+def _since_planning(study: Study, plan: SessionPlan) -> str:
+    """Why the study's plan is out of date, if it is. Once a session has used it, it stands."""
+    if any(run.header["session"]["plan"] == plan.id for run in study.of_kind("session")):
+        return ""
+    if change := next(_list_against_plan(study, plan), None):
+        return f"The list of clips has changed since the test was planned: {change}."
+    then = Memory.of(study.root).used.get("plan")
+    if then and study.path(then.out) == study.plan_folder and then.options != study.settings.plan:
+        return "In study.toml, [plan] has changed since the test was planned."
+    return ""
 
-    return {(bare(clip), bare(source)) for clip, source in files}
+
+def _list_against_plan(study: Study, plan: SessionPlan) -> Iterator[str]:
+    rows = {_key(each.clip.name): each for each in study.clips if each.source}
+    planned = {_key(clip.file): clip for clip in plan.design.clips if clip.file != clip.source}
+    rungs, conditions = set(map(_key, plan.design.rungs)), listed_conditions(study)
+    for key, clip in planned.items() if rows else ():
+        row, name, now = rows.get(key), _bare(clip.file), conditions.get(key)
+        if row is None or row.source is None:
+            yield f"it no longer has {name}"
+        elif _key(row.source.name) != _key(clip.source):
+            sources = f"{_bare(clip.source)} in the plan, but {_bare(row.source.name)} in the list"
+            yield f"the source of {name} is {sources}"
+        elif bool(row.resolution) != (key in rungs):
+            yield f"{name} has {'gained' if row.resolution else 'lost'} its resolution"
+        elif now and name_key(clip.condition or "") not in map(name_key, now):
+            yield f"the condition of {name} is now “{now[0]}”"
+    # A test may be planned in parts, each from a list of its own.
+    if study.planned_list in ([], study.clip_list[:1]):
+        yield from (f"{_bare(row.clip.name)} is new" for key, row in rows.items() if key not in planned)
+
+
+def _bare(file: str) -> str:
+    return short_names([file])[file]
+
+
+def _key(file: str) -> str:
+    return name_key(_bare(file))
 
 
 def observers_to_come(study: Study) -> list[tuple[str, ...]]:

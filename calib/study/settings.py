@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from calib.files.text import read_text
 from calib.files.toml import MAX_TOML_BYTES, AsNumber, Table, Text, read_toml, refuse_newer, validated
@@ -13,10 +13,25 @@ from calib.study.root import SETTINGS_NAME
 
 FORMAT = 1
 
+
+def option_name(key: str) -> str:
+    """From its spelling in a file that a person may have edited."""
+    return key.strip().lower().replace("_", "-").replace(" ", "-").lstrip("-")
+
+
+def _by_option_name(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return table
+    names = list(map(option_name, table))
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f"{twice[0]} is given twice. Keep one line")
+    return dict(zip(names, table.values(), strict=True))
+
+
 Remembered = bool | int | float | str | list[str | int]
-Options = dict[str, Remembered]
+Options = Annotated[dict[str, Remembered], BeforeValidator(_by_option_name)]
 """By the option's name, without its dashes. A path starts at the study's folder."""
-TableName = Literal["equipment", "readings", "clips", "plan", "sessions", "votes"]
+TableName = Literal["equipment", "readings", "clips", "compare", "plan", "sessions", "votes"]
 KIND_MADE_FROM: dict[TableName, str] = {"readings": "qualification", "clips": "clips", "votes": "votes"}
 """The tables whose options decide a run's result."""
 
@@ -38,6 +53,7 @@ class StudySettings(Table):
     equipment: Options = Field(default_factory=dict)
     readings: Options = Field(default_factory=dict)
     clips: Options = Field(default_factory=dict)
+    compare: Options = Field(default_factory=dict)
     plan: Options = Field(default_factory=dict)
     sessions: Options = Field(default_factory=dict)
     votes: Options = Field(default_factory=dict)

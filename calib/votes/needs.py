@@ -44,7 +44,11 @@ def facts_and_needs(records: Sequence[Record], known: Known) -> Statements:
         yield Fact(subject, "run", run, origin)
         profile = record.header.get("profile", {}).get("name")
         fields = (
-            stated_fields(lab, ("test.date",), profile) if lab else {"profile": profile} if profile else {}
+            stated_fields(lab, ("test.date", "clips"), profile)
+            if lab
+            else {"profile": profile}
+            if profile
+            else {}
         )
         cure = "Run calib votes again with the room's lab file, or qualify the room as it was in the test."
         yield from lab_facts(fields, known, origin, cure)

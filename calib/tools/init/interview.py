@@ -55,6 +55,8 @@ class Dialogue:
 
 def choose_display(displays: Sequence[Edid], number: int | None, dialogue: Dialogue) -> Edid | None:
     """Which connected display is under test is never guessed."""
+    if number == 0:
+        return None
     if number is None and len(displays) < 2:
         return displays[0] if displays else None
     listing = "; ".join(f"{index} is {edid.label}" for index, edid in enumerate(displays, 1))

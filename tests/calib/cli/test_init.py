@@ -12,7 +12,7 @@ def test_options_alone_give_a_lab_file_with_nothing_invented(tmp_path):
     done = run_calib(
         "init", *GIVEN, "--name", "Salle № 1", "--seat", "2.05:-12", "--seat", "2.2", cwd=tmp_path
     )
-    assert done.returncode == 0
+    assert done.returncode == 0 and "Displays found" not in done.stderr
     lab = load_lab(tmp_path / "lab.toml")
     assert (lab.lab.name, lab.profile) == ("Salle № 1", "bt500-lab")
     assert (lab.display.diagonal_in, lab.display.resolution) == (55, (1920, 1080))

@@ -101,6 +101,7 @@ def test_the_labs_pass_mark_is_used():
 def test_someone_who_sees_no_ring_gets_a_bound():
     outcome = sees_down_to(9, AT_3H)
     assert (outcome.verdict, outcome.figures["bound"]) == ("fail", "or worse")
+    assert "20/400), the screen's limit" in str(outcome) and "95 %" not in str(outcome)
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,8 @@ def test_a_changed_field_of_the_lab_file_does_not_pass(sound, name):
     lab, report = sound
     other = changed(lab, name, random.Random(name))
     for kind in ("study", "votes"):
-        assert (with_lab(report, kind, other).verdict == "pass") == (name in DESCRIPTIVE_FIELDS), kind
+        is_free = name in DESCRIPTIVE_FIELDS or (kind == "votes" and name.startswith("clips."))
+        assert (with_lab(report, kind, other).verdict == "pass") == is_free, kind
 
 
 def test_every_fact_that_two_runs_show_is_compared(sound, monkeypatch):

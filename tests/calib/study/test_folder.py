@@ -355,7 +355,8 @@ class TestSessions:
         test = before("first")
         test.clip("park_4", frames("park", 4))
         test.write("clips.csv", (test.folder / "clips.csv").read_text() + "park.y4m,park_4.y4m,noise 4,6\n")
-        assert {step for step, state in states(test).items() if state == "stale"} == {"clips", "plan"}
+        stale = {step for step, state in states(test).items() if state == "stale"}
+        assert stale == {"clips", "comparison", "plan"}
         assert follow_with_simulated_votes(test)[1]["verdict"] == "pass"
 
     def test_status_hashes_a_clip_only_when_it_has_changed_but_a_session_always_does(

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from calib.errors import InputError
+from calib.study.settings import read_settings
 from tests.calib.studies import TODAY
 from tests.calib.study.test_folder import follow, reason, states
-from tests.calib.study.whole import frames
+from tests.calib.study.whole import LAB, QUALIFY, frames
 
 pytestmark = pytest.mark.usefixtures("no_pages")
 
@@ -63,6 +64,8 @@ def test_a_corrected_row_is_checked_again(before, column, cell, what, then):
     test.edit("clips.csv", "town_2.y4m,noise 2,8", f"town_2.y4m,noise 2,8,{cell}")
     assert verdict(test) == "incomplete" and f"another {what} than" in reason(test, "clips")
     test.run("clips")
+    assert states(test)["comparison"] == "stale"
+    test.run("compare")
     assert verdict(test) == then
 
 
@@ -135,3 +138,79 @@ def test_a_failure_that_no_session_can_have_had_is_replaced(before):
     assert test.carry_out(steps=("first", "second", "votes", "report"))[0] == "pass"
     test.run(BRIGHT, DIM, BRIGHT)
     assert verdict(test) == "pass"
+
+
+def test_a_comparison_follows_the_list_and_keeps_its_own_options(before):
+    test = before("clips")
+    test.clip("park_6", np.roll(frames("park", 6), 2, axis=2))
+    test.edit("clips.csv", "quality", "quality,allow")
+    test.edit("clips.csv", "park_6.y4m,noise 6,4", "park_6.y4m,noise 6,4,shift")
+    assert test.run("clips", "compare")["verdict"] == "pass"
+    test.edit("clips.csv", ",shift", "")
+    test.run("clips")
+    assert "park_6.y4m another list of allowed faults than it was compared" in reason(test, "comparison")
+    assert test.run("compare")["verdict"] == "fail"
+    test.run("compare --allow shift frozen")
+    assert (states(test)["clips"], states(test)["comparison"]) == ("done", "done")
+    test.clip("park_7", frames("park", 7))
+    test.edit("clips.csv", "town.y4m", "park.y4m,park_7.y4m,noise 7,3\ntown.y4m")
+    assert "park_7.y4m came into the list" in reason(test, "comparison")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "said"),
+    [
+        ("study.toml", "dsis-1", "dsis-2", r"\[plan\] has changed"),
+        ("clips.csv", "park_2.y4m,noise 2", "park_2.y4m,noise 3", "condition of park_2.y4m is now “noise 3”"),
+        ("clips.csv", "park.y4m,park_2.y4m,noise 2,8\n", "", "no longer has park_2.y4m"),
+    ],
+)
+def test_no_session_starts_on_a_stale_plan(before, file, old, new, said):
+    test = before("first")
+    test.edit(file, old, new)
+    with pytest.raises(InputError, match=f"cannot start.*{said}.*calib session plan"):
+        test.step("first")
+    assert not (test.folder / "sessions").exists()
+
+
+def test_other_limits_for_the_clips_leave_the_scores_alone(before):
+    test = before("report")
+    test.change_lab(clips={"freeze_s": 2})
+    assert (states(test)["clips"], states(test)["votes"]) == ("stale", "done")
+    assert follow(test)[0] == ["clips", "report"]
+
+
+def test_only_the_seat_that_moved_is_named(before):
+    test = before("panel")
+    seats = [seat | {"distance_m": 1.5} if seat["angle_deg"] == 0 else seat for seat in LAB["seats"]]
+    test.change_lab(seats=seats)
+    assert reason(test, "room").startswith(
+        "In the list of seats, seat 5 is 1.494 m at 0° in the qualification, but 1.5 m at 0° in the study's"
+    )
+
+
+def test_several_observers_follow_one_exclude(before):
+    test = before("votes")
+    test.run("votes --exclude P01 P02 sessions")
+    assert read_settings(test.folder).votes["exclude"] == ["P01", "P02"]
+    with pytest.raises(InputError, match=r"vote\.csv"):
+        test.run("votes --exclude P03 vote.csv")
+
+
+def test_a_failed_daily_check_gives_its_day_once(before):
+    test = before("panel")
+    assert sum(bool(check["advice"]) for check in test.run(DIM)["checks"] if check["required"]) > 1
+    assert reason(test, "daily").count("Daily check of") == 1
+
+
+@pytest.mark.parametrize("options", ["--profile bt500-lab", "--baseline room/1"])
+def test_a_stopped_run_recalls_what_it_is_judged_by(before, options):
+    test = before("panel", inside=False)
+    whole = test.run(f"qualify lab.toml {QUALIFY} {options} --out stopped")
+    lines = (test.folder / "stopped/record.jsonl").read_text().splitlines(keepends=True)
+    shutil.rmtree(test.folder / "stopped")
+    (test.folder / "stopped").mkdir()
+    test.write("stopped/record.jsonl", "".join(lines[:4]))
+    resumed = test.run("qualify lab.toml --meter simulated --resume --out stopped")
+    assert resumed["profile"] == whole["profile"]
+    assert [check["id"] for check in resumed["checks"]] == [check["id"] for check in whole["checks"]]
