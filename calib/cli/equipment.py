@@ -73,6 +73,7 @@ def attended_bench(lab: Lab, equipment: Equipment, dialogue: Dialogue, *, nobody
         )
         bench = stack.enter_context(opening)
         dialogue.attach(bench.output)
+        mirror(simulated=bench.origin == "simulated")
         for warning in bench.output.info.warnings:
             tell(f"Warning: {warning}")
         try:

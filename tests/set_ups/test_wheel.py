@@ -12,6 +12,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from patterns import SignalFormat, render
 from tests.calib.clips.footage import ffmpeg, real_clip
+from tests.calib.console.conftest import Client
 from tests.calib.labs import EXAMPLE
 from tests.patterns.xserver import eventually, press, screenshot
 from tests.set_ups.installed import SCREEN
@@ -34,6 +35,19 @@ def test_the_demo_ends_in_a_report_that_verifies(calib):
     result = json.loads(calib.run("demo", "--json", "--out", "demo"))
     assert (result["verdict"], result["simulated"]) == ("pass", True)
     calib.run("verify", "demo/report.pdf")
+
+
+def test_the_console_leads_a_run_and_stops_it(calib):
+    with calib.started("open", "--no-browser") as console:
+        client = Client(console.stdout.readline().strip(), None)
+        client.ask("command", {"do": "enter", "name": "проба 1", "rehearsal": True})
+        client.start("qualify", meter="simulated", quick="yes")
+        client.answer(client.question("Aim the meter at the centre"), "enter")
+        client.ask("command", {"do": "stop", "job": client.question("at the wall")["id"]})
+        assert client.ended()["ending"] == "stopped"
+        assert client.step("room")["actions"][0]["label"] == "Carry on with the stopped run"
+        assert client.ask("step/room")["blocks"] and client.ask("equipment")["meters"]
+        assert client.raw("file/clips.csv").body.count(b"harbour") == 10
 
 
 def test_a_real_measurement_file_becomes_an_attached_and_verified_pdf(calib, real_data):

@@ -162,6 +162,7 @@ interface Job {
   question?: JobQuestion | null;
   results?: { label: string; text: string; note: string; verdict: Mark }[];
   operator?: string;
+  simulated?: boolean;
   failure?: { message: string; ways: { label: string; values: FieldValues; complete: boolean }[] } | null;
 }
 

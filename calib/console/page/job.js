@@ -108,7 +108,7 @@ function whileWorking({ stopping, operator, log }) {
 /** @param {Job} job */
 export function drawJob(job) {
   current = job;
-  write(byId("job-title"), job.title);
+  write(byId("job-title"), job.simulated ? `${job.title} (SIMULATED)` : job.title);
   write(byId("heading"), job.heading ?? "");
   const progress = byId("progress");
   if (job.progress) Object.assign(progress, { max: job.progress[1], value: job.progress[0] });

@@ -35,9 +35,9 @@ function stepButton({ id, actions: [action], state }, isNext) {
 function banner({ verdict: state, current, steps }) {
   const next = steps.find((step) => step.id === current);
   const said = next
-    ? `Next: ${next.title.toLowerCase()}.`
-    : "Nothing is left to do. The report is ready to hand on.";
-  const words = element("div", {}, element("strong", {}, state.toUpperCase()), element("p", {}, said));
+    ? ["Next: ", element("a", { href: `#${next.id}` }, next.title)]
+    : ["Nothing is left to do. The report is ready."];
+  const words = element("div", {}, element("strong", {}, state.toUpperCase()), element("p", {}, ...said));
   return element("section", { className: `banner ${state}` }, sign(state), words);
 }
 
