@@ -104,6 +104,7 @@ def export_memory(depths=(10, 12)):
     jobs += [(name, kind) for kind in ("mkv", "mp4") for name in ("pluge", "moving-bar")]
     twelve = [
         ("pluge", "mkv", 12),
+        ("moving-bar", "mkv", 12),
         ("zone-plate", "mkv", 12),
         ("zone-plate", "png", 12),
         ("bars-hdr", "y4m", 12),

@@ -1,3 +1,4 @@
+import compileall
 import contextlib
 import gc
 import os
@@ -6,7 +7,7 @@ from itertools import chain, groupby, islice
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import SHARED, missing, start_xvfb
+from tests.support import ROOT, SHARED, missing, start_xvfb
 
 settings.register_profile(
     "seeded",
@@ -26,6 +27,13 @@ for variable, size_mib in (("MMAP_THRESHOLD", 32), ("TRIM_THRESHOLD", 256), ("TO
 gc.set_threshold(20_000)
 _SCREENS = {"xvfb", "room", "browser", "small_server"}
 """The fixtures that start an X server or a browser."""
+
+
+def pytest_configure(config):
+    """Compile the code once, before the workers start. Or each would, and so might every new Python."""
+    if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
+        for package in ("calib", "instruments", "patterns", "reports"):
+            compileall.compile_dir(ROOT / package, quiet=2)
 
 
 def pytest_xdist_auto_num_workers():

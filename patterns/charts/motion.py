@@ -34,6 +34,10 @@ def moving_bar(format: SignalFormat, rate_hz: float) -> Chart:
         label(canvas, str(lamp), lamps_left + (lamp + 0.5) * lamp_px, 0.85 * format.height, white, scale=1.4)
     caption = f"{rate_hz:.5g} frames a second, {step_px} pixels a frame"
     label(canvas, caption, format.width / 2, 0.93 * format.height, white, scale=1.4)
+    # Only the lettered rows are kept, since the whole canvas takes 200 MB at 8K.
+    lettered = np.flatnonzero(canvas.codes.max(axis=(1, 2)) > ground)
+    lettering, blank_counter = canvas.codes[lettered], canvas.area(counter).copy()
+    size_px = 6 * label_size_px(canvas)
 
     def band(lit: NDArray[np.bool_], height: int) -> Codes:
         row = np.repeat(np.where(lit, ink, ground).astype(np.uint16)[:, None], 3, axis=1)
@@ -43,8 +47,7 @@ def moving_bar(format: SignalFormat, rate_hz: float) -> Chart:
         number = math.floor(time_s * rate_hz + 1e-6)
         bar = (np.arange(lap_px) - number * step_px % lap_px) % lap_px < bar_px
         lamps = np.arange(_LAMPS * lamp_px) // lamp_px == number % _LAMPS
-        digits = canvas.area(counter).copy()
-        size_px = 6 * label_size_px(canvas)
+        digits = blank_counter.copy()
         draw_text(digits, f"{number % 100_000:05d}", digits.shape[1] / 2, digits.shape[0] / 2, size_px, ink)
         return [
             (lap_left, bar_top, band(bar, bar_bottom - bar_top)),
@@ -53,7 +56,8 @@ def moving_bar(format: SignalFormat, rate_hz: float) -> Chart:
         ]
 
     def picture(time_s: float) -> Frame:
-        codes = canvas.codes.copy()
+        codes = np.full((format.height, format.width, 3), ground, np.uint16)
+        codes[lettered] = lettering
         for left, top, part in regions(time_s):
             codes[top : top + part.shape[0], left : left + part.shape[1]] = part
         return Frame(codes, format)
