@@ -11,7 +11,11 @@ from tests.calib.sessions.viewing import SCREEN, Framebuffer
 from tests.support import require, start_xvfb
 
 QUIET = (
-    "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update "
+    # Each window would also render its own address bar's pages, which costs more than ours.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI,"
+    "PreloadTopChromeWebUI,SpareRendererForSitePerProcess,OptimizationHints,MediaRouter "
+    "--disable-extensions --disable-component-extensions-with-background-pages"
 )
 
 
