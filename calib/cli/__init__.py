@@ -99,6 +99,17 @@ class _LazyGroup(TyperGroup):
         with formatter.section("Commands"):
             formatter.write_dl([(name, str(text).partition("\n")[0]) for name, text in helps.items()])
 
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except typer.BadParameter as error:
+            if error.format_message().startswith("Missing argument") and study_root() is None:
+                from calib.cli.study_options import FILLERS
+
+                if any(name.partition(" ")[0] == ctx.invoked_subcommand for name in FILLERS):
+                    error.message = "Give it, or go into your study's folder, where calib finds it."
+            raise
+
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in _BY_NAME:
             return None

@@ -19,7 +19,7 @@ def print_assessment(assessment: Assessment) -> None:
             _print_checks(heading, checks)
             say()
     if unread := len(assessment.checks) - len(shown):
-        say(f"{unread} optional checks were not measured; the report lists them.")
+        say(f"Optional checks that were not measured: {unread}. See the report.")
     if any(check.marginal for check in shown):
         say("* marginal: the limit lies within the measurement's uncertainty.")
     say(_display_line(assessment))

@@ -18,7 +18,7 @@ from calib.study.folder import Study
 from calib.study.last_status import current_status
 from calib.study.memory import Failed, Imported, Memory, Used
 from calib.study.root import SETTINGS_NAME
-from calib.study.settings import KIND_MADE_FROM, Options, TableName, read_settings, remember
+from calib.study.settings import KIND_MADE_FROM, Options, TableName, read_settings, refuse_unknown, remember
 
 _NAMES_OF_FILES = ("files", "source", "right", "processed")
 """Parameters that are paths, although they are kept as the user spelt them."""
@@ -80,6 +80,12 @@ class Call:
                 key: self._converted(name, self.values[name], self.study.name) for key, name in typed.items()
             }
             self.note(table, options, alone=afresh)
+
+    def owns(self, table: TableName, names: Collection[str]) -> None:
+        """The table is this command's alone, and may hold nothing but these."""
+        refuse_unknown(
+            self.study.root, table, getattr(self.study.settings, table), list(map(self._key, names))
+        )
 
     def made_from(self, *files: Path | str | None, are_dated: bool = True) -> None:
         """If one of them changes later, the run is out of date, and its remembered day no longer holds."""
@@ -184,7 +190,9 @@ def adapt(command: Any, name: str, root: Path, fillers: Mapping[str, Any]) -> No
         except typer.BadParameter as error:
             call.drop_an_unused_copy()
             where = call.study.path(SETTINGS_NAME)
-            raise InputError(f"{error.format_message()} Give it once, or mend it in {where}.") from None
+            raise InputError(
+                f"{error.format_message().rstrip('.')}. Give it once, or mend it in {where}."
+            ) from None
         with context, _keeping(call, tells_next=tells_next):
             invoke(context)
 

@@ -160,6 +160,7 @@ def _clips(call: Call) -> bool:
     # A look at a few files must not shorten the list, or a clip that failed would leave the study.
     is_a_look = is_other and _has_a_list(study.clip_list) and not _has_a_list(call.values["files"])
     names = call.all_but("lab_file", "qualification", "simulated")
+    call.owns("clips", names)
     call.use("clips", names, afresh=is_other and not is_a_look, keeps=not is_a_look)
     call.offer(files=study.clip_list, lab_file=study.lab_file)
     if room and judge(room).fields["display"]["absolute"]:
@@ -233,6 +234,7 @@ def _session_plan(call: Call) -> bool:
         observers=",".join(passed_observers(study)) or None,
     )
     is_other = call.typed("method") and call.values["method"] != study.settings.plan.get("method")
+    call.owns("plan", call.all_but())
     call.use("plan", call.all_but(), afresh=is_other)
     call.offer(out=study.new_folder("plans"))
     call.note("sessions", {"plan": study.name(call.values["out"])})
@@ -285,6 +287,7 @@ def _votes(call: Call) -> bool:
     study = call.study
     typed = [Path(path) for path in call.values["paths"] or ()]
     never = ("screenings", "clips", "lab_file", "profile", "annex2", "observer_details")
+    call.owns("votes", call.all_but(*never))
     if names_runs(typed):
         call.use("votes", call.all_but(*never, "paths"))
     elif not typed and (sessions := study.of_kind("session")):
@@ -324,10 +327,8 @@ def _history(call: Call) -> bool:
 
 
 def _verify(call: Call) -> bool:
-    from calib.study.memory import Memory
-
-    written = Memory.of(call.study.root).report
-    call.offer(pdf=written and call.study.path(written.file))
+    if not call.typed("pdf"):
+        call.offer(pdf=call.study.root)
     return False
 
 

@@ -14,7 +14,9 @@ _MOST_LINES = 15
 
 
 def command(
-    pdf: Annotated[Path, typer.Argument(metavar="PDF", help="A report, alone or attached to another PDF.")],
+    pdf: Annotated[
+        Path, typer.Argument(metavar="PDF", help="A report, alone or attached to another PDF; or its folder.")
+    ],
     trust: Annotated[
         list[Path] | None,
         typer.Option(
@@ -31,14 +33,19 @@ def command(
     inconsistent; 2 means that the PDF is damaged, encrypted or holds no report; 3 means that its signature
     could not be checked.
     """
-    from calib.cli.terminal import print_json
+    from calib.cli.terminal import print_json, tell
+    from calib.study.delivery import is_outdated, report_in
     from calib.study.verification import verify
 
+    folder = pdf if pdf.is_dir() else None
+    pdf = report_in(folder) if folder else pdf
     found = verify(pdf, trust or ())
     if as_json:
         print_json(found.outcome().to_json())
     else:
         _print_verification(pdf, found)
+    if folder and is_outdated(folder):
+        tell("The study has changed since this report was written. Run calib status.")
     raise typer.Exit(found.exit_status)
 
 

@@ -189,6 +189,7 @@ def command(
     from calib.cli.session_table import names_runs, refuse_paper_table
     from calib.cli.terminal import tell
     from calib.cli.votes_output import print_result
+    from calib.clips.facts import file_sha256
     from calib.errors import Advice
     from calib.files.dates import stated_day
     from calib.files.selection import parse_where
@@ -251,7 +252,10 @@ def command(
         run = new_run(name, votes, chosen, **settings)
     screened = find_screenings(screenings) if screenings else []
     run = joined(run, screened)
-    record = record_of(run, chosen, lab, codings_sha256=codings_digest(clips or ()))
+    digest = (
+        file_sha256(paths[0]) if run.sessions is None and paths[1:] == [] and paths[0].is_file() else None
+    )
+    record = record_of(run, chosen, lab, codings_sha256=codings_digest(clips or ()), file_sha256=digest)
     run = read_run(record)
     analysis = run.analyse()
     files: dict[Path, bytes] = {}

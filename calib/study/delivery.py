@@ -9,10 +9,13 @@ from typing import NamedTuple
 from calib.clips.facts import file_sha256
 from calib.errors import InputError
 from calib.files.writing import write_files
+from calib.runs.folder import REPORT_NAME
 from calib.runs.record import Record
 from calib.standards.english import listed
 from calib.study.memory import Memory, evidence_digest, note_report, root_of_whole
 from calib.study.publish import Publication, publish
+from calib.study.root import study_root
+from calib.study.survey import records_to_report
 from reports import Paper
 
 EARLIER_REPORTS = "earlier-reports"
@@ -51,9 +54,36 @@ def deliver(
         pdf = sign_pdf(pdf, signer.certificate, signer.password())
     if output is None:
         _put_the_last_report_away(records)
-    written = _write(publication, pdf, output, attach_to, force=force)
+    written = _write(publication, pdf, output, attach_to, _usual_folder(records), force=force)
     note_report(records, written[0])
     return publication, written
+
+
+def report_in(folder: Path) -> Path:
+    """The last report of a study, or that of a run."""
+    last = Memory.of(folder).report
+    for name in (*([last.file] if last else []), REPORT_NAME):
+        if (folder / name).is_file():
+            return folder / name
+    raise InputError(
+        f"The folder {folder.resolve().name} has no {REPORT_NAME}. Run calib report, or name a PDF."
+    )
+
+
+def is_outdated(root: Path) -> bool:
+    """Whether a study's last report tells of other evidence than it now holds."""
+    if (last := Memory.of(root).report) is None:
+        return False
+    try:
+        return last.evidence != evidence_digest(records_to_report([root]))
+    except InputError:  # it could be read when the report was written
+        return True
+
+
+def _usual_folder(records: Sequence[Record]) -> Path:
+    """Here; but from anywhere in a study, the top of it."""
+    root = root_of_whole(records)
+    return root if root is not None and root == study_root() else Path()
 
 
 def _put_the_last_report_away(records: Sequence[Record]) -> None:
@@ -81,14 +111,16 @@ def _check_output(output: Path | None, host: Path | None) -> None:
 
 
 def _write(
-    publication: Publication, pdf: bytes, output: Path | None, host: Path | None, *, force: bool
+    publication: Publication, pdf: bytes, output: Path | None, host: Path | None, folder: Path, *, force: bool
 ) -> list[Path]:
     def files_at(path: Path) -> dict[Path, bytes]:
         return {path: pdf} | publication.companions(path)
 
     if output is None:
         stem = "report" if host is None else f"{host.stem}-with-report"
-        names = (Path(f"{stem}.pdf" if number == 1 else f"{stem}-{number}.pdf") for number in count(1))
+        names = (
+            Path(folder, f"{stem}.pdf" if number == 1 else f"{stem}-{number}.pdf") for number in count(1)
+        )
         output = next(name for name in names if not _in_the_way(files_at(name)))
     files = files_at(output)
     if not force and (taken := _in_the_way(files)):

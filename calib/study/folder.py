@@ -17,7 +17,7 @@ from calib.runs.record import RECORD_NAME, Record, read_record
 from calib.standards.profile import Profile, profile_for
 from calib.study.memory import MEMORY_PATH, Memory
 from calib.study.root import SETTINGS_NAME, is_study
-from calib.study.settings import Options, StudySettings, TableName, read_settings
+from calib.study.settings import READING_A_CLIP, Options, StudySettings, TableName, read_settings
 from calib.study.succession import is_among, replaced_runs
 from calib.study.withdrawal import NOTE_NAME, Withdrawal, read_withdrawal
 
@@ -25,8 +25,6 @@ if TYPE_CHECKING:
     from calib.sessions.plan import SessionPlan
 
 _PLAN_NAME = "plan.json"
-READING_A_CLIP = ("size", "pixel-format", "rate", "range", "transfer", "allow")
-"""The options of `calib clips` that `calib compare` takes over."""
 _SAME_DISPLAY = {"make", "model", "serial", "diagonal_in"}
 
 
@@ -198,9 +196,9 @@ class Study:
     @cached_property
     def votes_file(self) -> Path | None:
         """Of a test that another program ran."""
-        named = self.settings.votes.get("files")
-        found = [self.path(name) for name in named] if isinstance(named, list) else self._table("votes")
-        return found[0] if found else None
+        if named := self.settings.votes.get("files"):
+            return self.path(named[0] if isinstance(named, list) else named)
+        return next(iter(self._table("votes")), None)
 
     def _table(self, stem: str) -> list[Path]:
         found = [f for f in self._files if f.parent == self.root and f.stem.lower() == stem]

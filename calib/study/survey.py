@@ -225,9 +225,21 @@ def _changed_readings(study: Study, runs: Sequence[Record]) -> Iterator[tuple[st
         yield name, room
 
 
+def _changed_votes(study: Study, runs: Sequence[Record]) -> Iterator[tuple[str, Record]]:
+    """As for the readings. It also holds for scores that were made before the folder became a study."""
+    for run in (run for run in runs if run.kind == "votes" and "file_sha256" in run.header):
+        file = study.votes_file
+        is_its_file = (
+            file and file.is_file() and any(test["file"] == file.name for test in run.of_type("test"))
+        )
+        if file and is_its_file and file_sha256(file) != run.header["file_sha256"]:
+            yield study.name(file), run
+
+
 def _changed_imports(study: Study, runs: Sequence[Record]) -> Iterator[Outdated]:
     """A file's name may be a person's, so the report does not give it."""
-    changed = {run.kind for _, run in (*changed_imports(study, runs), *_changed_readings(study, runs))}
+    ways = (changed_imports, _changed_readings, _changed_votes)
+    changed = {run.kind for way in ways for _, run in way(study, runs)}
     for kind in sorted(changed):
         text = f"The file that {NAME_OF[kind]} was made from has changed. Run {_IMPORTER[kind]} again."
         yield Outdated(kind=kind, link=LINK_OF[kind], text=text)

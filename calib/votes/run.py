@@ -95,9 +95,11 @@ def record_of(
     lab: Lab | None = None,
     *,
     codings_sha256: str | None = None,
+    file_sha256: str | None = None,
 ) -> Record:
     known: dict[str, Any] = {name: each.dump() for name, each in (("profile", profile), ("lab", lab)) if each}
     known |= {"codings_sha256": codings_sha256} if codings_sha256 else {}
+    known |= {"file_sha256": file_sha256} if file_sha256 else {}
     if run.votes.days:
         *earlier, known["dated"] = (end_of(day).isoformat() for day in run.votes.days)
         known |= {"earlier_days": earlier} if earlier else {}
