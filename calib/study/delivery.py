@@ -6,7 +6,6 @@ from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
-from calib.clips.facts import file_sha256
 from calib.errors import InputError
 from calib.files.writing import write_files
 from calib.runs.folder import REPORT_NAME
@@ -53,7 +52,7 @@ def deliver(
     if signer:
         pdf = sign_pdf(pdf, signer.certificate, signer.password())
     if output is None:
-        _put_the_last_report_away(records)
+        _put_outdated_reports_away(records)
     written = _write(publication, pdf, output, attach_to, _usual_folder(records), force=force)
     note_report(records, written[0])
     return publication, written
@@ -86,19 +85,21 @@ def _usual_folder(records: Sequence[Record]) -> Path:
     return root if root is not None and root == study_root() else Path()
 
 
-def _put_the_last_report_away(records: Sequence[Record]) -> None:
-    """So that a study shows one report, and nobody hands on an earlier pass."""
-    if (root := root_of_whole(records)) is None or (last := Memory.of(root).report) is None:
+def _put_outdated_reports_away(records: Sequence[Record]) -> None:
+    """So that nobody hands on an earlier pass."""
+    if (root := root_of_whole(records)) is None:
         return
-    file = root / last.file
-    if last.evidence == evidence_digest(records) or not file.is_file() or file_sha256(file) != last.sha256:
-        return
-    if file.resolve().is_relative_to(root.resolve()):
-        away = next(path for n in count(1) if not (path := root / EARLIER_REPORTS / str(n)).exists())
-        away.mkdir(parents=True)
-        beside = (file.parent.glob(f"{glob.escape(file.stem)}-{end}") for end in ("methods.*", "readings*"))
-        for each in [file, *chain(*beside)]:
-            each.rename(away / each.name)
+    memory, evidence = Memory.of(root), evidence_digest(records)
+    for written in filter(None, (*memory.other_reports, memory.report)):
+        if written.evidence != evidence and written.is_in(root):
+            file = root / written.file
+            away = next(path for n in count(1) if not (path := root / EARLIER_REPORTS / str(n)).exists())
+            away.mkdir(parents=True)
+            beside = (
+                file.parent.glob(f"{glob.escape(file.stem)}-{end}") for end in ("methods.*", "readings*")
+            )
+            for each in [file, *chain(*beside)]:
+                each.rename(away / each.name)
 
 
 def _check_output(output: Path | None, host: Path | None) -> None:

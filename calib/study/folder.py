@@ -18,7 +18,7 @@ from calib.standards.profile import Profile, profile_for
 from calib.study.memory import MEMORY_PATH, Memory
 from calib.study.root import SETTINGS_NAME, is_study
 from calib.study.settings import READING_A_CLIP, Options, StudySettings, TableName, read_settings
-from calib.study.succession import is_among, replaced_runs
+from calib.study.succession import is_among, is_of_sessions, replaced_runs
 from calib.study.withdrawal import NOTE_NAME, Withdrawal, read_withdrawal
 
 if TYPE_CHECKING:
@@ -247,7 +247,8 @@ class Study:
         """Whether calib runs this study's test, or is to."""
         if self.of_kind("session"):
             return True
-        elsewhere = self.votes_file or self.of_kind("votes") or not self.settings.run_by_calib
+        imported = not all(map(is_of_sessions, self.of_kind("votes")))
+        elsewhere = self.votes_file or imported or not self.settings.run_by_calib
         return bool(self.plan_folder or self.clip_list) and not elsewhere
 
 

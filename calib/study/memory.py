@@ -51,6 +51,12 @@ class Written(_Note):
     evidence: str
     """A digest of the records that it was made from."""
 
+    def is_in(self, root: Path) -> bool:
+        """Whether it still lies in the study, as it was written."""
+        path = root / self.file
+        is_inside = path.is_file() and path.resolve().is_relative_to(root.resolve())
+        return is_inside and file_sha256(path) == self.sha256
+
 
 class Memory(_Note):
     """Each path starts at the study's folder."""
@@ -63,6 +69,8 @@ class Memory(_Note):
     failures: dict[str, Failed] = Field(default_factory=dict)
     """By the time in the run's header, so that a failed run cannot leave unseen."""
     report: Written | None = None
+    other_reports: list[Written] = Field(default_factory=list)
+    """Those before the last, until they are put away."""
 
     @classmethod
     def of(cls, root: Path) -> "Memory":
@@ -93,6 +101,8 @@ def note_report(records: Sequence[Record], pdf: Path) -> None:
         memory, whole = Memory.of(root), pdf.resolve()
         file = whole.relative_to(root.resolve()) if whole.is_relative_to(root.resolve()) else whole
         evidence = evidence_digest(records)
+        earlier = (*memory.other_reports, *filter(None, [memory.report]))
+        memory.other_reports = [each for each in earlier if each.file != file.as_posix() and each.is_in(root)]
         memory.report = Written(file=file.as_posix(), sha256=file_sha256(pdf), evidence=evidence)
         with suppress(OSError):
             memory.save(root)

@@ -93,7 +93,7 @@ def _test_moments(tests: Sequence[Record]) -> Iterator[Callable[[datetime, datet
     for test in tests:
         for start in test.of_type("start"):
             yield _between(datetime.fromisoformat(start["time"]))
-        if test.kind == "votes" and not _sessions_of(test):
+        if test.kind == "votes" and not is_of_sessions(test):
             # Only its day is known, so what was mended on that day is taken to be mended before it.
             for day in days_of_test(test, lab_in(test)):
                 yield _between(min(day.replace(hour=23, minute=59), test.created))
@@ -118,7 +118,7 @@ def _file_key(name: str) -> str:
     return name_key(short_names([name])[name])
 
 
-def _sessions_of(scores: Record) -> bool:
+def is_of_sessions(scores: Record) -> bool:
     return any(test.get("sessions") for test in scores.of_type("test"))
 
 
@@ -127,7 +127,7 @@ def _replaced_scores(runs: Sequence[Record]) -> Iterator[Record]:
 
     def plans(run: Record) -> set[str]:
         names = (name for test in run.of_type("test") for name in test["file"].split(", "))
-        return set(names) if _sessions_of(run) else {""}
+        return set(names) if is_of_sessions(run) else {""}
 
     for place, run in enumerate(runs):
         if any(plans(run) & plans(new) and _may_replace(new, run) for new in runs[place + 1 :]):

@@ -75,6 +75,22 @@ def test_the_report_lies_at_the_top_of_the_study_and_is_found_there(study):
     assert report_in(study.folder) == study.folder / "report.pdf"
 
 
+def test_every_outdated_report_is_put_away(study):
+    study.run(CHECK, "report", "report -o letter.pdf", "report -o ../sent.pdf", CHECK, "report")
+    assert [file.name for file in study.folder.glob("*.pdf")] == ["report.pdf"]
+    assert {file.name for file in study.folder.glob("earlier-reports/*/*.pdf")} == {
+        "report.pdf",
+        "letter.pdf",
+    }
+    assert (study.folder.parent / "sent.pdf").is_file()
+
+
+def test_a_test_whose_sessions_are_all_withdrawn_is_run_again(before):
+    test = before("report")
+    test.printed("withdraw sessions --why 'The wrong input was chosen.'")
+    assert test.run("status")["next"] == ["session", "run"]
+
+
 @pytest.mark.parametrize("line", ["qualify --meter manual", "session plan"])
 def test_a_command_outside_the_study_says_where_it_needs_nothing(tmp_path, line):
     with chdir(tmp_path), pytest.raises(typer.BadParameter) as refusal:
