@@ -186,8 +186,9 @@ def join(facts: Sequence[Fact], needs: Sequence[Need]) -> list[Link]:
             faults.append(Fault(need.link, state, text, need.origin, need.required, need.by_repeating))
     # A link that only one kind of run speaks of joins nothing.
     speakers: dict[LinkId | None, set[str]] = defaultdict(set)
-    for fact in facts:
-        speakers[fact.link].add(fact.origin.kind)
+    for group in known.groups():
+        for link in {fact.link for fact in group}:
+            speakers[link].update(fact.origin.kind for fact in group)
     tried = {need.link for need in needs} | {fault.link for fault in faults}
     return [
         Link(link, tuple(fault for fault in faults if fault.link == link))
