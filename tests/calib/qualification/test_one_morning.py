@@ -325,7 +325,7 @@ def test_the_live_readout_is_drawn_and_left_in_a_terminal(tmp_path):
     ]
     streams = {"stdin": terminal, "stderr": terminal, "stdout": subprocess.DEVNULL}
     script = [("[Enter] start", ""), ("[A] adjust", "a"), ("Turn the BACKLIGHT DOWN", ""), ("[A] adjust", "")]
-    script += [("[Enter] start", "")] * 3 + [("[Enter] write the report", "")]
+    script += [("[Enter] start", "")] * 3 + [("[Enter] end the run", "")]
     with subprocess.Popen(command, env=os.environ | {"TERM": "xterm"}, **streams) as run:
         os.close(terminal)
         watchdog = threading.Timer(180, run.kill)
