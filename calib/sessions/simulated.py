@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from calib.clips.facts import file_sha256
@@ -21,7 +21,12 @@ _BIAS, _INCONSISTENCY, _CARELESSNESS = 0.05, 0.11, 0.4
 
 
 def simulate_session(
-    request: SessionRequest, folder: RunFolder | None = None, *, seed: int = 0, careless: Collection[str] = ()
+    request: SessionRequest,
+    folder: RunFolder | None = None,
+    *,
+    seed: int = 0,
+    careless: Collection[str] = (),
+    begun: Callable[[], None] = lambda: None,
 ) -> Record:
     """With no folder, the record is made in memory. Nothing is played, and the files need not exist."""
     paths = {file: request.footage / file for file in request.files}
@@ -29,6 +34,7 @@ def simulate_session(
     started = Evidence(request, hashes, folder.earlier if folder else None).simulated_start()
     writer = folder.begin(request.header) if folder else RecordWriter.in_memory(request.header)
     with writer, LiveRun(writer) as run:
+        begun()
         request.start(run, started)
         conduct(run, SimulatedRoom(run, seed, careless))
     return writer.record

@@ -1,6 +1,7 @@
 """Starting or resuming one running order: the whole job of `calib session run`."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from calib.errors import InputError
@@ -32,15 +33,13 @@ class SessionJob:
 
     def run(self, tell: Tell, linked: Tell = lambda _: None) -> Ending:
         """`linked` is given the address of the operator's page."""
+        keep_options = partial(self.options.keep_in, self.folder.path)
         if self.ended is not None:
             record = self.ended
         elif self.request.way == "simulated":
-            record = simulate_session(self.request, self.folder)
-            self.options.keep_in(self.folder.path)
+            record = simulate_session(self.request, self.folder, begun=keep_options)
         else:
-            record = run_session(
-                self.request, self.folder, tell, lambda: self.options.keep_in(self.folder.path), linked
-            )
+            record = run_session(self.request, self.folder, tell, keep_options, linked)
         return finish(self.folder, record)
 
 
