@@ -15,7 +15,7 @@ from calib.qualification.needs import in_order_of_reading, is_daily_check
 from calib.runs.finder import files_under, is_record
 from calib.runs.record import RECORD_NAME, Record, read_record
 from calib.standards.profile import Profile, profile_for
-from calib.study.memory import MEMORY_PATH, Memory
+from calib.study.memory import Memory
 from calib.study.root import SETTINGS_NAME, is_study
 from calib.study.settings import READING_A_CLIP, Options, StudySettings, TableName, read_settings
 from calib.study.succession import is_among, is_of_sessions, replaced_runs
@@ -228,7 +228,6 @@ class Study:
         """Those that its status rests on, and that may be hidden or lie outside its folder."""
         memory, plan = Memory.of(self.root), self.plan_folder
         named = [
-            MEMORY_PATH,
             *memory.imports,
             self.settings.equipment.get("lut"),
             memory.report and memory.report.file,

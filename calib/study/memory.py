@@ -1,4 +1,4 @@
-"""What calib notes about a study's files between commands, in `.calib/memory.json`."""
+"""What calib notes about a study's files between commands, in `study.memory`."""
 
 import hashlib
 from collections.abc import Sequence
@@ -16,7 +16,8 @@ from calib.runs.record import Record
 from calib.study.entries import Due
 from calib.study.settings import Options
 
-MEMORY_PATH = Path(".calib", "memory.json")
+MEMORY_PATH = Path("study.memory")
+"""Not hidden, because a copy that left it behind could pass where the study itself does not."""
 
 
 class _Note(BaseModel):

@@ -149,7 +149,7 @@ def test_a_room_that_was_measured_only_after_the_test_proves_nothing(scored):
 
 def test_corrected_readings_are_seen_even_if_the_memory_is_lost(ready):
     assert follow(ready)[1]["verdict"] == "pass"
-    shutil.rmtree(ready.folder / ".calib")
+    (ready.folder / "study.memory").unlink()
     ready.write("r.csv", READINGS.replace("190.1,200,217.8", "380,400,436"))
     assert (states(ready)["room"], ready.run("report")["verdict"]) == ("stale", "incomplete")
 

@@ -1,6 +1,5 @@
 """Ordinary slips with a study's folder and its `study.toml`."""
 
-import shutil
 from contextlib import chdir
 
 import pytest
@@ -56,7 +55,7 @@ def test_options_are_read_as_people_type_them(study):
 
 def test_corrected_votes_are_seen_in_a_copy_that_lost_its_hidden_folder(study):
     study.run(CHECK, "screen --import charts.csv", VOTES)
-    shutil.rmtree(study.folder / ".calib")
+    (study.folder / "study.memory").unlink()
     assert states(study)["votes"] == "done"
     study.votes("votes.csv", seed=1)
     assert states(study)["votes"] == "stale"
@@ -71,7 +70,7 @@ def test_the_report_lies_at_the_top_of_the_study_and_is_found_there(study):
         assert report_in(study.folder) == study.folder / "report.pdf" and not is_outdated(study.folder)
         study.run(CHECK)
         assert is_outdated(study.folder)
-    shutil.rmtree(study.folder / ".calib")
+    (study.folder / "study.memory").unlink()
     assert report_in(study.folder) == study.folder / "report.pdf"
 
 
