@@ -23,7 +23,8 @@ class RemoteOnlooker(Onlooker):
 
     def judges(self, checks: Sequence[Check]) -> None:
         rows = [
-            {"label": c.label, "text": c.value_text, "note": c.limit_with_unit, "verdict": c.verdict}
+            {"label": c.label, "text": c.value_text, "verdict": c.verdict}
+            | {"note": "" if c.limit_with_unit in ("yes", "no") else c.limit_with_unit}
             for c in checks
         ]
         mirror(results=rows)

@@ -10,6 +10,7 @@ from calib.sessions.methods import SESSION_METHODS
 
 _TABLES = (*LIST_SUFFIXES, ".dat", ".sqlite", ".db")
 _READINGS = (*_TABLES, ".ti3", ".icc", ".icm", ".html", ".htm", ".cgats")
+CARRYING_ON = {"--resume": "Carry on with the stopped run", "--again": "Show again what is lacking"}
 _LANGUAGES = (("en", "English"), ("zh", "Chinese"), ("ru", "Russian"))
 
 
@@ -19,11 +20,12 @@ class Action:
     step: str
     label: str
     command: tuple[str, ...]
-    """The words after `calib`."""
+    """The words after `calib`. There are none for an action that only sets `run_by_calib`."""
     fields: Sequence[Field] = ()
     about: str = ""
     needs_a_run: str = ""
     """It is offered only once the study holds a run of this kind."""
+    run_by_calib: bool | None = None
 
 
 def _plain(*values: str) -> Choices:
@@ -35,13 +37,15 @@ def _more(name: str, label: str, help: str = "", **others: object) -> Field:
 
 
 _METER = Field("meter", "Light meter", "meter", required=True, table="equipment")
-_SCREEN = _more("screen", "Screen", "Which screen is the test display, counted from 1.", table="equipment")
-_SETTLE = _more("settle", "Seconds before each reading", "Usually 0.5.", table="equipment")
+_SCREEN = _more(
+    "screen", "Screen", "Which screen is the test display, counted from 1.", table="equipment", kind="count"
+)
+_SETTLE = _more("settle", "Seconds before each reading", "Usually 0.5.", table="equipment", kind="number")
 _CORRECTION = _more(
     "correction", "Meter's correction", kind="file", suffixes=(".ccmx", ".ccss"), table="equipment"
 )
 _ROOM_METER = _more("room-meter", "Second meter, for room light", kind="meter", table="equipment")
-_WARM_UP = _more("warm-up", "First wait of the warm-up", "In seconds. Usually 60.")
+_WARM_UP = _more("warm-up", "First wait of the warm-up", "In seconds. Usually 60.", kind="number")
 _MEASURING = (_METER, _SCREEN, _SETTLE, _CORRECTION)
 _DATED = Field("dated", "Day of the work", "day", "Only if the file states no day.")
 _OF_A_TABLE = (
@@ -49,7 +53,30 @@ _OF_A_TABLE = (
     _more("encoding", "Code page", "Only if letters come out wrong. For example, cp1251."),
 )
 _WHERE = _more("where", "Only these rows", "One on each line, as COLUMN=VALUE.", kind="lines")
-_ALLOW = _more("allow", "Faults that are meant", "The ids of their checks, one on each line.", kind="lines")
+_ALLOW = _more(
+    "allow", "Faults that are meant", "One on each line, such as frozen.", kind="lines", table="clips"
+)
+_READING_A_CLIP = (
+    _more("size", "Size of raw files", "Such as 1920x1080.", table="clips"),
+    _more("pixel-format", "Pixel format of raw files", "Such as yuv420p.", table="clips"),
+    _more("rate", "Frames a second", "For files that state none.", table="clips"),
+    _more(
+        "range",
+        "Range",
+        "In place of the files' tags.",
+        kind="choice",
+        choices=_plain("limited", "full"),
+        table="clips",
+    ),
+    _more(
+        "transfer",
+        "Transfer",
+        "In place of the files' tags.",
+        kind="choice",
+        choices=_plain("sdr", "pq", "hlg"),
+        table="clips",
+    ),
+)
 
 _ROOM = (
     Action(
@@ -76,7 +103,8 @@ _ROOM = (
             Field("quick", "Read only what the standard requires", "switch"),
             *(*_MEASURING[1:], _ROOM_METER, _WARM_UP),
         ),
-        "A guided run. Patterns fill the test display, and this page says where the meter goes.",
+        "A guided run. Patterns fill the test display, and this page says where the meter goes. If "
+        "calib is to run the test, check the clips first: the display is then measured through their player.",
     ),
     Action(
         "judge",
@@ -112,7 +140,7 @@ _ROOM = (
         "room",
         "Adjust the controls",
         ("adjust",),
-        (*_MEASURING, _more("peak", "White to aim at", "In cd/m².")),
+        (*_MEASURING, _more("peak", "White to aim at", "In cd/m².", kind="number")),
         "A live readout while you set the display and the lamp. It gives no verdict.",
     ),
 )
@@ -127,7 +155,7 @@ _OBSERVERS = (
             _SCREEN,
             _more("tests", "Tests", "For example, acuity,colour. Usually those of the profile."),
             _more("seat", "Seat", "Its name. Usually the most central one."),
-            _more("distance", "Distance", "In metres, in place of a seat."),
+            _more("distance", "Distance", "In metres, in place of a seat.", kind="number"),
             _more("sdr", "The HDR display is in its SDR mode", kind="switch"),
         ),
         "One after another, on the test display. Their results appear only on this page.",
@@ -166,7 +194,10 @@ _WAYS = (("web", "On phones"), ("keys", "On the keyboard, one observer"), ("pape
 _SESSION = (
     Field("votes", "Observers vote", "choice", choices=_WAYS, table="sessions"),
     Field(
-        "listen", "Address for the phones", help="This computer's, such as 192.168.1.20.", table="sessions"
+        "listen",
+        "Address for the phones",
+        help="This computer's, such as 192.168.1.20. Without it, no phone can connect.",
+        table="sessions",
     ),
     _more("observer", "Who is watching", "Ids with commas between. Usually the plan's next group."),
     _more("order-of", "In place of", "For a late or a new observer: whose order to show."),
@@ -186,8 +217,21 @@ _TEST = (
         "clips",
         "Check the clips",
         ("clips",),
-        (Field("list", "List of clips", "file", suffixes=LIST_SUFFIXES, is_argument=True), _ALLOW),
-        "Copy the clips into the study's folder. The list has the columns clip, source and condition.",
+        (
+            Field("list", "List of clips", "file", suffixes=LIST_SUFFIXES, is_argument=True),
+            _ALLOW,
+            *_READING_A_CLIP,
+        ),
+        "Copy the clips into the study's folder. The list is a table with the columns clip, source and "
+        "condition. Clip and source are names of files, such as clips/park-low.mp4 and clips/park.mp4.",
+    ),
+    Action(
+        "by-calib",
+        "clips",
+        "Let calib run the test",
+        (),
+        about="The study gets the steps Plan and Sessions again.",
+        run_by_calib=True,
     ),
     Action(
         "compare",
@@ -204,24 +248,32 @@ _TEST = (
         ("session", "plan"),
         (
             _METHOD,
-            Field("seats", "Observers who watch together", help="Usually 1.", table="plan"),
+            Field("seats", "Observers who watch together", help="Usually 1.", table="plan", kind="count"),
             Field("language", "Observers' language", "choice", choices=_LANGUAGES, table="plan"),
             Field("sound", "Play the clips' sound", "switch", table="plan"),
             _more("observers", "Observers", "A number, or ids. Usually all who passed.", table="plan"),
             _more("scale", "Scale", "five, impairment, eleven, continuous or numerical.", table="plan"),
             _more("hidden-reference", "Add each source as a hidden reference", kind="switch", table="plan"),
             _more("source-may-repeat", "One source may come twice running", kind="switch", table="plan"),
-            _more("sittings", "Sittings", "Usually as few as will do.", table="plan"),
-            _more("training", "Training trials", "Usually 5.", table="plan"),
+            _more("sittings", "Sittings", "Usually as few as will do.", table="plan", kind="count"),
+            _more("training", "Training trials", "Usually 5.", table="plan", kind="count"),
             _more(
                 "dummies",
                 "Opening trials",
                 "For the first sitting and later ones. Usually 5,3.",
                 table="plan",
             ),
-            _more("clip-seconds", "Longest showing of a clip", "In seconds.", table="plan"),
+            _more("clip-seconds", "Longest showing of a clip", "In seconds.", table="plan", kind="number"),
         ),
         "A running order for each observer, with instructions and score sheets to print.",
+    ),
+    Action(
+        "elsewhere",
+        "plan",
+        "Another program runs the test",
+        (),
+        about="The study then needs no plan and no session. Bring that program's votes to Scores.",
+        run_by_calib=False,
     ),
     Action(
         "session",
@@ -243,7 +295,7 @@ _TEST = (
     Action(
         "votes",
         "votes",
-        "Use another program's votes",
+        "Score the votes",
         ("votes",),
         (
             Field(
@@ -261,18 +313,19 @@ _TEST = (
             ),
             _more("columns", "Columns", "One on each line, as observer=Who.", kind="lines"),
             _more("ignore", "Columns to leave out", "One on each line.", kind="lines"),
-            _more("labels", "Columns of names", "How many, at the left."),
+            _more("labels", "Columns of names", "How many, at the left.", kind="count"),
             _more("header", "The first row holds ids", kind="switch"),
             _more("no-header", "The first row holds votes", kind="switch"),
             _more("missing", "Marks for no vote", "One on each line, such as -1.", kind="lines"),
             _more("training", "Training presentations", "How many come first."),
-            _more("repetitions", "Repetitions", "For rows without names."),
+            _more("repetitions", "Repetitions", "For rows without names.", kind="count"),
             _more("reference", "Reference", "Its stimuli or condition, for difference scores."),
             _more("choices", "Marks of a comparison", "For a and for b, such as 1,2."),
-            _more("drop-first", "Seconds to drop", "Of each SDSCE pair."),
+            _more("drop-first", "Seconds to drop", "Of each SDSCE pair.", kind="count"),
             _more("shared-out", "Some stimuli have fewer observers on purpose", kind="switch"),
             *(*_SCORING, *_OF_A_TABLE, _WHERE),
         ),
+        "From the file of another program, which ran the test.",
     ),
 )
 ACTIONS = (
@@ -329,6 +382,6 @@ ACTIONS = (
             Field("run", "Run", "run", required=True, is_argument=True),
             Field("why", "Reason", help="The report prints it, so name nobody.", required=True),
         ),
-        "For a run that does not belong to the test. Its files stay.",
+        "For a run that does not belong to the test. Its files stay, but this page cannot bring it back.",
     ),
 )

@@ -8,6 +8,7 @@ from math import isfinite
 from typing import Any
 
 import reports
+from calib.console.wording import in_the_pages_words
 from reports import Block, Cell, Gauge
 from reports.drawing.blocks import strips_of
 from reports.drawing.fonts import Fonts
@@ -30,7 +31,7 @@ def _block(block: Block, width_pt: float) -> Iterator[Json]:
         case reports.Heading():
             yield {"is": "heading", "text": block.text}
         case reports.Paragraph():
-            yield {"is": "paragraph", "text": block.text, "style": block.style}
+            yield {"is": "paragraph", "text": in_the_pages_words(block.text), "style": block.style}
         case reports.Bullets():
             yield {"is": "bullets", "items": list(map(_cell, block.items))}
         case reports.Facts():
@@ -49,7 +50,8 @@ def _block(block: Block, width_pt: float) -> Iterator[Json]:
 
 def _cell(cell: str | Cell) -> Json:
     cell = Cell(cell) if isinstance(cell, str) else cell
-    return {"text": cell.text, "verdict": cell.verdict, "note": cell.note, "bold": cell.bold}
+    text, note = map(in_the_pages_words, (cell.text, cell.note))
+    return {"text": text, "verdict": cell.verdict, "note": note, "bold": cell.bold}
 
 
 def _table(table: reports.Table) -> Json:
@@ -59,7 +61,7 @@ def _table(table: reports.Table) -> Json:
         "is": "table",
         "columns": [{"heading": each.heading, "align": each.align} for each in columns],
         "rows": [list(map(_cell, row)) for row in table.rows[:_MOST_ROWS]],
-        "notes": list(table.notes[:_MOST_ROWS]),
+        "notes": list(map(in_the_pages_words, table.notes[:_MOST_ROWS])),
         "caption": table.caption + more,
     }
 

@@ -9,9 +9,10 @@ from pathlib import Path
 from calib.console.blocks import Json
 from calib.console.jobs import Job
 from calib.console.lab_form import LabForm, Typed
-from calib.console.offers import Values, in_the_pages_words
+from calib.console.offers import Values
 from calib.console.study_files import keep_clip_list, keep_dropped, plain_name
 from calib.console.study_view import TOPICS, StudyView
+from calib.console.wording import in_the_pages_words
 from calib.errors import InputError
 from calib.files.text import quoted
 from calib.runs.finder import files_under
@@ -20,6 +21,7 @@ from calib.study.creation import LAB_NAME, create_rehearsal, create_study, refus
 from calib.study.folder import Study
 from calib.study.last_status import files_stamp
 from calib.study.root import is_study, study_root
+from calib.study.settings import set_run_by_calib
 
 _NEWEST_RUNS = 3
 
@@ -64,7 +66,7 @@ class Desk:
                     "studies": within,
                     "is_empty": is_empty,
                 }
-            return {"study": self._study_view().overview()}
+            return {"study": self._study_view().overview() | {"has_others": self._has_others}}
 
     def details(self, step_id: str, width_pt: float) -> Json:
         if step_id not in TOPICS:
@@ -104,11 +106,25 @@ class Desk:
                 raise InputError(f"There is no study {quoted(name)} here.")
             self._root = folder
 
+    def leave(self) -> None:
+        """Back to the choice of a study, as after a rehearsal."""
+        with self._alone():
+            if not self._has_others:
+                raise InputError("This console was started in its study, and can open no other.")
+            self._root, self._view, self.job = None, None, None
+
+    @property
+    def _has_others(self) -> bool:
+        return study_root(self._folder) is None
+
     def start(self, action_id: str, values: Values) -> None:
         with self._alone():
             offers = self._study_view().offers
             action = offers.named(action_id)
-            self.job = Job(self.root, action, values, offers.command(action, values))
+            if action.run_by_calib is None:
+                self.job = Job(self.root, action, values, offers.command(action, values))
+            else:
+                set_run_by_calib(self.root, action.run_by_calib)
 
     def name_to_keep(self, action_id: str, field_name: str, name: str) -> str:
         """Asked before a dropped file is read."""

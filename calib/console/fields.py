@@ -8,11 +8,11 @@ from typing import Literal
 
 from calib.console.study_files import file_in
 from calib.errors import InputError
-from calib.files.text import quoted
+from calib.files.text import NumberError, parse_number, quoted
 from calib.study.settings import TableName
 from instruments.request import parse_spec
 
-Kind = Literal["text", "lines", "day", "switch", "choice", "file", "run", "meter"]
+Kind = Literal["text", "number", "count", "lines", "day", "switch", "choice", "file", "run", "meter"]
 Choices = Sequence[tuple[str, str]]
 """Each is a value and its label."""
 
@@ -52,6 +52,8 @@ class Field:
                 return [f"--{self.name}"]
             case "lines":
                 values = [line.strip() for line in value.splitlines() if line.strip()]
+            case "number" | "count":
+                values = [self._number(value)]
             case "choice" | "run" if value not in dict(self.choices):
                 raise InputError(f"{self.label}: {quoted(value)} is not one of the choices. Choose again.")
             case "file":
@@ -61,6 +63,16 @@ class Field:
         if self.is_argument:
             return [f"./{each}" if each.startswith("-") else each for each in values]
         return [f"--{self.name}={each}" for each in values]
+
+    def _number(self, value: str) -> str:
+        """With either decimal mark, as the lab's form takes it."""
+        try:
+            number = parse_number(value)
+        except NumberError as error:
+            raise InputError(f"{self.label}: {str(error).rstrip('.')}.") from None
+        if self.kind == "count" and not number.is_integer():
+            raise InputError(f"{self.label}: {quoted(value)} is not a whole number.")
+        return str(int(number) if number.is_integer() else number)
 
 
 def _refuse_more_than_a_meter(spec: str) -> None:

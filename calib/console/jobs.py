@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from calib.console.actions import Action
-from calib.console.offers import Values, in_the_pages_words
+from calib.console.offers import Values
 from calib.console.wire import MARK, STOP, VARIABLE
+from calib.console.wording import in_the_pages_words
 from calib.errors import InputError
 from calib.web.listening import new_token
 
@@ -119,6 +120,12 @@ class Job:
         said = (f"{fields[f'--{name}'].label}: {value or 'leave it out'}" for name, value in values.items())
         return {"label": "; ".join(said).replace("\n", ", "), "values": values, "complete": way["complete"]}
 
+    def _reworded(self, parts: dict[str, Any]) -> dict[str, Any]:
+        if question := parts.get("question"):
+            question["lines"] = [in_the_pages_words(line, self.action) for line in question["lines"]]
+            question["options"] = [(key, in_the_pages_words(label)) for key, label in question["options"]]
+        return parts
+
     def _send(self, message: dict[str, Any]) -> None:
         assert self._process.stdin
         with suppress(OSError, ValueError):  # it has just ended
@@ -131,9 +138,9 @@ class Job:
                 with self._lock:
                     if line.startswith(MARK):
                         with suppress(ValueError):  # cut short by a kill
-                            self._parts |= json.loads(line.removeprefix(MARK))
+                            self._parts |= self._reworded(json.loads(line.removeprefix(MARK)))
                     elif line.strip() and not line.startswith("["):  # a terminal's keys are buttons here
-                        self._log.append(line.rstrip())
+                        self._log.append(in_the_pages_words(line.rstrip(), self.action))
         with self._lock, suppress(OSError):
             self._process.stdin.close()
 

@@ -14,12 +14,12 @@ from pydantic import Field as Limit
 
 from calib.console.blocks import Json, blocks_json
 from calib.console.fields import Field
-from calib.console.lab_fields import GROUPS, YES_OR_NO
+from calib.console.lab_fields import FIELDS, GROUPS, YES_OR_NO
 from calib.errors import InputError
 from calib.files.text import read_text
 from calib.files.toml import MAX_TOML_BYTES, parse_toml
 from calib.files.writing import write_files
-from calib.lab.editing import KeyPath, with_seats, with_value
+from calib.lab.editing import KeyPath, with_seats, with_value, without_table
 from calib.lab.model import MAX_SEATS, Lab, parse_lab
 from calib.lab.plausibility import slips_in
 from calib.qualification.report.seating import seating_chart
@@ -32,11 +32,6 @@ from reports import Mark
 
 _SEAT_KEYS = ("name", "distance_m", "angle_deg")
 _SEAT_SPACING_M = 0.6
-_FIELDS = {field.name: field for _, _, fields in GROUPS for field in fields}
-_FIELDS |= {
-    f"declarations.{name}": Field(f"declarations.{name}", each.question)
-    for name, each in DECLARATIONS.items()
-}
 _FAULT = re.compile(r"(?P<keys>[a-z_.]+)(?:\[(?P<item>\d+)\](?P<key>\.\w+)?)?(?: = .*?:|:)? (?P<reason>.*)")
 
 
@@ -90,7 +85,7 @@ class LabForm:
                 {"title": title, "about": about, "fields": list(map(asdict, own))}
                 for title, about, own in GROUPS
             ],
-            "values": {name: _shown(_at(tables, _keys(name))) for name in _FIELDS},
+            "values": {name: _shown(_at(tables, _keys(name))) for name in FIELDS},
             "seats": seats,
         }
 
@@ -130,7 +125,9 @@ class LabForm:
     def save(self, typed: Typed) -> None:
         """Only the values that differ are touched, so that the file's comments and layout stay."""
         if typed.revision != self.revision:
-            raise InputError(f"{self.path.name} was changed elsewhere while you typed. Load the page again.")
+            raise InputError(
+                f"{self.path.name} was changed elsewhere while you typed. Load the page again, to see both."
+            )
         lab, _ = self._lab(typed)
         before, wanted, own = parse_toml(self.text, self.path), self._tables(typed), lab.model_dump()
         text = with_seats(self.text, [seat.was for seat in _filled(typed.seats)])
@@ -142,6 +139,8 @@ class LabForm:
         for path in paths:
             if _at(before, path) != (value := None if _at(wanted, path) is None else _plain(_at(own, path))):
                 text = with_value(text, path, value)
+        if "picture" in before and lab.picture is None:
+            text = without_table(text, "picture")
         if parse_lab(parse_toml(text, self.path), self.path.name).dump() != lab.dump():
             raise InputError(
                 f"{self.path.name} is laid out in a way that the form cannot keep. Edit it as text."
@@ -151,7 +150,7 @@ class LabForm:
     def _tables(self, typed: Typed) -> Json:
         """The file's tables, with the typed text in place of their values."""
         tables = parse_toml(self.text, self.path)
-        if unknown := set(typed.values) - set(_FIELDS):
+        if unknown := set(typed.values) - set(FIELDS):
             raise InputError(f"The form has no field {min(unknown)!r:.40}.")
         if typed.values.get("profile", "") not in ("", tables.get("profile"), *profile_names()):
             raise FormError({"profile": "choose one from the list."})
@@ -171,6 +170,8 @@ class LabForm:
             for key in _SEAT_KEYS:
                 _put(table, (key,), getattr(seat, key).strip() or None)
             tables["seats"].append(table)
+        if not tables.get("picture"):
+            tables.pop("picture", None)
         tables.setdefault("display", {})
         return tables
 
@@ -235,7 +236,7 @@ def _fault(line: str) -> tuple[str, str]:
         item = "" if found["item"] is None else f".{int(found['item']) - 1}"
         reason = "this is needed." if found["reason"].startswith("is missing") else found["reason"]
         name = f"{found['keys']}{item}{found['key'] or ''}"
-        if known := next((each for each in (name, f"{name}.0") if each in _FIELDS or found["key"]), None):
+        if known := next((each for each in (name, f"{name}.0") if each in FIELDS or found["key"]), None):
             return known, reason
     return "", line
 
@@ -243,7 +244,7 @@ def _fault(line: str) -> tuple[str, str]:
 def _label(name: str) -> str:
     if name.startswith("seats."):
         return f"Seat {int(name.split('.')[1]) + 1}: "
-    return f"{_FIELDS[name].label}: " if name else ""
+    return f"{FIELDS[name].label}: " if name else ""
 
 
 def _standing(fit: SeatFit, layout: Layout) -> tuple[Mark, str]:

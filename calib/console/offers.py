@@ -1,17 +1,17 @@
 """The actions as a study stands: which are offered, what their forms begin with, and the command of each."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
 
-from calib.console.actions import ACTIONS, Action
+from calib.console.actions import ACTIONS, CARRYING_ON, Action
 from calib.console.fields import Field
-from calib.console.study_files import files_to_choose, offered
+from calib.console.study_files import files_to_choose, offered, report_files
 from calib.errors import InputError
 from calib.qualification.amending import steps_to_redo
 from calib.qualification.assessment import assess
+from calib.qualification.needs import is_daily_check
 from calib.standards.english import moment_text
 from calib.study.folder import Study, folder_of
 from calib.study.kind import NAME_OF
@@ -21,7 +21,6 @@ from calib.study.status import Status, Step
 Values = Mapping[str, str]
 """By the name of a field. An empty one is not given."""
 
-_CARRYING_ON = {"--resume": "Carry on with the stopped run", "--again": "Show again what is lacking"}
 _NEXT = "next-"
 
 
@@ -33,7 +32,10 @@ class Offers:
         """The first is the one to take."""
         actions = [self._fitted(each) for each in ACTIONS if each.step == step_id and self._applies(each)]
         step = self._steps.get(step_id)
-        if step and step.command:
+        has_no_votes_yet = (
+            step_id == "votes" and self._study.has_sessions and not self._study.of_kind("session")
+        )
+        if step and step.command and not has_no_votes_yet:
             own = next((a for a in actions if a.command == step.command and a.id != "redo"), None)
             if own is None or any(field.required and not field.table for field in own.fields):
                 return [_following(step), *actions]
@@ -88,6 +90,10 @@ class Offers:
                 return bool(study.records)
             case "votes":
                 return not study.of_kind("session")
+            case "elsewhere":
+                return study.has_sessions and not study.of_kind("session") and not study.settings.rehearsal
+            case "by-calib":
+                return not study.settings.run_by_calib
             case "session" | "trial":
                 return study.plan_folder is not None
         return not action.needs_a_run or bool(study.of_kind(action.needs_a_run))
@@ -96,7 +102,8 @@ class Offers:
         def runs() -> Iterator[tuple[str, str]]:
             for run in reversed(self._study.records):
                 name = self._study.name(folder_of(run))
-                yield name, f"{name}: {NAME_OF[run.kind]} of {moment_text(run.created)}"
+                what = "a daily check" if is_daily_check(run) else NAME_OF[run.kind]
+                yield name, f"{name}: {what} of {moment_text(run.created)}"
 
         def fitted(field: Field) -> Field:
             if field.name == "list":
@@ -124,7 +131,8 @@ class Offers:
 
     @cached_property
     def _files(self) -> list[str]:
-        return files_to_choose(self._study.root)
+        own = report_files(self._study)
+        return [name for name in files_to_choose(self._study.root) if self._study.path(name) not in own]
 
 
 def has_report(step: Step) -> bool:
@@ -135,28 +143,8 @@ def has_report(step: Step) -> bool:
 def _following(step: Step) -> Action:
     """The very command that `calib status` names."""
     command = step.command or ()
-    labels = [label for option, label in _CARRYING_ON.items() if option in command]
+    labels = [label for option, label in CARRYING_ON.items() if option in command]
     if "--simulated" in command or "--unattended" in command:
         labels.append("Simulate this step")
-    label = next(iter(labels), "Score the votes" if step.id == "votes" else "Read the file again")
+    label = next(iter(labels), "Score the study's own file" if step.id == "votes" else "Read the file again")
     return Action(f"{_NEXT}{step.id}", step.id, label, command)
-
-
-_BUTTONS = {" ".join(each.command): each.label for each in reversed(ACTIONS) if each.id != "redo"}
-_BUTTONS |= {"qualify --redo": "Read a step again", "screen --import": "Use a table of chart results"}
-_COMMAND = re.compile(rf"(?:\b([Rr])un )?`?\bcalib ({'|'.join(sorted(_BUTTONS, key=len, reverse=True))})\b`?")
-_LABELS = {field.name: field.label for action in reversed(ACTIONS) for field in action.fields}
-_OPTION = re.compile(r"(?<![\w-])--([a-z][a-z-]*[a-z])(?: [A-Z][A-Z:=,]+\b)?")
-
-
-def in_the_pages_words(text: str, action: Action | None = None) -> str:
-    """Advice names commands and options. Here they are buttons and fields."""
-    labels = _LABELS | {field.name: field.label for field in (action.fields if action else ())}
-
-    def button(found: re.Match[str]) -> str:
-        verb = {"R": "Use ", "r": "use ", None: ""}[found[1]]
-        return f"{verb}“{_BUTTONS[found[2]]}”{' for' if found[2].endswith('redo') else ''}"
-
-    return _OPTION.sub(
-        lambda found: f"“{labels[found[1]]}”" if found[1] in labels else found[0], _COMMAND.sub(button, text)
-    )

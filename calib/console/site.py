@@ -73,7 +73,11 @@ class _Enter(BaseModel):
     rehearsal: bool = False
 
 
-_Command = _Start | _Answer | _Stop | _SaveLab | _Enter
+class _Leave(BaseModel):
+    do: Literal["leave"]
+
+
+_Command = _Start | _Answer | _Stop | _SaveLab | _Enter | _Leave
 _COMMAND: TypeAdapter[_Command] = TypeAdapter(Annotated[_Command, Field(discriminator="do")])
 
 
@@ -191,6 +195,8 @@ class ConsoleSite:
                     desk.save_lab(command.lab)
                 case _Enter():
                     desk.enter(command.name.strip(), command.lab, rehearsal=command.rehearsal)
+                case _Leave():
+                    desk.leave()
                 case _Answer() if desk.job:
                     desk.job.answer(command.job, command.question, command.answer)
                 case _Stop() if desk.job:

@@ -1,5 +1,6 @@
 """The files that the page may name, be given, or drop in. All of them lie in the study."""
 
+import glob
 import os
 import re
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from calib.runs.finder import files_under
 from calib.runs.record import RECORD_NAME
 from calib.study.delivery import EARLIER_REPORTS
 from calib.study.folder import Study
+from calib.study.memory import Memory
 
 IMPORTS = "imports"
 MOST_DROPPED_BYTES = 128 * 2**20
@@ -47,6 +49,15 @@ def files_to_choose(root: Path) -> list[str]:
     made = {file.parent for file in found if file.name in (RECORD_NAME, "plan.json")} - {root}
     own = (file for file in found if file.parent not in made and EARLIER_REPORTS not in file.parts)
     return sorted(Path(os.path.relpath(file, root)).as_posix() for file in own)
+
+
+def report_files(study: Study) -> list[Path]:
+    """The last report, and then the files that were written beside it."""
+    if not (last := Memory.of(study.root).report):
+        return []
+    pdf = study.path(last.file)
+    patterns = (f"{glob.escape(pdf.stem)}-{end}" for end in ("methods.*", "readings*"))
+    return [pdf, *(each for pattern in patterns for each in sorted(pdf.parent.glob(pattern)))]
 
 
 def offered(names: Sequence[str], suffixes: Sequence[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """What the page is told of a study. Every verdict and figure in it is the one that the report would give."""
 
-import glob
 from collections.abc import Iterator, Sequence
 from itertools import dropwhile
 from pathlib import Path
@@ -9,14 +8,14 @@ from typing import NamedTuple
 from calib.clips.entries import Described, measured_clips
 from calib.clips.report import format_text
 from calib.console.blocks import Json, blocks_json
-from calib.console.offers import Offers, has_report, in_the_pages_words
-from calib.console.study_files import HANDED_OUT
+from calib.console.offers import Offers, has_report
+from calib.console.study_files import HANDED_OUT, report_files
+from calib.console.wording import in_the_pages_words
 from calib.observers.panel import members
 from calib.runs.contribution import Contribution
 from calib.standards.english import in_print
 from calib.study.daily_checks import daily_table
 from calib.study.folder import Study, folder_of
-from calib.study.memory import Memory
 from calib.study.registry import judge
 from calib.study.status import Status, Step, Steps
 from reports import Block, Bullets, Cell, Gauge, Gauges, Heading, Table
@@ -101,8 +100,7 @@ class StudyView:
         """Point by point, where the step is held back by the newest run's own checks alone."""
         if step.state == "stale" or step.command or len(parts) != 1 or not parts[0].findings:
             return []
-        cells = (Cell(c.text, c.verdict, in_the_pages_words(c.note), c.bold) for c in parts[0].findings)
-        return [Bullets(list(cells))]
+        return [Bullets(parts[0].findings)]
 
     def _figures(self, step_id: str, parts: Sequence[Contribution]) -> list[Block]:
         if not parts:
@@ -132,7 +130,7 @@ class StudyView:
         elif step_id == "report" and self._report.chain:
             yield Heading("Do the runs belong together?")
             links = [
-                (each.title, in_the_pages_words(in_print(each.text)), Cell(each.state, each.verdict))
+                (each.title, in_print(each.text), Cell(each.state, each.verdict))
                 for each in self._report.chain
             ]
             yield Table(("Link", "Finding", "State"), links)
@@ -158,17 +156,8 @@ class StudyView:
 
     def _files(self, step_id: str) -> list[Path]:
         study, folder = self.study, None
-        if (
-            step_id == "report"
-            and has_report(self._steps[step_id])
-            and (last := Memory.of(study.root).report)
-        ):
-            pdf = study.path(last.file)
-            ends = ("methods.*", "readings*")
-            return [
-                pdf,
-                *(each for end in ends for each in sorted(pdf.parent.glob(f"{glob.escape(pdf.stem)}-{end}"))),
-            ]
+        if step_id == "report":
+            return report_files(study) if has_report(self._steps[step_id]) else []
         if step_id == "plan":
             folder = study.plan_folder
         elif step_id != "observers" and (runs := study.of_kind(TOPICS[step_id].kind)):

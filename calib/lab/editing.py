@@ -65,6 +65,13 @@ def with_value(text: str, path: KeyPath, value: object) -> str:
     return _first_that_holds((text[: at.start()] + line + text[at.end() :] for at in waiting), document)
 
 
+def without_table(text: str, name: str) -> str:
+    """For one that has no value left. Its heading stays as a comment."""
+    document = _parsed(text)
+    del document[name]
+    return _first_that_holds([re.sub(rf"(?m)^\[{name}\]", f"# [{name}]", text)], document)
+
+
 def with_seats(text: str, places: Sequence[int | None]) -> str:
     """Keep the seats that are at these places now, and add an empty one for each None."""
     document = _parsed(text)

@@ -127,7 +127,12 @@ class Queue:
         needs = self._needs
         panel = members([each for each in self.records if not each.simulated], needs)
         passed = sum(each.verdict == "pass" and needs.admits(each.person.expertise) for each in panel)
-        count = f"The panel has {passed} of the {needs.least} that it needs. Screened so far: {len(panel)}."
+        has = (
+            f"{passed} of the {needs.least} that it needs"
+            if passed < needs.least
+            else f"{passed}, and needs {needs.least}"
+        )
+        count = f"The panel has {has}. Screened so far: {len(panel)}."
         count += " That is enough." if passed >= needs.least else ""
         if self.desk:
             rows = [

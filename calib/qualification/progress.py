@@ -58,7 +58,10 @@ class Progress:
         colour = "x {:.4f}, y {:.4f}".format(*reading.xy) if reading.xy else ""
         count = "" if step.role in _UNCOUNTED else f"{self._steps - len(self._steps_left)}/{self._steps}"
         self.guide.tell(f"  {count:>5} {step.name:<24} {value:>18}  {colour:<18}  {self._time_left()} left")
-        self.onlooker.reads(f"{step.name}  {count}  {colour}".strip(), value, self.target(step, reading))
+        # One that only proves the meter's aim would stand in large figures over a verdict on another.
+        if step.role != "proof" or step.name == "white":
+            label = f"{step.name}  {count}  {colour}".strip()
+            self.onlooker.reads(label, value, self.target(step, reading))
 
     def time_for(self, stages: Sequence[Stage]) -> float:
         seconds = self._reading_s * sum(stage.readings for stage in stages)

@@ -122,13 +122,26 @@ def remember(
     if wanted == was:
         return
     path = root / SETTINGS_NAME
-    try:
-        document = tomlkit.parse(read_text(path, max_bytes=MAX_TOML_BYTES))
-    except ValueError:  # calib reads slips of typing that are not TOML
-        document = tomlkit.parse(tomlkit.dumps(read_toml(path)))
+    document = _document(path)
     table = document.setdefault(next((key for key in document if key.lower() == name), name), tomlkit.table())
     for key in list(table):
         if key not in wanted:
             del table[key]
     table.update({key: value for key, value in wanted.items() if table.get(key) != value})
     write_files({path: tomlkit.dumps(document).encode()}, "", replace=True)
+
+
+def set_run_by_calib(root: Path, value: bool) -> None:
+    path = root / SETTINGS_NAME
+    document = _document(path)
+    document[next((key for key in document if key.lower() == "run_by_calib"), "run_by_calib")] = value
+    write_files({path: document.as_string().encode()}, "", replace=True)
+
+
+def _document(path: Path) -> Any:
+    import tomlkit
+
+    try:
+        return tomlkit.parse(read_text(path, max_bytes=MAX_TOML_BYTES))
+    except ValueError:  # calib reads slips of typing that are not TOML
+        return tomlkit.parse(tomlkit.dumps(read_toml(path)))

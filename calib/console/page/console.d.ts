@@ -71,7 +71,7 @@ type Block =
 interface FormField {
   name: string;
   label: string;
-  kind: "text" | "lines" | "day" | "switch" | "choice" | "file" | "run" | "meter";
+  kind: "text" | "number" | "count" | "lines" | "day" | "switch" | "choice" | "file" | "run" | "meter";
   help: string;
   choices: [string, string][];
   suffixes: string[];
@@ -103,6 +103,7 @@ interface Study {
   verdict: "pass" | "fail" | "incomplete";
   simulated: boolean;
   current: string | null;
+  has_others: boolean;
   steps: StudyStep[];
 }
 

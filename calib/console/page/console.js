@@ -3,7 +3,7 @@ import { command, request } from "./asking.js";
 import { sign } from "./blocks.js";
 import { ask, byId, element, keep, recall, sleep, write } from "./common.js";
 import { drawJob } from "./job.js";
-import { labForm } from "./lab.js";
+import { forgetDraft, labForm } from "./lab.js";
 import { heading, newStudyPage, overviewPage, stepPage } from "./study.js";
 
 const AT_WORK_MS = 200;
@@ -13,6 +13,8 @@ const AT_REST_MS = 1200;
 let news = null;
 /** @type {Job | null} */
 let ended = null;
+/** @type {string | null} The name of the study that is drawn, or none while one is being made. */
+let place = null;
 let [drawnStamp, drawings, askings, heard] = ["", 0, 0, 0];
 
 const route = () => location.hash.slice(1) || "study";
@@ -60,7 +62,10 @@ async function pageFor(found) {
     const lab = /** @type {LabForm | Refusal} */ (await request("lab"));
     if ("refused" in lab) return unreadable(lab);
     if ("folder" in found) return newStudyPage(found, lab);
-    return [heading("Lab", "The display, the seats and the room."), labForm(lab, "Save the lab", saveLab)];
+    return [
+      heading("Lab", "The display, the seats and the room."),
+      labForm(lab, place ?? "", "Save the lab", saveLab),
+    ];
   }
   if ("refused" in found) return unreadable(found);
   const step = found.study.steps.find((each) => each.id === route());
@@ -75,7 +80,9 @@ async function draw(isNew) {
   drawnStamp = news?.stamp ?? "";
   main.ariaBusy = "true";
   const found = /** @type {{study: Study} | NoStudy | Refusal} */ (await request("study"));
-  const hasJustBegun = byId("steps").hidden && "study" in found && found.study !== null;
+  // A form that was filled in for one study must not be sent to another.
+  if ("study" in found) place = found.study?.name ?? "";
+  const hasJustBegun = String(place) !== main.dataset.place;
   const key = JSON.stringify(found);
   const hasChanged = key !== main.dataset.key && !isBeingFilledIn();
   const page = isNew || hasJustBegun || hasChanged ? await pageFor(found) : null;
@@ -85,7 +92,7 @@ async function draw(isNew) {
   main.ariaBusy = null;
   if (!page) return;
   main.replaceChildren(...page);
-  main.dataset.key = key;
+  Object.assign(main.dataset, { key, place: String(place) });
   if (isNew || hasJustBegun) {
     main.focus({ preventScroll: true });
     scrollTo(0, 0);
@@ -120,6 +127,7 @@ async function listen() {
   const [job, wasAtWork] = [reply.job, !byId("job").hidden];
   const isAtWork = job !== null && job.ending === null;
   news = reply;
+  if (!job) ended = null;
   [byId("job").hidden, byId("desk").hidden] = [!isAtWork, isAtWork];
   document.documentElement.classList.toggle("at-work", isAtWork);
   if (isAtWork) drawJob(job);
@@ -140,7 +148,9 @@ addEventListener("input", ({ target }) => {
 const wouldLoseTheLab = () => byId("main").querySelector("form.lab[data-changed]") !== null;
 addEventListener("beforeunload", (event) => wouldLoseTheLab() && event.preventDefault());
 byId("steps").addEventListener("click", (event) => {
-  if (wouldLoseTheLab() && !confirm("The lab is not saved. Leave it?")) event.preventDefault();
+  if (!wouldLoseTheLab() || !(event.target instanceof Element && event.target.closest("a"))) return;
+  if (confirm("The lab is not saved. Leave it, and lose what you typed?")) forgetDraft();
+  else event.preventDefault();
 });
 // A file that misses its place must not take the place of the page.
 for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());

@@ -171,7 +171,7 @@ export function laidOut(fields, controls) {
 
 /**
  * @param {Action} action
- * @param {Job | null} refused The job that this form last started, if calib would not or could not do it.
+ * @param {Job | null} refused The job that this form last started, if it must be started again.
  */
 export function actionForm(action, refused) {
   const controls = new Map(action.fields.map((field) => [field.name, controlOf(field, action.id)]));
@@ -179,7 +179,7 @@ export function actionForm(action, refused) {
   const fill = (values) => {
     for (const [name, value] of Object.entries(values)) controls.get(name)?.set(value);
   };
-  const fault = element("p", { className: "fault", role: "alert" }, refused?.failure?.message ?? "");
+  const fault = element("p", { className: "fault", role: "alert" });
   const button = element("button", { className: "primary" }, action.label);
   const ways = element("div", { className: "buttons" });
   const form = element(
@@ -190,6 +190,15 @@ export function actionForm(action, refused) {
   );
   form.append(fault, ways, button);
   form.dataset.action = action.id;
+  /** @param {string} text A field that it names must not stay folded away. */
+  function tell(text) {
+    write(fault, text);
+    for (const { name, label } of action.fields) {
+      if (text.includes(`“${label}”`) || text.startsWith(`${label}:`))
+        controls.get(name)?.box.closest("details.more")?.setAttribute("open", "");
+    }
+  }
+  tell(refused?.failure?.message ?? "");
   form.onsubmit = async (event) => {
     event.preventDefault();
     if (form.querySelector("[aria-busy]"))
@@ -197,7 +206,8 @@ export function actionForm(action, refused) {
     button.disabled = true;
     const values = Object.fromEntries([...controls].map(([name, control]) => [name, control.get()]));
     const refusal = await command({ do: "start", action: action.id, values });
-    write(fault, refusal?.refused ?? "");
+    tell(refusal?.refused ?? "");
+    if (!refusal) delete form.dataset.changed;
     button.disabled = false;
   };
   fill(refused?.values ?? {});

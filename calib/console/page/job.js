@@ -7,6 +7,7 @@ import { byId, element, write } from "./common.js";
 const SETTLING_MS = 350;
 const SURE_MS = 4000;
 const GOING_ON = ["enter", "space"];
+const MENDING = ["a", "r"];
 /** @type {Record<string, string>} */
 const KEYS = { ArrowLeft: "left", ArrowRight: "right" };
 
@@ -42,8 +43,11 @@ function questionOf({ number, lines, options, typed }) {
     controls.disabled = !refusal;
   }
   const input = element("input", { value: typed ?? "", ariaLabel: lines.join(" "), autocomplete: "off" });
+  // Where calib offers first to mend a fault, going on with the fault is not the one to press.
+  const keys = options.map(([key]) => key);
+  const usual = keys.find((key, index) => GOING_ON.includes(key) || (index === 0 && MENDING.includes(key)));
   for (const [key, label] of options) {
-    const className = GOING_ON.includes(key) ? "primary" : "";
+    const className = key === usual ? "primary" : "";
     controls.append(
       element(
         "button",

@@ -1,7 +1,7 @@
 // The lab file as a form, with a seating plan that follows what is typed.
 import { request, widthOf } from "./asking.js";
 import { blocksOf, note, verdict } from "./blocks.js";
-import { element, write } from "./common.js";
+import { element, keep, recall, write } from "./common.js";
 import { controlOf, laidOut } from "./forms.js";
 
 const QUIET_MS = 150;
@@ -55,18 +55,42 @@ function displayButtons(fill) {
   return buttons;
 }
 
+/** @typedef {{place: string, values: FieldValues, seats: TypedSeat[], savedSeats: TypedSeat[]}} Draft */
+
+export const forgetDraft = () => keep("lab", null);
+
+/** @param {unknown} one @param {unknown} other */
+const isSame = (one, other) => JSON.stringify(one) === JSON.stringify(other);
+
+/**
+ * What was typed and not saved, laid over the file as it is now. Seats that were changed elsewhere stay so.
+ * @param {LabForm} lab
+ * @param {string} place
+ */
+function withDraft({ values, seats }, place) {
+  const draft = /** @type {Draft | null} */ (recall("lab"));
+  if (draft?.place !== place) return { values, seats };
+  return {
+    values: { ...values, ...draft.values },
+    seats: isSame(draft.savedSeats, seats) ? draft.seats : seats,
+  };
+}
+
 /**
  * @param {LabForm} lab
+ * @param {string} place The study's name.
  * @param {string} label Of the button.
  * @param {(typed: TypedLab) => Promise<Refusal | null>} save
  */
-export function labForm(lab, label, save) {
+export function labForm(lab, place, label, save) {
+  const first = withDraft(lab, place);
+  const isDraft = !isSame(first, { values: lab.values, seats: lab.seats });
   /** @type {Map<string, Control>} */
   const controls = new Map();
   /** @param {FormField[]} fields */
   const fieldsOf = (fields) => {
     for (const field of fields.filter((each) => !controls.has(each.name))) {
-      controls.set(field.name, controlOf({ ...field, value: lab.values[field.name] ?? "" }));
+      controls.set(field.name, controlOf({ ...field, value: first.values[field.name] ?? "" }));
     }
     return laidOut(fields, controls);
   };
@@ -75,13 +99,16 @@ export function labForm(lab, label, save) {
   const [seats, plan, declarations] = [
     element("ul", { className: "seats" }),
     element("div", { id: "plan" }),
-    element("div"),
+    element("div", {}, note("The questions appear when the display and each seat have sound values.")),
   ];
   const fault = element("p", { className: "fault", role: "alert" });
   const filled = () => rows.filter(({ seat }) => SEAT_KEYS.some(([key]) => seat[key].trim()));
   const typed = () => ({
     revision: lab.revision,
-    values: Object.fromEntries([...controls].map(([name, control]) => [name, control.get()])),
+    values: {
+      ...first.values,
+      ...Object.fromEntries([...controls].map(([name, control]) => [name, control.get()])),
+    },
     seats: filled().map(({ seat }) => seat),
   });
 
@@ -123,6 +150,9 @@ export function labForm(lab, label, save) {
   function changed() {
     asked++;
     form.dataset.changed = "yes";
+    const now = typed();
+    const values = Object.entries(now.values).filter(([name, value]) => value !== lab.values[name]);
+    keep("lab", { place, values: Object.fromEntries(values), seats: now.seats, savedSeats: lab.seats });
     clearTimeout(timer);
     timer = setTimeout(preview, QUIET_MS);
   }
@@ -146,7 +176,7 @@ export function labForm(lab, label, save) {
   seats.append(
     element("li", { ariaHidden: "true" }, ...SEAT_KEYS.map(([, title]) => element("small", {}, title))),
   );
-  for (const seat of lab.seats.length ? lab.seats : [emptySeat()]) addSeat({ ...seat });
+  for (const seat of first.seats.length ? first.seats : [emptySeat()]) addSeat({ ...seat });
 
   const groups = lab.groups.map(({ title, about, fields }) =>
     group(title, ...(about ? [note(about)] : []), ...fieldsOf(fields)),
@@ -163,6 +193,7 @@ export function labForm(lab, label, save) {
   const form = element(
     "form",
     { className: "lab", oninput: changed },
+    ...(isDraft ? [verdict("incomplete", "This is as you left it. It is not saved yet.")] : []),
     ...groups.slice(0, 2),
     group(
       "Seats",
@@ -184,10 +215,12 @@ export function labForm(lab, label, save) {
     [asked, button.disabled] = [asked + 1, true];
     const refusal = await save(typed());
     button.disabled = false;
+    if (!refusal) forgetDraft();
     write(fault, refusal?.refused ?? "");
     mark(refusal?.faults ?? {}, true);
     /** @type {HTMLElement | null} */ (form.querySelector("[aria-invalid]"))?.focus();
   };
+  if (isDraft) form.dataset.changed = "yes";
   setTimeout(preview);
   return form;
 }

@@ -32,13 +32,29 @@ function stepButton({ id, actions: [action], state }, isNext) {
 }
 
 /** @param {Study} study */
-function banner({ verdict: state, current, steps }) {
+function banner({ verdict: state, current, steps, simulated }) {
   const next = steps.find((step) => step.id === current);
   const said = next
     ? ["Next: ", element("a", { href: `#${next.id}` }, next.title)]
     : ["Nothing is left to do. The report is ready."];
-  const words = element("div", {}, element("strong", {}, state.toUpperCase()), element("p", {}, ...said));
+  const words = element(
+    "div",
+    {},
+    element("strong", {}, `${simulated ? "SIMULATED " : ""}${state.toUpperCase()}`),
+    element("p", {}, ...said),
+  );
   return element("section", { className: `banner ${state}` }, sign(state), words);
+}
+
+function leaving() {
+  const fault = element("p", { className: "fault", role: "alert" });
+  const onclick = async () => write(fault, (await command({ do: "leave" }))?.refused ?? "");
+  return element(
+    "div",
+    { className: "buttons" },
+    element("button", { type: "button", onclick }, "Open or make another study"),
+    fault,
+  );
 }
 
 /** @param {Study} study */
@@ -77,7 +93,12 @@ export function overviewPage(study) {
     );
   });
   const top = [heading(study.name, study.about), banner(study)];
-  return [...top, element("ol", { className: "cards" }, ...cards), phone];
+  return [
+    ...top,
+    element("ol", { className: "cards" }, ...cards),
+    phone,
+    ...(study.has_others ? [leaving()] : []),
+  ];
 }
 
 /** @param {StepDetails["clips"][number]} clip */
@@ -151,10 +172,17 @@ function endingOf({ title, ending, output, log, action, failure }) {
  */
 export function stepPage(step, ended) {
   const again = ended?.failure ? step.actions.find((each) => each.id === ended.action) : undefined;
-  const forms = step.actions.map((action, index) => {
-    const isOpen =
-      again && ended?.ending === "refused" ? action === again : index === 0 && step.state !== "done";
-    const form = actionForm(action, action === again && isOpen ? ended : null);
+  const named = step.actions.find(
+    ({ id, label, fields }) =>
+      id === ended?.action &&
+      step.reason.includes(`“${label}”`) &&
+      fields.some((each) => each.kind === "file"),
+  );
+  const first = step.state !== "done" || step.id === "report" ? step.actions[0] : undefined;
+  const opened = (ended?.ending === "refused" ? again : named) ?? first;
+  const forms = step.actions.map((action) => {
+    const isOpen = action === opened;
+    const form = actionForm(action, isOpen && (action === again || action === named) ? ended : null);
     return element(
       "details",
       { className: "action", name: "action", open: isOpen },
@@ -162,8 +190,7 @@ export function stepPage(step, ended) {
       form,
     );
   });
-  const isSaidInItsForm =
-    again && (ended?.ending === "refused" || again === step.actions[0]) && step.state !== "done";
+  const isSaidInItsForm = again !== undefined && again === opened;
   const fault =
     ended?.failure && !isSaidInItsForm ? [element("p", { className: "fault" }, ended.failure.message)] : [];
   const [files, below] = [element("div"), element("div", { className: "details" })];
@@ -220,6 +247,6 @@ export function newStudyPage({ folder, studies, is_empty }, lab) {
     element("div", { className: "buttons" }, ...known, ...(studies.includes("rehearsal") ? [] : [rehearsal])),
     fault,
     element("div", { className: "fields" }, name.box),
-    labForm(lab, "Make the study", (typed) => command({ do: "enter", name: name.get(), lab: typed })),
+    labForm(lab, "", "Make the study", (typed) => command({ do: "enter", name: name.get(), lab: typed })),
   ];
 }

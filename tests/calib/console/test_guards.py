@@ -85,7 +85,7 @@ def test_a_request_names_no_program_and_no_other_option(client, action, values, 
 
 
 def test_each_field_is_an_option_of_its_command_and_only_a_checked_one_is_a_path(folder):
-    for action in ACTIONS:
+    for action in (each for each in ACTIONS if each.command):
         command = typer.main.get_command(cli.app).get_command(None, action.command[0])
         command = command.commands[action.command[1]] if action.command[0] == "session" else command
         options = {name: each for each in command.params for name in (*each.opts, *each.secondary_opts)}
@@ -93,6 +93,12 @@ def test_each_field_is_an_option_of_its_command_and_only_a_checked_one_is_a_path
             name = options[f"--{field.name}"].name
             hint = inspect.signature(command.callback).parameters[name].annotation
             assert ("Path" in str(hint)) == (field.kind == "file"), field.name
+            numbers = [
+                kind
+                for kind, own in (("count", "int"), ("number", "float"))
+                if f"[{own} |" in str(hint) or f"[{own}," in str(hint)
+            ]
+            assert numbers == [field.kind] * (field.kind in ("count", "number")), field.name
 
 
 def test_a_value_is_never_read_as_an_option(client):

@@ -4,7 +4,6 @@ import time
 
 from openpyxl import Workbook
 
-from calib.console.offers import in_the_pages_words
 from calib.runs.record import read_record
 from tests.calib.cli.test_screen_window import LAB
 from tests.patterns.xserver import press, screenshot
@@ -85,10 +84,3 @@ def test_the_queue_shows_results_on_the_page_and_not_in_the_window(client, folde
     ]
     assert job["heading"].startswith("The panel has 0 of the 15")
     assert read_record(folder / "panel/P01").header["observer"]["age_range"] == "18-24"
-
-
-def test_advice_names_buttons_and_fields():
-    text = "Dim the lamp. Then run calib qualify --redo wall. Give --dated DAY, or run `calib judge`."
-    assert in_the_pages_words(text) == (
-        "Dim the lamp. Then use “Read a step again” for wall. Give “Day of the work”, or use “Judge again”."
-    )

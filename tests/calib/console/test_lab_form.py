@@ -65,6 +65,23 @@ def test_a_file_of_inline_tables_is_changed_too(client, folder):
     assert (lab.room.illuminance_lx, lab.lab.name, len(lab.seats)) == (None, "B", 1)
 
 
+def test_what_advice_asks_for_can_be_given_and_taken_back(client, folder):
+    before, lab = remarks(folder / "lab.toml"), load_lab(folder / "lab.toml")
+    values = {
+        "picture.resolution.0": "1280",
+        "picture.resolution.1": "720",
+        "test.distance_rule": "preferred",
+    }
+    values |= {"declarations.levels_confirmed": "yes", "test.resolution_under_test": "no"}
+    assert "refused" not in save(client, values)
+    saved = load_lab(folder / "lab.toml")
+    assert (saved.picture.resolution, saved.test.distance_rule) == ((1280, 720), "preferred")
+    assert (saved.declarations.levels_confirmed, saved.test.resolution_under_test) == (True, False)
+    assert "refused" not in save(client, dict.fromkeys(values, ""))
+    assert load_lab(folder / "lab.toml").dump() == lab.dump()
+    assert remarks(folder / "lab.toml") == [*before, "# [picture]"]
+
+
 def test_a_fault_names_its_field_and_nothing_is_written(client, folder):
     before = (folder / "lab.toml").read_bytes()
     values = {"display.diagonal_in": "", "display.resolution.1": "tall", "room.background_size_m.1": ""}
@@ -93,5 +110,10 @@ def test_outside_a_study_the_form_makes_one(folder):
             assert "refused" in client.ask("command", {"do": "enter", "name": name, "lab": lab})
         assert "refused" not in client.ask("command", {"do": "enter", "name": "my test", "lab": lab})
         assert client.step("room")["state"] == "todo"
+        assert client.ask("study")["study"]["has_others"]
+        assert "refused" not in client.ask("command", {"do": "leave"})
+        assert client.ask("study")["studies"] == ["my test"]
+        assert "refused" not in client.ask("command", {"do": "enter", "name": "second", "lab": lab})
+        assert client.ask("study")["study"]["name"] == "second"
     assert [seat.distance_m for seat in load_lab(folder / "my test/lab.toml").seats] == [2.1, 2.9]
     assert "# From the meter's certificate." in (folder / "my test/lab.toml").read_text()
