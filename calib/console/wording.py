@@ -18,12 +18,16 @@ _LABELS = {field.name: field.label for action in reversed(ACTIONS) for field in 
 _OPTION = re.compile(r"'?(?<![\w-])--([a-z][a-z-]*[a-z])'?(?: [A-Z][A-Z:=,]+\b)?")
 _KEY = re.compile(r"""`?\b(\w+)`?(?: = ("[^"]*"|\[[^]]*\]|[\w.]+))? under \[(\w+)\](?: in the lab file)?""")
 _ANSWERS = {"true": "yes", "false": "no"}
+_RESUME = CARRYING_ON["--resume"]
 _PHRASES = {
     re.compile(pattern): words
     for pattern, words in {
         r"write run_by_calib = false in study\.toml": "use “Another program runs the test”",
         r", and add --resume\b": ", and check the clips again",
         r" calib meters lists the models\.": "",
+        r"[;.] `calib meters` lists the ports": ". Load the page again, and the port's field lists the ports",
+        r"(Carry on with:?( calib session run)?|Add) --resume( --out RUN)?": f"Use “{_RESUME}”",
+        r"(?<=calib session plan) --method NAME": "",
         r" Give it once, or mend it in .*study\.toml\.": "",
         r" \(Esc stops\)": "",
         r"in the lab file, as \[\[seats\]\].*?`calib plan`": "on the page Lab",

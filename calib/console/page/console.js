@@ -95,6 +95,7 @@ async function draw(isNew) {
   Object.assign(main.dataset, { key, place: String(place) });
   if (isNew || hasJustBegun) {
     main.focus({ preventScroll: true });
+    byId("steps").querySelector("[aria-current]")?.scrollIntoView({ inline: "center", block: "nearest" });
     scrollTo(0, 0);
   }
 }

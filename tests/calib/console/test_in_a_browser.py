@@ -14,6 +14,7 @@ import pytest
 from PIL import Image
 from selenium.webdriver.support.expected_conditions import staleness_of
 
+from calib.bench.simulation import DisplayModel
 from calib.study.verification import verify
 from instruments.emulators import serve
 from tests.calib.cli.test_qualify_window import SIZE, Room, Technician
@@ -82,7 +83,12 @@ def follow(page, technician, keys):
                 np.asarray(Image.open(io.BytesIO(page.browser.get_screenshot_as_png())).convert("L"))
             )
             assert page.run("return document.documentElement.scrollWidth") == PHONE[0]
-        if control.tag_name == "input":
+        if "FAIL" in words:
+            assert page.text("#question .primary") == "Adjust it now"
+            assert page.text("#readout .reading").startswith("600")
+            technician.room.model = DisplayModel()
+            page.tap("#question button[value=r]")
+        elif control.tag_name == "input":
             control.send_keys("12\n")
         elif "at the wall just" in words:
             technician.press("Return")
@@ -95,6 +101,7 @@ def follow(page, technician, keys):
 def test_from_an_empty_folder_to_a_verified_report(browser, xvfb, tmp_path):
     room, study = Room(xvfb(*SIZE), tmp_path), tmp_path / "study"
     technician = Technician(room, optional=False)
+    room.model = DisplayModel(600)
     study.mkdir()
     today = datetime.now(UTC).date()
     rows = "".join(f"P{number:02};20/20;pass;{today}\n" for number in range(1, 16))
@@ -107,6 +114,10 @@ def test_from_an_empty_folder_to_a_verified_report(browser, xvfb, tmp_path):
         page = Page(browser, address, DESK)
         for name, value in LAB.items():
             page.find(f"[name='{name}']").send_keys(value)
+        page.run("addEventListener('beforeunload', (event) => event.stopImmediatePropagation(), true)")
+        page.browser.refresh()
+        page.resize(*DESK)
+        page.reads("form.lab", "not saved yet")
         page.reads(".standing", "Out of range: move it to 3.27 m")
         page.find("[name=distance_m]").send_keys("\b\b\b\b3.27")
         page.reads(".standing", "In range")
@@ -127,6 +138,7 @@ def test_from_an_empty_folder_to_a_verified_report(browser, xvfb, tmp_path):
         asked, lights = follow(page, technician, ("y", "enter"))
         assert page.text(".state .verdict") == "Done", page.text("main")
         assert technician.keys == 1
+        assert sum("FAIL" in words for words in asked) == 1
         assert any("Hold the lux meter" in words for words in asked)
         assert max(light.mean() for light in lights) < 25 and max(light.max() for light in lights) <= 150
 

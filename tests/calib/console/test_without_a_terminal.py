@@ -19,6 +19,11 @@ from calib.study.settings import read_settings, remember
         ("Then run calib qualify --redo wall.", "Then use “Read a step again” for wall."),
         ("Give --dated DAY, or run `calib judge`.", "Give “Day of the work”, or use “Judge again”."),
         ("Measure white: run “calib qualify”.", "Measure white: use “Qualify the room”."),
+        ("Carry on with --resume.", "Use “Carry on with the stopped run”."),
+        (
+            "Plug it in; `calib meters` lists the ports.",
+            "Plug it in. Load the page again, and the port's field lists the ports.",
+        ),
         ("With: calib session run --again --out RUN", "With: “Show again what is lacking”"),
         (
             "Invalid value for '--screen'. Give it once, or mend it in study.toml.",
