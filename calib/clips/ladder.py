@@ -19,7 +19,7 @@ def written_size(text: str) -> tuple[int, int] | None:
 
 def rung_fault(facts: ClipFacts, source: ClipFacts, resolution: str) -> str:
     """Why a clip of another size than its source is not the rung that its row declares; or nothing."""
-    if not _is_called(facts.shown_size, resolution):
+    if not is_called(facts.shown_size, resolution):
         return f"its row gives {resolution}"
     if any(own > others for own, others in zip(facts.shown_size, source.shown_size, strict=True)):
         return "its source has only {}×{}".format(*source.shown_size)
@@ -30,7 +30,7 @@ def rung_fault(facts: ClipFacts, source: ClipFacts, resolution: str) -> str:
     return ""
 
 
-def _is_called(size: tuple[int, int], resolution: str) -> bool:
+def is_called(size: tuple[int, int], resolution: str) -> bool:
     """A name with no figures, such as `HD`, fits any size."""
     if written := written_size(resolution):
         return sorted(written) == sorted(size)

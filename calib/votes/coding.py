@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from calib.errors import Advice, InputError, either
-from calib.files.names import first_spellings, name_key
+from calib.files.names import name_key
 from calib.files.text import NumberError, parse_number, quoted
 from calib.votes.data import Stimulus, Votes
 
@@ -30,7 +30,8 @@ _RATE = re.compile(
     r"([\d.,' ]*\d(?:e[-+]?\d+)?)\s*(?:([km])(?:b(?:it)?s?(?:ps|/s)?)?|(b(?:it)?s?(?:ps|/s)))?"
 )
 _KBPS_IN = {"k": 1.0, "m": 1000.0, "": 0.001}
-_THREE_DECIMALS = re.compile(r"[1-9]\d?\.\d{3}")
+_THREE_DECIMALS = re.compile(r"[1-9]\d?[.,]\d{3}")
+_BEFORE_A_NUMBER = re.compile(r"(?<=[a-z])[-_. ]+(?=\d)")
 _NO_CODEC = ("", "-", "–", "none", "n/a", "na", "nan", "ref", "reference", "original", "source", "src")
 _PLAIN_RATES_KBPS = (30, 300_000)
 """Where a median rate with no unit is taken to be in kbit/s. Below, it is in Mbit/s, and above, in bit/s."""
@@ -61,7 +62,7 @@ def with_codings(votes: Votes, listed: Sequence[Stimulus] = ()) -> Votes:
         return [each.columns.get(headings.get(part, ""), "") for each in stimuli]
 
     named = [name for name in (*cells("codec", listed), *cells("codec")) if name_key(name) not in _NO_CODEC]
-    spelt = first_spellings((*votes.codecs, *named))
+    spelt = _first_spellings((*votes.codecs, *named))
     rates = rates_kbps(headings.get("bitrate", ""), set(cells("bitrate")))
     stimuli = tuple(
         replace(
@@ -95,13 +96,26 @@ def with_anchor(votes: Votes, anchor: str | None) -> Votes:
             f"leave out {way}.",
             advice=[way],
         )
-    chosen = next((codec for codec in usable if name_key(codec) == name_key(anchor)), None)
+    chosen = next((codec for codec in usable if _codec_key(codec) == _codec_key(anchor)), None)
     if chosen is None:
         ways = [Advice.give("--anchor", codec) for codec in usable[:8]]
         raise InputError(
             f"There is no codec {quoted(anchor)} with two bit rates. Give {either(ways)}.", advice=ways
         )
     return replace(votes, codecs=tuple(dict.fromkeys((chosen, *votes.codecs))))
+
+
+def _codec_key(name: str) -> str:
+    """
+    >>> _codec_key("H.264") == _codec_key("h264"), _codec_key("libx265") == _codec_key("x 265")
+    (True, True)
+    """
+    return _BEFORE_A_NUMBER.sub("", name_key(name)).removeprefix("lib")
+
+
+def _first_spellings(codecs: Iterable[str]) -> dict[str, str]:
+    firsts: dict[str, str] = {}
+    return {name: firsts.setdefault(_codec_key(name), name) for name in dict.fromkeys(codecs)}
 
 
 def _word(heading: str) -> str:
@@ -111,19 +125,20 @@ def _word(heading: str) -> str:
 def rates_kbps(heading: str, texts: Iterable[str]) -> Mapping[str, float]:
     """For each cell that states a rate beyond doubt. Its own unit, as in 600k, outranks the heading's."""
     found = {text: match for text in texts if (match := _RATE.fullmatch(name_key(text)))}
-    # Among whole numbers, 1.500 may be fifteen hundred.
-    dotted = [match[0] for match in found.values() if "." in match[0]]
-    may_be_thousands = len(dotted) < len(found) and all(map(_THREE_DECIMALS.fullmatch, dotted))
+    # Among whole numbers, 1.500 or 1,500 may be fifteen hundred. Beside some in the hundreds, it is.
+    marked = [match[0] for match in found.values() if {".", ","} & set(match[0])]
+    may_be_thousands = len(marked) < len(found) and all(map(_THREE_DECIMALS.fullmatch, marked))
+    are_thousands = may_be_thousands and any(len(text) == 3 and text.isdigit() for text in found)
     own: dict[str, float] = {}
     bare: dict[str, float] = {}
     for text, match in found.items():
         try:
-            number = parse_number(match[1])
+            number = parse_number(re.sub("[.,]", "", match[1]) if are_thousands else match[1])
         except NumberError:
             continue
         if match[2] or match[3]:
             own[text] = number * _KBPS_IN[match[2] or ""]
-        elif not (may_be_thousands and "." in text):
+        elif are_thousands or not (may_be_thousands and match[0] in marked):
             bare[text] = number
     if stated := re.search(f"{_UNIT}$", _word(heading)):
         unit = stated[1]

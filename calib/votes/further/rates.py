@@ -1,12 +1,16 @@
 """Score against bit rate for each source and codec, and the rate that each codec saves over the anchor."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 
+from calib.clips.findings import some
+from calib.files.names import name_key
 from calib.files.text import quoted
 from calib.votes.analysis import Analysis
 from calib.votes.data import Floats, Stimulus, plain_list
@@ -19,6 +23,9 @@ LEAST_OVERLAP = 1 / 3
 MOST_WITHOUT_A_FIGURE = 0.05
 """Of the resampled panels. Beyond it, a 95 % interval would have no ends."""
 FEWEST_TO_RESAMPLE = 4
+_WIDEST_STEP, _FURTHEST_APART = 30, 100
+"""Ratios of bit rates, within a curve and between two. A wrong unit moves a rate a thousandfold."""
+_ONE_UNIT = "See that all rates are in one unit."
 
 _NO_RATES = (
     "There is no BD-rate, because the bit rates are not known. Give the stimuli a column headed bitrate_kbps."
@@ -62,8 +69,11 @@ def rate_results(analysis: Analysis) -> tuple[Json, list[str]]:
     # Equal means must stay equal, in whatever order their votes were added up.
     merit = np.round(-merit if traits(analysis.votes.method).higher_is_worse else merit, 9)
     sources = list(dict.fromkeys(source for source, _ in members))
+    misplaced = _misplaced(scores.clips, members)
     curves = {
-        (source, codec): _curve(source, codec, members[source, codec], scores, merit)
+        (source, codec): _curve(
+            source, codec, members[source, codec], scores, merit, misplaced.get((source, codec))
+        )
         for source in sources
         for codec in dict.fromkeys(met)
         if (source, codec) in members
@@ -71,8 +81,18 @@ def rate_results(analysis: Analysis) -> tuple[Json, list[str]]:
     anchor, *others = codecs
     savings = [row for codec in others for row in _savings(curves, anchor, codec, scores, observers)]
     fields = {"rate_curves": [_curve_json(curve, scores) for curve in curves.values()], "bd_rate": savings}
-    lone = [quoted(codec) for codec in dict.fromkeys(codec for _, codec in curves) if codec not in codecs]
-    return fields, [f"A BD-rate needs two bit rates, and {', '.join(lone[:6])} had only one."] if lone else []
+    return fields, list(_cautions(curves, codecs))
+
+
+def _cautions(curves: dict[tuple[str, str], _Curve], codecs: list[str]) -> Iterator[str]:
+    if lone := [quoted(codec) for codec in dict.fromkeys(own for _, own in curves) if codec not in codecs]:
+        yield f"A BD-rate needs two bit rates, and {', '.join(lone[:6])} had only one."
+    sound = [curve for curve in curves.values() if not curve.fault and len(codecs) > 1]
+    if few := [f"{each.codec} on {each.source}" for each in sound if each.panels.used[0].sum() < 3]:
+        yield (
+            f"The curve of {some(few)} has only two points. The interval of a BD-rate does not show the "
+            "error of that straight line."
+        )
 
 
 def _members(clips: tuple[Stimulus, ...]) -> dict[tuple[str, str], list[int]]:
@@ -87,7 +107,28 @@ def _members(clips: tuple[Stimulus, ...]) -> dict[tuple[str, str], list[int]]:
     return members
 
 
-def _curve(source: str, codec: str, members: list[int], scores: ClipScores, merit: Floats) -> _Curve:
+def _misplaced(
+    clips: tuple[Stimulus, ...], members: dict[tuple[str, str], list[int]]
+) -> dict[tuple[str, str], str]:
+    """The curves with a clip that is named after another source, where the others are named after theirs."""
+    stems = {source: _words(PurePosixPath(source.replace("\\", "/")).stem) for source, _ in members}
+    found = {}
+    for (source, codec), own in members.items():
+        strays = [clips[index].id for index in own if stems[source] not in _words(clips[index].id)]
+        for stray in strays if 2 * len(strays) < len(own) else ():
+            for other in (other for other, stem in stems.items() if stem in _words(stray)):
+                fault = f"{stray} is listed under {source}, but is named after {other}."
+                found[source, codec] = found[other, codec] = fault
+    return found
+
+
+def _words(name: str) -> str:
+    return " ".join(["", *re.findall(r"[^\W_]+", name_key(name)), ""])
+
+
+def _curve(
+    source: str, codec: str, members: list[int], scores: ClipScores, merit: Floats, misplaced: str | None
+) -> _Curve:
     clips = scores.clips
     usable = [index for index in members if clips[index].bitrate_kbps and not np.isnan(scores.score[index])]
     usable.sort(key=lambda index: clips[index].bitrate_kbps or 0)
@@ -98,10 +139,15 @@ def _curve(source: str, codec: str, members: list[int], scores: ClipScores, meri
     panels = RateCurves(rates, own, (upper_hull if is_ladder else rising)(rates, own))
     fault = None
     if lacking := [clips[index] for index in members if index not in usable]:
-        what = "votes" if lacking[0].bitrate_kbps else "bit rate that can be read, such as 1500"
+        what = "votes" if lacking[0].bitrate_kbps else "bit rate that can be used"
         fault = f"{lacking[0].id} has no {what}."
     elif len(set(rates)) < 2:
         fault = f"{codec} has only one bit rate."
+    elif (steps := rates[1:] / rates[:-1]).max() > _WIDEST_STEP:
+        low, high = rates[steps.argmax() :][:2]
+        fault = f"{codec} has no bit rate between {low:.6g} and {high:.6g} kbit/s. {_ONE_UNIT}"
+    elif misplaced:
+        fault = misplaced
     elif is_ladder and panels.used[0].sum() < 2:
         fault = f"The scores of {codec} do not rise: it is best at its lowest bit rate."
     elif not is_ladder and not panels.used[0].all():
@@ -160,6 +206,11 @@ def _savings(
 def _apart(base: _Curve, test: _Curve, scores: ClipScores) -> str | None:
     if len(set(scores.scale_of[[*base.clips, *test.clips]])) > 1:
         return "No chain of comparisons joins these clips, so they are on different scales."
+    (low, cheap), (high, dear) = sorted(
+        (float(np.median(one.panels.rates)), one.codec) for one in (base, test)
+    )
+    if high > _FURTHEST_APART * low:
+        return f"The bit rates of {dear} are {high / low:.0f} times those of {cheap}. {_ONE_UNIT}"
     return None
 
 

@@ -123,12 +123,38 @@ SOUND = [(500, 2.0), (1000, 3.0), (2000, 4.0)]
         ([(500, 2.5), (1000, 3.6), (2000, 3.6)], 0.05, "B do not rise from 1000 to 2000 kbit/s"),
         ([(500, 2.5), (1000, 3.0), (2000, 3.5)], 4, "spread too widely"),
         ([(500, 2.5), (None, 3.0), (2000, 4.0)], 0.05, "4 has no bit rate"),
+        ([(0.5, 2.0), (1000, 3.0), (2000, 4.0)], 0.05, "B has no bit rate between 0.5 and 1000 kbit/s"),
+        ([(500, 2.0), (1000, 3.0), (2e6, 4.0)], 0.05, "in one unit"),
+        ([(0.4, 2.0), (0.8, 3.0), (1.6, 4.0)], 0.05, "rates of A are 1250 times those of B"),
+        ([(4e5, 2.0), (8e5, 3.0), (16e5, 4.0)], 0.05, "rates of B are 800 times those of A"),
     ],
 )
 def test_where_there_is_no_sound_figure_there_is_a_reason(other, spread, reason):
     own, mean = answer(of_means(SOUND, other, spread=spread))["bd_rate"]
     assert reason in own["reason"]
     assert [own["percent"], own["interval"], mean["percent"], mean["sources"]] == [None, None, None, 0]
+
+
+def test_a_rung_under_the_wrong_source_spoils_both_curves():
+    clips = codecs.clips()
+    table = codecs.grades(clips)
+    clips[7] = replace(clips[7], source="news", bitrate_kbps=4400)
+    found = savings(answer(codecs.voted(clips, table)))
+    for source in codecs.SOURCES:
+        assert "park_x265_4500.mp4 is listed under news" in found["x265", source]["reason"]
+    assert found["x265", None]["percent"] is None and found["av1", None]["sources"] == 2
+
+
+def test_a_curve_of_two_points_is_named():
+    notes = rate_results(analyse(of_means(SOUND, SOUND[::2]), rule="none"))[1]
+    assert [note.partition(" has only two")[0] for note in notes] == ["The curve of B on park"]
+
+
+def test_a_codec_is_one_however_it_is_spelt():
+    names = ["H.264", "h264", "H 264", "x265", "libx265", "VP-9", "vp9", "aom 3.1", "aom 31", "HM", "HM+"]
+    stimuli = [Stimulus(str(n), columns={"codec": name}) for n, name in enumerate(names)]
+    votes = with_codings(Votes.from_array(np.ones((len(names), 2)), stimuli=stimuli))
+    assert votes.codecs == ("H.264", "x265", "VP-9", "aom 3.1", "aom 31", "HM", "HM+")
 
 
 def test_clips_whose_sources_are_not_named_are_not_pooled_into_one_curve():
@@ -164,7 +190,9 @@ def test_comparisons_in_pairs_give_a_saving_on_their_scale():
         ("Bit rate (Mbit/s)", ["0.5", "1,5"], [500, 1500]),
         ("bitrate", ["500k", "1.5M", "2 Mbps", "900 kbit/s"], [500, 1500, 2000, 900]),
         ("video_bitrate", ["500000", "1500000"], [500, 1500]),
-        ("bitrate", ["800", "1.500", "1,500"], [800, None, None]),
+        ("bitrate", ["800", "1.500", "12,500"], [800, 1500, 12500]),
+        ("bitrate_kbps", ["8", "1.500", "1,500"], [8, None, None]),
+        ("bitrate_kbps", ["800", "62.125", "90.5"], [800, 62.125, 90.5]),
         ("bitrate", ["1", "2", "3"], [None, None, None]),
         ("audio_bitrate", ["64", "128"], [None, None]),
     ],

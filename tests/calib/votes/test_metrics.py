@@ -181,7 +181,19 @@ def test_the_checked_and_compared_files_give_rates_and_metrics_that_nobody_typed
         (coded / "typed.csv").write_text(lines([["source", "clip", *(own[0] for own in columns)], *listed]))
         return read(rows, clips=[coded / "typed.csv", coded / "checked"])
 
+    def rates(found):
+        return [each.bitrate_kbps for each in found.stimuli]
+
+    own = rates(votes)
     decoded = with_list(["codec", *["x264"] * 3, *["x265"] * 3])
     assert not any(each.bitrate_kbps for each in decoded.stimuli) and "holds mpeg4" in decoded.notes[-1]
     targets = with_list(["codec", *"AAABBB"], ["bitrate_kbps", *[1000, 2000, 3000] * 2])
-    assert targets.stimuli[0].bitrate_kbps == 1000 and "6 of 6 files differ" in targets.notes[-1]
+    assert rates(targets) == own and "6 of 6 files differ" in targets.notes[-1]
+    low = [round(rate / 5) for rate in own]
+    for names in ("AAABBB", ["x264"] * 3 + ["x265"] * 3):
+        assert rates(with_list(["codec", *names], ["bitrate_kbps", *low])) == low  # the files are copies
+    near = [round(rate) for rate in own]
+    mislabelled = with_list(["codec", *["x264"] * 4, "xvid", "xvid"], ["bitrate_kbps", *near])
+    assert rates(mislabelled) == [*near[:3], None, *near[4:]] and clips[3] in mislabelled.notes[-1]
+    enlarged = with_list(["codec", *"AAABBB"], ["resolution", "16x16", *[""] * 5])
+    assert rates(enlarged) == [None] * 6 and "listed as 16x16" in enlarged.notes[-1]
