@@ -22,6 +22,7 @@ _FEW_REPEATS = 0.05
 """Film that was brought from 24 to 25 Hz repeats 4 % of its frames."""
 _SAME_AT_ANY_SCALE = 0.02
 _DECLARE_LADDER = " If it is a rung of a ladder, give the list a column `resolution`."
+FREEZE_CURE = "Make the clip again. An encoder that is very short of bits may hold a picture by itself."
 _NO_LAB = "Give the lab file with --lab."
 
 
@@ -52,7 +53,10 @@ def own_findings(
     # A picture must be held for two more frames at least, or a slow clip's every repeat would be a freeze.
     longest = max(limits["freeze_s"] * facts.rate_hz - 1e-6, 2)
     times = [_when(facts, first - 1, frames) for first, frames in clip.repeats if frames >= longest]
-    found, cure = f"frozen {some(times)}" if times else "no freeze", "Make the clip again."
+    found, cure = (
+        f"frozen {some(times)}" if times else "no freeze",
+        FREEZE_CURE if processed else "Make the clip again.",
+    )
     yield limited(Finding("frozen", not times, found, cure), limits, "freeze_s", "< {} s")
     short = [one for one in clip.repeats if one.frames < longest]
     count, places = sum(one.frames for one in short), [f"{one.first / facts.rate_hz:.2f} s" for one in short]
@@ -238,12 +242,15 @@ def source_findings(
             same = own == others
         yield Finding(check_id, same, f"{own}, where its source has {others}", cure, limit="as the source")
     brighter_percent = clip.mean_level - source.mean_level
+    source_code = 16 + 2.19 * source.mean_level
     if not (clip.entry.glimpses and source.entry.glimpses):  # a simulated clip has none
-        yield level_finding("source_levels", 1.0, 0.0, brighter_percent, limits)
+        yield level_finding("source_levels", 1.0, 0.0, brighter_percent, limits, source_code)
         return
     likeness = Likeness(clip.facts, loaded(clip.entry.glimpses), source.facts, loaded(source.entry.glimpses))
     contrast = _contrast(clip, source, likeness.contrast)
-    levels = level_finding("source_levels", contrast.gain, contrast.doubt, brighter_percent, limits)
+    levels = level_finding(
+        "source_levels", contrast.gain, contrast.doubt, brighter_percent, limits, source_code
+    )
     yield levels._replace(cure=RIGHT_SOURCE) if likeness.unlike else levels
     yield likeness.orientation("source_orientation")
     yield likeness.chroma("source_chroma")

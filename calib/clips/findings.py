@@ -55,7 +55,7 @@ def as_check(finding: Finding, listing: Mapping[str, Any], rule: Rule) -> Json:
     if verdict != "pass" and finding.id in _SIGNS_OF_MISREADING:
         advice += raw_format_hint(listing["file"], listing.get("source", ""))
     if verdict == "fail" and finding.required and finding.id != "readable" and not allowed:
-        advice += f" If it is meant, run again with --allow {finding.id}."
+        advice += f" If it is meant, run again with --allow {finding.caused_by or finding.id}."
     return plain_check(finding.id, rule.title, verdict, advice, required=finding.required and not allowed) | {
         "file": listing["file"],
         "found": finding.found,

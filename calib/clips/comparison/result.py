@@ -4,9 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby, pairwise
+from statistics import fmean
 from typing import Any
 
-from calib.clips.checks import Limits, is_slower_rung, size_finding, timing_finding
+from calib.clips.checks import FREEZE_CURE, Limits, is_slower_rung, size_finding, timing_finding
 from calib.clips.comparison.constants import LABEL
 from calib.clips.comparison.score import score_of
 from calib.clips.entries import Compared, latest_entries
@@ -36,6 +37,7 @@ KIND = "comparison"
 METRICS_NAME = "metrics.csv"
 
 _AGAIN = "Make the clip again."
+_OF_A_FREEZE: dict[str, Any] = {"caused_by": "frozen", "cure": "The freeze is the cause."}
 _MOST_WANDER_S = 0.2
 """In a clip of the right length. Where little moves, the matches of a rate conversion stray a little."""
 _MOST_UNCONVERTED_DRIFT = 2.5
@@ -106,18 +108,19 @@ def _findings(entry: Compared, listing: Json, limits: Limits) -> Iterator[Findin
     facts, source = entry.facts, entry.source_facts
     timeline = _Timeline(entry)
     delay = _listing("delay", timeline.delays(), "starts and ends with its source", "Cut both clips alike.")
-    yield delay._replace(caused_by="frozen" if timeline.only_ends_frozen() else "")
-    yield _listing("frozen", timeline.freezes(), "no freeze", _AGAIN)
+    yield delay._replace(**_OF_A_FREEZE) if timeline.only_ends_frozen() else delay
+    yield _listing("frozen", timeline.freezes(), "no freeze", FREEZE_CURE)
     skips = _listing("skips", timeline.skips(), "no skipped frame", _AGAIN)
-    yield skips._replace(caused_by="frozen" if timeline.only_skips_to_catch_up() else "")
+    yield skips._replace(**_OF_A_FREEZE) if timeline.only_skips_to_catch_up() else skips
     cure = "Convert the rate by dropping or repeating frames. If you gave --rate, see that it is right."
     yield _listing("speed", timeline.speeds(), "plays at its source's speed", cure)
     yield _timing(entry)
     yield _listing("unmatched", timeline.strangers(), "every frame is in the source", _AGAIN)
     yield _listing("shift", timeline.shifts(), "not moved", "Look for a crop or a padding in its making.")
-    yield level_finding("levels", entry.gain, entry.gain_doubt, entry.brighter_percent, limits)
-    if entry.glimpses:
-        glimpses, originals = loaded(entry.glimpses), loaded(entry.source_glimpses)
+    glimpses, originals = loaded(entry.glimpses), loaded(entry.source_glimpses)
+    source_code = fmean([one[0].mean() for one in originals] or [128])
+    yield level_finding("levels", entry.gain, entry.gain_doubt, entry.brighter_percent, limits, source_code)
+    if glimpses:
         likeness = Likeness(facts, glimpses, source, originals, aligned=True)
         yield likeness.orientation("orientation")
         yield likeness.chroma("chroma")

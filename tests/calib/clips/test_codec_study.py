@@ -80,6 +80,16 @@ def test_lost_texture_is_no_fault_of_levels_but_a_wrong_range_is(levels, words, 
         assert (fault and fault.split()[1]) == words
 
 
+@pytest.mark.parametrize(("levels", "passes"), [("null", True), (SQUEEZE, False)])
+def test_a_wrong_range_does_not_hide_in_hard_coded_noise(levels, passes, tmp_path):
+    noise = np.random.default_rng(0).normal(113, 12, (8, 45, 80)).repeat(8, axis=1).repeat(8, axis=2)
+    source = write_y4m(tmp_path / "s.y4m", noise.round())
+    clip = coded(source, tmp_path / "a.mp4", 38, "-vf", levels)
+    of_clips, of_compare = result("clips", clip, "--source", source), result("compare", source, clip)
+    for check in checks(of_clips, str(clip))["source_levels"], checks(of_compare, str(clip))["levels"]:
+        assert (check["verdict"] == "pass") == passes
+
+
 def test_a_few_repeats_in_a_source_favour_no_clip(tmp_path):
     for order, faults in (
         ([*range(10), *range(9, 24)], []),
