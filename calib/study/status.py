@@ -281,7 +281,8 @@ class Steps:
     def _clips(self) -> Step:
         if not self.study.clip_list and not self.study.of_kind("clips"):
             return Step("clips", "todo", "The clips are not checked yet. Run calib clips with their list.")
-        command = ("clips", "--simulated") if self._rehearsal else ("clips",)
+        made_up = self._rehearsal and not any(each.clip.path.is_file() for each in self.study.clips)
+        command = ("clips", "--simulated") if made_up else ("clips",)
         return self._usual("clips", "clips", command if self.study.clip_list else None)
 
     def _votes(self) -> Step:

@@ -357,6 +357,8 @@ def _screening_notes(votes: Votes, screened: post_screening.PostScreening) -> li
         )
     if screened.rule == "continuous" and not any(each.configuration for each in votes.stimuli):
         notes.append("No times were given, so each stimulus is taken as one window of a single sequence.")
+    if screened.rule != "none" and len(_blind(votes).value) < len(votes.value):
+        notes.append("The observers were screened without the open reference, which everybody knows.")
     return notes
 
 

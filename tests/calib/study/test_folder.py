@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 from calib.errors import InputError
+from calib.study.folder import Study as StudyFolder
+from calib.study.status import status_of
 from tests.calib.studies import IDS, READINGS, TODAY, Study
 from tests.calib.study.whole import QUALIFY, frames
 from tests.reports.pdf_tools import page_texts
@@ -69,6 +71,14 @@ def test_following_the_status_takes_a_rehearsal_to_a_verified_report(tmp_path):
     shutil.rmtree(study.folder)
     below = run_calib("status", "--json", cwd=moved.folder / "room/1")
     assert (below.returncode, json.loads(below.stdout)) == (0, status)
+
+
+def test_a_rehearsal_checks_footage_that_is_there(tmp_path, monkeypatch):
+    assert run_calib("new", "r", "--rehearsal", cwd=tmp_path).returncode == 0
+    (tmp_path / "r/harbour-qp27.mkv").touch()
+    monkeypatch.chdir(tmp_path / "r")
+    steps = status_of(StudyFolder(Path())).steps
+    assert [step.command for step in steps if step.id == "clips"] == [("clips",)]
 
 
 def test_the_room_and_the_observers_are_a_whole_study(study):

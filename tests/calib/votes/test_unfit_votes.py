@@ -180,6 +180,10 @@ def test_samviq_is_screened_without_the_reference_that_everybody_knows():
     )
     assert found.screening.figures["correlation"] == pytest.approx(blind.screening.figures["correlation"])
     assert (list(found.reasons), found.after.mean[0]) == (["15"], 100)
+    assert [any("without the open reference" in note for note in each.notes) for each in (found, blind)] == [
+        1,
+        0,
+    ]
 
 
 def rising(reference=None):
