@@ -15,6 +15,7 @@ _CRUSHED_SHARE = 0.1
 _LIFTED_SHARE = 0.5
 _SUPER_WHITE_RATIO = 1.1
 _BLACK_NOISE_SHARE = 0.03
+_BRIGHT_FOR_SDR_CD_M2 = 400
 
 
 def probe_signals(sent: SignalFormat) -> tuple[float, float]:
@@ -31,9 +32,10 @@ def levels_fault(
     rise, noise = least_rise(transfer, white.value), _BLACK_NOISE_SHARE * black.value
     if levels == "full":
         if not hdr and high.value > CLIPPED_SHARE * white.value:
-            return _message(
-                "Code 235 is as bright as 255", high, white, "limited", "lower its contrast control"
-            )
+            cure = "lower its contrast control"
+            if white.value > _BRIGHT_FOR_SDR_CD_M2:
+                cure = f"make sure that it is not in HDR, and {cure}"
+            return _message("Code 235 is as bright as 255", high, white, "limited", cure)
         if (
             is_crushed(transfer, white.value, 0.0 if black.too_dark else black.value, low.value)
             and rise > noise

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from calib.display.colours import signal_transfer
+from calib.display.lut.loading import require_made_for
 from calib.lab.model import Lab
 from patterns import Output
 from patterns.player import PlayerOutput, PlayerSettings, open_player_output
@@ -18,6 +19,8 @@ def player_settings(lab: Lab, config: Path | None = None) -> PlayerSettings:
 
 
 def open_lab_player(lab: Lab, settings: PlayerSettings, screen: int | None) -> PlayerOutput:
+    for lut in settings.lut_files():
+        require_made_for(lut, lab.display.transfer)
     picture = lab.picture.resolution if lab.picture else None
     return open_player_output(settings, screen, bits=lab.display.bits, picture=picture)
 

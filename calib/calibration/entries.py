@@ -1,11 +1,13 @@
 """The lines of a calibration's record."""
 
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
 
 from calib.display.samples import Sample, Triple
 from calib.runs.entries import RecordEntry
+from calib.runs.record import Record
 from calib.standards.verdict import Origin
 
 
@@ -32,6 +34,19 @@ class PatchRead(RecordEntry):
 
     def sample(self) -> Sample:
         return Sample(self.rgb, self.luminance, self.xyz, self.too_dark)
+
+
+class Discarded(RecordEntry):
+    """Nothing could be made of the readings so far, so a resumed run begins again."""
+
+    TYPE = "discarded"
+    reason: str
+
+
+def in_use(record: Record) -> Record:
+    """Without what was discarded."""
+    ends = [number for number, entry in enumerate(record.entries, 1) if entry["type"] == Discarded.TYPE]
+    return replace(record, entries=record.entries[ends[-1] :]) if ends else record
 
 
 class FittedPatch(BaseModel):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from calib.bench import Bench
 from calib.bench.reading import PATCH_AREA, require_as_before
-from calib.calibration.entries import PatchRead
+from calib.calibration.entries import PatchRead, in_use
 from calib.display.levels import BLACK, WHITE
 from calib.display.samples import Sample, Triple
 from calib.runs.record import RecordWriter
@@ -30,7 +30,7 @@ class Journal:
     _last_drive: float = 1.0  # the proof shows white
 
     def __post_init__(self) -> None:
-        steps = {read.step: read for read in self.writer.record.read(PatchRead) if read.step is not None}
+        steps = {read.step: read for read in self._readings() if read.step is not None}
         # The last step may have been cut off while it settled.
         self._kept = {step: steps[step] for step in sorted(steps)[:-1]}
 
@@ -38,7 +38,7 @@ class Journal:
         """Two settled readings of white, then two of black, once it is clear that the meter sees them."""
         self.progress("proof", WHITE)
         now = self.bench.prove(self._keeper("resuming" if self._kept else "proof"))
-        read = [each.sample() for each in self.writer.record.read(PatchRead) if each.stage == "proof"]
+        read = [each.sample() for each in self._readings() if each.stage == "proof"]
         settled = [s for rgb in (WHITE, BLACK) for s in [s for s in read if s.rgb == rgb][-2:]]
         require_as_before((reading_of(settled[1]), reading_of(settled[-1])), now)
         return settled
@@ -61,6 +61,9 @@ class Journal:
     def forget(self) -> None:
         """Read everything from here on."""
         self._kept = {}
+
+    def _readings(self) -> list[PatchRead]:
+        return in_use(self.writer.record).read(PatchRead)
 
     def _keeper(
         self, stage: str, step: int | None = None, patch: int | None = None, area: float = PATCH_AREA

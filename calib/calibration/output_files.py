@@ -29,7 +29,8 @@ def make_files(
 ) -> dict[str, bytes]:
     """Each file by its name. With no `cube_size`, there are only the curves. A matrix profile has no HDR."""
     curves = correction.curves()
-    files = {CAL_NAME: format_cal(curves, limited=limited, created=created)}
+    curves_title = f"calib: {target.describe(grey_only=True)}"
+    files = {CAL_NAME: format_cal(curves, limited=limited, created=created, title=curves_title)}
     if cube_size is not None:
         title = f"calib: {target.describe()}"
         files[CUBE_NAME] = format_cube(correction.cube(cube_size), title).encode()

@@ -170,6 +170,7 @@ def _methods(result: Json) -> str:
     after = result["after"]
     errors = f"{after['grey_mean']:.2f} {result['error_unit']} on greys"
     if result["hdr"]:
+        errors += f" from {wording.darkest_percent(result):.0f} % signal"
         errors += f" up to {figure(result['hdr']['knee_cd_m2'])} cd/m²"
     if after["colour_mean"] is not None:
         errors += f" and {after['colour_mean']:.2f} on the EBU Tech 3325 test colours"
@@ -179,4 +180,8 @@ def _methods(result: Json) -> str:
         evidence = (
             f"in {counted(result['verification_readings'], 'further reading')} the mean error was {errors}"
         )
-    return f"A calibration to {wording.aim_text(result)} was computed as {means}; {evidence}."
+    text = f"A calibration to {wording.aim_text(result)} was computed as {means}; {evidence}."
+    if result["verdict"] == "fail":
+        return f"{text} It missed its goal: {wording.missed(result)}."
+    in_part = result["verdict"] == "incomplete" and result["status"] == "verified"
+    return f"{text} It was verified only in part." if in_part else text

@@ -5,7 +5,7 @@ from statistics import fmean
 
 import numpy as np
 
-from calib.calibration.entries import Fit, PatchRead, Warned
+from calib.calibration.entries import Fit, PatchRead, Tracked, Warned, in_use
 from calib.calibration.target import Target
 from calib.display.colorimetry import (
     D65,
@@ -43,6 +43,10 @@ HDR_GOALS: dict[str, tuple[str, float]] = {
 """In ΔE ITP."""
 LEAST_KNEE_CD_M2 = 50
 """A display that rolls off any sooner has had little more than its shadows calibrated."""
+_HLG_REFERENCE_WHITE = 0.75
+"""Below it HLG is much like SDR, so a knee there may be that of a display in its SDR mode."""
+_DARKEST_GREY_AT_MOST = 0.3
+"""The signal down to which HDR must be verified. In PQ it is 10 cd/m²."""
 LEAST_COVERAGE_PERCENT = 97
 """Of the target's triangle in u′v′. ΔE2000 alone hardly notices a primary that is too pale."""
 GREY_GROUPS = ("white", "grey")
@@ -66,13 +70,24 @@ _BLACK_IN_DOUBT = {
     f"does not need it (--tone 2.4). {_IF_AN_OLED}",
     "hlg": f"HLG depends on black, which was not read well. Use a more sensitive meter. {_IF_AN_OLED}",
 }
-_EARLY_KNEE = "Choose the display's most accurate HDR mode, raise its peak luminance, and calibrate again."
+_EARLY_KNEE = (
+    "Make sure that the display is in HDR. Choose its most accurate HDR mode, raise its peak luminance, and "
+    "calibrate again."
+)
+_LIFTED_BLACK = (
+    "Black is so bright that it hides the shadows. Keep light off the screen, set black with "
+    "`calib adjust --step black`, and calibrate again."
+)
+_DIM_COLOURS = (
+    "White is not the sum of red, green and blue, so saturated colours may be too dim or too bright for it. "
+    "Lower the peak luminance, turn off any brightness boost, and calibrate again."
+)
 
 
 def result_of(record: Record) -> Json:
     """What result.json holds."""
     try:
-        return Outcome.of(KIND, _result(record)).to_json()
+        return Outcome.of(KIND, _result(in_use(record))).to_json()
     except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
         raise InputError(
             f"{record.name}: this calibration record is damaged ({error!r}). Restore it from a copy."
@@ -132,14 +147,28 @@ def _result(record: Record) -> Json:
         if name.split("_")[0] in groups
     ]
     if fit and fit.hdr:
-        knee_cd_m2 = fit.hdr.knee_cd_m2
-        result["checks"].append(
-            _reach_check("knee", "The knee", knee_cd_m2, LEAST_KNEE_CD_M2, "cd/m²", _EARLY_KNEE, result)
-        )
+        result["checks"] += [_knee_check(fit.hdr, target, result), *_shadows_check(fit, result)]
     elif fit and not header["grey_only"]:
         result["checks"].append(_gamut_check(_primaries(record, fit, shown), target, result))
     result["checks"] += _levels_check(record)
     return result | {"verdict": overall(check["verdict"] for check in result["checks"])}
+
+
+def _knee_check(tracked: Tracked, target: Target, result: Json) -> Json:
+    least = LEAST_KNEE_CD_M2
+    if target.transfer == "hlg":
+        reference_white = target.tone(tracked.nominal_white_cd_m2, 0).luminance(_HLG_REFERENCE_WHITE)
+        least = max(least, round(float(reference_white)))
+    return _reach_check("knee", "The knee", tracked.knee_cd_m2, least, "cd/m²", _EARLY_KNEE, result)
+
+
+def _shadows_check(fit: Fit, result: Json) -> list[Json]:
+    """No grey is tried that the display's black would hide, so a lifted black must not shorten the trial."""
+    darkest = min(patch.signal[0] for patch in fit.patches)
+    if darkest <= _DARKEST_GREY_AT_MOST or not result["after"]:
+        return []
+    figures = _figure(100 * darkest, "% signal", f"≤ {100 * _DARKEST_GREY_AT_MOST:.0f}", result)
+    return [plain_check("shadows", "Darkest grey in reach", "fail", _LIFTED_BLACK) | figures]
 
 
 def _primaries(record: Record, fit: Fit, shown: list[Sample]) -> Primaries | None:
@@ -237,6 +266,13 @@ def _error(light: Sample, signal: list[float], tone: ToneTarget, gamut: str) -> 
     return float(delta_e_itp(seen, wanted) if tone.hdr else delta_e_2000(seen, wanted, tone.white))
 
 
+def _cure(group: str, result: Json) -> str:
+    warnings = {warning["id"]: str(warning["message"]) for warning in result["warnings"]}
+    if group != "grey" and "not_additive" in warnings:
+        return _DIM_COLOURS
+    return warnings.get("coarse_steps", _CURES[group])
+
+
 def _check(name: str, target: Target, result: Json, *, black_in_doubt: bool) -> Json:
     title, limit = (HDR_GOALS if target.hdr else GOALS)[name]
     group = name.partition("_")[0]
@@ -245,8 +281,7 @@ def _check(name: str, target: Target, result: Json, *, black_in_doubt: bool) -> 
     enough = sum(read) >= _FEWEST_GREYS if group == "grey" else all(read)
     verdict: CheckVerdict
     if value is not None and value > limit:
-        coarse = [warning["message"] for warning in result["warnings"] if warning["id"] == "coarse_steps"]
-        verdict, advice = "fail", " ".join(coarse) or _CURES[group]
+        verdict, advice = "fail", _cure(group, result)
     elif result["status"] == "verified" and black_in_doubt:
         verdict, advice = "not_measured", _BLACK_IN_DOUBT[target.transfer]
     elif result["status"] == "verified" and enough:

@@ -12,7 +12,7 @@ from calib.bench.levels import levels_fault, probe_signals
 from calib.bench.reading import PATCH_AREA
 from calib.calibration.cautions import Caution, cautions, drift, outside_profile
 from calib.calibration.correction import Correction
-from calib.calibration.entries import FittedPatch, PatchRead, Warned
+from calib.calibration.entries import Discarded, FittedPatch, PatchRead, Warned, in_use
 from calib.calibration.fitting import hdr_fit, sdr_fit
 from calib.calibration.hdr import survey as hdr
 from calib.calibration.hdr.cautions import cautions as hdr_cautions
@@ -90,6 +90,7 @@ def calibrate(
         try:
             found = _survey(job, journal, settled)
         except UnfitError as error:
+            writer.add(Discarded(reason=str(error)))
             raise UntrustedError(
                 f"The display cannot be calibrated: {error}. Check the meter's aim, the cable and the "
                 "display's picture mode."
@@ -214,7 +215,7 @@ def _header(job: Job, signal: SignalFormat, simulated: bool, source: dict[str, A
 
 
 def _warn(writer: RecordWriter, found: list[Caution]) -> None:
-    given = {(warned.id, warned.message) for warned in writer.record.read(Warned)}
+    given = {(warned.id, warned.message) for warned in in_use(writer.record).read(Warned)}
     if new := [Warned(id=name, message=message) for name, message in found if (name, message) not in given]:
         writer.add(*new)
 

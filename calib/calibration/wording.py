@@ -24,10 +24,7 @@ def headline(result: Json) -> str:
         return f"The calibration to {aim_text(result)} stopped before it was verified."
     after = result["after"]
     errors = f"mean error {after['grey_mean']:.2f} {result['error_unit']} on greys"
-    read = [
-        patch for patch in result["patches"] if patch["group"] in GREY_GROUPS and patch["after"] is not None
-    ]
-    errors += f" from {min(patch['signal'][0] for patch in read) * 100:.0f} % up"
+    errors += f" from {darkest_percent(result):.0f} % up"
     if (hdr := result["hdr"]) and hdr["knee_signal"] < 1:
         errors += f" to the knee, at {figure(hdr['knee_cd_m2'])} cd/m²"
     if after["colour_mean"] is not None:
@@ -40,10 +37,25 @@ def headline(result: Json) -> str:
             "fail": "misses its goal",
             "incomplete": "is verified only in part",
         }[result["verdict"]]
-    text = f"The calibration to {aim_text(result)} {outcome}: {errors}."
+    text = f"The calibration to {aim_text(result)} {outcome}: {missed(result) or errors}."
     if any(check["verdict"] == "fail" for check in result["checks"] if check["id"] == "gamut_coverage"):
         text += " The most saturated colours are out of the display's reach."
     return f"{text} Colours are not calibrated in HDR." if hdr else text
+
+
+def darkest_percent(result: Json) -> float:
+    """The signal of the darkest grey that was judged."""
+    greys = [patch for patch in result["patches"] if patch["group"] in GREY_GROUPS]
+    return float(100 * min(patch["signal"][0] for patch in greys if patch["after"] is not None))
+
+
+def missed(result: Json) -> str:
+    """Each figure that fails, with its goal. Empty if none does."""
+    return "; ".join(
+        f"“{check['title']}” is {figure(check['value'])} {check['unit']} (goal {check['limit']})"
+        for check in result["checks"]
+        if check["verdict"] == "fail"
+    )
 
 
 def goals(result: Json) -> list[Json]:

@@ -11,7 +11,7 @@ from calib.cli.adjust_console import AdjustConsole
 from calib.cli.equipment import Equipment, attended_bench, nobody_answers, operator_for
 from calib.cli.remote_run import RemoteOnlooker
 from calib.cli.terminal import tell
-from calib.display.lut.loading import load_lut
+from calib.display.lut.loading import load_lut, require_made_for
 from calib.errors import InputError
 from calib.lab.model import Lab, load_lab
 from calib.qualification.amending import MeasuredThrough, profile_as_before, refuse_other_readings
@@ -59,6 +59,8 @@ def prepare(wishes: Wishes, equipment: Equipment) -> tuple[Request, Equipment, R
         kept = MeasuredThrough.kept_in(source)
         lut_file, equipment = lut_file or kept.lut, _as_before(equipment, read_record(source), kept)
     lut = load_lut(lut_file) if lut_file else None
+    if wishes.lut:
+        require_made_for(wishes.lut, lab.display.transfer)
     quick, unattended, baseline = wishes.quick, wishes.unattended, None
     profile: Profile | None
     if begun and (redo or begun.log.has_finished_once):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from calib.display import colours
-from calib.display.colorimetry import D65, GAMUTS, Primaries, delta_uv, gamut_coverage, temperature
+from calib.display.colorimetry import D65, GAMUTS, Primaries, Xy, delta_uv, gamut_coverage, temperature
 from calib.display.colours import ColourError
 from calib.display.greys import Grey, grey_scale, judged_signals, mean_gamma
 from calib.display.levels import BLACK, WHITE, Floor, KeyT, Level, pool_by, signal_of
@@ -52,8 +52,8 @@ class DisplayFigures:
 
     @cached_property
     def neutral(self) -> Level | None:
-        """The white whose colour is judged. In HDR the peak lies in the display's own roll-off, so it is the
-        grey at or just below reference white, if that was read."""
+        """The white that greys are held against. In HDR the peak lies in the display's own roll-off, so it is
+        the grey at or just below reference white, if that was read."""
         if not self.display.hdr:
             return self.white
         low, high = (reference_white(colours.signal_transfer(self.display.transfer)) + d for d in _NEAR)
@@ -61,6 +61,17 @@ class DisplayFigures:
             rgb for rgb, level in self._patches.items() if low <= min(rgb) == max(rgb) <= high and level.xy
         ]
         return self._patches[max(near)] if near and self.white else self.white
+
+    def most_tinted_white(self, wanted: Xy) -> Level | None:
+        """Of the greys from `neutral` up to the peak, the furthest from `wanted`. In SDR that is white."""
+        if self.neutral is None or self.neutral.xy is None:
+            return self.neutral
+        errors = {
+            level: delta_uv(level.xy, wanted)
+            for rgb, level in sorted(self._patches.items(), reverse=True)
+            if min(self.neutral.rgb) <= min(level.rgb) and min(rgb) == max(rgb) <= 1 and level.xy
+        }
+        return max(errors, key=errors.__getitem__)
 
     @cached_property
     def black(self) -> Level | None:
@@ -115,7 +126,7 @@ class DisplayFigures:
 
     @cached_property
     def tracked_greys(self) -> tuple[Grey, ...]:
-        """Those whose colour is judged. PQ's roll-off is the display's own affair."""
+        """Those whose colour is judged. Those in PQ's roll-off are judged with the white point."""
         top = judged_signals(self.target)[1] if self.target and self.target.transfer == "pq" else 1
         greys = (grey for grey in self.greys if 0 < grey.signal <= top and grey.delta_uv_star is not None)
         return tuple(grey for grey in greys if grey.luminance >= self.least_tracked)

@@ -16,7 +16,9 @@ from patterns.player.process import find_mpv, offered_options
 from patterns.signal import Levels, Transfer
 
 _MOST_CONFIG_BYTES = 1_000_000
-_INCLUDE = re.compile(r"""^\s*(?:--)?include\s*=\s*["']?([^%"'#\s][^"'#\r\n]*?)["']?\s*(?:#.*)?$""", re.M)
+_IS_A_FILE = r"""\s*=\s*["']?([^%"'#\s][^"'#\r\n]*?)["']?\s*(?:#.*)?$"""
+_INCLUDE = re.compile(r"^\s*(?:--)?include" + _IS_A_FILE, re.M)
+_LUT_FILE = re.compile(r"^\s*(?:--)?(?:image-|target-)?lut" + _IS_A_FILE, re.M)
 _VULKAN = re.compile(r"^\s*(?:--)?gpu-api\s*=\W*vulkan", re.M)
 _LUT = re.compile(r"^\s*(?:--)?(?:image-|target-)?lut\s*=", re.M)
 _DRIVER = re.compile(r"^\s*(?:--)?vo\s*=\W*([\w-]+)", re.M)
@@ -153,20 +155,28 @@ class PlayerSettings:
         """Refuse what mpv would pass over in silence: a file that it cannot open or read."""
         self._config_texts()
 
+    def lut_files(self) -> list[Path]:
+        """Those that the lab's settings name, and that are there."""
+        named = (_path(name) for text in self._config_texts() for name in _LUT_FILE.findall(text))
+        return [path for path in named if path.is_file()]
+
     def _config_texts(self) -> list[str]:
         waiting, texts = [self.config] if self.config else [], dict[Path, str]()
         while waiting:
             path = waiting.pop()
             if path not in texts:
                 texts[path] = _config_text(path)
-                for name in _INCLUDE.findall(texts[path]):
-                    waiting.append(Path.home() / name[2:] if name.startswith("~/") else Path(name))
+                waiting += map(_path, _INCLUDE.findall(texts[path]))
         return list(texts.values())
 
     def _for_linux(self) -> dict[str, str]:
         """Left to choose, mpv might open a screen other than the one that calib has looked at."""
         vulkan = any(map(_VULKAN.search, self._config_texts()))
         return {"gpu-context": "x11vk" if vulkan else "x11egl", "gpu-sw": "yes"}
+
+
+def _path(name: str) -> Path:
+    return Path.home() / name[2:] if name.startswith("~/") else Path(name)
 
 
 def usable(options: Mapping[str, str], offered: Collection[str]) -> dict[str, str]:

@@ -14,10 +14,12 @@ _FIELDS = ("RGB_I", "RGB_R", "RGB_G", "RGB_B")
 _SLACK = 1e-3
 
 
-def format_cal(curves: Array, *, limited: bool, created: datetime) -> bytes:
+def format_cal(
+    curves: Array, *, limited: bool, created: datetime, title: str = "Display calibration curves"
+) -> bytes:
     """The curves run from 0 to 1 at any levels: for `limited` ones, dispwin scales them as it loads them."""
     keywords = {
-        "DESCRIPTOR": "Display calibration curves",
+        "DESCRIPTOR": title,
         "ORIGINATOR": f"calib {__version__}",
         "CREATED": created.ctime(),
         "DEVICE_CLASS": "DISPLAY",

@@ -1,6 +1,7 @@
 """A calibration file, applied as a player would apply it."""
 
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,8 @@ from calib.files.text import decode, read_bytes
 __all__ = ["Lut", "load_lut"]
 
 MAX_LUT_BYTES = 32 * 2**20
+_HEADER_BYTES = 1024
+_OWN_TITLE = re.compile(rb'^(?:TITLE|DESCRIPTOR) "calib: ([ -~]+?) at D65', re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,19 @@ def load_lut(path: Path | str) -> Lut:
     (0.5, 0.25, 0.0)
     """
     return parse_lut(read_bytes(Path(path), max_bytes=MAX_LUT_BYTES), Path(path))
+
+
+def require_made_for(path: Path, transfer: str) -> None:
+    """One signal means other light in SDR, PQ and HLG. Only calib's own files say which they are for."""
+    with path.open("rb") as file:
+        title = _OWN_TITLE.search(file.read(_HEADER_BYTES))
+    if title:
+        made, wanted = (n if n in ("PQ", "HLG") else "SDR" for n in (title[1].decode(), transfer.upper()))
+        if made != wanted:
+            raise InputError(
+                f"{path}: this LUT was made for {made}, but the lab file's display is set to {wanted}. "
+                f"Name the LUT of its {wanted} mode, or make one with `calib calibrate`."
+            )
 
 
 def parse_lut(data: bytes, path: Path) -> Lut:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from calib.display.colorimetry import D65, GAMUT_NAMES, GAMUTS, delta_uv, lightness
 from calib.display.colours import PRIMARY_NAMES, SKIN_TONES, ColourError
 from calib.display.greys import covers, judged_signals
+from calib.display.levels import Level
 from calib.qualification.evidence import Evidence
 from calib.qualification.findings.finding import FULL_RUN, NO_COLOUR, NO_WHITE, Finder, Finding, gap
 from calib.qualification.findings.room import tint
@@ -27,19 +28,22 @@ def _without(evidence: Evidence, what: str) -> Finding:
     return gap(NO_COLOUR if white and white.xy is None else f"{what} {FULL_RUN}")
 
 
+def white_name(white: Level) -> str:
+    return "White" if white.rgb[0] >= 1 else f"White at {100 * white.rgb[0]:.0f} % signal"
+
+
 def _white_point(evidence: Evidence, limit: Limit) -> Finding:
-    white = evidence.display.neutral
+    white = evidence.display.most_tinted_white(D65)
     if white is None or white.xy is None:
         return gap(NO_COLOUR if white else NO_WHITE)
     scale, (x, y) = CIELUV_PER_UV if limit.variant else 1.0, white.xy
     value = Value(scale * delta_uv(white.xy, D65), evidence.origin, scale * evidence.uv_uncertainty(white.xy))
-    advice = (
-        f"White is too {tint(white.xy, D65)}: x {x:.4f}, y {y:.4f}, where D65 is x 0.3127, y 0.3290. "
-        "Set the RGB gains with `calib adjust`."
-    )
-    note = (
-        f"Of the grey at {100 * white.rgb[0]:.0f} % signal, near reference white." if white.rgb[0] < 1 else ""
-    )
+    fault = f"is too {tint(white.xy, D65)}: x {x:.4f}, y {y:.4f}, where D65 is x 0.3127, y 0.3290."
+    advice = f"{white_name(white)} {fault} Set the RGB gains with `calib adjust`."
+    if not evidence.lab.display.hdr:
+        return Finding(value, advice)
+    advice += " Then `calib calibrate` corrects what is left below the roll-off."
+    note = f"The worst from reference white to the peak, at {100 * white.rgb[0]:.0f} % signal."
     return Finding(value, advice, note=note)
 
 

@@ -11,6 +11,7 @@ from calib.lab.model import Display
 from calib.lab.plausibility import slips_in
 from calib.qualification.entries import Caveat
 from calib.qualification.evidence import Evidence
+from calib.qualification.findings.colour import white_name
 from calib.qualification.findings.finding import Finder, Finding, gap
 from calib.qualification.header import OutputFacts
 from calib.standards.check import Value, figure
@@ -103,12 +104,14 @@ def _display_as_stated(evidence: Evidence, limit: Limit) -> Finding | list[Findi
 
 
 def _other_white(evidence: Evidence) -> Iterator[str]:
-    white, stated = evidence.display.neutral, evidence.lab.display.white_xy
+    stated = evidence.lab.display.white_xy
+    white = evidence.display.most_tinted_white(stated or D65)
     if white and white.xy and (off := delta_uv(white.xy, stated or D65)) > _OTHER_WHITE_UV:
         x, y = white.xy
         yield (
-            f"White is {off:.3f} Δu′v′ from {'white_xy' if stated else 'D65'}. Set the display's white to "
-            f"that or, if you mean this white, put white_xy = [{x:.4f}, {y:.4f}] under [display]."
+            f"{white_name(white)} is {off:.3f} Δu′v′ from {'white_xy' if stated else 'D65'}. Set the "
+            f"display's white to that or, if you mean this white, put white_xy = [{x:.4f}, {y:.4f}] "
+            "under [display]."
         )
 
 

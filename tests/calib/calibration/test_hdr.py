@@ -1,10 +1,12 @@
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from calib.bench import UntrustedError
+from calib.bench.player import open_lab_player, player_settings
 from calib.bench.simulation import DISPLAYS, SimulatedBench, simulated_lab
 from calib.calibration.hdr.black import Black
 from calib.calibration.hdr.knee import Ramp
@@ -13,8 +15,8 @@ from calib.calibration.report import contribute
 from calib.calibration.result import result_of
 from calib.calibration.run import Job, calibrate, calibrate_imported
 from calib.calibration.target import Target
-from calib.display.colorimetry import D65, colour_science, delta_e_itp, xyz_of
-from calib.display.lut.loading import load_lut, parse_lut
+from calib.display.colorimetry import D65, colour_science, delta_e_itp, delta_uv, xy_of, xyz_of
+from calib.display.lut.loading import load_lut, parse_lut, require_made_for
 from calib.display.lut.tables import greys
 from calib.display.samples import Sample
 from calib.display.tone import ToneTarget
@@ -24,6 +26,7 @@ from calib.readings import read_readings
 from calib.runs.contribution import Context
 from calib.runs.folder import RunFolder
 from instruments.emulators import open_emulated
+from tests.calib.labs import write_lab
 from tests.support import run_calib
 
 PQ, HLG = DISPLAYS["pq-uncalibrated"], DISPLAYS["hlg-uncalibrated"]
@@ -35,12 +38,12 @@ def job_for(transfer, **options):
     return Job(lab, Target.of(lab), **options)
 
 
-def run(folder, display, job, gain=lambda screen: 1):
+def run(folder, display, job, gain=lambda screen: 1, *, resume=False):
     screen = simulated_lab(job.lab, display)
     with open_emulated(
         "pr655,floor=0.001", lambda: tuple(np.multiply(screen.light(), gain(screen)))
     ) as meter:
-        claimed = RunFolder.claim(CALIBRATION, folder)
+        claimed = RunFolder.claim(CALIBRATION, folder, resume=resume)
         return calibrate(job, SimulatedBench(screen, meter), claimed)
 
 
@@ -87,8 +90,10 @@ def test_the_display_qualifies_through_its_lut_and_not_without(finished, tmp_pat
         return {check["id"]: check for check in checks}
 
     plain, through = verdicts("plain"), verdicts("through", "--lut", finished[0] / "calibration.cube")
-    for name, most in (("hdr_tone_curve", 1.5), ("white_point", 0.001), ("grey_tracking", 1.0)):
+    for name, most in (("hdr_tone_curve", 1.5), ("grey_tracking", 1.0)):
         assert through[name]["value"] < most < plain[name]["value"]
+    # The LUT leaves the roll-off alone, so the highlights keep their tint.
+    assert through["white_point"]["value"] >= delta_uv(xy_of(PQ.xyz([1, 1, 1])), D65) - 0.0002
     assert through["peak_luminance"]["value"] == pytest.approx(plain["peak_luminance"]["value"], rel=0.005)
 
 
@@ -119,6 +124,27 @@ def test_a_display_in_another_mode_is_refused(tmp_path, display, transfer):
     assert not list(tmp_path.glob("calibration.*"))
 
 
+def test_once_the_mode_is_mended_a_resumed_run_begins_again(tmp_path):
+    job = job_for("pq", grey_only=True)
+    with pytest.raises(UntrustedError, match="seems to be in another mode"):
+        run(tmp_path, DISPLAYS["lcd"], job)
+    result = result_of(run(tmp_path, PQ, job, resume=True))
+    assert (result["verdict"], result["warnings"]) == ("pass", [])
+
+
+@pytest.mark.parametrize("name", ["calibration.cube", "calibration.cal"])
+def test_a_lut_for_pq_is_refused_for_sdr_and_hlg(finished, tmp_path, name):
+    lut, config = finished[0] / name, tmp_path / "mpv.conf"
+    require_made_for(lut, "pq")
+    lab = write_lab(tmp_path / "lab.toml")
+    done = run_calib("qualify", lab, "--meter", "simulated", "--unattended", "--lut", lut, "--out", tmp_path)
+    assert (done.returncode, "made for PQ" in done.stderr) == (2, True)
+    config.write_text(f'lut="{lut}"  # ours\n')
+    hlg = job_for("hlg").lab
+    with pytest.raises(InputError, match=r"made for PQ, .* set to HLG"):
+        open_lab_player(hlg, player_settings(hlg, config), None)
+
+
 def ramp_file(folder, display, steps=21):
     levels = np.linspace(0, 1, steps)
     rows = np.hstack([100 * greys(levels), display.xyz(greys(levels))])
@@ -138,6 +164,21 @@ def test_a_display_that_rolls_off_in_its_mid_tones_fails(tmp_path):
     dim = replace(PQ, response=lambda rgb: PQ.xyz(np.minimum(rgb, 0.43 + 0.3 * (rgb - 0.43))))
     record, _ = calibrate_imported(job_for("pq", grey_only=True), ramp_file(tmp_path, dim))
     assert [check["id"] for check in result_of(record)["checks"] if check["verdict"] == "fail"] == ["knee"]
+
+
+def test_a_display_left_in_sdr_does_not_pass_for_hlg_that_rolls_off(tmp_path):
+    sdr = SimpleNamespace(xyz=lambda rgb: np.outer(0.1 + 220 * rgb[:, 0] ** 2.2, xyz_of(D65)))
+    record, _ = calibrate_imported(job_for("hlg", grey_only=True), ramp_file(tmp_path, sdr))
+    assert [check["id"] for check in result_of(record)["checks"] if check["verdict"] == "fail"] == ["knee"]
+    section = contribute([record], Context(False))
+    assert "“The knee” is" in section.headline
+    assert "It missed its goal: “The knee” is" in section.methods
+
+
+def test_a_black_that_hides_the_shadows_fails(tmp_path):
+    lifted = SimpleNamespace(xyz=lambda rgb: PQ.xyz(rgb) + xyz_of(D65, 4))
+    record, _ = calibrate_imported(job_for("pq", grey_only=True), ramp_file(tmp_path, lifted))
+    assert [check["id"] for check in result_of(record)["checks"] if check["verdict"] == "fail"] == ["shadows"]
 
 
 def test_what_cannot_give_an_hdr_calibration_is_refused(tmp_path):

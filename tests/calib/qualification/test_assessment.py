@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from calib.bench.simulation import DISPLAYS, DisplayModel
-from calib.display.colorimetry import GAMUTS
+from calib.display.colorimetry import GAMUTS, xyz_of
 from calib.errors import InputError
 from calib.qualification.assessment import assess
 from calib.qualification.baseline import load_baseline
@@ -193,6 +193,19 @@ def test_an_hdr_display_is_judged_by_its_own_curve(tmp_path, transfer):
     for check_id in ("hdr_tone_curve", "hdr_test_colours"):
         assert (check(right, check_id).verdict, check(wrong, check_id).verdict) == ("pass", "fail")
     assert check(assess(right.record, load_profile("ebu3320-grade2")), "tone_curve").verdict == "not_measured"
+
+
+@pytest.mark.parametrize("transfer", ["pq", "hlg"])
+def test_blue_highlights_do_not_hide_behind_a_neutral_reference_white(tmp_path, transfer):
+    lab = make_lab(profile="bt2100", display=HDR | {"transfer": transfer})
+    model = replace(DISPLAYS["hdr"], transfer=transfer)
+
+    def blue_peak(number, light):
+        return tuple(xyz_of((0.27, 0.28), light[1])) if light[1] > 0.9 * model.white_cd_m2 else light
+
+    assessment = run_simulated(tmp_path, model, lab=lab, spoil=blue_peak)
+    assert check(assessment, "white_point").value == pytest.approx(0.0374, abs=0.0005)
+    assert not_passed(assessment.checks)["display_as_stated"] == "not_measured"
 
 
 def test_crosstalk_is_read_through_the_glasses(tmp_path):
