@@ -106,12 +106,19 @@ def _display_as_stated(evidence: Evidence, limit: Limit) -> Finding | list[Findi
 def _other_white(evidence: Evidence) -> Iterator[str]:
     stated = evidence.lab.display.white_xy
     white = evidence.display.most_tinted_white(stated or D65)
-    if white and white.xy and (off := delta_uv(white.xy, stated or D65)) > _OTHER_WHITE_UV:
-        x, y = white.xy
+    if not (white and white.xy) or (off := delta_uv(white.xy, stated or D65)) <= _OTHER_WHITE_UV:
+        return
+    fault = f"{white_name(white)} is {off:.3f} Δu′v′ from {'white_xy' if stated else 'D65'}."
+    other, (x, y) = evidence.display.most_tinted_white(white.xy), white.xy
+    if other and other.xy and delta_uv(other.xy, white.xy) > _OTHER_WHITE_UV:
         yield (
-            f"{white_name(white)} is {off:.3f} Δu′v′ from {'white_xy' if stated else 'D65'}. Set the "
-            f"display's white to that or, if you mean this white, put white_xy = [{x:.4f}, {y:.4f}] "
-            "under [display]."
+            f"{fault} Its colour changes between reference white and the peak. Choose the display's most "
+            "accurate HDR mode, set the RGB gains with `calib adjust`, and make any LUT again."
+        )
+    else:
+        yield (
+            f"{fault} Set the display's white to that or, if you mean this white, put "
+            f"white_xy = [{x:.4f}, {y:.4f}] under [display]."
         )
 
 

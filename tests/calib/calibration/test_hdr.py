@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from calib.bench import UntrustedError
+from calib.bench.levels import levels_fault
 from calib.bench.player import open_lab_player, player_settings
 from calib.bench.simulation import DISPLAYS, SimulatedBench, simulated_lab
 from calib.calibration.hdr.black import Black
@@ -25,6 +26,7 @@ from calib.lab.model import parse_lab
 from calib.readings import read_readings
 from calib.runs.contribution import Context
 from calib.runs.folder import RunFolder
+from instruments import Reading
 from instruments.emulators import open_emulated
 from tests.calib.labs import write_lab
 from tests.support import run_calib
@@ -143,6 +145,12 @@ def test_a_lut_for_pq_is_refused_for_sdr_and_hlg(finished, tmp_path, name):
     hlg = job_for("hlg").lab
     with pytest.raises(InputError, match=r"made for PQ, .* set to HLG"):
         open_lab_player(hlg, player_settings(hlg, config), None)
+
+
+def test_a_display_left_in_pq_is_not_only_blamed_on_its_levels():
+    signals = greys(np.array([1, 0, 16 / 255, 235 / 255]))
+    readings = [Reading("luminance", xyz[1], tuple(xyz)) for xyz in PQ.xyz(signals)]
+    assert "not in HDR" in levels_fault("full", "bt1886", *readings)
 
 
 def ramp_file(folder, display, steps=21):

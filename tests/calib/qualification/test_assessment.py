@@ -203,9 +203,10 @@ def test_blue_highlights_do_not_hide_behind_a_neutral_reference_white(tmp_path, 
     def blue_peak(number, light):
         return tuple(xyz_of((0.27, 0.28), light[1])) if light[1] > 0.9 * model.white_cd_m2 else light
 
-    assessment = run_simulated(tmp_path, model, lab=lab, spoil=blue_peak)
+    assessment = run_simulated(tmp_path, model, lab=lab, spoil=blue_peak, quick=False)
     assert check(assessment, "white_point").value == pytest.approx(0.0374, abs=0.0005)
     assert not_passed(assessment.checks)["display_as_stated"] == "not_measured"
+    assert "between reference white and the peak" in check(assessment, "display_as_stated").advice
 
 
 def test_crosstalk_is_read_through_the_glasses(tmp_path):
