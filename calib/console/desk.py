@@ -74,6 +74,12 @@ class Desk:
         with self._lock:
             return self._study_view().details(step_id, width_pt)
 
+    def hands_out(self, file: Path) -> bool:
+        """A link may be older than the study's last change, so it is judged when it is followed."""
+        with self._lock, suppress(InputError):
+            return file.resolve() in {each.resolve() for each in self._study_view().true_files}
+        return False
+
     def lab_form(self) -> LabForm:
         return LabForm.of(Study(self._root).lab_file if self._root else self._folder / LAB_NAME)
 

@@ -15,6 +15,7 @@ from calib.qualification.needs import is_daily_check
 from calib.standards.english import moment_text
 from calib.study.folder import Study, folder_of
 from calib.study.kind import NAME_OF
+from calib.study.memory import Memory
 from calib.study.settings import remember
 from calib.study.status import Status, Step
 
@@ -35,7 +36,7 @@ class Offers:
         has_no_votes_yet = (
             step_id == "votes" and self._study.has_sessions and not self._study.of_kind("session")
         )
-        if step and step.command and not has_no_votes_yet:
+        if step and step.command and not has_no_votes_yet and "--attach-to" not in step.command:
             own = next((a for a in actions if a.command == step.command and a.id != "redo"), None)
             if own is None or any(field.required and not field.table for field in own.fields):
                 return [_following(step), *actions]
@@ -123,6 +124,9 @@ class Offers:
             return next(
                 (name for name in map(self._study.name, self._study.clip_list) if name in self._files), ""
             )
+        if field.name == "attach-to":
+            last = Memory.of(self._study.root).report
+            return last.host.file if last and last.host and last.host.file in self._files else ""
         return next(iter(self._to_redo), "") if field.name == "redo" else self._remembered(field)
 
     @cached_property

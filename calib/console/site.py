@@ -153,6 +153,8 @@ class ConsoleSite:
             path = file_in(self._desk.root, request.path_params["name"], HANDED_OUT)
         except InputError:
             raise HTTPException(404) from None
+        if not await run_in_threadpool(self._desk.hands_out, path):
+            raise HTTPException(404, "This file is out of date. Go back to the study, and load it again.")
         if path.suffix.lower() == ".pdf":
             return FileResponse(path, filename=path.name, content_disposition_type="inline")
         return FileResponse(path, filename=path.name, media_type="application/octet-stream")

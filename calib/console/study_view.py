@@ -14,10 +14,11 @@ from calib.console.wording import in_the_pages_words
 from calib.observers.panel import members
 from calib.runs.contribution import Contribution
 from calib.standards.english import in_print
+from calib.standards.verdict import Verdict
 from calib.study.daily_checks import daily_table
 from calib.study.folder import Study, folder_of
 from calib.study.registry import judge
-from calib.study.status import Status, Step, Steps
+from calib.study.status import Status, Step, Steps, missing_clips
 from reports import Block, Bullets, Cell, Gauge, Gauges, Heading, Table
 
 _MOST_CLIPS_SHOWN = 400
@@ -76,14 +77,21 @@ class StudyView:
             "files": [self.study.name(file) for file in self._files(step_id) if self._lies_within(file)],
         }
 
+    @property
+    def true_files(self) -> list[Path]:
+        return [file for step_id in self._steps for file in self._files(step_id)]
+
+    def _is_stale(self, step_id: str) -> bool:
+        return step_id in self._steps and self._steps[step_id].state == "stale"
+
     def _parts(self, step_id: str) -> list[Contribution]:
-        return self._report.of_kind(TOPICS[step_id].kind)
+        """None of a stale step: its figures would show passes that no longer hold."""
+        return [] if self._is_stale(step_id) else self._report.of_kind(TOPICS[step_id].kind)
 
     def _summary(self, step_id: str) -> Json:
         step, topic, parts = self._steps.get(step_id), TOPICS[step_id], self._parts(step_id)
-        reason = (
-            step.reason if step and (parts or not topic.at_first or step_id == "daily") else topic.at_first
-        )
+        has_begun = parts or self._is_stale(step_id) or not topic.at_first or step_id == "daily"
+        reason = step.reason if step and (has_begun or self._lacks_clips(step_id)) else topic.at_first
         if step and step.id == "report" and step.state == "done":
             reason = "The report is written, and says what the study holds now."
         to_mend = self._to_mend(step, parts) if step else ()
@@ -96,9 +104,12 @@ class StudyView:
             "actions": list(map(self.offers.to_json, self.offers.of_step(step_id))),
         }
 
+    def _lacks_clips(self, step_id: str) -> bool:
+        return step_id == "clips" and bool(missing_clips(self.study))
+
     def _to_mend(self, step: Step, parts: Sequence[Contribution]) -> list[Block]:
         """Point by point, where the step is held back by the newest run's own checks alone."""
-        if step.state == "stale" or step.command or len(parts) != 1 or not parts[0].findings:
+        if step.command or len(parts) != 1 or not parts[0].findings:
             return []
         return [Bullets(parts[0].findings)]
 
@@ -108,9 +119,9 @@ class StudyView:
         least = self.study.profile.panel.min_observers
         if step_id == "observers":
             passed = sum(each.verdict == "pass" for each in members(self.study.of_kind("screening")))
-            return [_count("Observers who passed", passed, least, parts[-1])]
+            return _count("Observers who passed", passed, least, self._steps[step_id])
         if step_id == "votes" and parts[-1].valid_observers is not None:
-            return [_count("Valid observers", parts[-1].valid_observers, least, parts[-1])]
+            return _count("Valid observers", parts[-1].valid_observers, least, self._steps[step_id])
         return [block for block in parts[-1].overview if isinstance(block, Gauges)]
 
     def _details(self, step_id: str) -> Iterator[Block]:
@@ -158,6 +169,8 @@ class StudyView:
         study, folder = self.study, None
         if step_id == "report":
             return report_files(study) if has_report(self._steps[step_id]) else []
+        if self._is_stale(step_id):
+            return []
         if step_id == "plan":
             folder = study.plan_folder
         elif step_id != "observers" and (runs := study.of_kind(TOPICS[step_id].kind)):
@@ -168,17 +181,10 @@ class StudyView:
         return file.suffix in HANDED_OUT and not Path(self.study.name(file)).is_absolute()
 
 
-def _count(label: str, count: int, least: int, part: Contribution) -> Gauges:
-    """With the whole part's verdict, so that a count which is enough never looks like a pass by itself."""
-    return Gauges(
-        [
-            Gauge(
-                label,
-                Cell(str(count), bold=True),
-                Cell(verdict=part.verdict),
-                count,
-                least,
-                limit=f"≥ {least}",
-            )
-        ]
-    )
+def _count(label: str, count: int, least: int, step: Step) -> list[Block]:
+    """Not shown where it is enough and something else holds the step back: either verdict would mislead."""
+    if count >= least and step.state != "done":
+        return []
+    verdict: Verdict = "pass" if step.state == "done" else "fail" if step.state == "failed" else "incomplete"
+    gauge = Gauge(label, Cell(str(count), bold=True), Cell(verdict=verdict), count, least, limit=f"≥ {least}")
+    return [Gauges([gauge])]

@@ -15,7 +15,7 @@ _COMMAND = re.compile(
     rf"(?:\b([Rr])un )?[`“]?\bcalib ({_COMMANDS})\b(?: FILE| --meter MODEL:PORT| --out RUN| --lab\b)?[`”]?"
 )
 _LABELS = {field.name: field.label for action in reversed(ACTIONS) for field in action.fields}
-_OPTION = re.compile(r"'?(?<![\w-])--([a-z][a-z-]*[a-z])'?(?: [A-Z][A-Z:=,]+\b)?")
+_OPTION = re.compile(r"'?(?<![\w-])--([a-z][a-z-]*[a-z])'?(?: [A-Z]{2}[A-Z:=,]*\b)?")
 _KEY = re.compile(r"""`?\b(\w+)`?(?: = ("[^"]*"|\[[^]]*\]|[\w.]+))? under \[(\w+)\](?: in the lab file)?""")
 _ANSWERS = {"true": "yes", "false": "no"}
 _RESUME = CARRYING_ON["--resume"]
@@ -34,6 +34,23 @@ _PHRASES = {
         r"under \[\[seats\]\] in the lab file": "on the page Lab",
         r"write (it|that) in lab\.toml": r"save \1",
         r"write it in the lab file": "type it on the page Lab",
+        r"[Tt]he lab file's (\w+ under \[\w+\])": r"\1",
+        r"in the study's lab file": "now",
+        r"Put the lab file back, or qualify the room as it is now\. For moved seats, calib judge is enough": (
+            "Put the value back, or run calib judge. If calib refuses that, qualify the room as it is now"
+        ),
+        r"give screen_reflectance and illuminance_lx": "give “Screen's reflectance” and the room's light",
+        r"(?<=Set black and white with )“calib pattern pluge-near-black”": "a PLUGE pattern",
+        r"(?<=it prints the --exclude that leaves them out)": ", under “What calib said”",
+        r"(?<=days after the room was qualified\. )Screen them again\.": (
+            "If both days are right, the room needs newer readings."
+        ),
+        r"panel[/\\]([^/\\]+) already holds a record, which is never overwritten\. .*--out\.": (
+            r"\1 is screened already, so nothing of this table was used. If it corrects an earlier table, "
+            "save it under that table's name, and drop it in again. If these are other people, give them "
+            "other ids. For a retest, use “Type one chart result”."
+        ),
+        r"(?<==NAME) --column(?= )": " and",
         r"waiting for Space$": "waiting for Space on the test display's keyboard",
     }.items()
 }

@@ -54,7 +54,7 @@ def deliver(
     if output is None:
         _put_outdated_reports_away(records)
     written = _write(publication, pdf, output, attach_to, _usual_folder(records), force=force)
-    note_report(records, written[0])
+    note_report(records, written[0], attach_to)
     return publication, written
 
 
@@ -91,7 +91,8 @@ def _put_outdated_reports_away(records: Sequence[Record]) -> None:
         return
     memory, evidence = Memory.of(root), evidence_digest(records)
     for written in filter(None, (*memory.other_reports, memory.report)):
-        if written.evidence != evidence and written.is_in(root):
+        has_old_host = written.host is not None and written.host.has_changed(root)
+        if (written.evidence != evidence or has_old_host) and written.is_in(root):
             file = root / written.file
             away = next(path for n in count(1) if not (path := root / EARLIER_REPORTS / str(n)).exists())
             away.mkdir(parents=True)

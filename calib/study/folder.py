@@ -231,6 +231,7 @@ class Study:
             *memory.imports,
             self.settings.equipment.get("lut"),
             memory.report and memory.report.file,
+            memory.report and memory.report.host and memory.report.host.file,
         ]
         return [
             *map(self.path, filter(None, named)),

@@ -46,11 +46,22 @@ class Used(_Note):
     out: str
 
 
+class Host(_Note):
+    """The document that a report was put after."""
+
+    file: str
+    sha256: str
+
+    def has_changed(self, root: Path) -> bool:
+        return (root / self.file).is_file() and file_sha256(root / self.file) != self.sha256
+
+
 class Written(_Note):
     file: str
     sha256: str
     evidence: str
     """A digest of the records that it was made from."""
+    host: Host | None = None
 
     def is_in(self, root: Path) -> bool:
         """Whether it still lies in the study, as it was written."""
@@ -96,17 +107,23 @@ def root_of_whole(records: Sequence[Record]) -> Path | None:
     return next((Path(each.name) for each in records if each.kind == STUDY and each.read(Due)), None)
 
 
-def note_report(records: Sequence[Record], pdf: Path) -> None:
+def note_report(records: Sequence[Record], pdf: Path, attached_to: Path | None = None) -> None:
     """So that `calib status` knows whether a whole study's report is still true."""
     if root := root_of_whole(records):
-        memory, whole = Memory.of(root), pdf.resolve()
-        file = whole.relative_to(root.resolve()) if whole.is_relative_to(root.resolve()) else whole
-        evidence = evidence_digest(records)
+        memory, file, evidence = Memory.of(root), _name_in(root, pdf), evidence_digest(records)
+        host = (
+            Host(file=_name_in(root, attached_to), sha256=file_sha256(attached_to)) if attached_to else None
+        )
         earlier = (*memory.other_reports, *filter(None, [memory.report]))
-        memory.other_reports = [each for each in earlier if each.file != file.as_posix() and each.is_in(root)]
-        memory.report = Written(file=file.as_posix(), sha256=file_sha256(pdf), evidence=evidence)
+        memory.other_reports = [each for each in earlier if each.file != file and each.is_in(root)]
+        memory.report = Written(file=file, sha256=file_sha256(pdf), evidence=evidence, host=host)
         with suppress(OSError):
             memory.save(root)
+
+
+def _name_in(root: Path, path: Path) -> str:
+    whole = path.resolve()
+    return (whole.relative_to(root.resolve()) if whole.is_relative_to(root.resolve()) else whole).as_posix()
 
 
 def stamp_of(path: Path) -> list[int]:

@@ -4,12 +4,14 @@ The verdict is that of the report which the study would give now, so the two can
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, Literal
 
 from calib.clips.facts import file_sha256
 from calib.errors import Advice, InputError
+from calib.observers.needs import UNDATED
+from calib.observers.panel import members
 from calib.qualification.amending import refuse_other_readings, steps_to_redo
 from calib.qualification.assessment import assess
 from calib.qualification.evidence import read_evidence
@@ -17,7 +19,7 @@ from calib.runs.facts import Fault
 from calib.runs.join import STUDY, join_runs
 from calib.runs.record import Record
 from calib.standards.dates import FRESH_DAYS
-from calib.standards.english import joined
+from calib.standards.english import joined, listed
 from calib.standards.verdict import Verdict, overall
 from calib.study.daily_checks import daily_line
 from calib.study.folder import Study, folder_of
@@ -27,6 +29,7 @@ from calib.study.sections import gather
 from calib.study.survey import changed_imports, unread_tables, whole_study
 
 FORMAT = 1
+_MOST_NAMED = 3
 
 StepState = Literal["todo", "done", "failed", "stale"]
 Command = tuple[str, ...]
@@ -80,6 +83,15 @@ def command_line(command: Sequence[str]) -> str:
 
 def _was_stopped(run: Record) -> bool:
     return "imported" not in run.header.get("set_up", {}) and not kind_of(run).has_finished(run)
+
+
+def _has_made_up_clips(study: Study) -> bool:
+    return study.settings.rehearsal and not any(each.clip.path.is_file() for each in study.clips)
+
+
+def missing_clips(study: Study) -> list[str]:
+    names = (each.clip.name for each in study.clips if not each.clip.path.is_file())
+    return [] if _has_made_up_clips(study) else list(dict.fromkeys(names))
 
 
 def status_of(study: Study) -> Status:
@@ -257,6 +269,10 @@ class Steps:
             which = self._unread("screening") or self._which_screenings()
             return Step("observers", state, joined(faults[0].text, which, separator=" "), again)
         (panel,) = self.report.of_kind("screening")
+        if panel.verdict == "pass" and any(
+            each.undated for each in members(screenings) if each.verdict == "pass"
+        ):
+            return Step("observers", "todo", UNDATED)
         if panel.verdict == "pass":
             return Step("observers", "done", panel.headline)
         return Step("observers", "todo", " ".join((panel.headline, *panel.advice)), command)
@@ -281,9 +297,16 @@ class Steps:
     def _clips(self) -> Step:
         if not self.study.clip_list and not self.study.of_kind("clips"):
             return Step("clips", "todo", "The clips are not checked yet. Run calib clips with their list.")
-        made_up = self._rehearsal and not any(each.clip.path.is_file() for each in self.study.clips)
-        command = ("clips", "--simulated") if made_up else ("clips",)
-        return self._usual("clips", "clips", command if self.study.clip_list else None)
+        command = ("clips", "--simulated") if _has_made_up_clips(self.study) else ("clips",)
+        step = self._usual("clips", "clips", command if self.study.clip_list else None)
+        if step.state != "done" and (missing := missing_clips(self.study)):
+            more = [f"{len(missing) - _MOST_NAMED} more"] if len(missing) > _MOST_NAMED else []
+            reason = (
+                f"The list names files that are missing: {listed([*missing[:_MOST_NAMED], *more])}. "
+                "Copy them in, or mend their names in the list. Then run calib clips."
+            )
+            return replace(step, reason=reason)
+        return step
 
     def _votes(self) -> Step:
         study = self.study
@@ -303,6 +326,9 @@ class Steps:
             return Step(
                 "report", "stale", f"The study has changed since {written.file} was written.", ("report",)
             )
+        if (host := written.host) and host.has_changed(self.study.root):
+            reason = f"{host.file} has changed since {written.file} was made from it."
+            return Step("report", "stale", reason, ("report", "--attach-to", host.file))
         verify = command_line(("verify", written.file))
         if self.report.verdict != "pass":
             return Step(

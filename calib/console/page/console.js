@@ -4,7 +4,7 @@ import { sign } from "./blocks.js";
 import { ask, byId, element, keep, recall, sleep, write } from "./common.js";
 import { drawJob } from "./job.js";
 import { forgetDraft, labForm } from "./lab.js";
-import { heading, newStudyPage, overviewPage, stepPage } from "./study.js";
+import { heading, lastJobs, newStudyPage, overviewPage, stepPage } from "./study.js";
 
 const AT_WORK_MS = 200;
 const AT_REST_MS = 1200;
@@ -19,6 +19,7 @@ let [drawnStamp, drawings, askings, heard] = ["", 0, 0, 0];
 
 const route = () => location.hash.slice(1) || "study";
 const isBeingFilledIn = () => byId("main").querySelector("form[data-changed]") !== null;
+const formsInUse = () => byId("main").querySelector(".actions:has(form[data-changed])");
 
 /** @param {Study | null} study */
 function drawNavigation(study) {
@@ -84,14 +85,22 @@ async function draw(isNew) {
   if ("study" in found) place = found.study?.name ?? "";
   const hasJustBegun = String(place) !== main.dataset.place;
   const key = JSON.stringify(found);
-  const hasChanged = key !== main.dataset.key && !isBeingFilledIn();
+  if (hasJustBegun) lastJobs.clear();
+  const hasChanged = key !== main.dataset.key && (!isBeingFilledIn() || Boolean(formsInUse()));
   const page = isNew || hasJustBegun || hasChanged ? await pageFor(found) : null;
   if (number !== drawings) return;
   if (page || key !== main.dataset.key) drawNavigation("study" in found ? found.study : null);
   byId("steps").hidden = "folder" in found;
   main.ariaBusy = null;
   if (!page) return;
-  main.replaceChildren(...page);
+  const kept = isNew || hasJustBegun ? null : formsInUse();
+  const at = page.findIndex((each) => each instanceof Element && each.matches(".actions"));
+  if (kept && at >= 0) {
+    // The forms stay where they are, with the focus, and the verdict around them is renewed.
+    for (const each of [...main.children]) if (each !== kept) each.remove();
+    kept.before(...page.slice(0, at));
+    kept.after(...page.slice(at + 1));
+  } else main.replaceChildren(...page);
   Object.assign(main.dataset, { key, place: String(place) });
   if (isNew || hasJustBegun) {
     main.focus({ preventScroll: true });

@@ -108,6 +108,8 @@ function fileInput({ name, label, files = [], suffixes }, action, box, say) {
   async function take(file) {
     if (!file) return;
     box.ariaBusy = "true";
+    // The copy changes the study, and a form that nobody has touched would be drawn anew.
+    box.dispatchEvent(new Event("input", { bubbles: true }));
     const reply = await drop(file, action, name);
     [box.ariaBusy, picker.value] = [null, ""];
     choose(select, "refused" in reply ? "" : reply.name);

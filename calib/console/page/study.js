@@ -139,7 +139,7 @@ function fileLinks([first, ...others], isTheReport) {
 }
 
 /** @param {Job} job */
-function endingOf({ title, ending, output, log, action, failure }) {
+function endingOf({ title, step, ending, output, log, action, failure }) {
   /** @type {Record<NonNullable<Job["ending"]>, [Mark, string]>} */
   const endings = {
     done: ["info", "has finished."],
@@ -149,7 +149,11 @@ function endingOf({ title, ending, output, log, action, failure }) {
     refused: ["fail", "was not done."],
     fault: ["fail", "could not go on."],
   };
-  const [mark, words] = endings[ending ?? "stopped"];
+  // One observer who fails is no failure of the screening.
+  const isAboutOthers = step === "observers" && ending === "fail";
+  const [mark, words] = isAboutOthers
+    ? /** @type {const} */ (["info", "has finished. Not every observer passed."])
+    : endings[ending ?? "stopped"];
   const said = element("pre", {}, [...log, output].join("\n").trim());
   const isTheAnswer = ["verify", "adjust"].includes(action) && !failure;
   const all = element(
@@ -166,23 +170,30 @@ function endingOf({ title, ending, output, log, action, failure }) {
   );
 }
 
+/** @type {Map<string, Job>} By step. A form that must be sent again begins with what was typed in it. */
+export const lastJobs = new Map();
+
 /**
  * @param {StudyStep} step
  * @param {Job | null} ended The job that has just ended here.
  */
 export function stepPage(step, ended) {
   const again = ended?.failure ? step.actions.find((each) => each.id === ended.action) : undefined;
+  if (ended) lastJobs.set(step.id, ended);
+  if (step.state === "done") lastJobs.delete(step.id);
+  const last = lastJobs.get(step.id);
   const named = step.actions.find(
     ({ id, label, fields }) =>
-      id === ended?.action &&
       step.reason.includes(`“${label}”`) &&
+      (!last || id === last.action) &&
       fields.some((each) => each.kind === "file"),
   );
   const first = step.state !== "done" || step.id === "report" ? step.actions[0] : undefined;
   const opened = (ended?.ending === "refused" ? again : named) ?? first;
   const forms = step.actions.map((action) => {
     const isOpen = action === opened;
-    const form = actionForm(action, isOpen && (action === again || action === named) ? ended : null);
+    const typed = action === again ? ended : action === named && last ? { ...last, failure: null } : null;
+    const form = actionForm(action, isOpen ? typed : null);
     return element(
       "details",
       { className: "action", name: "action", open: isOpen },

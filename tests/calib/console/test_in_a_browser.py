@@ -156,6 +156,13 @@ def test_from_an_empty_folder_to_a_verified_report(browser, xvfb, tmp_path):
         page.find("#steps [href='#study']").click()
         page.reads(".banner", "PASS")
         assert (NAME in page.text("main > header"), browser.title) == (True, "calib")
+        page.find("#steps [href='#observers']").click()
+        page.reads(".state", "15 of 15")
+        (tmp_path / "eyes.csv").write_text((tmp_path / "eyes.csv").read_text() + "\n")
+        page.find("details:has(> [data-action=import]) > summary").click()
+        page.find("[data-action=import] [type=file]").send_keys(str(tmp_path / "eyes.csv"))
+        page.reads(".state .verdict", "Stale")
+        assert page.find("[name=import]").get_property("value") == "imports/eyes.csv"
         assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
 
     found = verify(tmp_path / "saved.pdf")
