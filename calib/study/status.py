@@ -15,6 +15,7 @@ from calib.observers.panel import members
 from calib.qualification.amending import refuse_other_readings, steps_to_redo
 from calib.qualification.assessment import assess
 from calib.qualification.evidence import read_evidence
+from calib.qualification.needs import is_daily_check
 from calib.runs.facts import Fault
 from calib.runs.join import STUDY, join_runs
 from calib.runs.record import Record
@@ -152,7 +153,7 @@ class Steps:
             reason = joined(reason, self._unread(kind), separator=" ")
             return Step(step, state, reason, (again or command) if repeats else None)
         for run in runs:
-            if command and _was_stopped(run):
+            if command and _was_stopped(run) and not is_daily_check(run):
                 resume = (*command, "--resume", "--out", self.study.name(folder_of(run)))
                 return Step(step, "todo", "The run was stopped before its end.", resume)
         if (verdict := overall(part.verdict for part in parts)) == "pass":

@@ -121,8 +121,12 @@ export function drawJob(job) {
   write(byId("stop"), performance.now() < unsureUntilMs ? "Press again to stop" : end);
   byId("stop").toggleAttribute("disabled", job.stopping);
   fill("aim", job.aim, (aim) => [aimPicture(aim)]);
-  fill("readout", job.readout, readoutOf);
   const question = job.stopping ? null : job.question;
+  // Above an empty field, the reading before would seem to name the patch that is asked for.
+  const isBefore = typeof question?.typed === "string";
+  const readout =
+    job.readout && isBefore ? { ...job.readout, label: `Last: ${job.readout.label}` } : job.readout;
+  fill("readout", readout, readoutOf);
   if (question) fill("question", question, questionOf);
   else fill("question", [job.stopping, job.operator, job.log.at(-1)], () => whileWorking(job));
   fill("results", job.results, resultsOf);

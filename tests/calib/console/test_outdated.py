@@ -54,6 +54,14 @@ def test_a_stale_room_shows_no_figure_and_gives_no_report(client, folder):
     assert (step["state"], step["figures"], client.raw("file/room/1/report.pdf").status) == ("stale", [], 404)
 
 
+def test_a_daily_check_that_was_stopped_leaves_the_room_done(client, folder):
+    run_calib("qualify", "--meter", "simulated", "--quick", "--unattended")
+    run_calib("daily", "--meter", "simulated", "--unattended")
+    record = folder / "daily/1/record.jsonl"
+    record.write_bytes(b"".join(record.read_bytes().splitlines(keepends=True)[:3]))
+    assert (client.step("room")["state"], client.step("daily")["state"]) == ("done", "todo")
+
+
 def test_a_clip_that_is_missing_is_named(client, folder):
     (folder / "clips.csv").write_text("clip,source\na.mkv,park\n")
     assert "missing: park and a.mkv." in client.step("clips")["reason"]
