@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from calib.sessions import entries
 from calib.sessions.entries import DeskAction, Number, SessionEntry
-from calib.sessions.live.steps import due_in_sitting
+from calib.sessions.live.steps import due_in_sitting, standing_hold
 from calib.sessions.state import Ballot, Seat, SessionState, Take
 
 GRACE_S = 2.0
@@ -195,7 +195,7 @@ def _operated(state: SessionState, command: OperatorCommand, now: datetime) -> l
         case Repeat():
             return _repeated(state, command)
         case Go():
-            hold = state.hold
+            hold = standing_hold(state)
             if hold is None or hold.number != command.hold:
                 raise RefusedError("The run is no longer waiting there.")
             if hold.why == "rest":

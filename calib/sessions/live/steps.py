@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from calib.sessions.entries import Ended, Held, Recalled, Rejected, SessionEntry, TakeBegun
 from calib.sessions.plan import PlannedTrial
-from calib.sessions.state import SessionState, Take
+from calib.sessions.state import Hold, SessionState, Take
 
 _SLOW_VOTE_S = 30
 """Kept free in a sitting, in case its last trial takes longer than planned."""
@@ -31,6 +31,12 @@ def next_step(state: SessionState) -> Held | TakeBegun | Ended | None:
         return Held(why="pause", sitting=sitting)
     number = max(state.takes, default=0) + 1
     return TakeBegun(take=number, sitting=sitting, trial=trial.number, warm_up=dummy is not None)
+
+
+def standing_hold(state: SessionState) -> Hold | None:
+    """None too for the moment between a call for another sitting's trial and the rest before that sitting."""
+    is_overtaken = state.hold and state.hold.why != "votes" and isinstance(next_step(state), Held)
+    return None if is_overtaken else state.hold
 
 
 def due_in_sitting(state: SessionState) -> list[PlannedTrial]:

@@ -4,7 +4,7 @@ from itertools import islice, takewhile
 from typing import Any
 
 from calib.sessions.live.commands import is_last_scene
-from calib.sessions.live.steps import due_in_sitting
+from calib.sessions.live.steps import due_in_sitting, standing_hold
 from calib.sessions.state import Ballot, Seat, SessionState, Take
 
 View = dict[str, Any]
@@ -46,7 +46,7 @@ def operator_view(state: SessionState) -> View:
         "revision": state.revision,
         "start": len(state.starts),
         "status": _status(state),
-        "hold": state.hold and {"number": state.hold.number, "why": state.hold.why},
+        "hold": (hold := standing_hold(state)) and {"number": hold.number, "why": hold.why},
         "pausing": state.pausing,
         "place": _label(state.current) if state.current else trial and f"Next: {trial.label}",
         "done": total - len(state.to_show()),

@@ -13,7 +13,7 @@ from pypdf import PdfReader
 from calib.runs.contribution import Context
 from calib.runs.record import RecordWriter, read_record
 from calib.sessions.entries import Closed, Ended, Opened, Recalled, Started, TakeBegun, Voted
-from calib.sessions.live.commands import GRACE_S, Answer, RefusedError, Repeat, decide
+from calib.sessions.live.commands import GRACE_S, Answer, Go, RefusedError, Repeat, decide
 from calib.sessions.live.run import LiveRun
 from calib.sessions.live.views import operator_view
 from calib.sessions.privacy import with_numbered_observers
@@ -245,6 +245,9 @@ def test_a_repeat_asked_for_in_a_rest_comes_first_under_its_own_sitting():
         last = max(run.state.takes)
         assert run.state.hold.sitting == 2
         run.submit(Repeat(start=1, take=last))
+        assert run.look(operator_view)["hold"] is None
+        with pytest.raises(RefusedError, match="no longer waiting"):
+            run.submit(Go(start=1, hold=run.state.hold.number))
         room.hold(held := run.advance())
         run.advance()
         assert held.sitting == 1 and run.state.current.trial == run.state.takes[last].trial
