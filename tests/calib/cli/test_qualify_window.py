@@ -179,7 +179,7 @@ class Technician:
             self.follow(line)
             if "turn the control" in line or (watching and line.startswith("[Enter] done")):
                 watching = True
-            elif watching and ("on target" in line or "Lower BRIGHTNESS until" in line):
+            elif watching and ("on target" in line or "until the stripes vanish" in line):
                 watching = False
                 self.press("Return")
             elif line.startswith(("The refresh rate", "Type the illuminance")):
