@@ -20,7 +20,7 @@ class Action:
     step: str
     label: str
     command: tuple[str, ...]
-    """The words after `calib`. There are none for an action that only sets `run_by_calib`."""
+    """The words after `calib`. There are none for an action that the console does itself."""
     fields: Sequence[Field] = ()
     about: str = ""
     needs_a_run: str = ""

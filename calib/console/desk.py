@@ -9,8 +9,8 @@ from pathlib import Path
 from calib.console.blocks import Json
 from calib.console.jobs import Job
 from calib.console.lab_form import LabForm, Typed
-from calib.console.offers import Values
-from calib.console.study_files import keep_clip_list, keep_dropped, plain_name
+from calib.console.offers import ASIDE, Values
+from calib.console.study_files import keep_clip_list, keep_dropped, plain_name, set_aside
 from calib.console.study_view import TOPICS, StudyView
 from calib.console.wording import in_the_pages_words
 from calib.errors import InputError
@@ -127,7 +127,10 @@ class Desk:
         with self._alone():
             offers = self._study_view().offers
             action = offers.named(action_id)
-            if action.run_by_calib is None:
+            if action.id.startswith(ASIDE):
+                offers.command(action, values)  # refuses a file that is not offered
+                set_aside(self.root, values["name"].strip())
+            elif action.run_by_calib is None:
                 self.job = Job(self.root, action, values, offers.command(action, values))
             else:
                 set_run_by_calib(self.root, action.run_by_calib)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from calib.console.actions import ACTIONS, CARRYING_ON, Action
 from calib.console.fields import Field
-from calib.console.study_files import files_to_choose, offered, report_files
+from calib.console.study_files import IMPORTS, files_to_choose, offered, report_files
 from calib.errors import InputError
 from calib.qualification.amending import steps_to_redo
 from calib.qualification.assessment import assess
@@ -18,11 +19,13 @@ from calib.study.kind import NAME_OF
 from calib.study.memory import Memory
 from calib.study.settings import remember
 from calib.study.status import Status, Step
+from calib.study.survey import unread_tables
 
 Values = Mapping[str, str]
 """By the name of a field. An empty one is not given."""
 
-_NEXT = "next-"
+_NEXT, ASIDE = "next-", "aside-"
+_STEP_THAT_READS = {"qualification": "room", "screening": "observers", "votes": "votes"}
 
 
 class Offers:
@@ -31,6 +34,25 @@ class Offers:
 
     def of_step(self, step_id: str) -> list[Action]:
         """The first is the one to take."""
+        return [*self._commands_of(step_id), *self._setting_aside(step_id)]
+
+    def _setting_aside(self, step_id: str) -> Iterator[Action]:
+        """A dropped file that was never read holds its step back, until it is read or set aside."""
+        names = dict.fromkeys(
+            name
+            for kind, name in self._unread
+            if _STEP_THAT_READS.get(kind) == step_id and Path(name).parent == Path(IMPORTS)
+        )
+        if names:
+            field = Field("name", "File", "choice", choices=[(each, each) for each in names], required=True)
+            about = "For a file that was dropped in by mistake. It is kept, in a folder of its own."
+            yield Action(f"{ASIDE}{step_id}", step_id, "Set a file aside", (), [field], about)
+
+    @cached_property
+    def _unread(self) -> list[tuple[str, str]]:
+        return list(unread_tables(self._study))
+
+    def _commands_of(self, step_id: str) -> list[Action]:
         actions = [self._fitted(each) for each in ACTIONS if each.step == step_id and self._applies(each)]
         step = self._steps.get(step_id)
         has_no_votes_yet = (
@@ -48,7 +70,7 @@ class Offers:
 
     def named(self, action_id: str) -> Action:
         steps = {each.id: each.step for each in ACTIONS}
-        for action in self.of_step(steps.get(action_id, action_id.removeprefix(_NEXT))):
+        for action in self.of_step(steps.get(action_id, action_id.removeprefix(_NEXT).removeprefix(ASIDE))):
             if action.id == action_id:
                 return action
         raise InputError("The study has changed, and that cannot be done now. Look at the page again.")
@@ -71,7 +93,8 @@ class Offers:
             value, known = values.get(field.name, "").strip(), self._remembered(field)
             if field.required and not value and not (known and field.name not in values):
                 raise InputError(f"{field.label}: this is needed. Fill it in.")
-            if field.table and known and field.name in values and (not value or field.kind == "lines"):
+            is_replaced = not value or (field.kind == "lines" and value != known)
+            if field.table and known and field.name in values and is_replaced:
                 cleared.append((field.table, field.name))
             # The command finds these by itself, and a terminal may have given more than a page can.
             if value and not (value == known and field.table in ("equipment", "sessions")):

@@ -81,6 +81,13 @@ def keep_dropped(root: Path, name: str, data: bytes) -> str:
     return f"{IMPORTS}/{name}"
 
 
+def set_aside(root: Path, name: str) -> None:
+    file = file_in(root, name, [Path(name).suffix.lower()])
+    folder = next(path for n in count(1) if not os.path.lexists(path := root / IMPORTS / f"set-aside-{n}"))
+    folder.mkdir()
+    file.rename(folder / file.name)
+
+
 def keep_clip_list(root: Path, name: str, data: bytes) -> str:
     """As the study's own list, from whose folder the clips are named. The list before it is kept."""
     draft, study = root / f".list{Path(name).suffix.lower()}", Study(root)

@@ -51,6 +51,7 @@ _PHRASES = {
             "other ids. For a retest, use “Type one chart result”."
         ),
         r"(?<==NAME) --column(?= )": " and",
+        r"Give it to that command, or move it out of the study": "Use it, or use “Set a file aside”",
         r"waiting for Space$": "waiting for Space on the test display's keyboard",
     }.items()
 }

@@ -219,7 +219,8 @@ export function stepPage(step, ended) {
     verdict(step.state),
     element("p", {}, step.reason),
   );
-  const top = [heading(step.title), ...(ended ? [endingOf(ended)] : []), ...fault, state];
+  const isOvertaken = step.state === "stale" && ended?.action === "verify";
+  const top = [heading(step.title), ...(ended && !isOvertaken ? [endingOf(ended)] : []), ...fault, state];
   return [
     ...top,
     ...blocksOf(step.figures),

@@ -5,6 +5,7 @@ from pypdf import PdfWriter
 
 from calib.console.wording import in_the_pages_words
 from calib.study.delivery import deliver
+from calib.study.settings import read_settings, remember
 from calib.study.survey import records_to_report
 from tests.support import run_calib
 
@@ -60,6 +61,24 @@ def test_a_daily_check_that_was_stopped_leaves_the_room_done(client, folder):
     record = folder / "daily/1/record.jsonl"
     record.write_bytes(b"".join(record.read_bytes().splitlines(keepends=True)[:3]))
     assert (client.step("room")["state"], client.step("daily")["state"]) == ("done", "todo")
+
+
+def test_a_file_that_was_dropped_in_by_mistake_can_be_set_aside(client, folder):
+    client.drop("import", "import", "eyes.csv", SHEET.encode())
+    run_calib("screen", "--import", "imports/eyes.csv", "--dated", "2020-01-01")
+    client.drop("import", "import", "eyes2.csv", SHEET.replace("P03", "P30").encode())
+    assert "“Set a file aside”" in client.step("observers")["reason"]
+    assert "not one of the choices" in client.start("aside-observers", name="imports/eyes.csv")["refused"]
+    client.start("aside-observers", name="imports/eyes2.csv")
+    assert client.step("observers")["state"] == "done"
+    assert "P30" in (folder / "imports/set-aside-1/eyes2.csv").read_text()
+
+
+def test_a_command_that_is_refused_leaves_an_unchanged_list_in_the_study(client, folder):
+    remember(folder, "votes", {"exclude": ["P07"]})
+    (folder / "votes.csv").write_text("")
+    client.start("votes", file="votes.csv", exclude="P07")
+    assert (client.ended()["ending"], read_settings(folder).votes["exclude"]) == ("refused", ["P07"])
 
 
 def test_a_clip_that_is_missing_is_named(client, folder):
