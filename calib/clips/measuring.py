@@ -20,7 +20,8 @@ from calib.clips.signal import P910Display, pq_table
 from calib.clips.siti import BandMeter, BandMoments, FrameInformation, band_rows, information
 from calib.clips.stereo import StereoMeter
 
-_FRAMES_IN_FLIGHT = 3
+_FRAMES_IN_FLIGHT, _PIXELS_IN_FLIGHT = (3, 16), 28_000_000
+"""The further decoding may run ahead, the less a core waits. Large frames would take too much memory."""
 _SAMPLES = 20_000
 _BLOCK_PX = 16
 _FIELD_COLUMNS = 96
@@ -79,6 +80,7 @@ def _measured(clip: Clip, display: P910Display | None) -> Any:
     """Each frame with its SI and TI. Every thread has its own bands, and decoding runs a little ahead."""
     facts, table = clip.facts, pq_table(clip.facts, display)
     meters = [BandMeter(facts, table, bands) for bands in band_rows(facts, core_count())]
+    in_flight = int(np.clip(_PIXELS_IN_FLIGHT // (facts.width * facts.height), *_FRAMES_IN_FLIGHT))
     pending: deque[tuple[Frame, list[Future[list[BandMoments]]]]] = deque()
 
     def finished(keep: int) -> Iterator[tuple[Frame, FrameInformation]]:
@@ -91,7 +93,7 @@ def _measured(clip: Clip, display: P910Display | None) -> Any:
         for frame in clip.frames():
             work = zip(threads, meters, strict=True)
             pending.append((frame, [thread.submit(meter.measure, frame.luma) for thread, meter in work]))
-            yield from finished(_FRAMES_IN_FLIGHT - 1)
+            yield from finished(in_flight - 1)
         yield from finished(0)
 
 
