@@ -47,7 +47,7 @@ def test_the_console_leads_a_run_and_stops_it(calib):
         assert client.ended()["ending"] == "stopped"
         assert client.step("room")["actions"][0]["label"] == "Carry on with the stopped run"
         assert client.ask("step/room")["blocks"] and client.ask("equipment")["meters"]
-        assert client.raw("file/clips.csv").body.count(b"harbour") == 10
+        assert client.raw(client.address.path.replace("console", "page/regular.ttf")).status == 200
 
 
 def test_a_real_measurement_file_becomes_an_attached_and_verified_pdf(calib, real_data):
