@@ -2,7 +2,7 @@
 import { aimPicture } from "./aim.js";
 import { command } from "./asking.js";
 import { sign, trackOf } from "./blocks.js";
-import { byId, element, write } from "./common.js";
+import { byId, element, refill, write } from "./common.js";
 
 const SETTLING_MS = 350;
 const SURE_MS = 4000;
@@ -19,16 +19,14 @@ let unsureUntilMs = 0;
 const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /**
- * Only when it has changed, so that no button is taken from under a finger.
+ * A part of this job's view. Without a value, it is left empty.
  * @template Value
  * @param {string} id
  * @param {Value} value
  * @param {(value: NonNullable<Value>) => Node[]} make
  */
 function fill(id, value, make) {
-  const [place, key] = [byId(id), JSON.stringify([current?.id, value])];
-  if (place.dataset.key !== key) place.replaceChildren(...(value ? make(value) : []));
-  place.dataset.key = key;
+  refill(byId(id), [current?.id, value], () => (value ? make(value) : []));
 }
 
 /** @param {JobQuestion} question */

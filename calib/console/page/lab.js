@@ -1,7 +1,7 @@
 // The lab file as a form, with a seating plan that follows what is typed.
 import { request, widthOf } from "./asking.js";
 import { blocksOf, note, verdict } from "./blocks.js";
-import { element, keep, recall, write } from "./common.js";
+import { element, keep, recall, refill, write } from "./common.js";
 import { controlOf, laidOut } from "./forms.js";
 
 const QUIET_MS = 150;
@@ -142,9 +142,7 @@ export function labForm(lab, place, label, save) {
     for (const [index, { verdict: state, text }] of layout.seats.entries()) {
       filled()[index]?.standing.replaceChildren(verdict(state, text));
     }
-    const key = JSON.stringify(layout.declarations);
-    if (declarations.dataset.key !== key) declarations.replaceChildren(...fieldsOf(layout.declarations));
-    declarations.dataset.key = key;
+    refill(declarations, layout.declarations, () => fieldsOf(layout.declarations));
   }
 
   function changed() {

@@ -42,6 +42,18 @@ export function write(target, text) {
 }
 
 /**
+ * Only when `basis` has changed, so that no button is taken from under a finger.
+ * @param {HTMLElement} target
+ * @param {unknown} basis What the children are made from.
+ * @param {() => Node[]} make
+ */
+export function refill(target, basis, make) {
+  const key = JSON.stringify(basis);
+  if (target.dataset.key !== key) target.replaceChildren(...make());
+  target.dataset.key = key;
+}
+
+/**
  * Asks calib, under this page's own secret address. The result is null if no good answer comes in time.
  * @param {string} path
  * @param {object} [body]

@@ -1,5 +1,5 @@
 // The operator's page: the newest view, the seats, and what became of the last press.
-import { ask, byId, element, FRESH_MS, hasEnded, randomName, sleep, write } from "./common.js";
+import { ask, byId, element, FRESH_MS, hasEnded, randomName, refill, sleep, write } from "./common.js";
 
 const ASK_EVERY_MS = 250;
 const SETTLING_MS = 600;
@@ -75,19 +75,6 @@ function repeatButton({ take, label }) {
 }
 
 /**
- * Only when the items have changed, so that no button is taken from under a finger.
- * @template Item
- * @param {string} id
- * @param {Item[]} items
- * @param {(item: Item) => HTMLElement} make
- */
-function fill(id, items, make) {
-  const [list, key] = [byId(id), JSON.stringify(items)];
-  if (list.dataset.key !== key) list.replaceChildren(...items.map(make));
-  list.dataset.key = key;
-}
-
-/**
  * @param {OperatorView} view
  * @param {boolean} isLive
  */
@@ -120,10 +107,12 @@ function draw() {
   byId("go").toggleAttribute("disabled", !view.hold);
   byId("pause").toggleAttribute("disabled", view.hold !== null && view.hold.why !== "votes");
   write(byId("pause"), view.pausing ? "Do not pause" : "Pause after this trial");
-  fill("in-hand", view.in_hand, repeatButton);
+  refill(byId("in-hand"), view.in_hand, () => view.in_hand.map(repeatButton));
   write(byId("repeats"), view.repeats.length ? `Waiting to be shown again: ${view.repeats.join("; ")}.` : "");
-  fill("spoilt", view.spoilt, (each) =>
-    element("li", {}, element("span", {}, `${each.label}: ${each.faults.join("; ")}.`), repeatButton(each)),
+  refill(byId("spoilt"), view.spoilt, () =>
+    view.spoilt.map((each) =>
+      element("li", {}, element("span", {}, `${each.label}: ${each.faults.join("; ")}.`), repeatButton(each)),
+    ),
   );
   byId("none-spoilt").hidden = view.spoilt.length > 0;
   write(byId("voting"), votingText(view.vote));
