@@ -37,7 +37,7 @@ from calib.runs.folder import RunFolder
 from calib.runs.outcome import Outcome
 from calib.runs.record import Record, read_record
 from calib.sessions.planning.job import PlanChoices, make_plan
-from calib.sessions.pooling import resting_on, shared_context
+from calib.sessions.pooling import run_of_sessions, shared_context
 from calib.sessions.remembered import RunOptions
 from calib.sessions.scoring import session_votes
 from calib.standards.profile import load_profile, profile_for
@@ -329,11 +329,10 @@ def score_sessions(
     votes = described_further(
         session_votes(logs), clips=clips, stimuli=stimuli, reference=reference, metrics=metrics, anchor=anchor
     )
-    name = ", ".join(dict.fromkeys(log.plan for log in logs))
-    run = new_run(
-        name, votes, profile, rule=rule, threshold=threshold, exclude=tuple(exclude), compare=compare
+    run = run_of_sessions(
+        logs, votes, profile, rule=rule, threshold=threshold, exclude=tuple(exclude), compare=compare
     )
-    run = joined(resting_on(run, logs), find_screenings(list(map(Path, screenings))) if screenings else [])
+    run = joined(run, find_screenings(list(map(Path, screenings))) if screenings else [])
     return _ended(record_of(run, profile, lab, codings_sha256=codings_digest(list(map(Path, clips)))), out)
 
 

@@ -227,7 +227,7 @@ def command(
     about: dict[str, Any] = {"clips": clips or (), "stimuli": stimuli, "reference": reference}
     about |= {"metrics": metrics or (), "anchor": anchor, "encoding": encoding}
     if names_runs(paths):
-        from calib.sessions.pooling import resting_on, shared_context
+        from calib.sessions.pooling import run_of_sessions, shared_context
         from calib.sessions.scoring import session_votes
         from calib.study.session_logs import session_logs
 
@@ -236,9 +236,7 @@ def command(
         lab, chosen = lab or their_lab, chosen or their_profile
         votes = described_further(session_votes(logs), **about)
         votes = in_service(votes, criticality, channel, encoding)
-        run = resting_on(
-            new_run(", ".join(dict.fromkeys(log.plan for log in logs)), votes, chosen, **settings), logs
-        )
+        run = run_of_sessions(logs, votes, chosen, **settings)
     else:
         tables = files_named(paths)
         for table in tables:

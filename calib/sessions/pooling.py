@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from calib.errors import InputError
 from calib.files.names import observer_key
@@ -15,6 +16,8 @@ from calib.sessions.privacy import identity
 from calib.sessions.result import session_outcome
 from calib.sessions.state import SessionState
 from calib.standards.profile import Profile, parse_profile
+from calib.votes.data import Votes
+from calib.votes.panel import new_run
 from calib.votes.run import Standing, VotesRun
 
 
@@ -28,6 +31,14 @@ def shared_context(states: Sequence[SessionState]) -> tuple[Lab | None, Profile 
     if states[0].design.method.analysis == "evp":  # which has a rule of its own for the panel
         return lab, None
     return lab, max(profiles, key=lambda profile: profile.panel.min_observers, default=None)
+
+
+def run_of_sessions(
+    states: Sequence[SessionState], votes: Votes, profile: Profile | None, **settings: Any
+) -> VotesRun:
+    """Named after the sessions' plans. `settings` are those of `new_run`."""
+    name = ", ".join(dict.fromkeys(state.plan for state in states))
+    return resting_on(new_run(name, votes, profile, **settings), states)
 
 
 def resting_on(run: VotesRun, states: Sequence[SessionState]) -> VotesRun:
