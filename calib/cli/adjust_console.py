@@ -13,7 +13,7 @@ from calib.cli.equipment import Equipment, attended_bench, nobody_answers, place
 from calib.cli.remote_run import mirror_readout
 from calib.cli.terminal import console, print_json, print_table, say
 from calib.qualification.adjust.aims import Aims
-from calib.qualification.adjust.readout import BAR_REACH, Bar, Readout
+from calib.qualification.adjust.readout import Bar, Readout, share_of_bar
 from calib.qualification.adjust.steps import STEPS, adjust
 
 _INDENT = " " * 14
@@ -94,7 +94,7 @@ class AdjustConsole(Dialogue):
 
 
 def _cell(position: float, cells: int) -> int:
-    return min(int((position / BAR_REACH + 1) / 2 * cells), cells - 1)
+    return min(int(share_of_bar(position) * cells), cells - 1)
 
 
 def _scale(cells: int) -> Text:

@@ -6,7 +6,7 @@ from typing import Any
 
 from calib.cli.remote import mirror
 from calib.lab.aim import Aim
-from calib.qualification.adjust.readout import BAR_REACH, Bar, Readout
+from calib.qualification.adjust.readout import Bar, Readout, share_of_bar
 from calib.qualification.onlooker import Onlooker
 from calib.standards.check import Check
 
@@ -38,5 +38,5 @@ def mirror_readout(label: str, readout: Readout) -> None:
 
 def _bar(bar: Bar) -> dict[str, Any]:
     """Places run from 0 to 1 along the bar."""
-    low, at, high = ((position / BAR_REACH + 1) / 2 for position in (-1, bar.position, 1))
+    low, at, high = map(share_of_bar, (-1, bar.position, 1))
     return {"label": bar.label, "text": bar.text, "low": low, "at": at, "high": high, "holds": bar.on_target}

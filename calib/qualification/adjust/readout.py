@@ -75,6 +75,11 @@ class Readout:
     """It is of one part of its step, and says nothing of the rest."""
 
 
+def share_of_bar(position: float) -> float:
+    """From 0 at the bar's left end to 1 at its right."""
+    return (position / BAR_REACH + 1) / 2
+
+
 def backlight(white: Reading, allowed: Range, controls: Controls = TELEVISION) -> Readout:
     bar = Bar("White", white.value, f"{shown(white)} cd/m² ({allowed.text()})", allowed)
     if white.too_dark:

@@ -15,7 +15,7 @@ from calib.lab.aim import Aim
 from calib.qualification.adjust import greys, readout
 from calib.qualification.adjust.aims import Aims
 from calib.qualification.adjust.controls import Controls
-from calib.qualification.adjust.readout import BAR_REACH, Readout
+from calib.qualification.adjust.readout import BAR_REACH, Readout, share_of_bar
 from instruments import Reading
 from patterns import Frame, InteractiveOutput, rasterise, render
 from patterns.encoding import narrow
@@ -234,7 +234,7 @@ def with_readout(frame: Frame, heading: str, readout: Readout, brightness: float
 
     def box(start: float, end: float, row: int, height: float, colour: tuple[float, ...]) -> None:
         left, right = (
-            round((_BAR_LEFT + (_BAR_RIGHT - _BAR_LEFT) * (at / BAR_REACH + 1) / 2) * signal.width)
+            round((_BAR_LEFT + (_BAR_RIGHT - _BAR_LEFT) * share_of_bar(at)) * signal.width)
             for at in sorted((start, end))
         )
         top, bottom = (round(middle(row) + side * height * _PITCH * signal.height / 2) for side in (-1, 1))
