@@ -58,7 +58,7 @@ class Desk:
             if self._root is None:
                 within = sorted(each.name for each in self._folder.iterdir() if _is_study(each))
                 is_empty = all(
-                    each.name in (LAB_NAME,) or each.name.startswith(".") for each in self._folder.iterdir()
+                    each.name == LAB_NAME or each.name.startswith(".") for each in self._folder.iterdir()
                 )
                 return {
                     "study": None,

@@ -20,7 +20,7 @@ from calib.files.text import read_text
 from calib.files.toml import MAX_TOML_BYTES, parse_toml
 from calib.files.writing import write_files
 from calib.lab.editing import KeyPath, with_seats, with_value, without_table
-from calib.lab.model import MAX_SEATS, Lab, parse_lab
+from calib.lab.model import MAX_SEATS, Lab, parse_lab, split_size
 from calib.lab.plausibility import slips_in
 from calib.qualification.report.seating import seating_chart
 from calib.standards.declarations import DECLARATIONS, declarations_asked
@@ -199,8 +199,8 @@ def _keys(name: str) -> KeyPath:
 
 def _at(value: Any, path: KeyPath) -> Any:
     for key in path:
-        if isinstance(value, str) and isinstance(key, int):  # a size may be written as 1920x1080
-            value = re.split(r"\s*[x×:]\s*", value.lower())
+        if isinstance(key, int):  # a size may be written as 1920x1080
+            value = split_size(value)
         try:
             value = value[key]
         except (LookupError, TypeError):

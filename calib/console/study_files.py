@@ -1,6 +1,5 @@
 """The files that the page may name, be given, or drop in. All of them lie in the study."""
 
-import glob
 import os
 import re
 from collections.abc import Sequence
@@ -14,7 +13,8 @@ from calib.files.text import quoted
 from calib.files.writing import write_files
 from calib.runs.finder import files_under
 from calib.runs.record import RECORD_NAME
-from calib.study.delivery import EARLIER_REPORTS
+from calib.sessions.plan import PLAN_NAME
+from calib.study.delivery import EARLIER_REPORTS, with_its_companions
 from calib.study.folder import Study
 from calib.study.memory import Memory
 
@@ -46,18 +46,15 @@ def file_in(root: Path, name: str, suffixes: Sequence[str]) -> Path:
 def files_to_choose(root: Path) -> list[str]:
     """Those that a person has put in the study, and not those that calib wrote."""
     found = list(files_under([root]))
-    made = {file.parent for file in found if file.name in (RECORD_NAME, "plan.json")} - {root}
+    made = {file.parent for file in found if file.name in (RECORD_NAME, PLAN_NAME)} - {root}
     own = (file for file in found if file.parent not in made and EARLIER_REPORTS not in file.parts)
     return sorted(Path(os.path.relpath(file, root)).as_posix() for file in own)
 
 
 def report_files(study: Study) -> list[Path]:
     """The last report, and then the files that were written beside it."""
-    if not (last := Memory.of(study.root).report):
-        return []
-    pdf = study.path(last.file)
-    patterns = (f"{glob.escape(pdf.stem)}-{end}" for end in ("methods.*", "readings*"))
-    return [pdf, *(each for pattern in patterns for each in sorted(pdf.parent.glob(pattern)))]
+    last = Memory.of(study.root).report
+    return with_its_companions(study.path(last.file)) if last else []
 
 
 def offered(names: Sequence[str], suffixes: Sequence[str]) -> list[str]:

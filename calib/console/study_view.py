@@ -18,7 +18,7 @@ from calib.standards.verdict import Verdict
 from calib.study.daily_checks import daily_table
 from calib.study.folder import Study, folder_of
 from calib.study.registry import judge
-from calib.study.status import Status, Step, Steps, missing_clips
+from calib.study.status import Step, Steps, missing_clips
 from reports import Block, Bullets, Cell, Gauge, Gauges, Heading, Table
 
 _MOST_CLIPS_SHOWN = 400
@@ -54,7 +54,7 @@ class StudyView:
         self.study = Study(root)
         steps = Steps(self.study)
         self._report = steps.report
-        self._status = Status(steps.report.verdict, steps.report.simulated, tuple(steps.each()))
+        self._status = steps.status()
         self._steps = {step.id: step for step in self._status.steps}
         self.offers = Offers(self.study, self._status)
 

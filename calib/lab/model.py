@@ -23,7 +23,7 @@ Gamut = Literal["bt709", "p3", "bt2020"]
 DistanceRule = Literal["design", "preferred", "free", "reported_apart"]
 
 
-def _split_size(value: Any) -> Any:
+def split_size(value: Any) -> Any:
     return re.split(r"\s*[x×:]\s*", value.strip().lower()) if isinstance(value, str) else value
 
 
@@ -42,7 +42,7 @@ Metres = Annotated[float, Field(gt=0, le=100), AsNumber]
 Light = Annotated[float, Field(ge=0, le=100_000), AsNumber]
 Percent = Annotated[float, Field(gt=0, le=50), AsNumber]
 Pixels = Annotated[int, Field(ge=16, le=32_768), AsNumber]
-Resolution = Annotated[tuple[Pixels, Pixels], BeforeValidator(_split_size)]
+Resolution = Annotated[tuple[Pixels, Pixels], BeforeValidator(split_size)]
 Side = Annotated[float, Field(ge=0.1, le=32_768), AsNumber]
 Coordinate = Annotated[float, Field(gt=0, lt=1), AsNumber]
 Finite = Annotated[float, AsNumber]
@@ -64,7 +64,7 @@ class Display(Table):
     technology: Name = ""
     diagonal_in: Annotated[float, Field(ge=1, le=1500), AsNumber]
     resolution: Resolution
-    aspect: Annotated[tuple[Side, Side], BeforeValidator(_split_size)] | None = None
+    aspect: Annotated[tuple[Side, Side], BeforeValidator(split_size)] | None = None
     """Width to height, where the pixels are not square."""
     levels: Annotated[Literal["full", "limited"], AsWord] = "full"
     bits: Annotated[Literal[8, 10, 12], AsNumber] = 8

@@ -2,7 +2,7 @@
 
 import glob
 from collections.abc import Callable, Sequence
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -85,6 +85,12 @@ def _usual_folder(records: Sequence[Record]) -> Path:
     return root if root is not None and root == study_root() else Path()
 
 
+def with_its_companions(pdf: Path) -> list[Path]:
+    """A report, and then the files that were written beside it."""
+    patterns = (f"{glob.escape(pdf.stem)}-{end}" for end in ("methods.*", "readings*"))
+    return [pdf, *(each for pattern in patterns for each in sorted(pdf.parent.glob(pattern)))]
+
+
 def _put_outdated_reports_away(records: Sequence[Record]) -> None:
     """So that nobody hands on an earlier pass."""
     if (root := root_of_whole(records)) is None:
@@ -93,13 +99,9 @@ def _put_outdated_reports_away(records: Sequence[Record]) -> None:
     for written in filter(None, (*memory.other_reports, memory.report)):
         has_old_host = written.host is not None and written.host.has_changed(root)
         if (written.evidence != evidence or has_old_host) and written.is_in(root):
-            file = root / written.file
             away = next(path for n in count(1) if not (path := root / EARLIER_REPORTS / str(n)).exists())
             away.mkdir(parents=True)
-            beside = (
-                file.parent.glob(f"{glob.escape(file.stem)}-{end}") for end in ("methods.*", "readings*")
-            )
-            for each in [file, *chain(*beside)]:
+            for each in with_its_companions(root / written.file):
                 each.rename(away / each.name)
 
 

@@ -96,8 +96,7 @@ def missing_clips(study: Study) -> list[str]:
 
 
 def status_of(study: Study) -> Status:
-    steps = Steps(study)
-    return Status(steps.report.verdict, steps.report.simulated, tuple(steps.each()))
+    return Steps(study).status()
 
 
 class Steps:
@@ -106,7 +105,10 @@ class Steps:
         self.report = gather(self._records, observer_details=False)
         self._rehearsal = study.settings.rehearsal
 
-    def each(self) -> Iterator[Step]:
+    def status(self) -> Status:
+        return Status(self.report.verdict, self.report.simulated, tuple(self._each()))
+
+    def _each(self) -> Iterator[Step]:
         study = self.study
         if study.of_kind("calibration"):
             yield self._usual("calibration", "calibration", self._measuring("calibrate"))
